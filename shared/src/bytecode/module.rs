@@ -1,0 +1,142 @@
+//! A program that has passed every check.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::code::Word;
+use super::lines::LineIndex;
+use super::verify::{Layout, verify};
+use super::{DebugData, LoadError, format, pool};
+use crate::Operand;
+use crate::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use crate::text::is_name;
+
+/// A verified program.
+#[derive(Debug)]
+pub struct Module {
+    /// The code is run where it lies in the file: copying it would cost more than verifying it.
+    file: Vec<u8>,
+    code: Range<usize>,
+    constants: Vec<Operand>,
+    register_names: Vec<Box<str>>,
+    layout: Layout,
+    debug: Option<SourceMap>,
+}
+
+#[derive(Debug)]
+struct SourceMap {
+    source_name: Box<str>,
+    lines: LineIndex,
+    /// One for each of the layout's targets.
+    labels: Vec<Box<str>>,
+}
+
+impl Module {
+    /// Decodes and verifies the bytes of a file.
+    pub fn load(file: Cow<'_, [u8]>) -> Result<Self, LoadError> {
+        let body = format::decode(&file)?;
+        let constants = pool::decode(body.pool)?;
+        let register_names = names(body.registers, MAX_NAMED_REGISTERS, "register")?;
+        let (words, []) = body.code.as_chunks() else {
+            return Err(LoadError::malformed("the code has an odd number of bytes"));
+        };
+        let layout = verify(words, constants.len(), NUMBERED_REGISTERS + register_names.len())?;
+        let debug = body.debug.map(|debug| SourceMap::new(debug, words, &layout)).transpose()?;
+        let start = body.code.as_ptr().addr() - file.as_ptr().addr();
+        let code = start..start + body.code.len();
+        Ok(Self { file: file.into_owned(), code, constants, register_names, layout, debug })
+    }
+
+    /// The instructions.
+    #[inline]
+    pub fn code(&self) -> &[Word] {
+        self.file[self.code.clone()].as_chunks().0
+    }
+
+    /// The constant pool.
+    #[inline]
+    pub fn constants(&self) -> &[Operand] {
+        &self.constants
+    }
+
+    /// The names of the registers from 16 on.
+    pub fn register_names(&self) -> &[Box<str>] {
+        &self.register_names
+    }
+
+    /// How many registers the code may use, numbered ones included.
+    pub fn register_count(&self) -> usize {
+        NUMBERED_REGISTERS + self.register_names.len()
+    }
+
+    /// The size of the file, in bytes.
+    pub fn file_size(&self) -> usize {
+        self.file.len()
+    }
+
+    /// How many instructions there are.
+    pub fn instruction_count(&self) -> usize {
+        self.index(self.code().len())
+    }
+
+    /// The number of instructions before the one at `offset`.
+    pub fn index(&self, offset: usize) -> usize {
+        self.layout.index(offset)
+    }
+
+    /// Each offset that is jumped to, once, in order.
+    pub fn jump_targets(&self) -> &[u32] {
+        &self.layout.targets
+    }
+
+    /// Where `offset` stands among the [`jump_targets`](Self::jump_targets), if it is one.
+    pub fn target_index(&self, offset: usize) -> Option<usize> {
+        self.layout.targets.binary_search(&(offset as u32)).ok()
+    }
+
+    /// The source file's name, unless the file is stripped.
+    pub fn source_name(&self) -> Option<&str> {
+        Some(&self.debug.as_ref()?.source_name)
+    }
+
+    /// The source line of the instruction at `offset`, unless the file is stripped. The end of the
+    /// code counts as the last instruction, or as line 1 if there is none.
+    pub fn line(&self, offset: usize) -> Option<u32> {
+        let index = self.index(offset).min(self.instruction_count().saturating_sub(1));
+        Some(self.debug.as_ref()?.lines.line(index).unwrap_or(1))
+    }
+
+    /// The source's name for the jump target at `offset`, unless the file is stripped.
+    pub(super) fn label(&self, offset: usize) -> Option<&str> {
+        Some(&self.debug.as_ref()?.labels[self.target_index(offset)?])
+    }
+}
+
+impl SourceMap {
+    fn new(debug: DebugData<'_>, code: &[Word], layout: &Layout) -> Result<Self, LoadError> {
+        let labels = names(debug.labels, layout.targets.len(), "label")?;
+        if labels.len() < layout.targets.len() {
+            return Err(LoadError::malformed("a jump target has no label name"));
+        }
+        let lines = LineIndex::new(debug.lines, layout.index(code.len()))?;
+        Ok(Self { source_name: debug.source_name.into(), lines, labels })
+    }
+}
+
+/// Splits a list of at most `most` distinct lower-case names.
+fn names(list: &str, most: usize, kind: &str) -> Result<Vec<Box<str>>, LoadError> {
+    let mut seen = HashSet::new();
+    let check = |name| {
+        if seen.len() == most {
+            Err(LoadError::malformed(format!("there are more than {most} {kind} names")))
+        } else if !is_name(name) || name.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            Err(LoadError::malformed(format!("a {kind} name is not a lower-case name")))
+        } else if !seen.insert(name) {
+            Err(LoadError::malformed(format!("a {kind} name appears twice")))
+        } else {
+            Ok(Box::from(name))
+        }
+    };
+    if list.is_empty() { Ok(Vec::new()) } else { list.split(' ').map(check).collect() }
+}

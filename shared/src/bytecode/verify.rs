@@ -1,0 +1,100 @@
+//! The checks that let the runtime trust code: every opcode is known, every constant and register
+//! exists, and every jump lands on the start of an instruction.
+
+use super::LoadError;
+use super::code::{self, LONG_WORDS, SHORT_PUSH, Word};
+use crate::instruction::{ArgumentKind, Opcode};
+
+/// What verifying learns about the code.
+#[derive(Debug)]
+pub(super) struct Layout {
+    /// The offset of each instruction of more than one word, in order.
+    long: Vec<u32>,
+    /// Each offset that is jumped to, once, in order.
+    pub targets: Vec<u32>,
+}
+
+impl Layout {
+    /// The number of instructions before the one at `offset`.
+    pub fn index(&self, offset: usize) -> usize {
+        offset - self.long_before(offset).len() * (LONG_WORDS - 1)
+    }
+
+    fn long_before(&self, offset: usize) -> &[u32] {
+        &self.long[..self.long.partition_point(|&start| (start as usize) < offset)]
+    }
+
+    fn starts_instruction(&self, offset: usize) -> bool {
+        self.long_before(offset).last().is_none_or(|&start| start as usize + LONG_WORDS <= offset)
+    }
+}
+
+pub(super) fn verify(
+    code: &[Word],
+    constants: usize,
+    registers: usize,
+) -> Result<Layout, LoadError> {
+    let limits = low_byte_limits(constants, registers);
+    let needs_a_look = |&[low, high]: &Word| u16::from(low) >= limits[usize::from(high)];
+
+    let mut layout = Layout { long: Vec::new(), targets: Vec::new() };
+    let mut offset = 0;
+    while let Some(skipped) = code[offset..].iter().position(needs_a_look) {
+        offset += skipped;
+        let target = check_long(code, offset, constants).map_err(|fault| {
+            LoadError::malformed(format!("the instruction at offset {offset} {fault}"))
+        })?;
+        layout.targets.extend(target);
+        layout.long.push(offset as u32);
+        offset += LONG_WORDS;
+    }
+
+    layout.targets.sort_unstable();
+    layout.targets.dedup();
+    match layout.targets.iter().find(|&&target| !layout.starts_instruction(target as usize)) {
+        Some(target) => Err(LoadError::malformed(format!(
+            "a jump goes to offset {target}, in the middle of an instruction"
+        ))),
+        None => Ok(layout),
+    }
+}
+
+/// For each high byte, the low bytes below this make a valid one-word instruction. One lookup so
+/// checks opcode and argument together, on a branch that valid code hardly ever takes.
+fn low_byte_limits(constants: usize, registers: usize) -> [u16; 256] {
+    std::array::from_fn(|high| {
+        let limit = match (high << 8).checked_sub(SHORT_PUSH.into()) {
+            Some(first_index) => constants.saturating_sub(first_index),
+            None => match Opcode::from_number(high as u8).map(|opcode| opcode.row().argument) {
+                Some(ArgumentKind::None) => 1,
+                Some(ArgumentKind::Register) => registers,
+                Some(ArgumentKind::Constant | ArgumentKind::Label) | None => 0,
+            },
+        };
+        limit.min(256) as u16
+    })
+}
+
+/// Checks what is not a valid one-word instruction, and gives its target if it is a jump.
+fn check_long(code: &[Word], offset: usize, constants: usize) -> Result<Option<u32>, String> {
+    let [low, high] = code[offset];
+    let Some(instruction) = code::decode(code, offset) else {
+        return Err(match Opcode::from_number(high) {
+            Some(_) => "is cut short".into(),
+            None => format!("has the unknown opcode {high:#04x}"),
+        });
+    };
+    let argument = instruction.argument;
+    match instruction.opcode.row().argument {
+        ArgumentKind::Register => Err(format!("uses register {argument}, which does not exist")),
+        ArgumentKind::Constant if argument >= constants => {
+            Err(format!("uses constant {argument}, and the pool holds {constants}"))
+        }
+        ArgumentKind::Label if argument > code.len() => {
+            Err(format!("jumps to offset {argument}, past the end of the code"))
+        }
+        _ if low != 0 => Err("has a reserved byte that is not zero".into()),
+        ArgumentKind::Label => Ok(Some(argument as u32)),
+        ArgumentKind::Constant | ArgumentKind::None => Ok(None),
+    }
+}

@@ -1,0 +1,85 @@
+//! Operands as text.
+
+use std::fmt::{self, Debug, Display, Write};
+
+use super::{Operand, Type};
+
+impl Operand {
+    /// Displays it with its type, as source text would give it: `int8(5)`.
+    pub fn literal(self) -> impl Display {
+        fmt::from_fn(move |out| write!(out, "{}({self})", self.ty))
+    }
+
+    /// Like [`literal`](Self::literal), but with an exponent in place of a long run of zeros.
+    #[doc(hidden)]
+    pub fn brief(self) -> impl Display {
+        fmt::from_fn(move |out| {
+            if self.value == 0.0 || (1e-7..1e16).contains(&self.value.abs()) {
+                write!(out, "{}", self.literal())
+            } else {
+                write!(out, "{}({})", self.ty, self.shortest(&mut zmij::Buffer::new()))
+            }
+        })
+    }
+
+    /// Writes what `dump` prints, without the overhead of a `Formatter`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn write_text(self, out: &mut impl Write) -> fmt::Result {
+        if let Some(integer) = self.to_i32() {
+            return out.write_str(itoa::Buffer::new().format(integer));
+        }
+        let mut buffer = zmij::Buffer::new();
+        let text = self.shortest(&mut buffer);
+        // Only extreme magnitudes have an exponent, and the value says so sooner than a search.
+        if !(1e-4..1e6).contains(&self.value.abs())
+            && let Some((digits, exponent)) = text.split_once('e')
+        {
+            return write_positional(out, digits, exponent.parse().map_err(|_| fmt::Error)?);
+        }
+        out.write_str(text.strip_suffix(".0").unwrap_or(text))
+    }
+
+    /// The shortest digits that read back the same. Unlike `std`, `zmij` breaks ties to even.
+    #[inline]
+    fn shortest(self, buffer: &mut zmij::Buffer) -> &str {
+        match self.ty {
+            Type::Float => buffer.format_finite(self.value as f32),
+            _ => buffer.format_finite(self.value),
+        }
+    }
+}
+
+/// Writes `d.ddd` times ten to the `exponent` without the exponent.
+#[cold]
+fn write_positional(out: &mut impl Write, digits: &str, exponent: isize) -> fmt::Result {
+    let (sign, digits) = digits.split_at(usize::from(digits.starts_with('-')));
+    let (first, rest) = digits.split_once('.').unwrap_or((digits, ""));
+    let places = exponent.unsigned_abs();
+    if exponent < 0 {
+        write!(out, "{sign}0.{first:0>places$}{rest}")
+    } else if places >= rest.len() {
+        write!(out, "{sign}{first}{rest:0<places$}")
+    } else {
+        write!(out, "{sign}{first}{}.{}", &rest[..places], &rest[places..])
+    }
+}
+
+/// The text that `dump` prints: the shortest decimal that reads back to the same value, with no
+/// exponent and no trailing `.0`.
+impl Display for Operand {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if out.width().is_none() {
+            return self.write_text(out);
+        }
+        let mut text = String::new();
+        self.write_text(&mut text)?;
+        out.pad_integral(!text.starts_with('-'), "", text.trim_start_matches('-'))
+    }
+}
+
+impl Debug for Operand {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.brief())
+    }
+}

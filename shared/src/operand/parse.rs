@@ -1,0 +1,164 @@
+//! Operands from text.
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use super::{ArithmeticError, Operand, Type};
+use crate::text::is_blank;
+
+/// Why a text or a Rust number is not an [`Operand`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OperandError {
+    /// The text is not a decimal number.
+    #[error("not a decimal number")]
+    NotANumber,
+    /// The type is an integer, and the number has a point or an exponent.
+    #[error("an integer cannot have a fraction or an exponent")]
+    NotAnInteger,
+    /// A Rust float is NaN or infinite.
+    #[error("NaN and infinity are not values")]
+    NotFinite,
+    /// The number is above the largest value of this type.
+    #[error("above the largest {0}")]
+    Overflow(Type),
+    /// The number is below the lowest value of this type.
+    #[error("below the lowest {0}")]
+    Underflow(Type),
+    /// The number is not zero, but too close to zero for this type.
+    #[error("too close to zero for a {0}")]
+    RoundsToZero(Type),
+    /// The name before the parenthesis is not a type.
+    #[error("the type is not int8, int16, int32, float or double")]
+    UnknownType,
+}
+
+impl OperandError {
+    /// The code of the assembly error: `bad-number`, `overflow`, `underflow` or `unknown-type`.
+    pub const fn code(self) -> &'static str {
+        match self {
+            Self::NotANumber | Self::NotAnInteger | Self::NotFinite => "bad-number",
+            Self::Overflow(_) => "overflow",
+            Self::Underflow(_) | Self::RoundsToZero(_) => "underflow",
+            Self::UnknownType => "unknown-type",
+        }
+    }
+}
+
+impl Operand {
+    /// Reads the number of a literal, such as `-4.2` or `1e-3`, rounding it once to `ty`.
+    pub fn parse(ty: Type, text: &str) -> Result<Self, OperandError> {
+        let number = Decimal::scan(text).ok_or(OperandError::NotANumber)?;
+        if ty.is_integer() && !number.is_integer() {
+            return Err(OperandError::NotAnInteger);
+        }
+        let magnitude = number.magnitude(ty).ok_or(OperandError::NotANumber)?;
+        if magnitude == 0.0 && number.digits().any(|digit| digit != '0') {
+            return Err(OperandError::RoundsToZero(ty));
+        }
+        let negate = number.negative && !(ty.is_integer() && magnitude == 0.0);
+        Self::in_range(ty, if negate { -magnitude } else { magnitude }).map_err(|error| match error
+        {
+            ArithmeticError::Overflow => OperandError::Overflow(ty),
+            _ => OperandError::Underflow(ty),
+        })
+    }
+}
+
+/// Reads what `--set` accepts: a literal such as `int8(3)`, or a bare number, which is an `int32`
+/// if it is written as an integer and otherwise a `double`.
+impl FromStr for Operand {
+    type Err = OperandError;
+
+    fn from_str(text: &str) -> Result<Self, OperandError> {
+        let text = text.trim_matches(is_blank);
+        if let Some((name, number)) = text.strip_suffix(')').and_then(|text| text.split_once('(')) {
+            let ty = Type::from_name(name.trim_matches(is_blank));
+            return Self::parse(
+                ty.ok_or(OperandError::UnknownType)?,
+                number.trim_matches(is_blank),
+            );
+        }
+        match Self::parse(Type::Int32, text) {
+            Err(OperandError::NotAnInteger) => Self::parse(Type::Double, text),
+            integer => integer,
+        }
+    }
+}
+
+/// The parts of a well-formed number.
+struct Decimal<'a> {
+    negative: bool,
+    /// Everything after the sign.
+    unsigned: &'a str,
+    whole: &'a str,
+    fraction: &'a str,
+    exponent: i64,
+}
+
+impl<'a> Decimal<'a> {
+    fn scan(text: &'a str) -> Option<Self> {
+        let (negative, unsigned) = split_sign(text);
+        let (whole, rest) = split_digits(unsigned);
+        let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), split_digits);
+        let exponent = if rest.is_empty() {
+            0
+        } else {
+            let (negative, rest) = split_sign(rest.strip_prefix(['e', 'E'])?);
+            let (digits, "") = split_digits(rest) else { return None };
+            let magnitude = (!digits.is_empty()).then(|| saturating_value(digits))?;
+            if negative { -magnitude } else { magnitude }
+        };
+        let has_digits = !whole.is_empty() || !fraction.is_empty();
+        has_digits.then_some(Self { negative, unsigned, whole, fraction, exponent })
+    }
+
+    fn is_integer(&self) -> bool {
+        self.whole.len() == self.unsigned.len()
+    }
+
+    fn digits(&self) -> impl Iterator<Item = char> {
+        self.whole.chars().chain(self.fraction.chars())
+    }
+
+    fn magnitude(&self, ty: Type) -> Option<f64> {
+        match ty {
+            Type::Float => self.for_std().parse::<f32>().ok().map(f64::from),
+            Type::Double => self.for_std().parse().ok(),
+            _ => Some(saturating_value(self.whole) as f64),
+        }
+    }
+
+    /// The magnitude in a form that `std` reads correctly. It clamps a huge exponent, and knows
+    /// only the ASCII minus, so unusual numbers are rewritten as `0.ddd` with a small exponent.
+    fn for_std(&self) -> Cow<'a, str> {
+        // Halfway between two doubles there are at most 768 digits. Later ones only break ties.
+        const DECISIVE_DIGITS: usize = 800;
+        if self.unsigned.len() <= DECISIVE_DIGITS && self.unsigned.is_ascii() {
+            return self.unsigned.into();
+        }
+        let zeros = self.digits().take_while(|&digit| digit == '0').count();
+        let mut digits = self.digits().skip(zeros);
+        let decisive: String = digits.by_ref().take(DECISIVE_DIGITS).collect();
+        let tie_breaker = u8::from(digits.any(|digit| digit != '0'));
+        let exponent = self.exponent.saturating_add(self.whole.len() as i64 - zeros as i64);
+        format!("0.{decisive}{tie_breaker}e{}", exponent.clamp(-9999, 9999)).into()
+    }
+}
+
+fn split_sign(text: &str) -> (bool, &str) {
+    match text.strip_prefix(['-', '\u{2212}']) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
+}
+
+fn split_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+}
+
+fn saturating_value(digits: &str) -> i64 {
+    digits
+        .bytes()
+        .fold(0, |value, digit| value.saturating_mul(10).saturating_add(i64::from(digit - b'0')))
+}
