@@ -99,6 +99,17 @@ macro_rules! compute {
 }
 
 impl Operation {
+    /// Its sign in messages.
+    pub const fn symbol(self) -> char {
+        match self {
+            Self::Add => '+',
+            Self::Sub => '-',
+            Self::Mul => '*',
+            Self::Div => '/',
+            Self::Mod => '%',
+        }
+    }
+
     /// `left op right`, after both are converted to the more precise of their types.
     #[inline(always)]
     pub fn apply(self, left: Operand, right: Operand) -> Result<Operand, ArithmeticError> {

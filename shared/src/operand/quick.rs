@@ -42,16 +42,16 @@ const BOUNDS: [Bounds; 5] = [
 ];
 
 impl Operand {
-    /// Entry `choice` of: `self`, `self + right`, `self - right` and `self * right`. `None` means
-    /// that the result is in doubt, not that there is none.
+    /// Entry `choice` of: `self`, `self + right`, `self - right` and `self * right`, and whether it
+    /// is certain. A result that is not certain must be thrown away: it may not be a valid operand.
     ///
     /// An `f64` has more than twice the digits of an `f32`, so rounding a result to the one and
     /// then to the other gives the same as rounding once. An integer product too large to be
     /// exact in an `f64` is out of range anyway.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn quickly(self, choice: usize, right: Self) -> Option<Self> {
-        let ty = select_unpredictable(choice == 0, self.ty, self.ty.max(right.ty));
+    pub fn quickly(self, choice: usize, right: Self) -> (Self, bool) {
+        let ty = self.ty.max(right.ty);
         let bounds = &BOUNDS[ty as usize];
         let (left, right) = (self.value, right.value);
         let wide = [left, left + right, left - right, left * right][choice % 4] + bounds.zero;
@@ -59,10 +59,10 @@ impl Operand {
         // Picked as integers, because x86 has no conditional move for floats.
         let bits = select_unpredictable(ty == Type::Float, narrow.to_bits(), wide.to_bits());
         let value = f64::from_bits(bits);
-        let certain = value >= bounds.lowest
-            && value <= bounds.largest
-            && value.abs() >= bounds.least_magnitude
-            && left.abs() + right.abs() <= bounds.exact_up_to;
-        certain.then_some(Self { value, ty })
+        let is_certain = (value >= bounds.lowest)
+            & (value <= bounds.largest)
+            & (value.abs() >= bounds.least_magnitude)
+            & (left.abs() + right.abs() <= bounds.exact_up_to);
+        (Self { value, ty }, is_certain)
     }
 }

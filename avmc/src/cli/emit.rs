@@ -1,0 +1,93 @@
+//! `--emit`: what the lexer and the parser make of each line.
+
+use std::io::{self, BufWriter, Write};
+
+use avm_cli::Failure;
+use clap::ValueEnum;
+use shared::text::{Printable, is_blank};
+
+use super::source::{Outcome, Source};
+use crate::Assembler;
+use crate::decode::{self, Line};
+use crate::diagnostic::Position;
+use crate::lexer::{Lexer, Span, TokenKind};
+use crate::parser::{self, Argument};
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Stage {
+    Tokens,
+    Ast,
+}
+
+/// Assembles `source`, printing the work of `stage` on the way.
+pub fn print(stage: Stage, source: &mut Source, assembler: Assembler) -> Result<Outcome, Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let mut written = Ok(());
+    let outcome = source.assemble_watched(assembler, |line| {
+        if written.is_ok() {
+            written = match stage {
+                Stage::Tokens => write_tokens(&mut out, line),
+                Stage::Ast => write_statement(&mut out, line),
+            };
+        }
+    });
+    written.and_then(|()| out.flush()).map_err(Failure::writing)?;
+    outcome
+}
+
+fn write_row(out: &mut impl Write, position: Position, kind: &str, text: &str) -> io::Result<()> {
+    let place = format!("{}:{}-{}", position.line, position.column, position.end_column);
+    writeln!(out, "{place:<11} {kind:<11} {}", Printable(text))
+}
+
+fn write_tokens(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
+    let code = line.code_text();
+    // Columns are counted on from the last token, or a long line would take quadratic time.
+    let (mut end, mut end_column) = (0, 1);
+    let mut row = |start: usize, kind, text: &str| {
+        let column = end_column + code[end..start].chars().count() as u32;
+        (end, end_column) = (start + text.len(), column + text.chars().count() as u32);
+        write_row(out, Position { line: line.number, column, end_column }, kind, text)
+    };
+    for token in Lexer::new(&code) {
+        let kind = match token.kind {
+            TokenKind::Word => "word",
+            TokenKind::Number => "number",
+            TokenKind::Open => "open",
+            TokenKind::Close => "close",
+            TokenKind::Colon => "colon",
+            TokenKind::Other => "other",
+        };
+        row(token.span.start, kind, token.text)?;
+    }
+    match decode::text(line.comment).trim_end_matches(is_blank) {
+        "" => Ok(()),
+        comment => row(code.len(), "comment", comment),
+    }
+}
+
+fn write_statement(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
+    let code = line.code_text();
+    let mut row = |span: Span, kind, text: &str| {
+        write_row(out, Position::of(span, line.number, &code), kind, text)
+    };
+    let statement = parser::parse(&code);
+    if let Some(label) = statement.label {
+        row(label.span, "label", label.text)?;
+    }
+    let instruction = match statement.instruction {
+        Ok(Some(instruction)) => instruction,
+        Ok(None) => return Ok(()),
+        Err(fault) => return row(fault.span, "error", fault.problem.code()),
+    };
+    row(instruction.span, "instruction", instruction.opcode.row().mnemonic)?;
+    match instruction.argument {
+        Argument::None => Ok(()),
+        Argument::Constant(literal) => {
+            row(literal.span, "  literal", &literal.value.brief().to_string())
+        }
+        Argument::NumberedRegister(number, span) => row(span, "  register", &number.to_string()),
+        Argument::NamedRegister(name) => row(name.span, "  register", name.text),
+        Argument::Label(name) => row(name.span, "  target", name.text),
+    }
+}

@@ -1,0 +1,162 @@
+//! The `avmc` command, and the parts of it that `avm` shares.
+
+mod emit;
+mod excerpt;
+mod output;
+mod report;
+mod source;
+mod typed;
+
+use std::path::{Path, PathBuf};
+
+use avm_cli::{Console, Failure, Status};
+use clap::{Args, Parser, ValueEnum};
+use shared::limits::DEFAULT_MAX_ERRORS;
+
+use self::emit::Stage;
+pub use self::report::show;
+pub use self::source::Source;
+pub use self::typed::TypedLine;
+use crate::{Assembler, Diagnostics};
+
+/// Assemble AbstractVM source into bytecode.
+#[derive(Debug, Parser)]
+#[command(name = "avmc", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The source file, or - for standard input. --check takes several
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Where to write, or - for standard output [default: FILE with the extension .avmb]
+    #[arg(short, long, value_name = "PATH", conflicts_with_all = ["check", "emit"])]
+    output: Option<PathBuf>,
+
+    /// Leave out debug data: the source's name, its lines and its labels
+    #[arg(long)]
+    strip: bool,
+
+    /// Write nothing, and also warn of what is bound to fail
+    #[arg(long)]
+    check: bool,
+
+    /// Fail if there are warnings
+    #[arg(long)]
+    deny_warnings: bool,
+
+    /// Write no file, and print what a stage makes of the source
+    #[arg(long, value_name = "STAGE", conflicts_with = "check")]
+    emit: Option<Stage>,
+
+    /// The form of diagnostics. `json` is one object a line, on standard output
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    message_format: Format,
+
+    #[command(flatten)]
+    options: SourceOptions,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Human,
+    Json,
+}
+
+/// The flags that `avmc` and `avm` share.
+#[derive(Debug, Args)]
+#[command(about = None, long_about = None)]
+pub struct SourceOptions {
+    /// Accept only the grammar of the 42 school's assignment
+    #[arg(long)]
+    strict: bool,
+
+    /// The most diagnostics to show for a file, or 0 for all
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_ERRORS)]
+    max_errors: usize,
+}
+
+impl SourceOptions {
+    /// An assembler with these options.
+    pub fn assembler(&self) -> Assembler {
+        Assembler::new().strict(self.strict).max_errors(self.max_errors)
+    }
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  avmc prog.avm                    write prog.avmb
+  avmc prog.avm -o out.avmb        write out.avmb
+  avmc --check --strict *.avm      find mistakes, and write nothing
+  avmc prog.avm -o - | avmrt -     assemble and run without a file
+
+Exit status: 0 success, 1 errors in the source, 2 bad usage or I/O.";
+
+/// Does what the arguments ask.
+pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> {
+    match &arguments.files[..] {
+        files if arguments.check => {
+            Ok(console.for_each(files, |file| arguments.process(file, console)))
+        }
+        [file] => arguments.process(file, console),
+        _ => Err(Failure::new("usage", "only `--check` takes more than one file")
+            .with_help("run `avmc` once for each, and name an output with `-o`")),
+    }
+}
+
+impl Arguments {
+    fn process(&self, file: &Path, console: &Console) -> Result<Status, Failure> {
+        let destination = self.destination(file);
+        let takes_stdout = self.emit.is_some() || destination.as_ref().is_some_and(|to| to == "-");
+        if takes_stdout && self.message_format == Format::Json {
+            return Err(Failure::new(
+                "usage",
+                "JSON diagnostics need standard output to themselves",
+            )
+            .with_help("write the bytecode to a file with `-o`, and leave out `--emit`"));
+        }
+
+        let mut source = Source::open(file)?;
+        let assembler = self.options.assembler().strip(self.strip).check(self.check);
+        let outcome = match self.emit {
+            Some(stage) => emit::print(stage, &mut source, assembler)?,
+            None => source.assemble(assembler)?,
+        };
+        let (bytecode, diagnostics) = match outcome {
+            Ok(assembly) => {
+                let is_denied = self.deny_warnings && !assembly.warnings.is_empty();
+                ((!is_denied).then_some(assembly.bytecode), assembly.warnings)
+            }
+            Err(diagnostics) => (None, diagnostics),
+        };
+        self.report(&diagnostics, &mut source, console)?;
+
+        let Some(bytecode) = bytecode else { return Ok(Status::ProgramFault) };
+        if let Some(destination) = destination {
+            output::write(&destination, &bytecode, file)?;
+        }
+        Ok(Status::Success)
+    }
+
+    fn destination(&self, file: &Path) -> Option<PathBuf> {
+        let beside = || if file == "-" { file.into() } else { file.with_extension("avmb") };
+        (!self.check && self.emit.is_none()).then(|| self.output.clone().unwrap_or_else(beside))
+    }
+
+    fn report(
+        &self,
+        diagnostics: &Diagnostics,
+        source: &mut Source,
+        console: &Console,
+    ) -> Result<(), Failure> {
+        match self.message_format {
+            Format::Human => show(diagnostics, source, console),
+            // A reader that has seen enough must not turn errors into success, or stop the output.
+            Format::Json => {
+                match report::write_json(diagnostics, source, console).map_err(Failure::writing) {
+                    Ok(()) | Err(Failure::ClosedPipe) => {}
+                    Err(failure) => return Err(failure),
+                }
+            }
+        }
+        Ok(())
+    }
+}

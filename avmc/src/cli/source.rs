@@ -1,0 +1,143 @@
+//! A source that can be read twice: once to assemble it, and again for the lines to show.
+//!
+//! Assembling so keeps no text at all, and only a run that goes wrong pays for excerpts.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+
+use avm_cli::{Excerpt, Failure};
+use shared::limits::MAX_FILE_BYTES;
+
+use super::excerpt;
+use crate::decode::{Framing, Line, Lines};
+use crate::diagnostic::Position;
+use crate::{Assembler, Assembly, Diagnostics, Error};
+
+/// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
+const MOST_RECORDED_BYTES: usize = 1 << 26;
+
+/// A program, or what is wrong with its source.
+pub type Outcome = Result<Assembly, Diagnostics>;
+
+/// A source and its name.
+pub struct Source {
+    name: String,
+    input: Input,
+    framing: Framing,
+}
+
+enum Input {
+    File(File),
+    /// What cannot be read again, and a record of what was read.
+    Stream(Box<dyn Read>, Vec<u8>),
+}
+
+impl Source {
+    /// The file at `path`, or standard input for `-`.
+    pub fn open(path: &Path) -> Result<Self, Failure> {
+        if path == "-" {
+            let framing = Framing { lines_before: 0, stops_at_terminator: true };
+            return Ok(Self { framing, ..Self::stream("<stdin>", io::stdin()) });
+        }
+        let name = path.display().to_string();
+        let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
+        match opened.map_err(|error| Failure::reading(&name, &error))? {
+            (metadata, file) if !metadata.is_file() => Ok(Self::stream(&name, file)),
+            (metadata, _) if metadata.len() > MAX_FILE_BYTES as u64 => Err(too_large(&name)),
+            (_, file) => Ok(Self { name, input: Input::File(file), framing: Framing::default() }),
+        }
+    }
+
+    /// One line that was typed, with its number.
+    pub fn typed(name: &str, number: u32, line: &[u8]) -> Self {
+        let framing =
+            Framing { lines_before: number.saturating_sub(1), stops_at_terminator: false };
+        Self { framing, ..Self::stream(name, io::Cursor::new(line.to_vec())) }
+    }
+
+    fn stream(name: &str, input: impl Read + 'static) -> Self {
+        Self {
+            name: name.into(),
+            input: Input::Stream(Box::new(input), Vec::new()),
+            framing: Framing::default(),
+        }
+    }
+
+    /// What diagnostics call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Reads and assembles it.
+    pub fn assemble(&mut self, assembler: Assembler) -> Result<Outcome, Failure> {
+        self.assemble_watched(assembler, |_| {})
+    }
+
+    pub(super) fn assemble_watched(
+        &mut self,
+        assembler: Assembler,
+        watch: impl FnMut(&Line<'_>),
+    ) -> Result<Outcome, Failure> {
+        match assembler.name(&self.name).assemble_watched(&mut self.input, self.framing, watch) {
+            Ok(assembly) => Ok(Ok(assembly)),
+            Err(Error::Source(diagnostics)) => Ok(Err(diagnostics)),
+            Err(Error::Read(error)) => Err(Failure::reading(&self.name, &error)),
+            Err(Error::TooLarge) => Err(too_large(&self.name)),
+        }
+    }
+
+    /// The line with this number, with its code marked.
+    pub fn excerpt(&mut self, line: u32) -> Option<Excerpt> {
+        self.excerpts(&[Position { line, ..Position::START }]).pop()?
+    }
+
+    /// The excerpt for each position, from one more reading of the source.
+    pub(super) fn excerpts(&mut self, positions: &[Position]) -> Vec<Option<Excerpt>> {
+        let mut excerpts: Vec<_> = positions.iter().map(|_| None).collect();
+        let mut order: Vec<_> = (0..positions.len()).collect();
+        order.sort_by_key(|&index| positions[index].line);
+        let mut wanted = order.into_iter().peekable();
+
+        let Some(Ok(mut lines)) = self.input.again().map(|input| Lines::new(input, self.framing))
+        else {
+            return excerpts;
+        };
+        while wanted.peek().is_some()
+            && let Ok(Some(line)) = lines.next()
+        {
+            let mut text = None;
+            while let Some(index) = wanted.next_if(|&index| positions[index].line == line.number) {
+                let text = text.get_or_insert_with(|| excerpt::Text::of(&line));
+                excerpts[index] = text.marked(positions[index]);
+            }
+        }
+        excerpts
+    }
+}
+
+fn too_large(name: &str) -> Failure {
+    Failure::new("too-large", format!("cannot assemble `{name}`: {}", Error::TooLarge))
+}
+
+impl Input {
+    fn again(&mut self) -> Option<Box<dyn Read + '_>> {
+        match self {
+            Self::File(file) => file.rewind().is_ok().then(|| Box::new(file) as _),
+            Self::Stream(_, record) => Some(Box::new(record.as_slice())),
+        }
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.read(out),
+            Self::Stream(stream, record) => {
+                let count = stream.read(out)?;
+                record.extend_from_slice(&out[..count.min(MOST_RECORDED_BYTES - record.len())]);
+                Ok(count)
+            }
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The first stage: bytes to lines.
+//!
+//! It holds one buffer's worth of source at a time, and never waits for input that the current
+//! line does not need, so a program typed at a terminal runs as soon as `;;` is entered.
+
+mod sniff;
+mod transcode;
+
+use std::borrow::Cow;
+use std::io::{self, Read};
+
+use memchr::{memchr2, memchr3};
+use shared::text::is_blank;
+
+pub use self::sniff::NotText;
+use self::transcode::Transcoder;
+
+/// The bytes that can be read from the start of any line, however short it is.
+pub const READ_AHEAD: usize = 32;
+
+const CHUNK_BYTES: usize = 1 << 16;
+const CTRL_Z: u8 = 0x1a;
+
+/// Why there are no more lines.
+#[derive(Debug)]
+pub enum DecodeError {
+    Read(io::Error),
+    TooLarge,
+    NotText(NotText),
+}
+
+/// Where a source starts and ends.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Framing {
+    /// Its first line is the one after these.
+    pub lines_before: u32,
+    /// Whether `;;` ends it.
+    pub stops_at_terminator: bool,
+}
+
+/// One line, without its line end.
+pub struct Line<'a> {
+    /// Counted from 1.
+    pub number: u32,
+    /// What comes before the comment.
+    pub code: &'a [u8],
+    /// The rest, with its `;`.
+    pub comment: &'a [u8],
+    /// The line's first bytes, and then whatever follows them.
+    pub ahead: &'a [u8],
+}
+
+impl<'a> Line<'a> {
+    pub fn code_text(&self) -> Cow<'a, str> {
+        text(self.code)
+    }
+}
+
+/// Reads bytes as UTF-8 if they are, and otherwise as Windows-1252. Deciding line by line means
+/// that nothing in a comment can change how the code is read.
+pub fn text(bytes: &[u8]) -> Cow<'_, str> {
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    }
+}
+
+/// Whether this comment ends a program on standard input.
+pub fn is_terminator(comment: &[u8]) -> bool {
+    comment.strip_prefix(b";;").is_some_and(|rest| text(rest).chars().all(is_blank))
+}
+
+/// The lines of a source.
+pub struct Lines<R> {
+    input: Transcoder<R>,
+    /// Its last [`READ_AHEAD`] bytes are never filled.
+    buffer: Vec<u8>,
+    /// The unread bytes are those from `start` to `end`.
+    start: usize,
+    end: usize,
+    number: u32,
+    /// The last line ended in CR, so an LF that comes next belongs to it.
+    is_after_cr: bool,
+    stops_at_terminator: bool,
+    is_finished: bool,
+}
+
+impl<R: Read> Lines<R> {
+    pub fn new(
+        input: R,
+        Framing { lines_before, stops_at_terminator }: Framing,
+    ) -> Result<Self, DecodeError> {
+        Ok(Self {
+            input: Transcoder::new(input, stops_at_terminator)?,
+            buffer: vec![0; CHUNK_BYTES + READ_AHEAD],
+            start: 0,
+            end: 0,
+            number: lines_before,
+            is_after_cr: false,
+            stops_at_terminator,
+            is_finished: false,
+        })
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<Line<'_>>, DecodeError> {
+        if self.is_finished {
+            return Ok(None);
+        }
+        if self.is_after_cr && (self.start < self.end || self.refill()?) {
+            self.start += usize::from(self.buffer[self.start] == b'\n');
+        }
+        let mut code_length = self.find(0, |bytes| memchr3(b'\n', b'\r', b';', bytes))?;
+        let mut length = code_length;
+        if self.unread().get(length) == Some(&b';') {
+            length = self.find(length, |bytes| memchr2(b'\n', b'\r', bytes))?;
+        }
+
+        let start = self.start;
+        if let Some(&line_end) = self.unread().get(length) {
+            self.is_after_cr = line_end == b'\r';
+            self.start += length + 1;
+        } else {
+            self.is_finished = true;
+            length -= usize::from(self.unread().ends_with(&[CTRL_Z]));
+            code_length = code_length.min(length);
+        }
+        self.number += 1;
+        let ahead = &self.buffer[start..];
+        let (code, comment) = ahead[..length].split_at(code_length);
+        self.is_finished |= self.stops_at_terminator && is_terminator(comment);
+        Ok(Some(Line { number: self.number, code, comment, ahead }))
+    }
+
+    fn unread(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    /// Where `search` first succeeds among the unread bytes from `from` on, or else their number.
+    #[inline]
+    fn find(
+        &mut self,
+        mut from: usize,
+        search: impl Fn(&[u8]) -> Option<usize>,
+    ) -> Result<usize, DecodeError> {
+        loop {
+            if let Some(found) = search(&self.unread()[from..]) {
+                return Ok(from + found);
+            }
+            from = self.unread().len();
+            if !self.refill()? {
+                return Ok(from);
+            }
+        }
+    }
+
+    /// Reads more, and says whether there was any.
+    #[cold]
+    fn refill(&mut self) -> Result<bool, DecodeError> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        let wanted = self.end + CHUNK_BYTES + READ_AHEAD;
+        if let Some(more) = wanted.checked_sub(self.buffer.len()) {
+            self.buffer.try_reserve(more).map_err(|error| DecodeError::Read(error.into()))?;
+            self.buffer.resize(wanted, 0);
+        }
+        let count = self.input.read(&mut self.buffer[self.end..][..CHUNK_BYTES])?;
+        self.end += count;
+        Ok(count > 0)
+    }
+}

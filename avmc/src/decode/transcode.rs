@@ -1,0 +1,94 @@
+//! A source as a stream of bytes in which ASCII stands for itself.
+
+use std::io::{ErrorKind, Read};
+
+use encoding_rs::{CoderResult, Decoder, UTF_8};
+use shared::limits::MAX_FILE_BYTES;
+
+use super::DecodeError;
+use super::sniff::{has_terminator, sniff};
+
+/// The bytes that decide the encoding.
+const HEAD_BYTES: usize = 4096;
+
+/// Drops a byte order mark, turns UTF-16 into UTF-8, and enforces the limit on size.
+pub struct Transcoder<R> {
+    input: Limited<R>,
+    /// Bytes that were read, and are not yet handed on.
+    pending: Vec<u8>,
+    utf16: Option<Decoder>,
+}
+
+struct Limited<R> {
+    input: R,
+    total: usize,
+    /// A terminal would go on after the end if it were asked again.
+    has_ended: bool,
+}
+
+impl<R: Read> Transcoder<R> {
+    pub fn new(input: R, stops_at_terminator: bool) -> Result<Self, DecodeError> {
+        let mut input = Limited { input, total: 0, has_ended: false };
+        let mut head = Vec::new();
+        while head.len() < HEAD_BYTES && !input.has_ended {
+            input.append_to(&mut head)?;
+            if stops_at_terminator && has_terminator(&head) {
+                break;
+            }
+        }
+        let (encoding, mark) =
+            sniff(&head[..head.len().min(HEAD_BYTES)]).map_err(DecodeError::NotText)?;
+        head.drain(..mark);
+        let utf16 = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
+        Ok(Self { input, pending: head, utf16 })
+    }
+
+    /// Fills the start of `out`, which must be several times `HEAD_BYTES` long. 0 means the end.
+    pub fn read(&mut self, out: &mut [u8]) -> Result<usize, DecodeError> {
+        while let Some(decoder) = &mut self.utf16 {
+            let is_last = self.input.has_ended;
+            let (result, _, written, _) = decoder.decode_to_utf8(&self.pending, out, is_last);
+            debug_assert_eq!(result, CoderResult::InputEmpty);
+            self.pending.clear();
+            if is_last {
+                self.utf16 = None;
+            }
+            if written > 0 {
+                return Ok(written);
+            }
+            self.input.append_to(&mut self.pending)?;
+        }
+        if self.pending.is_empty() {
+            return self.input.read(out);
+        }
+        out[..self.pending.len()].copy_from_slice(&self.pending);
+        Ok(std::mem::take(&mut self.pending).len())
+    }
+}
+
+impl<R: Read> Limited<R> {
+    fn read(&mut self, out: &mut [u8]) -> Result<usize, DecodeError> {
+        while !self.has_ended {
+            match self.input.read(out) {
+                Ok(0) => self.has_ended = true,
+                Ok(count) if self.total + count > MAX_FILE_BYTES => {
+                    return Err(DecodeError::TooLarge);
+                }
+                Ok(count) => {
+                    self.total += count;
+                    return Ok(count);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(DecodeError::Read(error)),
+            }
+        }
+        Ok(0)
+    }
+
+    fn append_to(&mut self, bytes: &mut Vec<u8>) -> Result<(), DecodeError> {
+        let mut chunk = [0; HEAD_BYTES];
+        let count = self.read(&mut chunk)?;
+        bytes.extend_from_slice(&chunk[..count]);
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+//! Errors and warnings about a source, as data.
+
+use std::fmt;
+
+use crate::lexer::Span;
+
+/// How grave a [`Diagnostic`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// No bytecode is made.
+    Error,
+    /// The bytecode is made, but is probably not what was meant.
+    Warning,
+}
+
+/// One error or warning. It displays as one line: `3:1: error[code]: message`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    severity: Severity,
+    code: &'static str,
+    message: String,
+    help: Option<String>,
+    pub(crate) position: Position,
+    /// For a duplicate label, the first definition.
+    pub(crate) first: Option<Position>,
+}
+
+/// The diagnostics of one source, in line order. It displays one a line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostics {
+    kept: Vec<Diagnostic>,
+    omitted: usize,
+    most: usize,
+}
+
+/// A stretch of one line, in characters counted from 1. The end is the first column after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Position {
+    pub line: u32,
+    pub column: u32,
+    pub end_column: u32,
+}
+
+impl Position {
+    pub const START: Self = Self { line: 1, column: 1, end_column: 1 };
+
+    pub fn of(span: Span, number: u32, line: &str) -> Self {
+        let column = line[..span.start].chars().count() as u32 + 1;
+        Self { line: number, column, end_column: column + span.of(line).chars().count() as u32 }
+    }
+}
+
+impl Diagnostic {
+    /// Whether it is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// The word that names its kind, such as `unknown-label`. Codes never change.
+    pub fn code(&self) -> &'static str {
+        self.code
+    }
+
+    /// The cause, in one sentence. The wording may change.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The fix, where one is known.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// Its line, counted from 1.
+    pub fn line(&self) -> u32 {
+        self.position.line
+    }
+
+    /// The column of its first character, counted in characters from 1.
+    pub fn column(&self) -> u32 {
+        self.position.column
+    }
+
+    /// The column after its last character.
+    pub fn end_column(&self) -> u32 {
+        self.position.end_column
+    }
+
+    pub(crate) fn error(code: &'static str, message: String, position: Position) -> Self {
+        Self { severity: Severity::Error, code, message, help: None, position, first: None }
+    }
+
+    pub(crate) fn warning(code: &'static str, message: String, position: Position) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, message, position) }
+    }
+
+    pub(crate) fn with_help(self, help: Option<impl Into<String>>) -> Self {
+        Self { help: help.map(Into::into), ..self }
+    }
+}
+
+impl Diagnostics {
+    /// Those that were kept.
+    pub fn as_slice(&self) -> &[Diagnostic] {
+        &self.kept
+    }
+
+    /// How many more there are, past [`max_errors`](crate::Assembler::max_errors).
+    pub fn omitted(&self) -> usize {
+        self.omitted
+    }
+
+    /// Whether there are none at all.
+    pub fn is_empty(&self) -> bool {
+        self.kept.is_empty()
+    }
+
+    /// An empty list that keeps the first `most`, or all if that is 0.
+    pub(crate) fn keeping(most: usize) -> Self {
+        Self { kept: Vec::new(), omitted: 0, most: if most == 0 { usize::MAX } else { most } }
+    }
+
+    /// Adds one that comes after all the others. It is only worded if it is kept.
+    pub(crate) fn push(&mut self, word: impl FnOnce() -> Diagnostic) {
+        if self.kept.len() < self.most {
+            self.kept.push(word());
+        } else {
+            self.omitted += 1;
+        }
+    }
+
+    /// Adds those that another pass pushes, and restores line order.
+    pub(crate) fn merge(&mut self, pass: impl FnOnce(&mut Self)) {
+        let mut found = Self::keeping(self.most);
+        pass(&mut found);
+        self.kept.append(&mut found.kept);
+        self.kept.sort_by_key(Diagnostic::line);
+        self.omitted += found.omitted + self.kept.len().saturating_sub(self.most);
+        self.kept.truncate(self.most);
+    }
+}
+
+impl<'a> IntoIterator for &'a Diagnostics {
+    type Item = &'a Diagnostic;
+    type IntoIter = std::slice::Iter<'a, Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.kept.iter()
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        })
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { severity, code, message, .. } = self;
+        write!(out, "{}:{}: {severity}[{code}]: {message}", self.line(), self.column())
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, diagnostic) in self.kept.iter().enumerate() {
+            write!(out, "{}{diagnostic}", if index == 0 { "" } else { "\n" })?;
+        }
+        if self.omitted > 0 {
+            write!(out, "\nand {} more", self.omitted)?;
+        }
+        Ok(())
+    }
+}

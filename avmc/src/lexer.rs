@@ -1,0 +1,86 @@
+//! The second stage: the code of one line to tokens.
+//!
+//! The lexer cannot fail. It only splits, at blanks and punctuation, and leaves judging to the
+//! parser, which knows what was expected and so can say more.
+
+use shared::text::is_blank;
+
+/// What a token looks like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    /// It starts with a letter or `_`.
+    Word,
+    /// It starts with a digit, a sign or a point.
+    Number,
+    Open,
+    Close,
+    Colon,
+    Other,
+}
+
+/// A range of bytes in a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    /// From the start of this one to the end of `last`.
+    pub fn through(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+
+    pub fn of(self, line: &str) -> &str {
+        &line[self.start..self.end]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub kind: TokenKind,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// The tokens of a line without its comment.
+#[derive(Clone)]
+pub struct Lexer<'a> {
+    line: &'a str,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(line: &'a str) -> Self {
+        Self { line, at: 0 }
+    }
+
+    #[inline]
+    fn skip_while(&mut self, test: impl Fn(char) -> bool) {
+        self.at = self.line.len() - self.line[self.at..].trim_start_matches(test).len();
+    }
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Token<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token<'a>> {
+        self.skip_while(is_blank);
+        let start = self.at;
+        let kind = match self.line[start..].chars().next()? {
+            '(' => TokenKind::Open,
+            ')' => TokenKind::Close,
+            ':' => TokenKind::Colon,
+            '0'..='9' | '+' | '-' | '\u{2212}' | '.' => TokenKind::Number,
+            first if first == '_' || first.is_alphabetic() => TokenKind::Word,
+            _ => TokenKind::Other,
+        };
+        match kind {
+            TokenKind::Open | TokenKind::Close | TokenKind::Colon => self.at += 1,
+            _ => self.skip_while(|each| !matches!(each, '(' | ')' | ':') && !is_blank(each)),
+        }
+        let span = Span { start, end: self.at };
+        Some(Token { kind, text: span.of(self.line), span })
+    }
+}

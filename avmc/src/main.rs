@@ -1,0 +1,5 @@
+//! The `avmc` command.
+
+fn main() -> std::process::ExitCode {
+    avm_cli::launch(avmc::cli::main)
+}

@@ -1,0 +1,58 @@
+//! From a path to a program.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+use avm_cli::Failure;
+use shared::LoadError;
+use shared::bytecode::{HEADER_BYTES, declared_length};
+
+use crate::Program;
+
+/// The program at `path`, and the name to call its file by.
+pub fn load(path: &Path) -> Result<(String, Program), Failure> {
+    let (name, file) = if path == "-" {
+        if io::stdin().is_terminal() {
+            let failure = Failure::new("usage", "bytecode cannot be read from a terminal");
+            return Err(failure.with_help("to type a program in, run `avm`"));
+        }
+        ("<stdin>".to_owned(), read(io::stdin().lock(), 0))
+    } else {
+        let file = File::open(path).and_then(|file| read(&file, file.metadata()?.len()));
+        (path.display().to_string(), file)
+    };
+    let file = file.map_err(|error| Failure::reading(&name, &error))?;
+    match Program::load(file) {
+        Ok(program) => Ok((name, program)),
+        Err(error) => Err(refusal(&name, &error)),
+    }
+}
+
+/// Reads no further than one byte past what the header declares, and trusts that figure with no
+/// more memory than `size` backs up.
+fn read(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
+    let mut file = Vec::new();
+    input.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut file)?;
+    if let Ok(length) = declared_length(&file) {
+        let rest = (length + 1).saturating_sub(HEADER_BYTES) as u64;
+        file.try_reserve_exact(rest.min(size) as usize)?;
+        input.take(rest).read_to_end(&mut file)?;
+    }
+    Ok(file)
+}
+
+fn refusal(name: &str, error: &LoadError) -> Failure {
+    let code = if *error == LoadError::TooLarge { "too-large" } else { "bad-bytecode" };
+    let failure = Failure::new(code, format!("cannot load `{name}`: {error}"));
+    match error {
+        LoadError::SourceText => {
+            failure.with_help("assemble it with `avmc` first, or run it directly with `avm`")
+        }
+        LoadError::UnsupportedVersion { .. } => {
+            failure.with_help("use a newer `avmrt`, or assemble the source again")
+        }
+        LoadError::Empty | LoadError::NotBytecode | LoadError::TooLarge => failure,
+        _ => failure.with_help("assemble the source again with `avmc`"),
+    }
+}

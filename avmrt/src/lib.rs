@@ -1,0 +1,41 @@
+//! The AbstractVM runtime. It runs the bytecode that `avmc` writes, and does not depend on `avmc`.
+//!
+//! Load a [`Program`] once, and run it on any number of [`Machine`]s:
+//!
+//! ```
+//! use avmrt::{Machine, Operand, Program};
+//!
+//! // `load n`, `dup`, `mul`, `dump`, `exit`, as `avmc --strip` writes them.
+//! let file = b"AVMB\x01\0\x1d\0\0\0\0\x0a\x10\x21\0\x12\0\x05\0\x08\0\x0b\x01n\0CRC!";
+//! let program = Program::load(file.as_slice())?;
+//!
+//! let mut machine = Machine::new(&program);
+//! machine.set("n", 12)?;
+//! machine.set_fuel(1_000);
+//! let mut output = Vec::new();
+//! machine.run(&mut output)?;
+//!
+//! assert_eq!(output, b"144\n");
+//! assert_eq!(machine.stack(), [Operand::from(144)]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The default feature `cli` only builds the `avmrt` command. Turn it off to embed the library.
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod dispatch;
+mod hot;
+mod machine;
+mod program;
+mod stack;
+mod step;
+mod trap;
+
+#[doc(hidden)]
+pub use machine::Engine;
+pub use machine::{Machine, RunError, UnknownRegister};
+pub use program::Program;
+pub use shared::{ArithmeticError, LoadError, Operand, OperandError, Type};
+pub use trap::{Trap, TrapKind};

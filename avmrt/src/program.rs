@@ -1,0 +1,63 @@
+//! A loaded program.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use shared::LoadError;
+use shared::bytecode::Module;
+use shared::limits::NUMBERED_REGISTERS;
+
+/// Bytecode that has passed every check. It is cheap to clone, and can be shared between threads.
+#[derive(Clone)]
+pub struct Program {
+    module: Arc<Module>,
+}
+
+impl Program {
+    /// Decodes and verifies the bytes of a `.avmb` file. Passing a `Vec<u8>` saves a copy.
+    pub fn load<'a>(file: impl Into<Cow<'a, [u8]>>) -> Result<Self, LoadError> {
+        Ok(Self { module: Arc::new(Module::load(file.into())?) })
+    }
+
+    /// The names of the registers it uses, in lower case and in order of first use.
+    pub fn register_names(&self) -> impl Iterator<Item = &str> {
+        self.module.register_names().iter().map(AsRef::as_ref)
+    }
+
+    /// The name of its source file, unless it is stripped.
+    pub fn source_name(&self) -> Option<&str> {
+        self.module.source_name()
+    }
+
+    /// Displays it as source text that assembles to the same code.
+    pub fn disassembly(&self) -> impl fmt::Display {
+        self.module.disassembly()
+    }
+
+    pub(crate) fn module(&self) -> &Module {
+        &self.module
+    }
+
+    /// Its register names in a clause, for messages.
+    pub(crate) fn registers_text(&self) -> String {
+        match self.module.register_names() {
+            [] => "the program has no named registers".into(),
+            names => format!("the program's registers are: {}", names.join(", ")),
+        }
+    }
+
+    pub(crate) fn register_number(&self, name: &str) -> Option<usize> {
+        let index = self.register_names().position(|known| known.eq_ignore_ascii_case(name))?;
+        Some(NUMBERED_REGISTERS + index)
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Program")
+            .field("source_name", &self.source_name())
+            .field("instructions", &self.module.instruction_count())
+            .finish_non_exhaustive()
+    }
+}

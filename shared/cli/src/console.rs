@@ -1,0 +1,151 @@
+//! Diagnostics on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use anstream::AutoStream;
+use clap::ColorChoice;
+use shared::text::Printable;
+
+use crate::{Failure, Status};
+
+/// How grave a [`Report`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// The command fails.
+    Error,
+    /// It goes on.
+    Warning,
+}
+
+/// One diagnostic.
+#[derive(Debug)]
+pub struct Report<'a> {
+    /// How grave it is.
+    pub severity: Severity,
+    /// The word in brackets.
+    pub code: &'a str,
+    /// The cause.
+    pub message: &'a str,
+    /// Where it is.
+    pub place: Option<Place<'a>>,
+    /// The source line at that place.
+    pub excerpt: Option<Excerpt>,
+    /// Another line that has to do with it, and what to say there.
+    pub related: Option<(Excerpt, &'a str)>,
+    /// The fix.
+    pub help: Option<&'a str>,
+}
+
+/// A place in a file, as far as it is known.
+#[derive(Debug)]
+pub struct Place<'a> {
+    /// The file's name.
+    pub file: &'a str,
+    /// The line, from 1.
+    pub line: Option<u32>,
+    /// The column, in characters from 1.
+    pub column: Option<u32>,
+}
+
+/// A line of source with a mark under part of it.
+#[derive(Debug)]
+pub struct Excerpt {
+    /// The line's number.
+    pub line: u32,
+    /// Its text, safe for a terminal.
+    pub text: String,
+    /// The bytes of `text` to mark.
+    pub mark: Range<usize>,
+}
+
+/// Standard error. Failing to write there is ignored, since there is nowhere left to say so.
+#[derive(Debug)]
+pub struct Console {
+    is_coloured: bool,
+}
+
+impl Console {
+    pub(crate) fn new(choice: ColorChoice) -> Self {
+        let is_coloured = match choice {
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+            ColorChoice::Auto => AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
+        };
+        Self { is_coloured }
+    }
+
+    /// Writes one line.
+    pub fn note(&self, text: impl Display) {
+        let _ = AutoStream::always(io::stderr()).write_all(format!("{text}\n").as_bytes());
+    }
+
+    /// Writes a diagnostic.
+    pub fn report(&self, report: &Report<'_>) {
+        let level = match report.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let safe = |text| Printable(text).to_string();
+        let mut group =
+            Group::with_title(level.primary_title(safe(report.message)).id(report.code));
+        // The place stands apart from the excerpt, which may be only a piece of a long line.
+        if let Some(place) = &report.place {
+            let mut origin = Origin::path(safe(place.file));
+            if let Some(line) = place.line {
+                origin = origin.line(line as usize);
+            }
+            if let Some(column) = place.column {
+                origin = origin.char_column(column as usize);
+            }
+            group = group.element(origin);
+        }
+        if let Some((excerpt, label)) = &report.related {
+            let mark = AnnotationKind::Context.span(excerpt.mark.clone()).label(*label);
+            group = group.element(excerpt.snippet().annotation(mark));
+        }
+        if let Some(excerpt) = &report.excerpt {
+            let mark = AnnotationKind::Primary.span(excerpt.mark.clone());
+            group = group.element(excerpt.snippet().annotation(mark));
+        }
+        if let Some(help) = report.help {
+            group = group.element(Level::HELP.message(safe(help)));
+        }
+        let renderer = if self.is_coloured { Renderer::styled() } else { Renderer::plain() };
+        self.note(renderer.render(&[group]));
+    }
+
+    /// Reports a failure, and gives the status that it leads to.
+    pub fn fail(&self, failure: &Failure) -> Status {
+        let Failure::Call { code, message, help } = failure else { return Status::Success };
+        let (place, excerpt, related, help) = (None, None, None, help.as_deref());
+        let severity = Severity::Error;
+        self.report(&Report { severity, code, message, place, excerpt, related, help });
+        Status::CallFault
+    }
+
+    /// Does `job` for each item, going on after a failure, and gives the worst status.
+    pub fn for_each<T>(
+        &self,
+        items: impl IntoIterator<Item = T>,
+        mut job: impl FnMut(T) -> Result<Status, Failure>,
+    ) -> Status {
+        let mut worst = Status::Success;
+        for item in items {
+            worst = worst.max(match job(item) {
+                Ok(status) => status,
+                Err(Failure::ClosedPipe) => break,
+                Err(failure) => self.fail(&failure),
+            });
+        }
+        worst
+    }
+}
+
+impl Excerpt {
+    fn snippet<T: Clone>(&self) -> Snippet<'_, T> {
+        Snippet::source(&self.text).line_start(self.line as usize)
+    }
+}

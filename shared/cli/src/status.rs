@@ -1,0 +1,61 @@
+//! How a command ends.
+
+use std::fmt::Display;
+use std::io;
+
+/// An exit status. The worse of two is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// All went well.
+    Success = 0,
+    /// The program is at fault: an assembly error or a trap.
+    ProgramFault = 1,
+    /// The call is at fault: usage, I/O or bad bytecode.
+    CallFault = 2,
+}
+
+/// What keeps a command from doing its job.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// Nobody reads the output any more, which is no reason to complain.
+    #[error("the output was closed")]
+    ClosedPipe,
+    /// The call is at fault.
+    #[error("{message}")]
+    Call {
+        /// `usage`, `io`, `too-large` or `bad-bytecode`.
+        code: &'static str,
+        /// The cause.
+        message: String,
+        /// The fix, where one is known.
+        help: Option<String>,
+    },
+}
+
+impl Failure {
+    /// A fault of the call.
+    pub fn new(code: &'static str, message: impl Display) -> Self {
+        Self::Call { code, message: message.to_string(), help: None }
+    }
+
+    /// The same failure, with a fix.
+    pub fn with_help(mut self, text: impl Display) -> Self {
+        if let Self::Call { help, .. } = &mut self {
+            *help = Some(text.to_string());
+        }
+        self
+    }
+
+    /// The file with this name could not be read.
+    pub fn reading(name: impl Display, error: &io::Error) -> Self {
+        Self::new("io", format!("cannot read `{name}`: {error}"))
+    }
+
+    /// Standard output could not be written.
+    pub fn writing(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::new("io", format!("cannot write the output: {error}")),
+        }
+    }
+}
