@@ -6,40 +6,48 @@
 //! computes a result; a table says where each belongs, and what is not wanted lands above the top
 //! of the stack.
 
-use std::hint::select_unpredictable;
 use std::io::Write;
 
 use shared::Operand;
 use shared::bytecode::Module;
 use shared::bytecode::code::{SHORT_PUSH, Word};
 use shared::instruction::Opcode;
+use shared::operand::Formula;
 
 use crate::step::{Core, Flow, Halt};
 
 /// How the shared handler carries out one opcode.
 #[derive(Clone, Copy)]
-#[repr(align(4))]
+#[repr(align(64))]
 struct Recipe {
-    /// The values it needs, or [`NOT_SHARED`].
-    needs: u8,
-    /// What it asks of [`Operand::quickly`]. 0 means that it wants no result.
-    choice: u8,
+    /// The values it needs. No stack is deep enough for an opcode that is not shared.
+    needs: usize,
+    /// The bits of the word that are the index of a constant.
+    index_mask: u16,
+    formula: Formula,
+    /// Where the result goes, counted from the second value.
+    result_slot: usize,
     /// What it adds to the depth.
-    growth: i8,
+    growth: isize,
 }
 
-const NOT_SHARED: u8 = u8::MAX;
+const NOT_SHARED: Recipe =
+    Recipe { needs: usize::MAX, index_mask: 0, formula: Formula::IDLE, result_slot: 3, growth: 0 };
+
+const fn arithmetic(formula: Formula) -> Recipe {
+    Recipe { needs: 2, formula, result_slot: 0, growth: -1, ..NOT_SHARED }
+}
 
 /// The recipe for each high byte of a word.
-const RECIPES: [Recipe; 256] = {
-    let mut recipes = [Recipe { needs: NOT_SHARED, choice: 0, growth: 0 }; 256];
-    recipes[Opcode::Pop as usize] = Recipe { needs: 1, choice: 0, growth: -1 };
-    recipes[Opcode::Add as usize] = Recipe { needs: 2, choice: 1, growth: -1 };
-    recipes[Opcode::Sub as usize] = Recipe { needs: 2, choice: 2, growth: -1 };
-    recipes[Opcode::Mul as usize] = Recipe { needs: 2, choice: 3, growth: -1 };
+static RECIPES: [Recipe; 256] = {
+    let mut recipes = [NOT_SHARED; 256];
+    recipes[Opcode::Pop as usize] = Recipe { needs: 1, growth: -1, ..NOT_SHARED };
+    recipes[Opcode::Add as usize] = arithmetic(Formula::ADD);
+    recipes[Opcode::Sub as usize] = arithmetic(Formula::SUB);
+    recipes[Opcode::Mul as usize] = arithmetic(Formula::MUL);
     let mut high = (SHORT_PUSH >> 8) as usize;
     while high < recipes.len() {
-        recipes[high] = Recipe { needs: 0, choice: 0, growth: 1 };
+        recipes[high] = Recipe { needs: 0, index_mask: !SHORT_PUSH, growth: 1, ..NOT_SHARED };
         high += 1;
     }
     recipes
@@ -71,28 +79,22 @@ impl Core {
     /// Carries out instructions for as long as the shared handler is sure, and says how many.
     #[inline(always)]
     fn run_shared(&mut self, code: &[Word], constants: &[Operand]) -> usize {
-        let room = self.stack.room();
         let (slots, stored_depth) = self.stack.raw_parts();
-        let (mut depth, mut done) = (*stored_depth, 0);
-        for &word @ [_, high] in &code[self.offset..] {
-            let Recipe { needs, choice, growth } = RECIPES[usize::from(high)];
-            if needs == NOT_SHARED || depth < needs.into() || depth >= room {
-                break;
-            }
-            let index = u16::from_le_bytes(word).saturating_sub(SHORT_PUSH);
-            let Some(&constant) = constants.get(usize::from(index)) else { break };
-            let Some([second, top, above, spare]) = slots[depth..].first_chunk_mut() else { break };
-
-            let (result, is_certain) = second.quickly(choice.into(), *top);
-            if u8::from(is_certain) < u8::from(choice != 0) {
-                break;
-            }
-            *above = constant;
-            *select_unpredictable(choice == 0, spare, second) = result;
-            depth = depth.wrapping_add_signed(growth.into());
-            done += 1;
-        }
+        let mut depth = *stored_depth;
+        let code = &code[self.offset..];
+        let done = code.iter().position(|&word @ [_, high]| {
+            let recipe = &RECIPES[usize::from(high)];
+            let mut carry_out = || {
+                (depth >= recipe.needs).then_some(())?;
+                let slots: &mut [Operand; 4] = slots.get_mut(depth..)?.first_chunk_mut()?;
+                let index = u16::from_le_bytes(word) & recipe.index_mask;
+                slots[2] = *constants.get(usize::from(index))?;
+                slots[recipe.result_slot % 4] = recipe.formula.apply(slots[0], slots[1])?;
+                Some(depth.wrapping_add_signed(recipe.growth))
+            };
+            carry_out().map(|after| depth = after).is_none()
+        });
         *stored_depth = depth;
-        done
+        done.unwrap_or(code.len())
     }
 }

@@ -60,10 +60,12 @@ impl Stack {
         [self.slots[self.depth], self.slots[self.depth + 1]]
     }
 
-    /// Every slot and the depth, for a loop that keeps them in machine registers.
+    /// The slots and the depth, for a loop that keeps them in machine registers. The slots end one
+    /// past the room, so a push fits exactly if there are four from the second value on.
     #[inline]
     pub fn raw_parts(&mut self) -> (&mut [Operand], &mut usize) {
-        (&mut self.slots, &mut self.depth)
+        let end = GUARD + self.room() + 1;
+        (&mut self.slots[..end], &mut self.depth)
     }
 
     #[inline]

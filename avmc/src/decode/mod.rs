@@ -45,6 +45,7 @@ pub struct Line<'a> {
     /// What comes before the comment.
     pub code: &'a [u8],
     /// The rest, with its `;`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands show it"))]
     pub comment: &'a [u8],
     /// The line's first bytes, and then whatever follows them.
     pub ahead: &'a [u8],

@@ -8,17 +8,18 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
+use super::calculate::{reciprocal, reciprocal_cell};
 use super::lower::MOST_PER_BLOCK;
-use super::op::{Edge, Op};
+use super::op::{Op, Stage};
 use super::state::{Cell, Cells, FIRST_CONSTANT, RegisterTypes, State};
 
-/// The most operations. An edge's target from here up names a [`Link`].
+/// The most operations. A jump's target from here up names a [`Link`].
 pub const MOST_OPS: usize = 1 << 15;
 const MOST_VERSIONS: usize = 7000;
 const MOST_CONSTANTS: usize = 14_000;
 const MOST_REGISTER_TYPES: usize = 3500;
 
-/// An edge whose block has not been looked for yet.
+/// A jump whose block has not been looked for yet.
 #[derive(Clone, Copy)]
 pub struct Link(pub usize);
 
@@ -78,7 +79,7 @@ impl Cache {
     /// The block for `state`, if there is one. `link` then leads straight to it from now on.
     pub fn connect(&mut self, link: Option<Link>, state: &State) -> Option<usize> {
         // The block for that state is the one whose guard has just failed.
-        if link.is_some_and(|link| matches!(self.ops[self.source(link)], Op::Pull(..))) {
+        if link.is_some_and(|link| self.ops[self.source(link)].form().tail == Stage::Pull) {
             return None;
         }
         let block = usize::from(*self.versions.get(state)?);
@@ -90,7 +91,10 @@ impl Cache {
     pub fn begin_block(&mut self, mut link: Option<Link>, state: &State) -> usize {
         // A jump to the very next operation is better left out.
         if link.is_some_and(|link| self.source(link) + 1 == self.ops.len())
-            && let Some(Op::Jump(Edge { is_backward: false, .. })) = self.ops.last()
+            && self
+                .ops
+                .last()
+                .is_some_and(|op| op.form() == Op::bare(Stage::Jump).form() && !op.is_backward)
         {
             self.ops.pop();
             self.origins.pop();
@@ -102,19 +106,18 @@ impl Cache {
         block
     }
 
-    pub fn push(&mut self, op: Op, origin: State) {
+    pub fn push(&mut self, mut op: Op, origin: State) {
+ op.index = self.ops.len() as u16;
         self.ops.push(op);
         self.origins.push(origin);
     }
 
-    /// The edge that the next [`link`](Self::link) will stand for.
-    pub fn next_edge(&self, is_backward: bool) -> Edge {
-        Edge { target: (MOST_OPS + self.links.len()) as u16, is_backward }
-    }
-
-    /// Notes where the edge of the last operation leads.
-    pub fn link(&mut self, destination: State) {
-        self.links.push((self.ops.len() - 1, destination));
+    /// Makes the last operation jump to the block for `destination`, once there is one.
+    pub fn link(&mut self, destination: State, is_backward: bool) {
+        let source = self.ops.len() - 1;
+        self.ops[source].target = (MOST_OPS + self.links.len()) as u16;
+        self.ops[source].is_backward = is_backward;
+        self.links.push((source, destination));
     }
 
     pub fn destination(&self, link: Link) -> State {
@@ -127,8 +130,11 @@ impl Cache {
 
     /// The cell that always holds these bits.
     pub fn constant(&mut self, bits: u64) -> Cell {
-        let cell = FIRST_CONSTANT + self.constants.insert_full(bits).0 as Cell;
+        let cell = FIRST_CONSTANT + 2 * self.constants.insert_full(bits).0 as Cell;
         self.cells[usize::from(cell)] = bits;
+        if let divisor @ 2.. = bits as i64 {
+            self.cells[usize::from(reciprocal_cell(cell))] = reciprocal(divisor) as u64;
+        }
         cell
     }
 
@@ -151,9 +157,8 @@ impl Cache {
     }
 
     fn redirect(&mut self, link: Option<Link>, block: usize) {
-        let source = link.map(|link| self.source(link));
-        if let Some(edge) = source.and_then(|source| self.ops[source].edge_mut()) {
-            edge.target = block as u16;
+        if let Some(source) = link.map(|link| self.source(link)) {
+            self.ops[source].target = block as u16;
         }
     }
 }

@@ -1,54 +1,42 @@
 //! Two operations as one, which saves a dispatch and a trip through memory.
 //!
-//! A fused operation that gives up goes back to the state before the first of the two.
+//! There is one rule and no list of patterns: an operation that uses the result of the one before
+//! it becomes that one's tail. If the pair gives up, it goes back to the state before the first.
 
-use super::op::{Binary, Op};
+use super::op::{Op, Stage};
 use super::state::Cell;
 
 /// The one operation that does `first` and then `second`, if there is one. `is_live` says whether
 /// a cell is read after `second`.
 pub fn fuse(first: Op, second: Op, is_live: impl Fn(Cell) -> bool) -> Option<Op> {
-    match (first, second) {
-        (Op::MulInt(product, range), Op::AddInt(sum, sum_range)) if range == sum_range => {
-            let (cells, addend) = multiply_add(product, sum, is_live)?;
-            Some(Op::MulAddInt(cells, addend, range))
-        }
-        (Op::MulDouble(product), Op::AddDouble(sum)) => {
-            let (cells, addend) = multiply_add(product, sum, is_live)?;
-            Some(Op::MulAddDouble(cells, addend))
-        }
-        (Op::AddInt(sum, range), Op::Jump(edge)) => Some(Op::CountAndJump(sum, range, edge)),
-        (Op::AddInt(sum, range), Op::IfLessInt(left, right, edge)) => {
-            let fused = if sum.to == left { Op::CountIfLess } else { Op::CountIfGreater };
-            Some(fused(sum, range, partner(sum.to, left, right)?, edge))
-        }
-        (Op::AddInt(sum, range), Op::IfAtMostInt(left, right, edge)) => {
-            let fused = if sum.to == left { Op::CountIfAtMost } else { Op::CountIfAtLeast };
-            Some(fused(sum, range, partner(sum.to, left, right)?, edge))
-        }
-        (Op::AddInt(sum, range), Op::IfUnequalInt(left, right, edge)) => {
-            Some(Op::CountIfUnequal(sum, range, partner(sum.to, left, right)?, edge))
-        }
-        _ => None,
+    let (form, next) = (first.form(), second.form());
+    if !form.only_computes() || form.tail != Stage::Keep {
+        return None;
     }
+    if next.tail.is_jump() {
+        let (tail, c) = match next.tail {
+            Stage::Jump => (Stage::Jump, second.c),
+            test => using(first.to, second.a, test, second.c)?,
+        };
+        return Some(first.with_tail(tail, c));
+    }
+    // Only one result is stored, so nothing else may want the first.
+    let is_spent = first.to == second.to || !is_live(first.to);
+    if next.only_computes() && next.head != Stage::FromInteger && next.ty == form.ty && is_spent {
+        let (tail, c) = using(first.to, second.a, next.head, second.b)?;
+        let mut fused = first.with_tail(tail, c);
+        fused.to = second.to;
+        return Some(fused);
+    }
+    None
 }
 
-/// The cells of the fused form and its addend, if nothing but the sum needs the product.
-fn multiply_add(
-    product: Binary,
-    sum: Binary,
-    is_live: impl Fn(Cell) -> bool,
-) -> Option<(Binary, Cell)> {
-    let addend = partner(product.to, sum.left, sum.right)?;
-    (product.to == sum.to || !is_live(product.to))
-        .then_some((Binary { to: sum.to, ..product }, addend))
-}
-
-/// The other of two cells, if exactly one of them is `cell`.
-fn partner(cell: Cell, left: Cell, right: Cell) -> Option<Cell> {
-    match (left == cell, right == cell) {
-        (true, false) => Some(right),
-        (false, true) => Some(left),
+/// `left stage right` as a stage that is done to `value`, with the other cell; if `value` is on
+/// exactly one side.
+fn using(value: Cell, left: Cell, stage: Stage, right: Cell) -> Option<(Stage, Cell)> {
+    match (left == value, right == value) {
+        (true, false) => Some((stage, right)),
+        (false, true) => Some((stage.mirrored()?, left)),
         _ => None,
     }
 }

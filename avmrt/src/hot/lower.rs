@@ -10,11 +10,10 @@ use shared::bytecode::Module;
 use shared::bytecode::code::{self, Instruction};
 use shared::instruction::Opcode;
 use shared::limits::REGISTERS;
-use shared::operand::Operation;
 
 use super::cache::Cache;
 use super::fuse::fuse;
-use super::op::{Binary, Op, Range, Unary, reciprocal};
+use super::op::{Op, Stage};
 use super::state::{Cell, SCRATCH, State, Value, WINDOW, untag};
 
 /// A block ends here, so that lowering stays within its credit.
@@ -85,19 +84,22 @@ impl Block<'_> {
                 self.state.window.extend([top, second]);
             }
             Opcode::Store => self.store(argument)?,
-            Opcode::Add => self.arithmetic(Operation::Add)?,
-            Opcode::Sub => self.arithmetic(Operation::Sub)?,
-            Opcode::Mul => self.arithmetic(Operation::Mul)?,
-            Opcode::Div => self.arithmetic(Operation::Div)?,
-            Opcode::Mod => self.arithmetic(Operation::Mod)?,
+            Opcode::Add => self.arithmetic(Stage::Add)?,
+            Opcode::Sub => self.arithmetic(Stage::Sub)?,
+            Opcode::Mul => self.arithmetic(Stage::Mul)?,
+            Opcode::Div => self.arithmetic(Stage::Div)?,
+            Opcode::Mod => self.arithmetic(Stage::Mod)?,
             Opcode::Jmp if argument <= offset => return self.end_with_jump(argument, true),
             Opcode::Jmp => next = argument,
-            Opcode::Jeq | Opcode::Jne | Opcode::Jlt | Opcode::Jle | Opcode::Jgt | Opcode::Jge => {
-                self.branch(opcode, argument)?;
-            }
+            Opcode::Jeq => self.branch(Stage::IfEqual, argument)?,
+            Opcode::Jne => self.branch(Stage::IfUnequal, argument)?,
+            Opcode::Jlt => self.branch(Stage::IfLess, argument)?,
+            Opcode::Jle => self.branch(Stage::IfAtMost, argument)?,
+            Opcode::Jgt => self.branch(Stage::IfGreater, argument)?,
+            Opcode::Jge => self.branch(Stage::IfAtLeast, argument)?,
             Opcode::Dump | Opcode::Assert | Opcode::Print | Opcode::Sort | Opcode::Clear => {
                 self.spill_down_to(0);
-                self.emit(Op::Step, self.state);
+                self.emit(Op::bare(Stage::Step), self.state);
             }
             // Always right, so a new instruction works before it is taught here.
             _ => return self.leave(),
@@ -126,8 +128,8 @@ impl Block<'_> {
             let value = Value { cell: self.state.free_temporary(), ty: self.top };
             let (other_type, mut after) = (self.state, self.state);
             after.window.insert(0, value);
-            self.emit(Op::Pull(value, self.cache.next_edge(false)), after);
-            self.cache.link(other_type);
+            self.emit(Op::act(value.ty, value.cell, Stage::Pull, SCRATCH), after);
+            self.cache.link(other_type, false);
         }
     }
 
@@ -135,7 +137,7 @@ impl Block<'_> {
         while self.state.window.len() > kept {
             let mut after = self.state;
             let oldest = after.window.remove(0);
-            self.emit(Op::Spill(oldest), after);
+            self.emit(Op::act(oldest.ty, oldest.cell, Stage::Spill, SCRATCH), after);
         }
     }
 
@@ -152,16 +154,18 @@ impl Block<'_> {
             in_use.window.push(value);
             in_use.window.retain(|value| value.cell != cell);
             let saved = in_use.free_temporary();
-            self.emit(Op::Copy(Unary { to: saved, from: cell }), self.state);
+            self.emit(Op::copy(saved, cell), self.state);
             self.state.rename(cell, saved);
         }
-        match self.cache.ops[self.start..].last_mut().and_then(Op::result_mut) {
+        match self.cache.ops[self.start..].last_mut() {
             // A fresh result can go straight into the register.
-            Some(result) if *result == value.cell && value.is_temporary() => {
-                *result = cell;
+            Some(last)
+                if last.to == value.cell && value.is_temporary() && last.form().only_computes() =>
+            {
+                last.to = cell;
                 self.state.rename(value.cell, cell);
             }
-            _ => self.emit(Op::Copy(Unary { to: cell, from: value.cell }), self.state),
+            _ => self.emit(Op::copy(cell, value.cell), self.state),
         }
         let types = self.cache.register_types(&self.state);
         if types.get(register) != Some(value.ty) {
@@ -172,46 +176,23 @@ impl Block<'_> {
         Continue(())
     }
 
-    fn arithmetic(&mut self, operation: Operation) -> ControlFlow<()> {
+    fn arithmetic(&mut self, stage: Stage) -> ControlFlow<()> {
         let [left, right] = self.operands()?;
         let ty = left.ty.max(right.ty);
         let mut after = self.without(2);
         let to = after.free_temporary();
         after.window.push(Value { cell: to, ty });
 
-        let cells = Binary { to, left: self.convert(left, ty), right: self.convert(right, ty) };
-        let op = match (ty, operation) {
-            _ if ty.is_integer() => self.integer_op(operation, cells, Range::of(ty)),
-            (_, Operation::Mod) => Op::ModReal(cells),
-            (Type::Float, Operation::Add) => Op::AddFloat(cells),
-            (Type::Float, Operation::Sub) => Op::SubFloat(cells),
-            (Type::Float, Operation::Mul) => Op::MulFloat(cells),
-            (Type::Float, Operation::Div) => Op::DivFloat(cells),
-            (_, Operation::Add) => Op::AddDouble(cells),
-            (_, Operation::Sub) => Op::SubDouble(cells),
-            (_, Operation::Mul) => Op::MulDouble(cells),
-            (_, Operation::Div) => Op::DivDouble(cells),
+        let (left, right) = (self.convert(left, ty), self.convert(right, ty));
+        let constant =
+            self.cache.integer_constant(right).filter(|_| ty.is_integer() && self.cache.fuses);
+        let stage = match (stage, constant) {
+            (Stage::Div, Some(2..)) => Stage::DivByConstant,
+            (Stage::Mod, Some(2..)) => Stage::ModByConstant,
+            _ => stage,
         };
-        self.emit(op, after);
+        self.emit(Op::compute(ty, to, left, stage, right), after);
         Continue(())
-    }
-
-    fn integer_op(&mut self, operation: Operation, cells: Binary, range: Range) -> Op {
-        let constant = self.cache.integer_constant(cells.right).filter(|_| self.cache.fuses);
-        let mut cell_of = |number: i64| self.cache.constant(number as u64);
-        match (operation, constant) {
-            // As an addition, counting down fuses like counting up.
-            (Operation::Sub, Some(step)) => {
-                Op::AddInt(Binary { right: cell_of(-step), ..cells }, range)
-            }
-            (Operation::Div, Some(by @ 2..)) => Op::DivByConstant(cells, cell_of(reciprocal(by))),
-            (Operation::Mod, Some(by @ 2..)) => Op::ModByConstant(cells, cell_of(reciprocal(by))),
-            (Operation::Add, _) => Op::AddInt(cells, range),
-            (Operation::Sub, _) => Op::SubInt(cells, range),
-            (Operation::Mul, _) => Op::MulInt(cells, range),
-            (Operation::Div, _) => Op::DivInt(cells, range),
-            (Operation::Mod, _) => Op::ModInt(cells),
-        }
     }
 
     /// A cell that holds `value` as a `ty`. Only an integer that becomes real changes its bits.
@@ -223,34 +204,19 @@ impl Block<'_> {
             let real = if ty == Type::Float { (integer as f32).into() } else { integer as f64 };
             return self.cache.constant(real.to_bits());
         }
-        let convert = if ty == Type::Float { Op::IntToFloat } else { Op::IntToDouble };
-        self.emit(convert(Unary { to: SCRATCH, from: value.cell }), self.state);
+        self.emit(Op::compute(ty, SCRATCH, value.cell, Stage::FromInteger, SCRATCH), self.state);
         SCRATCH
     }
 
-    fn branch(&mut self, opcode: Opcode, target: usize) -> ControlFlow<()> {
+    fn branch(&mut self, test: Stage, target: usize) -> ControlFlow<()> {
         let [left, right] = self.operands()?;
         self.spill_down_to(KEPT_ACROSS_JUMPS + 2);
-        let are_integers = left.ty.max(right.ty).is_integer();
         // A double holds any integer exactly; a float does not.
-        let ty = if are_integers { Type::Int32 } else { Type::Double };
+        let ty = if left.ty.max(right.ty).is_integer() { Type::Int32 } else { Type::Double };
         let (left, right) = (self.convert(left, ty), self.convert(right, ty));
-        let [less, at_most, equal, unequal] = if are_integers {
-            [Op::IfLessInt, Op::IfAtMostInt, Op::IfEqualInt, Op::IfUnequalInt]
-        } else {
-            [Op::IfLessReal, Op::IfAtMostReal, Op::IfEqualReal, Op::IfUnequalReal]
-        };
-        let edge = self.cache.next_edge(target <= self.state.offset as usize);
-        let op = match opcode {
-            Opcode::Jlt => less(left, right, edge),
-            Opcode::Jgt => less(right, left, edge),
-            Opcode::Jle => at_most(left, right, edge),
-            Opcode::Jge => at_most(right, left, edge),
-            Opcode::Jeq => equal(left, right, edge),
-            _ => unequal(left, right, edge),
-        };
-        self.emit(op, self.without(2));
-        self.cache.link(State { offset: target as u32, ..self.state });
+        self.emit(Op::act(ty, left, test, right), self.without(2));
+        let is_backward = target <= self.state.offset as usize;
+        self.cache.link(State { offset: target as u32, ..self.state }, is_backward);
         Continue(())
     }
 
@@ -258,13 +224,13 @@ impl Block<'_> {
         if is_backward {
             self.spill_down_to(KEPT_ACROSS_JUMPS);
         }
-        self.emit(Op::Jump(self.cache.next_edge(is_backward)), self.state);
-        self.cache.link(State { offset: target as u32, ..self.state });
+        self.emit(Op::bare(Stage::Jump), self.state);
+        self.cache.link(State { offset: target as u32, ..self.state }, is_backward);
         Break(())
     }
 
     fn leave(&mut self) -> ControlFlow<()> {
-        self.emit(Op::Leave, self.state);
+        self.emit(Op::bare(Stage::Leave), self.state);
         Break(())
     }
 

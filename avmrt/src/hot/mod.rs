@@ -16,12 +16,14 @@
 //! | `fuse.rs` | two operations to one |
 //! | `cache.rs` | the blocks lowered so far |
 //! | `run.rs` | the loop that runs operations |
+//! | `calculate.rs` | their arithmetic |
 //!
 //! This file decides when all that is worth it, by keeping an account. Running earns credit, and
 //! lowering and entering spend it. Without credit the run stays in the dispatch loop, so whatever
 //! a program does, the time lost here is a small share of the time that it takes anyway.
 
 mod cache;
+mod calculate;
 mod fuse;
 mod lower;
 mod op;
@@ -33,6 +35,7 @@ use std::io::Write;
 use shared::bytecode::Module;
 
 use self::cache::Cache;
+use self::op::Stage;
 use self::run::Pause;
 use self::state::State;
 use crate::Engine;
@@ -138,8 +141,10 @@ impl HotTier {
                 self.earn(fuel - core.fuel);
                 match pause {
                     Pause::Unlinked(link) => break (Some(link), cache.destination(link)),
-                    Pause::Doubt(op) => return (cache.origin(op), Ok(())),
-                    Pause::Step(op) => {
+                    Pause::At(op) if cache.ops[op].form().tail != Stage::Step => {
+                        return (cache.origin(op), Ok(()));
+                    }
+                    Pause::At(op) => {
                         core.offset = cache.origin(op).offset as usize;
                         if let Err(halt) = core.step(module, out) {
                             return (cache.origin(op), Err(halt));

@@ -1,177 +1,187 @@
 //! The operations of lowered code.
 //!
-//! Each is atomic. If a result is out of range or the fuel is gone, it writes nothing and gives up;
+//! An operation works in one type, and has two stages:
+//!
+//! ```text
+//! value = a HEAD b        a * b          i + 1               n % d
+//! value TAIL c            value + c      jump if value < n   jump if value == 0
+//! to = value
+//! ```
+//!
+//! It is atomic. If a result is out of range or the fuel is gone, it writes nothing and gives up;
 //! the dispatch loop then repeats the instructions that it stood for, and finds the trap.
 
 use shared::Type;
 
-use super::state::{Cell, Value};
+use super::run::{Handler, handler};
+use super::state::{Cell, SCRATCH};
 
-/// One operation. "Real" means `float` or `double`: both are held as an `f64`.
+/// One operation.
 #[derive(Clone, Copy)]
-pub enum Op {
-    AddInt(Binary, Range),
-    SubInt(Binary, Range),
-    MulInt(Binary, Range),
-    DivInt(Binary, Range),
-    ModInt(Binary),
-    /// Division by a constant above 1, as a multiplication by the [`reciprocal`] in the cell.
-    DivByConstant(Binary, Cell),
-    ModByConstant(Binary, Cell),
-    /// A product, plus the value in the cell.
-    MulAddInt(Binary, Cell, Range),
+pub struct Op {
+    pub handler: Handler,
+    /// The number of its form.
+    form: u16,
+    /// Its place among the operations.
+    pub index: u16,
+    pub to: Cell,
+    pub a: Cell,
+    pub b: Cell,
+    pub c: Cell,
+    /// Where it jumps: the index of an operation; or, past the last possible one, a link.
+    pub target: u16,
+    /// Whether that jump uses fuel.
+    pub is_backward: bool,
+}
 
-    AddFloat(Binary),
-    SubFloat(Binary),
-    MulFloat(Binary),
-    DivFloat(Binary),
-    AddDouble(Binary),
-    SubDouble(Binary),
-    MulDouble(Binary),
-    DivDouble(Binary),
-    /// A remainder is exact, so it needs no rounding to `float`.
-    ModReal(Binary),
-    MulAddDouble(Binary, Cell),
+/// What an operation does, apart from the cells that it does it to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Form {
+    pub ty: Type,
+    pub head: Stage,
+    pub tail: Stage,
+}
 
-    Copy(Unary),
-    IntToFloat(Unary),
-    IntToDouble(Unary),
+macro_rules! stages {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// What is done to a value and one other cell.
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum Stage {
+            $($(#[$doc])* $name,)*
+        }
 
-    /// Pops the real stack into a cell if the top has this type, and jumps if it has another.
-    Pull(Value, Edge),
-    /// Pushes a cell on to the real stack.
-    Spill(Value),
+        const STAGES: &[Stage] = &[$(Stage::$name),*];
+    };
+}
+
+stages! {
+    /// Nothing.
+    Keep,
+    /// Converts an integer to the operation's type.
+    FromInteger,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Mod,
+    /// Integer division by a constant above 1, as a multiplication.
+    DivByConstant,
+    ModByConstant,
+
+    // The rest are tails only.
+    /// `Sub` with its sides exchanged.
+    SubFrom,
+    /// `Div` with its sides exchanged.
+    DivInto,
+    Jump,
+    IfLess,
+    IfAtMost,
+    IfGreater,
+    IfAtLeast,
+    IfEqual,
+    IfUnequal,
+
+    // The rest take no head.
+    /// Pops the real stack if its top has the operation's type, and jumps if it has another.
+    Pull,
+    /// Pushes the value on to the real stack.
+    Spill,
     /// Has the first tier carry out an instruction that only touches the real stack.
     Step,
     /// Goes back to the dispatch loop.
     Leave,
-
-    Jump(Edge),
-    // Greater is less with the cells exchanged.
-    IfLessInt(Cell, Cell, Edge),
-    IfAtMostInt(Cell, Cell, Edge),
-    IfEqualInt(Cell, Cell, Edge),
-    IfUnequalInt(Cell, Cell, Edge),
-    IfLessReal(Cell, Cell, Edge),
-    IfAtMostReal(Cell, Cell, Edge),
-    IfEqualReal(Cell, Cell, Edge),
-    IfUnequalReal(Cell, Cell, Edge),
-
-    // The end of a counted loop: an `AddInt`, and a jump that compares the sum with the cell.
-    CountAndJump(Binary, Range, Edge),
-    CountIfLess(Binary, Range, Cell, Edge),
-    CountIfAtMost(Binary, Range, Cell, Edge),
-    CountIfGreater(Binary, Range, Cell, Edge),
-    CountIfAtLeast(Binary, Range, Cell, Edge),
-    CountIfUnequal(Binary, Range, Cell, Edge),
 }
 
-const _: () = assert!(size_of::<Op>() == 16);
+const HEADS: usize = Stage::SubFrom as usize;
 
-/// The cells of `to = left op right`.
-#[derive(Clone, Copy)]
-pub struct Binary {
-    pub to: Cell,
-    pub left: Cell,
-    pub right: Cell,
-}
+/// Every form's number is below this.
+pub const FORM_NUMBERS: usize = 1024;
+const _: () = assert!(Type::ALL.len() * HEADS * STAGES.len() <= FORM_NUMBERS);
 
-/// The cells of `to = op from`.
-#[derive(Clone, Copy)]
-pub struct Unary {
-    pub to: Cell,
-    pub from: Cell,
-}
-
-/// A way to another block.
-#[derive(Clone, Copy)]
-#[repr(Rust, packed)]
-pub struct Edge {
-    /// The index of an operation; or, past the last possible one, of a link that is not yet made.
-    pub target: u16,
-    /// Whether taking it uses fuel.
-    pub is_backward: bool,
-}
-
-/// The range of an integer type, as the magnitude of its lowest value.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Range(u32);
-
-impl Range {
-    pub fn of(ty: Type) -> Self {
-        Self(-ty.lowest().to_f64() as u32)
+impl Stage {
+    pub const fn is_jump(self) -> bool {
+        self as u8 >= Self::Jump as u8 && self as u8 <= Self::IfUnequal as u8
     }
 
-    #[inline(always)]
-    pub fn holds(self, value: i64) -> bool {
-        let half = u64::from(self.0);
-        (value as u64).wrapping_add(half) < 2 * half
+    /// The stage that does the same with its two sides exchanged, if there is one.
+    pub const fn mirrored(self) -> Option<Self> {
+        Some(match self {
+            Self::Add | Self::Mul | Self::IfEqual | Self::IfUnequal => self,
+            Self::Sub => Self::SubFrom,
+            Self::Div => Self::DivInto,
+            Self::IfLess => Self::IfGreater,
+            Self::IfAtMost => Self::IfAtLeast,
+            Self::IfGreater => Self::IfLess,
+            Self::IfAtLeast => Self::IfAtMost,
+            _ => return None,
+        })
+    }
+
+    const fn suits(self, ty: Type) -> bool {
+        match self {
+            Self::FromInteger => !ty.is_integer(),
+            Self::DivByConstant | Self::ModByConstant => ty.is_integer(),
+            _ => true,
+        }
     }
 }
 
-const RECIPROCAL_BITS: u32 = 62;
+impl Form {
+    pub const fn number(self) -> usize {
+        (self.ty as usize * HEADS + self.head as usize) * STAGES.len() + self.tail as usize
+    }
 
-/// Just over `1 / divisor`, as a fixed-point number.
-pub fn reciprocal(divisor: i64) -> i64 {
-    (1 << RECIPROCAL_BITS) / divisor + 1
-}
+    pub const fn from_number(number: usize) -> Self {
+        let (rest, tail) = (number / STAGES.len(), STAGES[number % STAGES.len()]);
+        Self { ty: Type::ALL[rest / HEADS % Type::ALL.len()], head: STAGES[rest % HEADS], tail }
+    }
 
-/// An `int32` divided by the number with this [`reciprocal`], truncated.
-///
-/// The product is further from zero than the true quotient by at most 2^-31, which is never enough
-/// to pass an integer. The shift rounds down, so a negative quotient needs 1 added.
-#[inline(always)]
-pub fn quotient(dividend: i64, reciprocal: i64) -> i64 {
-    let scaled = dividend << (i64::BITS - RECIPROCAL_BITS);
-    ((i128::from(scaled) * i128::from(reciprocal)) >> i64::BITS) as i64 + i64::from(dividend < 0)
+    /// Whether there is a form with this number that makes sense. Only those get a handler.
+    pub const fn exists(number: usize) -> bool {
+        let form @ Self { ty, head, tail } = Self::from_number(number);
+        let stages_agree = match tail {
+            Stage::FromInteger => false,
+            Stage::Pull | Stage::Spill | Stage::Step | Stage::Leave => matches!(head, Stage::Keep),
+            _ => true,
+        };
+        form.number() == number && stages_agree && head.suits(ty) && tail.suits(ty)
+    }
+
+    /// Whether it computes a value into a cell, and does nothing else.
+    pub const fn only_computes(self) -> bool {
+        !matches!(self.head, Stage::Keep) && !self.tail.is_jump()
+    }
 }
 
 impl Op {
-    /// The cell that it computes, if that is all it does.
-    pub fn result_mut(&mut self) -> Option<&mut Cell> {
-        match self {
-            Self::AddInt(cells, _)
-            | Self::SubInt(cells, _)
-            | Self::MulInt(cells, _)
-            | Self::DivInt(cells, _)
-            | Self::ModInt(cells)
-            | Self::DivByConstant(cells, _)
-            | Self::ModByConstant(cells, _)
-            | Self::MulAddInt(cells, ..)
-            | Self::AddFloat(cells)
-            | Self::SubFloat(cells)
-            | Self::MulFloat(cells)
-            | Self::DivFloat(cells)
-            | Self::AddDouble(cells)
-            | Self::SubDouble(cells)
-            | Self::MulDouble(cells)
-            | Self::DivDouble(cells)
-            | Self::ModReal(cells)
-            | Self::MulAddDouble(cells, _) => Some(&mut cells.to),
-            _ => None,
-        }
+    /// `to = a head b`.
+    pub fn compute(ty: Type, to: Cell, a: Cell, head: Stage, b: Cell) -> Self {
+        let form = Form { ty, head, tail: Stage::Keep };
+        let (handler, form) = (handler(form), form.number() as u16);
+        Self { handler, form, index: 0, to, a, b, c: SCRATCH, target: 0, is_backward: false }
     }
 
-    /// The edge that it may take.
-    pub fn edge_mut(&mut self) -> Option<&mut Edge> {
-        match self {
-            Self::Pull(_, edge)
-            | Self::Jump(edge)
-            | Self::IfLessInt(.., edge)
-            | Self::IfAtMostInt(.., edge)
-            | Self::IfEqualInt(.., edge)
-            | Self::IfUnequalInt(.., edge)
-            | Self::IfLessReal(.., edge)
-            | Self::IfAtMostReal(.., edge)
-            | Self::IfEqualReal(.., edge)
-            | Self::IfUnequalReal(.., edge)
-            | Self::CountAndJump(.., edge)
-            | Self::CountIfLess(.., edge)
-            | Self::CountIfAtMost(.., edge)
-            | Self::CountIfGreater(.., edge)
-            | Self::CountIfAtLeast(.., edge)
-            | Self::CountIfUnequal(.., edge) => Some(edge),
-            _ => None,
-        }
+    /// `to = from`.
+    pub fn copy(to: Cell, from: Cell) -> Self {
+        Self::compute(Type::Int32, to, from, Stage::Keep, SCRATCH)
+    }
+
+    /// `a tail c`, with no head.
+    pub fn act(ty: Type, a: Cell, tail: Stage, c: Cell) -> Self {
+        Self::compute(ty, a, a, Stage::Keep, SCRATCH).with_tail(tail, c)
+    }
+
+    /// A stage that needs no cell.
+    pub fn bare(tail: Stage) -> Self {
+        Self::act(Type::Int32, SCRATCH, tail, SCRATCH)
+    }
+
+    pub fn with_tail(self, tail: Stage, c: Cell) -> Self {
+        let form = Form { tail, ..self.form() };
+        Self { handler: handler(form), form: form.number() as u16, c, ..self }
+    }
+
+    pub fn form(self) -> Form {
+        Form::from_number(self.form.into())
     }
 }

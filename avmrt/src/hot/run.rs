@@ -1,233 +1,160 @@
-//! The loop that runs lowered code: one `match`, with no types to test and no stack to move.
+//! Running lowered code: direct threading, in safe Rust.
+//!
+//! [`execute`] reads like a slow interpreter that looks at the type, the head and the tail in turn.
+//! But its form is a constant, so the compiler makes a handler for each form and keeps only the
+//! path that this form takes.
+//!
+//! Each handler ends by calling the next, which an optimised build turns into one jump. A loop
+//! around a `match` takes three jumps for an operation, and they cost more than its work. Rust
+//! does not promise tail calls, so a chain of handlers always returns after [`LONGEST_CHAIN`]: no
+//! build can overflow the stack.
 
 use std::hint::cold_path;
 
+use seq_macro::seq;
+
 use super::cache::{Link, MOST_OPS};
-use super::op::{Binary, Op, quotient};
-use super::state::{Cell, Cells, untag};
+use super::calculate::{calculate, is_taken};
+use super::op::{FORM_NUMBERS, Form, Op, Stage};
+use super::state::{Cells, Value, untag};
+use crate::stack::Stack;
 use crate::step::Core;
+
+const LONGEST_CHAIN: u32 = if cfg!(debug_assertions) { 32 } else { 256 };
 
 /// Why lowered code stopped.
 pub enum Pause {
-    /// It took an edge that leads nowhere yet.
+    /// It took a jump that leads nowhere yet.
     Unlinked(Link),
-    /// The operation with this index gave up, and changed nothing.
-    Doubt(usize),
-    /// The operation with this index asks for one step of the first tier.
-    Step(usize),
+    /// The operation with this index changed nothing: it gave up, or it is for the first tier.
+    At(usize),
+}
+
+/// What handlers need only now and then. The rest travels in their arguments, and so in registers.
+pub struct Runner<'a> {
+    ops: &'a [Op],
+    stack: &'a mut Stack,
+    ceiling: usize,
+    fuel: u64,
+    has_given_up: bool,
+}
+
+/// Carries out an operation, and then up to so many more, starting with those that follow it.
+/// Gives the operation or link at which the chain ended.
+pub type Handler = fn(&Op, &[Op], &mut Cells, u32, &mut Runner<'_>) -> u16;
+
+static HANDLERS: [Handler; FORM_NUMBERS] = seq!(NUMBER in 0..1024 {
+    [#(if Form::exists(NUMBER) { execute::<NUMBER> } else { give_up },)*]
+});
+
+pub fn handler(form: Form) -> Handler {
+    HANDLERS[form.number()]
 }
 
 /// Runs from the operation at `start`. The real stack never gets deeper than `ceiling`.
-#[inline(never)]
 pub fn run(ops: &[Op], cells: &mut Cells, core: &mut Core, ceiling: usize, start: usize) -> Pause {
-    let (mut next, mut fuel) = (start, core.fuel);
-    let pause = 'run: loop {
-        // The bounds check doubles as the test for an edge without a block.
-        let Some(op) = ops.get(next) else { break Pause::Unlinked(Link(next - MOST_OPS)) };
-
-        /// Gives up unless the condition holds.
-        macro_rules! require {
-            ($condition:expr) => {
-                if !$condition {
-                    cold_path();
-                    break 'run Pause::Doubt(next);
-                }
-            };
+    let mut runner = Runner { ops, stack: &mut core.stack, ceiling, fuel: core.fuel, has_given_up: false };
+    let mut next = start;
+    let pause = loop {
+        if let Some(link) = next.checked_sub(MOST_OPS) {
+            break Pause::Unlinked(Link(link));
         }
-        /// An integer, checked against a range.
-        macro_rules! within {
-            ($range:expr, $value:expr) => {{
-                let value = $value;
-                require!($range.holds(value));
-                value
-            }};
+        next = jump(next as u16, cells, LONGEST_CHAIN, &mut runner).into();
+        if runner.has_given_up {
+            break Pause::At(next);
         }
-        /// A real that no operation on finite values gives without trapping is infinite or NaN.
-        macro_rules! finite {
-            ($value:expr) => {{
-                let value: f64 = $value;
-                require!(value.is_finite());
-                value
-            }};
-        }
-        /// A product or quotient, which also traps if it vanishes.
-        macro_rules! scaled {
-            ($left:expr, $right:expr, $value:expr) => {{
-                let value: f64 = $value;
-                if !is_finite_and_not_zero(value) {
-                    cold_path();
-                    require!(value == 0.0 && ($left == 0.0 || $right == 0.0));
-                }
-                value
-            }};
-        }
-        /// Stores what the expression makes of two integers, or of two reals.
-        macro_rules! compute {
-            ($read:ident $cells:ident, |$left:ident, $right:ident| $value:expr) => {{
-                let ($left, $right) = ($read(cells, $cells.left), $read(cells, $cells.right));
-                let value = $value;
-                cells[usize::from($cells.to)] = value.into_bits();
-            }};
-        }
-        /// Takes an edge. The test for fuel also keeps the compiler from turning a branch into a
-        /// conditional move, which would make the next dispatch wait for the comparison.
-        macro_rules! take {
-            ($edge:expr $(, $effect:expr)?) => {{
-                require!(fuel >= u64::from($edge.is_backward));
-                fuel -= u64::from($edge.is_backward);
-                $($effect;)?
-                next = usize::from($edge.target);
-                continue;
-            }};
-        }
-        macro_rules! branch {
-            ($read:ident $left:ident $test:tt $right:ident, $edge:expr) => {
-                if $read(cells, $left) $test $read(cells, $right) {
-                    take!($edge);
-                }
-            };
-        }
-        /// Adds, and takes the edge if the test holds for the sum. The sum is stored last, so that
-        /// a jump without fuel changes nothing.
-        macro_rules! count {
-            ($cells:ident, $range:expr, $edge:expr, |$sum:pat_param| $test:expr) => {{
-                let Binary { to, left, right } = $cells;
-                let sum = within!($range, int(cells, left) + int(cells, right));
-                let $sum = sum;
-                if $test {
-                    take!($edge, cells[usize::from(to)] = sum.into_bits());
-                }
-                cells[usize::from(to)] = sum.into_bits();
-            }};
-        }
-
-        match *op {
-            Op::AddInt(at, range) => compute!(int at, |a, b| within!(range, a + b)),
-            Op::SubInt(at, range) => compute!(int at, |a, b| within!(range, a - b)),
-            Op::MulInt(at, range) => compute!(int at, |a, b| within!(range, a * b)),
-            Op::DivInt(at, range) => compute!(int at, |a, b| {
-                require!(b != 0);
-                within!(range, a / b)
-            }),
-            Op::ModInt(at) => compute!(int at, |a, b| {
-                require!(b != 0);
-                i64::from((a as i32).wrapping_rem(b as i32))
-            }),
-            Op::DivByConstant(at, by) => compute!(int at, |a, _b| quotient(a, int(cells, by))),
-            Op::ModByConstant(at, by) => {
-                compute!(int at, |a, b| a - quotient(a, int(cells, by)) * b)
-            }
-            Op::MulAddInt(at, addend, range) => {
-                compute!(int at, |a, b| within!(range, within!(range, a * b) + int(cells, addend)));
-            }
-
-            Op::AddFloat(at) => compute!(real at, |a, b| finite!(to_float(a + b))),
-            Op::SubFloat(at) => compute!(real at, |a, b| finite!(to_float(a - b))),
-            Op::MulFloat(at) => compute!(real at, |a, b| scaled!(a, b, to_float(a * b))),
-            Op::DivFloat(at) => compute!(real at, |a, b| scaled!(a, b, to_float(a / b))),
-            Op::AddDouble(at) => compute!(real at, |a, b| finite!(a + b)),
-            Op::SubDouble(at) => compute!(real at, |a, b| finite!(a - b)),
-            Op::MulDouble(at) => compute!(real at, |a, b| scaled!(a, b, a * b)),
-            Op::DivDouble(at) => compute!(real at, |a, b| scaled!(a, b, a / b)),
-            Op::ModReal(at) => compute!(real at, |a, b| finite!(a % b)),
-            Op::MulAddDouble(at, addend) => {
-                compute!(real at, |a, b| finite!(scaled!(a, b, a * b) + real(cells, addend)));
-            }
-
-            Op::Copy(at) => cells[usize::from(at.to)] = cells[usize::from(at.from)],
-            Op::IntToFloat(at) => {
-                cells[usize::from(at.to)] = to_float(int(cells, at.from) as f64).into_bits();
-            }
-            Op::IntToDouble(at) => {
-                cells[usize::from(at.to)] = (int(cells, at.from) as f64).into_bits();
-            }
-
-            Op::Pull(value, other_type) => {
-                require!(core.stack.depth() > 0);
-                let [_, top] = core.stack.top_two();
-                if top.ty() != value.ty {
-                    take!(other_type);
-                }
-                cells[usize::from(value.cell)] = untag(top);
-                core.stack.replace(1, []);
-            }
-            Op::Spill(value) => {
-                require!(core.stack.depth() < ceiling);
-                core.stack.push_reserved(value.read(cells));
-            }
-            Op::Step => break Pause::Step(next),
-            Op::Leave => break Pause::Doubt(next),
-
-            Op::Jump(edge) => take!(edge),
-            Op::IfLessInt(a, b, edge) => branch!(int a < b, edge),
-            Op::IfAtMostInt(a, b, edge) => branch!(int a <= b, edge),
-            Op::IfEqualInt(a, b, edge) => branch!(int a == b, edge),
-            Op::IfUnequalInt(a, b, edge) => branch!(int a != b, edge),
-            Op::IfLessReal(a, b, edge) => branch!(real a < b, edge),
-            Op::IfAtMostReal(a, b, edge) => branch!(real a <= b, edge),
-            Op::IfEqualReal(a, b, edge) => branch!(real a == b, edge),
-            Op::IfUnequalReal(a, b, edge) => branch!(real a != b, edge),
-
-            Op::CountAndJump(at, range, edge) => count!(at, range, edge, |_| true),
-            Op::CountIfLess(at, range, end, edge) => {
-                count!(at, range, edge, |n| n < int(cells, end))
-            }
-            Op::CountIfAtMost(at, range, end, edge) => {
-                count!(at, range, edge, |n| n <= int(cells, end));
-            }
-            Op::CountIfGreater(at, range, end, edge) => {
-                count!(at, range, edge, |n| n > int(cells, end));
-            }
-            Op::CountIfAtLeast(at, range, end, edge) => {
-                count!(at, range, edge, |n| n >= int(cells, end));
-            }
-            Op::CountIfUnequal(at, range, end, edge) => {
-                count!(at, range, edge, |n| n != int(cells, end));
-            }
-        }
-        next += 1;
     };
-    core.fuel = fuel;
+    core.fuel = runner.fuel;
     pause
 }
 
-#[inline(always)]
-fn int(cells: &Cells, cell: Cell) -> i64 {
-    cells[usize::from(cell)] as i64
-}
-
-#[inline(always)]
-fn real(cells: &Cells, cell: Cell) -> f64 {
-    f64::from_bits(cells[usize::from(cell)])
-}
-
-/// An `f64` has more than twice the digits of an `f32`, so a result that is rounded to the one and
-/// then to the other is as if rounded once.
-#[inline(always)]
-fn to_float(value: f64) -> f64 {
-    f64::from(value as f32)
-}
-
-/// Both in one comparison: without its sign, zero wraps around to above infinity.
-#[inline(always)]
-fn is_finite_and_not_zero(value: f64) -> bool {
-    (value.to_bits() << 1).wrapping_sub(1) < (f64::INFINITY.to_bits() << 1) - 1
-}
-
-trait IntoBits {
-    fn into_bits(self) -> u64;
-}
-
-impl IntoBits for i64 {
-    #[inline(always)]
-    fn into_bits(self) -> u64 {
-        self as u64
+fn execute<const NUMBER: usize>(
+    op: &Op,
+    ahead: &[Op],
+    cells: &mut Cells,
+    chain: u32,
+    runner: &mut Runner<'_>,
+) -> u16 {
+    match carry_out(const { Form::from_number(NUMBER) }, op, cells, runner) {
+        None => give_up(op, ahead, cells, chain, runner),
+        Some(Next::Target) => jump(op.target, cells, chain, runner),
+        Some(Next::Onward) => call_first(ahead, cells, chain, runner, || op.index + 1),
     }
 }
 
-impl IntoBits for f64 {
-    #[inline(always)]
-    fn into_bits(self) -> u64 {
-        self.to_bits()
+#[cold]
+fn give_up(op: &Op, _: &[Op], _: &mut Cells, _: u32, runner: &mut Runner<'_>) -> u16 {
+    runner.has_given_up = true;
+    op.index
+}
+
+/// The bounds check doubles as the test for a jump that has no block yet.
+#[inline(always)]
+fn jump(target: u16, cells: &mut Cells, chain: u32, runner: &mut Runner<'_>) -> u16 {
+    if usize::from(target) >= runner.ops.len() {
+        cold_path();
+        return target;
     }
+    call_first(&runner.ops[target.into()..], cells, chain, runner, || target)
+}
+
+/// Hands over to the first of `ops`, whose place `index` gives, unless the chain is long enough.
+#[inline(always)]
+fn call_first(
+    ops: &[Op],
+    cells: &mut Cells,
+    chain: u32,
+    runner: &mut Runner<'_>,
+    index: impl FnOnce() -> u16,
+) -> u16 {
+    let chain = chain.wrapping_sub(1);
+    match ops {
+        [op, ahead @ ..] if chain != 0 => (op.handler)(op, ahead, cells, chain, runner),
+        _ => {
+            cold_path();
+            index()
+        }
+    }
+}
+
+/// Where an operation that has succeeded sends the run.
+enum Next {
+    Onward,
+    Target,
+}
+
+#[inline(always)]
+fn carry_out(form: Form, op: &Op, cells: &mut Cells, runner: &mut Runner<'_>) -> Option<Next> {
+    let Form { ty, head, tail } = form;
+    let mut value = calculate(ty, head, cells[usize::from(op.a)], op.b, cells)?;
+    match tail {
+        Stage::Step | Stage::Leave => return None,
+        Stage::Spill if runner.stack.depth() >= runner.ceiling => return None,
+        Stage::Spill => runner.stack.push_reserved(Value { cell: op.a, ty }.read(cells)),
+        Stage::Pull => {
+            let top = *runner.stack.values().last()?;
+            if top.ty() != ty {
+                return Some(Next::Target);
+            }
+            runner.stack.replace(1, []);
+            value = untag(top);
+        }
+        _ if tail.is_jump() => {
+            // Paying here also keeps the compiler from turning the branch into a conditional move,
+            // which would make the next dispatch wait for the comparison.
+            if is_taken(ty, tail, value, cells[usize::from(op.c)]) {
+                runner.fuel = runner.fuel.checked_sub(op.is_backward.into())?;
+                if head != Stage::Keep {
+                    cells[usize::from(op.to)] = value;
+                }
+                return Some(Next::Target);
+            }
+            if head == Stage::Keep {
+                return Some(Next::Onward);
+            }
+        }
+        _ => value = calculate(ty, tail, value, op.c, cells)?,
+    }
+    cells[usize::from(op.to)] = value;
+    Some(Next::Onward)
 }

@@ -29,7 +29,8 @@ const _: () = assert!(WINDOW <= HEADROOM);
 const FIRST_TEMPORARY: Cell = REGISTERS as Cell;
 /// Holds a converted operand until the next operation uses it.
 pub const SCRATCH: Cell = FIRST_TEMPORARY + WINDOW as Cell;
-pub const FIRST_CONSTANT: Cell = SCRATCH + 1;
+/// Each constant has an even cell, and its reciprocal has the next.
+pub const FIRST_CONSTANT: Cell = (SCRATCH + 1).next_multiple_of(2);
 
 /// Where a value is, and its type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -39,7 +39,7 @@ pub(super) fn verify(
 
     let mut layout = Layout { long: Vec::new(), targets: Vec::new() };
     let mut offset = 0;
-    while let Some(skipped) = code[offset..].iter().position(needs_a_look) {
+    while let Some(skipped) = position(&code[offset..], constants, needs_a_look) {
         offset += skipped;
         let target = check_long(code, offset, constants).map_err(|fault| {
             LoadError::malformed(format!("the instruction at offset {offset} {fault}"))
@@ -57,6 +57,23 @@ pub(super) fn verify(
         ))),
         None => Ok(layout),
     }
+}
+
+/// The first word that needs a look. Most blocks of a large program hold only `push`, `pop` and
+/// arithmetic, which two comparisons recognise, and the compiler does those many words at a time.
+fn position(code: &[Word], constants: usize, needs_a_look: impl Fn(&Word) -> bool) -> Option<usize> {
+    const BLOCK_WORDS: usize = 32;
+    let short_pushes = constants.min(SHORT_PUSH.into()) as u16;
+    let is_plain = |word: Word| {
+        let is_push = u16::from_le_bytes(word).wrapping_sub(SHORT_PUSH) < short_pushes;
+        is_push | (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word))
+    };
+    code.chunks(BLOCK_WORDS).enumerate().find_map(|(index, block)| {
+        if block.iter().fold(true, |all, &word| all & is_plain(word)) {
+            return None;
+        }
+        Some(index * BLOCK_WORDS + block.iter().position(&needs_a_look)?)
+    })
 }
 
 /// For each high byte, the low bytes below this make a valid one-word instruction. One lookup so

@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 
 pub use arithmetic::{ArithmeticError, Operation};
 pub use parse::OperandError;
+pub use quick::Formula;
 pub use types::Type;
 
 /// A number of one of the five [`Type`]s. It is always within its type's range, and never NaN or

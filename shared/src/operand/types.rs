@@ -7,6 +7,8 @@ use super::Operand;
 /// The type of an [`Operand`]. Types are ordered by [precision](Self::precision).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
+// As one byte, a tag that was just stored is often loaded as four, which stalls the processor.
+#[repr(u32)]
 pub enum Type {
     /// A signed 8-bit integer.
     Int8,
