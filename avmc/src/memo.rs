@@ -37,7 +37,9 @@ impl Key {
     /// The key of a line that is short enough to have one.
     #[inline]
     pub fn of(line: &Line<'_>) -> Option<Self> {
-                let [low, high] = line.ahead.first_chunk::<READ_AHEAD>()?.as_chunks().0 else { return None };
+        let [low, high] = line.ahead.first_chunk::<READ_AHEAD>()?.as_chunks().0 else {
+            return None;
+        };
         let [low_mask, high_mask] = *MASKS.get(line.code.len())?;
         let masked = |bytes, mask: u128| (u128::from_le_bytes(bytes) ^ LINE_FEEDS) & mask;
         Some(Self(masked(*low, low_mask), masked(*high, high_mask)))

@@ -6,6 +6,7 @@
 //! computes a result; a table says where each belongs, and what is not wanted lands above the top
 //! of the stack.
 
+use std::hint::cold_path;
 use std::io::Write;
 
 use shared::Operand;
@@ -26,9 +27,9 @@ struct Recipe {
     index_mask: u16,
     formula: Formula,
     /// Where the result goes, counted from the second value.
-    result_slot: usize,
+    result_slot: u8,
     /// What it adds to the depth.
-    growth: isize,
+    growth: i8,
 }
 
 const NOT_SHARED: Recipe =
@@ -82,19 +83,42 @@ impl Core {
         let (slots, stored_depth) = self.stack.raw_parts();
         let mut depth = *stored_depth;
         let code = &code[self.offset..];
-        let done = code.iter().position(|&word @ [_, high]| {
-            let recipe = &RECIPES[usize::from(high)];
-            let mut carry_out = || {
-                (depth >= recipe.needs).then_some(())?;
-                let slots: &mut [Operand; 4] = slots.get_mut(depth..)?.first_chunk_mut()?;
-                let index = u16::from_le_bytes(word) & recipe.index_mask;
-                slots[2] = *constants.get(usize::from(index))?;
-                slots[recipe.result_slot % 4] = recipe.formula.apply(slots[0], slots[1])?;
-                Some(depth.wrapping_add_signed(recipe.growth))
+        let mut done = 0;
+        for &word in code {
+            let Some(slots) = slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut) else {
+                break;
             };
-            carry_out().map(|after| depth = after).is_none()
-        });
+            let Some(growth) = carry_out(word, depth, slots, constants) else { break };
+            depth = depth.wrapping_add_signed(growth);
+            done += 1;
+        }
         *stored_depth = depth;
-        done.unwrap_or(code.len())
+        done
     }
+}
+
+/// Carries out one instruction, and says what it adds to the depth. `slots` are the second value,
+/// the top one, and two above them.
+#[inline(always)]
+fn carry_out(
+    word: Word,
+    depth: usize,
+    slots: &mut [Operand; 4],
+    constants: &[Operand],
+) -> Option<isize> {
+    let [_, high] = word;
+    let recipe = &RECIPES[usize::from(high)];
+    if depth < recipe.needs {
+        cold_path();
+        // Dividing takes too long to do it in vain, so it gets a branch.
+        let is_div = high == Opcode::Div as u8;
+        if !(is_div | (high == Opcode::Mod as u8)) || depth < 2 {
+            return None;
+        }
+        slots[0] = slots[0].divide_integers(slots[1], is_div)?;
+        return Some(-1);
+    }
+    slots[2] = *constants.get(usize::from(u16::from_le_bytes(word) & recipe.index_mask))?;
+    slots[usize::from(recipe.result_slot % 4)] = recipe.formula.apply(slots[0], slots[1])?;
+    Some(recipe.growth.into())
 }

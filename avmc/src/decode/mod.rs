@@ -11,6 +11,7 @@ use std::io::{self, Read};
 
 use memchr::{memchr2, memchr3};
 use shared::text::is_blank;
+use wide::u8x32;
 
 pub use self::sniff::NotText;
 use self::transcode::Transcoder;
@@ -71,6 +72,13 @@ pub fn is_terminator(comment: &[u8]) -> bool {
     comment.strip_prefix(b";;").is_some_and(|rest| text(rest).chars().all(is_blank))
 }
 
+/// Where the first line end or `;` is, or else the window's length.
+#[inline]
+fn first_delimiter(window: [u8; READ_AHEAD]) -> usize {
+    let is = |byte| u8x32::from_array(window).simd_eq(u8x32::splat(byte));
+    (is(b'\n') | is(b'\r') | is(b';')).to_bitmask().trailing_zeros() as usize
+}
+
 /// The lines of a source.
 pub struct Lines<R> {
     input: Transcoder<R>,
@@ -103,7 +111,7 @@ impl<R: Read> Lines<R> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Option<Line<'_>>, DecodeError> {
         if self.is_finished {
             return Ok(None);
@@ -111,6 +119,27 @@ impl<R: Read> Lines<R> {
         if self.is_after_cr && (self.start < self.end || self.refill()?) {
             self.start += usize::from(self.buffer[self.start] == b'\n');
         }
+        // For a short line, calling `memchr` would cost more than the search.
+        if let Some(&window) = self.unread().first_chunk::<READ_AHEAD>()
+            && let length = first_delimiter(window)
+            && let Some(&line_end @ (b'\n' | b'\r')) = self.unread().get(length)
+        {
+            let ahead = &self.buffer[self.start..];
+            self.start += length + 1;
+            self.is_after_cr = line_end == b'\r';
+            self.number += 1;
+            return Ok(Some(Line {
+                number: self.number,
+                code: &ahead[..length],
+                comment: &[],
+                ahead,
+            }));
+        }
+        self.next_of_any_kind().map(Some)
+    }
+
+    #[inline(never)]
+    fn next_of_any_kind(&mut self) -> Result<Line<'_>, DecodeError> {
         let mut code_length = self.find(0, |bytes| memchr3(b'\n', b'\r', b';', bytes))?;
         let mut length = code_length;
         if self.unread().get(length) == Some(&b';') {
@@ -130,7 +159,7 @@ impl<R: Read> Lines<R> {
         let ahead = &self.buffer[start..];
         let (code, comment) = ahead[..length].split_at(code_length);
         self.is_finished |= self.stops_at_terminator && is_terminator(comment);
-        Ok(Some(Line { number: self.number, code, comment, ahead }))
+        Ok(Line { number: self.number, code, comment, ahead })
     }
 
     fn unread(&self) -> &[u8] {

@@ -107,7 +107,7 @@ impl Cache {
     }
 
     pub fn push(&mut self, mut op: Op, origin: State) {
- op.index = self.ops.len() as u16;
+        op.index = self.ops.len() as u16;
         self.ops.push(op);
         self.origins.push(origin);
     }

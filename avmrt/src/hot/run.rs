@@ -53,7 +53,8 @@ pub fn handler(form: Form) -> Handler {
 
 /// Runs from the operation at `start`. The real stack never gets deeper than `ceiling`.
 pub fn run(ops: &[Op], cells: &mut Cells, core: &mut Core, ceiling: usize, start: usize) -> Pause {
-    let mut runner = Runner { ops, stack: &mut core.stack, ceiling, fuel: core.fuel, has_given_up: false };
+    let mut runner =
+        Runner { ops, stack: &mut core.stack, ceiling, fuel: core.fuel, has_given_up: false };
     let mut next = start;
     let pause = loop {
         if let Some(link) = next.checked_sub(MOST_OPS) {

@@ -61,7 +61,11 @@ pub(super) fn verify(
 
 /// The first word that needs a look. Most blocks of a large program hold only `push`, `pop` and
 /// arithmetic, which two comparisons recognise, and the compiler does those many words at a time.
-fn position(code: &[Word], constants: usize, needs_a_look: impl Fn(&Word) -> bool) -> Option<usize> {
+fn position(
+    code: &[Word],
+    constants: usize,
+    needs_a_look: impl Fn(&Word) -> bool,
+) -> Option<usize> {
     const BLOCK_WORDS: usize = 32;
     let short_pushes = constants.min(SHORT_PUSH.into()) as u16;
     let is_plain = |word: Word| {

@@ -1,90 +1,85 @@
-//! Arithmetic that never branches on the operation or on the types.
+//! Arithmetic that does not branch on the operation.
 //!
-//! In straight-line code both are unpredictable, and one mispredicted branch costs more than a
-//! formula that covers every case. The branches left here test for rare cases, which go to
+//! In straight-line code the next operation is unpredictable, and one mispredicted branch costs
+//! more than a formula that covers several. `None` here means doubt, not failure: the case goes to
 //! [`Operation::apply`](super::Operation::apply).
+
+use std::hint::select_unpredictable;
 
 use super::{Operand, Type};
 
 /// The coefficients of `left * (right * a + b) + (right * c + d)`. Each is 0, 1 or -1, so the
 /// formula rounds only where the operation that it stands for would.
 #[derive(Clone, Copy, Debug)]
-pub struct Formula([f64; 4]);
-
-/// How to finish a result for one pair of types.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Promotion {
-    ty: Type,
-    /// All ones if the result is rounded to `float`.
-    narrows: u64,
-    /// The least [`magnitude`] that is beyond doubt. A real zero may be an underflow.
-    least: u64,
-    /// How far above that the magnitude may be.
-    span: u64,
-    /// An operand larger than this may have to be rounded before the operation.
-    exact_up_to: f64,
+pub struct Formula {
+    coefficients: [f64; 4],
+    /// The one type whose operands and result must be rounded, unless the result is not wanted.
+    rounds: Option<Type>,
 }
 
-const PROMOTIONS: [[Promotion; TYPES]; TYPES] = {
-    let mut table = [[promotion(Type::Int8, Type::Int8); TYPES]; TYPES];
-    let mut pair = 0;
-    while pair < TYPES * TYPES {
-        let (left, right) = (pair / TYPES, pair % TYPES);
-        table[left][right] = promotion(Type::ALL[left], Type::ALL[right]);
-        pair += 1;
+/// For each type, the least [`magnitude`] that is beyond doubt, and how far above it the largest
+/// is. A real zero may be an underflow, or have the wrong sign.
+const CERTAIN: [(u64, u64); Type::ALL.len()] = {
+    let mut table = [(0, 0); Type::ALL.len()];
+    let mut index = 0;
+    while index < table.len() {
+        let least = if Type::ALL[index].is_integer() { 0 } else { 1 };
+        table[index] = (least, magnitude(Type::ALL[index].largest().value) - least);
+        index += 1;
     }
     table
 };
-const TYPES: usize = Type::ALL.len();
-
-const fn promotion(left: Type, right: Type) -> Promotion {
-    let ty = if left.precision() > right.precision() { left } else { right };
-    let least = if ty.is_integer() { 0 } else { 1 };
-    Promotion {
-        ty,
-        narrows: if matches!(ty, Type::Float) { u64::MAX } else { 0 },
-        least,
-        span: magnitude(ty.largest().value.to_bits()) - least,
-        exact_up_to: match (left, right) {
-            (Type::Int32, Type::Float) | (Type::Float, Type::Int32) => {
-                (1 << f32::MANTISSA_DIGITS) as f64
-            }
-            _ => f64::INFINITY,
-        },
-    }
-}
 
 /// Without their sign, the bits of floats are ordered like their magnitudes.
-const fn magnitude(bits: u64) -> u64 {
-    bits << 1
+const fn magnitude(value: f64) -> u64 {
+    value.to_bits() << 1
+}
+
+#[inline(always)]
+fn certain(ty: Type, value: f64) -> Option<Operand> {
+    let (least, span) = CERTAIN[ty as usize];
+    (magnitude(value).wrapping_sub(least) <= span).then_some(Operand { value, ty })
 }
 
 impl Formula {
     /// `left + right`.
-    pub const ADD: Self = Self([0.0, 1.0, 1.0, 0.0]);
+    pub const ADD: Self = Self::new([0.0, 1.0, 1.0, 0.0]);
     /// `left - right`.
-    pub const SUB: Self = Self([0.0, 1.0, -1.0, 0.0]);
+    pub const SUB: Self = Self::new([0.0, 1.0, -1.0, 0.0]);
     /// `left * right`. Adding the last 0 turns a product of `-0` into the `0` of an integer.
-    pub const MUL: Self = Self([1.0, 0.0, 0.0, 0.0]);
+    pub const MUL: Self = Self::new([1.0, 0.0, 0.0, 0.0]);
     /// 1, which every type holds: for an instruction that wants no result.
-    pub const IDLE: Self = Self([0.0, 0.0, 0.0, 1.0]);
+    pub const IDLE: Self = Self { coefficients: [0.0, 0.0, 0.0, 1.0], rounds: None };
 
-    /// The result, unless it is in doubt.
-    ///
-    /// An `f64` has more than twice the digits of an `f32`, so rounding a result to the one and
-    /// then to the other gives the same as rounding once. An integer product too large to be
-    /// exact in an `f64` is out of range anyway.
+    const fn new(coefficients: [f64; 4]) -> Self {
+        Self { coefficients, rounds: Some(Type::Float) }
+    }
+
+    /// The result, unless it is in doubt. An integer product too large to be exact in an `f64` is
+    /// out of range anyway.
     #[inline(always)]
     pub fn apply(&self, left: Operand, right: Operand) -> Option<Operand> {
-        let [a, b, c, d] = self.0;
-        let to = &PROMOTIONS[left.ty as usize][right.ty as usize];
-        let wide = left.value * (right.value * a + b) + (right.value * c + d);
-        let (wide, narrow) = (wide.to_bits(), f64::from(wide as f32).to_bits());
-        // A mask, because the compiler turns a choice between floats into a branch.
-        let bits = wide ^ ((wide ^ narrow) & to.narrows);
-        let is_certain = magnitude(bits).wrapping_sub(to.least) <= to.span
-            && left.value.abs() + right.value.abs() <= to.exact_up_to;
-        is_certain.then(|| Operand { value: f64::from_bits(bits), ty: to.ty })
+        let [a, b, c, d] = self.coefficients;
+        let formula = |left, right| left * (right * a + b) + (right * c + d);
+        let ty = left.ty.max(right.ty);
+        if self.rounds != Some(ty) {
+            return certain(ty, formula(left.value, right.value));
+        }
+        // An `f64` has more than twice the digits of an `f32`, so rounding a result to the one and
+        // then to the other gives the same as rounding once.
+        let round = |value: f64| f64::from(value as f32);
+        certain(ty, round(formula(round(left.value), round(right.value))))
+    }
+}
+
+impl Operand {
+    /// The quotient of two integers, or else their remainder, unless it is in doubt.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn divide_integers(self, right: Self, wants_quotient: bool) -> Option<Self> {
+        let ty = Some(self.ty.max(right.ty)).filter(|ty| ty.is_integer())?;
+        let (left, right) = (self.value as i32, right.value as i32);
+        let result = select_unpredictable(wants_quotient, left.checked_div(right)?, left % right);
+        certain(ty, result.into())
     }
 }
