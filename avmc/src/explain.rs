@@ -157,7 +157,7 @@ fn bad_number(ty: Type, error: OperandError, text: &str) -> Words {
             (format!("{quoted} is {error}"), Some(ty.describe_range() + &wider))
         }
         OperandError::NotAnInteger => (
-            format!("{ty} cannot have a fraction or an exponent, and {quoted} has"),
+            format!("{quoted} has a fraction or an exponent, and {ty} is an integer type"),
             Some(format!("write a whole number, or {}", Quoted(&format!("double({text})")))),
         ),
         _ if text.starts_with('(') => {

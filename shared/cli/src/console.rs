@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::renderer::DEFAULT_LINE_NUM_STYLE;
 use anstream::AutoStream;
 use clap::ColorChoice;
 use shared::text::Printable;
@@ -91,30 +92,33 @@ impl Console {
         let safe = |text| Printable(text).to_string();
         let mut group =
             Group::with_title(level.primary_title(safe(report.message)).id(report.code));
-        // The place stands apart from the excerpt, which may be only a piece of a long line.
-        if let Some(place) = &report.place {
-            let mut origin = Origin::path(safe(place.file));
-            if let Some(line) = place.line {
-                origin = origin.line(line as usize);
-            }
-            if let Some(column) = place.column {
-                origin = origin.char_column(column as usize);
-            }
-            group = group.element(origin);
-        }
-        if let Some((excerpt, label)) = &report.related {
-            let mark = AnnotationKind::Context.span(excerpt.mark.clone()).label(*label);
-            group = group.element(excerpt.snippet().annotation(mark));
-        }
         if let Some(excerpt) = &report.excerpt {
             let mark = AnnotationKind::Primary.span(excerpt.mark.clone());
             group = group.element(excerpt.snippet().annotation(mark));
+        }
+        if let (Some((excerpt, label)), Some(place)) = (&report.related, &report.place) {
+            let mark = AnnotationKind::Context.span(excerpt.mark.clone()).label(*label);
+            group = group.element(excerpt.snippet().path(safe(place.file)).annotation(mark));
         }
         if let Some(help) = report.help {
             group = group.element(Level::HELP.message(safe(help)));
         }
         let renderer = if self.is_coloured { Renderer::styled() } else { Renderer::plain() };
-        self.note(renderer.render(&[group]));
+        let mut text = renderer.render(&[group]);
+        if let Some(place) = &report.place {
+            let title_end = text.find('\n').unwrap_or(text.len());
+            text.insert_str(title_end, &self.place_line(place, report.excerpt.as_ref()));
+        }
+        self.note(text);
+    }
+
+    /// The renderer would take the place from the excerpt, which may be a piece of a line or absent.
+    fn place_line(&self, place: &Place<'_>, excerpt: Option<&Excerpt>) -> String {
+        let margin = excerpt.map_or(1, |excerpt| excerpt.line.to_string().len());
+        let style = if self.is_coloured { DEFAULT_LINE_NUM_STYLE } else { Default::default() };
+        let numbers: String =
+            [place.line, place.column].iter().flatten().map(|number| format!(":{number}")).collect();
+        format!("\n{:margin$}{style}-->{style:#} {}{numbers}", "", Printable(place.file))
     }
 
     /// Reports a failure, and gives the status that it leads to.

@@ -9,9 +9,9 @@ use shared::text::Printable;
 
 use crate::{Console, Failure, Status};
 
-/// The flags of every command.
+// The flags of every command. A doc comment here would replace the command's own description.
 #[derive(Args)]
-#[command(about = None, long_about = None, next_display_order = 100)]
+#[command(next_display_order = 100)]
 struct Common {
     /// Colour diagnostics. `auto` colours on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value = "auto")]
