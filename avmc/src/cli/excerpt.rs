@@ -10,7 +10,7 @@ use crate::diagnostic::Position;
 
 /// The characters kept before a mark, within it and after it. The renderer trims further, but takes
 /// time and memory for all that it is given.
-const MOST_CHARACTERS: usize = 200;
+const MOST_CHARACTERS: usize = 100;
 
 /// A decoded line.
 pub struct Text<'a> {

@@ -15,7 +15,7 @@ use shared::limits::DEFAULT_MAX_ERRORS;
 
 use self::emit::Stage;
 pub use self::report::show;
-pub use self::source::Source;
+pub use self::source::{Source, split_lines};
 pub use self::typed::TypedLine;
 use crate::{Assembler, Diagnostics};
 

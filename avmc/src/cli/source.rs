@@ -10,7 +10,7 @@ use avm_cli::{Excerpt, Failure};
 use shared::limits::MAX_FILE_BYTES;
 
 use super::excerpt;
-use crate::decode::{Framing, Line, Lines};
+use crate::decode::{self, Framing, Line, Lines};
 use crate::diagnostic::Position;
 use crate::{Assembler, Assembly, Diagnostics, Error};
 
@@ -54,6 +54,12 @@ impl Source {
         let framing =
             Framing { lines_before: number.saturating_sub(1), stops_at_terminator: false };
         Self { framing, ..Self::stream(name, io::Cursor::new(line.to_vec())) }
+    }
+
+    /// Bytes, read as a file or as standard input would be.
+    pub fn in_memory(bytes: &[u8], stops_at_terminator: bool) -> Self {
+        let framing = Framing { lines_before: 0, stops_at_terminator };
+        Self { framing, ..Self::stream("<script>", io::Cursor::new(bytes.to_vec())) }
     }
 
     fn stream(name: &str, input: impl Read + 'static) -> Self {
@@ -114,6 +120,16 @@ impl Source {
         }
         excerpts
     }
+}
+
+/// The code and the comment of each line, unless the source is not text.
+pub fn split_lines(source: &[u8]) -> Option<Vec<(String, String)>> {
+    let mut lines = Lines::new(source, Framing::default()).ok()?;
+    let mut split = Vec::new();
+    while let Some(line) = lines.next().ok()? {
+        split.push((line.code_text().into(), decode::text(line.comment).into()));
+    }
+    Some(split)
 }
 
 fn too_large(name: &str) -> Failure {

@@ -72,7 +72,7 @@ impl RunOptions {
     }
 
     /// A machine with these limits and registers.
-    pub(super) fn machine(&self, program: &Program, engine: Engine) -> Result<Machine, Failure> {
+    pub fn machine(&self, program: &Program, engine: Engine) -> Result<Machine, Failure> {
         let mut machine = self.limited_machine(program, engine);
         for setting in &self.set {
             let (name, value) = parse_setting(setting)

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use annotate_snippets::renderer::DEFAULT_LINE_NUM_STYLE;
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anstream::AutoStream;
 use clap::ColorChoice;
 use shared::text::Printable;
@@ -65,17 +65,24 @@ pub struct Excerpt {
 /// Standard error. Failing to write there is ignored, since there is nowhere left to say so.
 #[derive(Debug)]
 pub struct Console {
+    choice: anstream::ColorChoice,
     is_coloured: bool,
 }
 
 impl Console {
     pub(crate) fn new(choice: ColorChoice) -> Self {
-        let is_coloured = match choice {
-            ColorChoice::Always => true,
-            ColorChoice::Never => false,
-            ColorChoice::Auto => AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
+        let choice = match choice {
+            ColorChoice::Always => anstream::ColorChoice::Always,
+            ColorChoice::Never => anstream::ColorChoice::Never,
+            ColorChoice::Auto => anstream::ColorChoice::Auto,
         };
-        Self { is_coloured }
+        let on_stderr = AutoStream::new(io::stderr(), choice).current_choice();
+        Self { choice, is_coloured: on_stderr != anstream::ColorChoice::Never }
+    }
+
+    /// Standard output, for a report. It drops colours where they are not wanted.
+    pub fn stdout(&self) -> impl Write + use<> {
+        AutoStream::new(io::stdout().lock(), self.choice)
     }
 
     /// Writes one line.
@@ -116,8 +123,11 @@ impl Console {
     fn place_line(&self, place: &Place<'_>, excerpt: Option<&Excerpt>) -> String {
         let margin = excerpt.map_or(1, |excerpt| excerpt.line.to_string().len());
         let style = if self.is_coloured { DEFAULT_LINE_NUM_STYLE } else { Default::default() };
-        let numbers: String =
-            [place.line, place.column].iter().flatten().map(|number| format!(":{number}")).collect();
+        let numbers: String = [place.line, place.column]
+            .iter()
+            .flatten()
+            .map(|number| format!(":{number}"))
+            .collect();
         format!("\n{:margin$}{style}-->{style:#} {}{numbers}", "", Printable(place.file))
     }
 

@@ -1,0 +1,81 @@
+//! Judging another implementation by what it did, and not by how it put it.
+
+use std::collections::HashSet;
+
+use crate::exact::{Behaviour, Item};
+use crate::number::{self, DOUBLE_SLACK, FLOAT_SLACK};
+use crate::process::{Ending, Run};
+use crate::verdict::Fault;
+
+/// Lines that print [`MARKER`]. They compute it, so a message that quotes them does not show it.
+pub const MARKER_LINES: &str = "push int32(86000)\npush int32(421)\nadd\ndump\n";
+pub const MARKER: f64 = 86_421.0;
+
+/// The words that an implementation writes whatever the program: a banner, a prompt, a goodbye.
+pub struct Chatter(HashSet<Vec<u8>>);
+
+impl Chatter {
+    /// Learns them from a run of a program that only exits.
+    pub fn of(run: &Run) -> Self {
+        Self(words(&run.stdout).chain(words(&run.stderr)).map(Vec::from).collect())
+    }
+
+    fn is_all_of(&self, text: &[u8]) -> bool {
+        words(text).all(|word| self.0.contains(word))
+    }
+}
+
+/// What is wrong with `run`, given what this implementation does with the same `program`.
+pub fn judge(run: &Run, program: &str, expected: &Behaviour, chatter: &Chatter) -> Option<Fault> {
+    match run.ending {
+        Ending::Exited(_) => {}
+        Ending::Signalled(_) => return Some(Fault::Crash),
+        Ending::TimedOut => return Some(Fault::Hang),
+        Ending::Flooded => return Some(Fault::Flood),
+    }
+    let slack =
+        if program.to_ascii_lowercase().contains("float") { FLOAT_SLACK } else { DOUBLE_SLACK };
+    let mut rest = run.stdout.as_slice();
+    let is_complete = expected.items.iter().all(|item| take(&mut rest, item, slack, chatter));
+    if expected.errors.is_empty() {
+        return (!is_complete || !chatter.is_all_of(rest)).then_some(Fault::WrongResult);
+    }
+    // The output before an error need not be there: the error may be found before anything runs.
+    let is_marker = |word| str::from_utf8(word).is_ok_and(|word| number::agrees(word, MARKER, 0.0));
+    if words(rest).any(is_marker) {
+        Some(Fault::WentOn)
+    } else {
+        (chatter.is_all_of(rest) && chatter.is_all_of(&run.stderr)).then_some(Fault::Silence)
+    }
+}
+
+/// Moves `text` past `item`, and past any blanks and chatter before it.
+fn take(text: &mut &[u8], item: &Item, slack: f64, chatter: &Chatter) -> bool {
+    // A newline after `print` is allowed, so blanks tell nothing.
+    if matches!(item, Item::Byte(byte) if byte.is_ascii_whitespace()) {
+        return true;
+    }
+    while let Some(word) = words(text).next() {
+        let is_chatter = chatter.0.contains(word);
+        let length = match item {
+            Item::Byte(byte) => (word[0] == *byte && (word.len() == 1 || !is_chatter)).then_some(1),
+            Item::Number(expected) => {
+                let both = str::from_utf8(word).ok().zip(expected.parse().ok());
+                both.is_some_and(|(word, expected)| number::agrees(word, expected, slack))
+                    .then_some(word.len())
+            }
+        };
+        if length.is_none() && !is_chatter {
+            break;
+        }
+        *text = &text.trim_ascii_start()[length.unwrap_or(word.len())..];
+        if length.is_some() {
+            return true;
+        }
+    }
+    false
+}
+
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}

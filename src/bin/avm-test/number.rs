@@ -1,0 +1,61 @@
+//! Whether a number that another implementation printed is the right one, in its own style.
+
+/// The relative error of reading a printed `float` or `double` as if it were exact.
+pub const FLOAT_SLACK: f64 = f32::EPSILON as f64;
+pub const DOUBLE_SLACK: f64 = 2.0 * f64::EPSILON;
+
+/// Whether `printed` is `expected`, rounded to the digits that it shows. It must show at least six
+/// significant digits or six decimals, except that it may leave out zeros at the end.
+pub fn agrees(printed: &str, expected: f64, slack: f64) -> bool {
+    let Some(value) = printed.parse().ok().filter(|value: &f64| value.is_finite()) else {
+        return false;
+    };
+    let coarsest = (expected.abs().log10().floor() - 5.0).max(-6.0);
+    let half_a_digit = 0.5 * 10_f64.powf(last_digit(printed).min(coarsest));
+    (value - expected).abs() <= half_a_digit + expected.abs() * slack
+}
+
+/// The power of ten of the last digit that is not a zero at the end.
+fn last_digit(printed: &str) -> f64 {
+    let (digits, exponent) = printed.split_once(['e', 'E']).unwrap_or((printed, "0"));
+    let decimals = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    let zeros = digits.bytes().rev().filter(|&byte| byte != b'.').take_while(|&byte| byte == b'0');
+    exponent.parse().unwrap_or(0.0) - decimals as f64 + zeros.count() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn accepts_the_usual_styles() {
+        for (printed, expected) in [
+            ("42.420000", 42.42),
+            ("42.419998", 42.42),
+            ("2.0", 2.0),
+            ("0", -0.0),
+            ("0.333333", 1.0 / 3.0),
+            ("0.000000", 1e-9),
+            ("2.14748e+09", 2_147_483_647.0),
+            ("2147480000", 2_147_483_647.0),
+            ("3.4E38", 3.4e38),
+        ] {
+            assert!(agrees(printed, expected, FLOAT_SLACK), "{printed}");
+        }
+    }
+
+    #[test]
+    fn refuses_a_wrong_or_missing_digit() {
+        for (printed, expected) in [
+            ("3", 3.5),
+            ("4", 3.5),
+            ("0.333", 1.0 / 3.0),
+            ("2147483646", 2_147_483_647.0),
+            ("-5", 5.0),
+            ("inf", f64::MAX),
+            ("five", 5.0),
+        ] {
+            assert!(!agrees(printed, expected, DOUBLE_SLACK), "{printed}");
+        }
+    }
+}
