@@ -6,7 +6,7 @@
 //! use avmrt::{Machine, Operand, Program};
 //!
 //! // `load n`, `dup`, `mul`, `dump`, `exit`, as `avmc --strip` writes them.
-//! let file = b"AVMB\x01\0\x1d\0\0\0\0\x0a\x10\x21\0\x12\0\x05\0\x08\0\x0b\x01n\0CRC!";
+//! let file = b"AVMB\x01\0\x1d\0\0\0\0\x0a\x10\x21\0\x12\0\x05\0\x08\0\x0b\x01n\0\x08\x9c\xe3\x90";
 //! let program = Program::load(file.as_slice())?;
 //!
 //! let mut machine = Machine::new(&program);

@@ -1,0 +1,111 @@
+//! `cargo bench --bench scaling`: what ten times the input costs in time and memory.
+
+mod support;
+
+use std::fs;
+use std::path::Path;
+
+use shared::Type;
+
+use self::support::process::{Call, binaries, race};
+use self::support::{Outcome, is_dry_run, workload};
+
+struct Case {
+    name: &'static str,
+    command: &'static [&'static str],
+    /// The status that shows that the case does what it is meant to.
+    status: i32,
+    /// Makes a source of about so many lines.
+    source: fn(usize) -> String,
+}
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect::<String>() + "exit\n"
+}
+
+const CASES: [Case; 7] = [
+    Case {
+        name: "instructions",
+        command: &["avm"],
+        status: 0,
+        source: |size| workload::arithmetic(Type::ALL, size),
+    },
+    Case {
+        name: "distinct constants",
+        command: &["avm"],
+        status: 0,
+        source: |size| lines(size, |n| format!("push double({n}.5)\n")),
+    },
+    Case {
+        name: "labels",
+        command: &["avm"],
+        status: 0,
+        source: |size| lines(size / 2, |n| format!("jmp place_{n}\nplace_{n}:\n")),
+    },
+    Case {
+        name: "misspelt labels",
+        command: &["avm"],
+        status: 1,
+        source: |size| lines(size / 2, |n| format!("jmp palce_{n}\nplace_{n}:\n")),
+    },
+    Case {
+        name: "misspelt labels, all shown",
+        command: &["avm", "--max-errors=0"],
+        status: 1,
+        source: |size| lines(size / 20, |n| format!("jmp palce_{n}\nplace_{n}:\n")),
+    },
+    Case {
+        name: "`--check`, straight",
+        command: &["avmc", "--check"],
+        status: 0,
+        source: |size| workload::arithmetic(Type::ALL, size),
+    },
+    Case {
+        name: "`--check`, chained backward jumps",
+        command: &["avmc", "--check"],
+        status: 0,
+        source: |size| {
+            lines(size / 6, |n| {
+                let (ty, back) = (Type::ALL[n % 5], n.saturating_sub(1));
+                format!("l{n}: push {ty}(1)\ndup\nstore r{}\nload a\ndup\njeq l{back}\n", n % 200)
+            })
+        },
+    },
+];
+
+fn main() -> Outcome {
+    let (binaries, folder) = (binaries()?, Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let base = if is_dry_run() { 200 } else { 100_000 };
+    let mut table =
+        String::from("| Input | Time | Growth | Peak memory | Growth |\n|---|--:|--:|--:|--:|\n");
+    for case in CASES {
+        let prepare = |size: usize| -> Outcome<Call> {
+            let file = folder.join(format!("scaling-{size}.avm"));
+            fs::write(&file, (case.source)(size))?;
+            let call = case.command[1..]
+                .iter()
+                .fold(Call::new(binaries.join(case.command[0])), Call::arg)
+                .arg(file);
+            match call.output()?.status {
+                status if status.code() == Some(case.status) => Ok(call),
+                status => Err(format!("{}: {status}", case.name).into()),
+            }
+        };
+        let (small, large) = (prepare(base)?, prepare(10 * base)?);
+        let times = race(&[&small, &large], 7)?;
+        let memory = match (small.megabytes(), large.megabytes()) {
+            (Some(small), Some(large)) => format!("{large:.0} MB | {:.1}", large / small),
+            _ => "needs GNU `time` | -".into(),
+        };
+        table += &format!(
+            "| {} | {:.0} ms | {:.1} | {memory} |\n",
+            case.name,
+            times[1],
+            times[1] / times[0]
+        );
+    }
+    if !is_dry_run() {
+        print!("{table}");
+    }
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! Timing whole processes.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::Instant;
+
+use super::{Outcome, is_dry_run};
+
+/// A program and its arguments.
+#[derive(Clone)]
+pub struct Call(Vec<OsString>);
+
+/// The folder with the project's commands. For a real measurement they come from a plain release
+/// build, which `cargo bench` alone does not make.
+pub fn binaries() -> Outcome<PathBuf> {
+    let mut build = Command::new(env!("CARGO"));
+    build.args(["build", "--quiet", "--workspace"]).args((!is_dry_run()).then_some("--release"));
+    if !build.current_dir(env!("CARGO_MANIFEST_DIR")).status()?.success() {
+        return Err("the build failed".into());
+    }
+    Ok(Path::new(env!("CARGO_BIN_EXE_avm")).with_file_name(""))
+}
+
+impl Call {
+    pub fn new(program: impl AsRef<OsStr>) -> Self {
+        Self(Vec::new()).arg(program)
+    }
+
+    pub fn arg(mut self, argument: impl AsRef<OsStr>) -> Self {
+        self.0.push(argument.as_ref().into());
+        self
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(&self.0[0]);
+        command.args(&self.0[1..]).stdin(Stdio::null());
+        command
+    }
+
+    pub fn output(&self) -> Outcome<Output> {
+        self.command()
+            .output()
+            .map_err(|error| format!("cannot run {:?}: {error}", self.0[0]).into())
+    }
+
+    /// What it prints, if it succeeds.
+    pub fn text(&self) -> Outcome<String> {
+        let output = self.output()?;
+        if !output.status.success() {
+            return Err(format!(
+                "{:?} failed: {}",
+                self.0,
+                String::from_utf8_lossy(&output.stderr)
+            )
+            .into());
+        }
+        Ok(String::from_utf8(output.stdout)?)
+    }
+
+    fn milliseconds(&self) -> Outcome<f64> {
+        let start = Instant::now();
+        self.command().stdout(Stdio::null()).stderr(Stdio::null()).status()?;
+        Ok(start.elapsed().as_secs_f64() * 1e3)
+    }
+
+    /// Its peak memory, if GNU `time` is installed.
+    pub fn megabytes(&self) -> Option<f64> {
+        let mut timed = Self::new("time").arg("-f").arg("%M");
+        timed.0.extend(self.0.iter().cloned());
+        let output = timed.command().stdout(Stdio::null()).output().ok()?;
+        let kibibytes: f64 =
+            String::from_utf8_lossy(&output.stderr).lines().last()?.parse().ok()?;
+        Some(kibibytes * 1024.0 / 1e6)
+    }
+}
+
+/// The median time of each call in milliseconds. They take turns, so that a slow spell of the
+/// machine hits them alike.
+pub fn race(calls: &[&Call], rounds: usize) -> Outcome<Vec<f64>> {
+    let mut times = vec![Vec::new(); calls.len()];
+    for _ in 0..if is_dry_run() { 1 } else { rounds } {
+        for (call, times) in calls.iter().zip(&mut times) {
+            times.push(call.milliseconds()?);
+        }
+    }
+    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+    Ok(times.iter().map(|times| times[times.len() / 2]).collect())
+}

@@ -1,0 +1,82 @@
+//! The `avm` command and its REPL, and the language tests.
+
+use std::io::Write;
+
+use crate::support::Sandbox;
+
+#[test]
+fn the_language_tests_pass() {
+    let finished = Sandbox::with(&[]).run("avm-test --timeout 60");
+    assert!(
+        finished.status == 0 && finished.stdout.contains(" 0 failed, 0 notes"),
+        "{}",
+        finished.stdout
+    );
+}
+
+#[test]
+fn each_file_gets_a_fresh_machine_and_the_worst_status_counts() {
+    let sandbox = Sandbox::with(&[("a.avm", "push int8(1)\ndump\nexit"), ("b.avm", "pop\nexit")]);
+    sandbox.run("avm a.avm a.avm").prints("1\n1\n");
+    assert_eq!(sandbox.run("avm a.avm b.avm a.avm").says(1, &["b.avm:1"]).stdout, "1\n1\n");
+    assert_eq!(
+        sandbox.run("avm none.avm b.avm a.avm").says(2, &["none.avm", "b.avm:1"]).stdout,
+        "1\n"
+    );
+}
+
+#[test]
+fn it_runs_at_the_terminator_without_waiting_for_more() {
+    for input in ["push int8(1)\ndump\nexit\n;;\n", "push int8(1)\rdump\rexit;;\r"] {
+        let sandbox = Sandbox::with(&[]);
+        let mut child = sandbox.command("avm").spawn().unwrap();
+        let mut still_open = child.stdin.take().unwrap();
+        still_open.write_all(input.as_bytes()).unwrap();
+        assert_eq!(child.wait_with_output().unwrap().stdout, b"1\n");
+    }
+}
+
+#[test]
+fn a_trap_shows_its_line_and_warnings_come_only_with_errors() {
+    let sandbox = Sandbox::with(&[("a.avm", "dump\n  pop ; here")]);
+    for finished in [sandbox.run("avm a.avm"), sandbox.pipe("avm", sandbox.read("a.avm"))] {
+        assert!(!finished.says(1, &["2 |   pop ; here\n  |   ^^^\n"]).stderr.contains("warning"));
+    }
+    sandbox.pipe("avm", "psuh").says(1, &["error[unknown-instruction]", "warning[no-exit]"]);
+    sandbox.pipe("avm", "").says(1, &["error[no-exit]"]);
+}
+
+fn repl(flags: &str, lines: &str) -> (String, String) {
+    let finished =
+        Sandbox::with(&[]).pipe(&format!("avm --repl {flags}"), lines.replace('|', "\n"));
+    (finished.says(0, &[]).stdout.replace('\n', "|"), finished.stderr)
+}
+
+#[test]
+fn the_repl_shows_the_stack_and_keeps_registers() {
+    let lines =
+        "push int8(65)|print||store x|load n|store int8(1)|load int8(1)|load X|add|dump|exit|pop";
+    let shown = "[int8(65)]|A|[int8(65)]|[]|[int32(2)]|[]|[int32(2)]|[int32(2), int8(65)]|[int32(67)]|67|[int32(67)]|";
+    assert_eq!(repl("--set N=2", lines), (shown.into(), String::new()));
+    assert_eq!(repl("", "push int8(1)|;;|pop").0, "[int8(1)]|");
+}
+
+#[test]
+fn a_fault_in_the_repl_changes_nothing() {
+    let (shown, said) = repl("", "push int8(1)|push int8(0)|div|psuh|top: pop|jeq top|load y");
+    assert_eq!(shown, format!("[int8(1)]|{}", "[int8(1), int8(0)]|".repeat(6)));
+    for piece in
+        ["division-by-zero", "<repl>:3", "did you mean `push`?", "<repl>:4", "empty-register"]
+    {
+        assert!(said.contains(piece), "no {piece} in {said}");
+    }
+    assert_eq!(said.matches("need a file").count(), 2);
+}
+
+#[test]
+fn the_repl_lists_every_instruction() {
+    let (shown, _) = repl("", "help");
+    assert!(
+        shared::instruction::Opcode::ALL.iter().all(|opcode| shown.contains(opcode.row().mnemonic))
+    );
+}

@@ -1,0 +1,26 @@
+//! The tests that go through the libraries' and the commands' public surface. They are one binary,
+//! since each binary takes seconds to link.
+//!
+//! Run them with a bare `cargo test`, or `cargo test NAME`. That builds `avmc` and `avmrt` too,
+//! because each of those packages has a `tests` folder of its own; `--test suite` does not.
+
+#![expect(clippy::unwrap_used, reason = "a failed test should panic")]
+
+mod arithmetic;
+mod avm;
+mod avmc;
+mod avmrt;
+mod check;
+#[cfg(unix)]
+mod docs;
+mod embedding;
+mod encodings;
+mod format;
+mod fused;
+mod inspect;
+mod robustness;
+mod samples;
+mod support;
+#[cfg(unix)]
+mod tester;
+mod tiers;

@@ -1,0 +1,176 @@
+//! `avm-test` against wrappers around `avm`: fair to every style, and fooled by no planted fault.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::Sandbox;
+
+/// A sandbox with `./vm`, a shell script in which `program` gives the source by either route.
+fn wrapper(body: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write(
+        "body.sh",
+        format!(
+            "#!/bin/sh\nsource=$(cat \"$@\")\nprogram() {{ printf '%s\\n' \"$source\"; }}\n{body}\n"
+        ),
+    );
+    // A file that this process wrote may still be open in a child that another test is starting.
+    sandbox.shell("cp body.sh vm").prints("");
+    fs::set_permissions(sandbox.path("vm"), fs::Permissions::from_mode(0o755)).unwrap();
+    sandbox
+}
+
+fn report(sandbox: &Sandbox, flags: &str, status: i32) -> String {
+    let timeout = if flags.contains("--timeout") { "" } else { "--timeout 60" };
+    let finished = sandbox.run(&format!("avm-test --against ./vm {timeout} {flags}"));
+    assert_eq!(finished.status, status, "{}{}", finished.stdout, finished.stderr);
+    finished.stdout
+}
+
+macro_rules! styles {
+    ($($name:ident: $body:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            let sandbox = wrapper($body);
+            assert!(report(&sandbox, "", 0).contains("\npairs "));
+            report(&sandbox, "--random 40 --seed 1", 0);
+        }
+    )*};
+}
+
+styles! {
+    passes_errors_on_stdout_with_status_0_and_colours:
+        r#"program | avm --color always 2>&1 | sed "s/^[0-9-].*/$(printf '\033')[32m&$(printf '\033')[0m/"; exit 0"#;
+    passes_six_decimals_and_errors_found_before_running:
+        r#"out=$(program | avm 2>/dev/null) || { echo "Error on line 1" >&2; exit 84; }
+           echo "$out" | LC_ALL=C awk '/^-?[0-9.]+$/ { printf "%f\n", $0; next } 1'"#;
+    passes_six_digits_a_banner_and_a_newline_after_print:
+        r#"echo "Welcome to VM 2, reading $1"
+           program | awk '/^print/ { print; print "push int8(10)"; print "print"; print "pop"; next } 1' | avm |
+           LC_ALL=C awk '/^-?[0-9.]+$/ { printf "%g\n", $0; next } 1'"#;
+}
+
+#[test]
+fn passes_avm_itself_on_everything() {
+    let finished = Sandbox::with(&[]).run("avm-test --against avm --extensions --timeout 60");
+    assert!(finished.stdout.ends_with(" 0 failed, 0 notes\n"), "{}", finished.stdout);
+}
+
+#[test]
+fn fails_each_planted_fault() {
+    let rewriting = |script: &str| format!("program | awk '{script} 1' | avm");
+    for (body, filter, verdict) in [
+        (rewriting(r#"/^add/ { $0 = "sub" }"#), "add-int8-", "wrong result"),
+        (rewriting(r#"/^div/ { print "swap" }"#), "div-order", "wrong result"),
+        (rewriting(r#"{ gsub(/int8|int16/, "int32") }"#), "int8-with-int16", "it went on"),
+        (rewriting(r#"{ gsub(/float/, "double") }"#), "int32-with-float", "it went on"),
+        (rewriting(r#"{ gsub(/int16/, "int8") }"#), "int8-widens", "wrong result"),
+        (
+            rewriting(r#"/^mul/ { print "push double(1)"; print }"#),
+            "int32-mul-overflows",
+            "it went on",
+        ),
+        (rewriting(r#"{ sub(/\(0\)/, "(1)") }"#), "div-by-int32-zero", "it went on"),
+        (rewriting(r#"/^assert/ { next }"#), "assert-other-integer", "it went on"),
+        ("(program | grep -v '^;;'; echo exit) | avm".into(), "traps/no-exit", "no error message"),
+        ("program | avm 2>/dev/null".into(), "pop-on-empty", "no error message"),
+        ("program | grep -v '^;;' | avm".into(), "stdin-ignores", "through standard input"),
+        ("true".into(), "push-each", "wrong result"),
+        ("kill -FPE $$".into(), "int32-lowest-mod", "killed by a signal"),
+        ("echo 'Segmentation fault' >&2; exit 139".into(), "pop-on-empty", "killed by a signal"),
+        ("sleep 600".into(), "assert-other-type --timeout 0.3", "did not end in time"),
+        ("yes".into(), "exit-alone", "wrote without end"),
+    ] {
+        let text = report(&wrapper(&body), &format!("--filter {filter}"), 1);
+        for piece in [verdict, "FAIL ", "rule:", "program:", "expected:", "got:"] {
+            assert!(text.contains(piece), "no {piece:?} for `{body}` in\n{text}");
+        }
+    }
+}
+
+#[test]
+fn an_open_question_is_a_note() {
+    let lenient = wrapper("program | sed 's/^assert int32/assert int8/' | avm");
+    let text = report(&lenient, "--filter assert-other-type", 0);
+    assert!(
+        text.starts_with("note traps/assert-other-type") && text.contains("0 failed, 1 note"),
+        "{text}"
+    );
+}
+
+#[test]
+fn extensions_are_tried_only_on_request() {
+    let without_swap = wrapper("program | grep -v '^swap' | avm");
+    report(&without_swap, "--filter instructions/s", 0);
+    assert!(
+        report(&without_swap, "--filter instructions/s --extensions", 1)
+            .contains("FAIL instructions/swap")
+    );
+}
+
+#[test]
+fn many_hangs_cut_the_run_short() {
+    assert!(
+        report(&wrapper("sleep 600"), "--timeout 0.1", 1).contains("not run, after too many hangs")
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_process_is_left_behind() {
+    let sandbox =
+        wrapper("sleep 600 & echo $! >>pids; setsid sleep 600 & echo $! >>pids; program | avm");
+    report(&sandbox, "--filter exit-alone", 0);
+    let pids = String::from_utf8(sandbox.read("pids")).unwrap();
+    assert_eq!(pids.lines().count(), 8);
+    assert!(pids.lines().all(|pid| !fs::exists(format!("/proc/{pid}")).unwrap()));
+}
+
+#[test]
+fn a_random_difference_is_repeatable_and_shrunk() {
+    let sandbox = wrapper(r#"program | awk '/^sub/ { print "swap" } 1' | avm"#);
+    let text = report(&sandbox, "--random 30 --seed 5", 1);
+    assert!(text.contains(" 3 | sub\n") && !text.contains("10 | "), "{text}");
+    assert_eq!(text, report(&sandbox, "--random 30 --seed 5", 1));
+}
+
+#[test]
+fn own_scripts_are_run_and_reported_as_junit() {
+    let sandbox = Sandbox::with(&[
+        (
+            "mine/good.avm",
+            "push int8(10)\nprint ; text: \\n\ndump ; out: 10\nadd ; error: too-few-values",
+        ),
+        ("mine/deep/<b&d>.avm", "; rule: \"a\" < b\x1b\npush int8(1)\ndump ; out: 2\nexit"),
+        ("mine/line.avm", "dump ; error: empty-stack\npop\nexit"),
+        ("mine/notes.txt", "not a script"),
+    ]);
+    let text = sandbox.run("avm-test mine --junit out.xml").says(1, &[]).stdout.clone();
+    assert!(
+        text.contains("expected: 2\n  got:      1\n") && text.contains("1 passed, 2 failed"),
+        "{text}"
+    );
+    let xml = String::from_utf8(sandbox.read("out.xml")).unwrap();
+    for piece in
+        [r#"tests="3" failures="2""#, r#"name="&lt;b&amp;d&gt;""#, "&quot;a&quot; &lt; b\u{241b}"]
+    {
+        assert!(xml.contains(piece), "no {piece} in {xml}");
+    }
+    sandbox.run("avm-test mine/good.avm --against avm").says(0, &[]);
+    assert!(
+        sandbox
+            .run("avm-test mine/line.avm --against avm")
+            .stdout
+            .contains("own expectations are wrong")
+    );
+}
+
+#[test]
+fn a_bad_call_is_status_2() {
+    let sandbox = Sandbox::with(&[("plain", ""), ("odd.avm", "; via: post")]);
+    sandbox.run("avm-test --against ./none").says(2, &["cannot start `./none`"]);
+    sandbox.run("avm-test --against ./plain").says(2, &["cannot start `./plain`"]);
+    sandbox.run("avm-test --filter no-such-case").says(2, &["no cases"]);
+    sandbox.run("avm-test none.avm").says(2, &["cannot read `none.avm`"]);
+    sandbox.run("avm-test odd.avm").says(2, &["line 1", "`file` or `stdin`"]);
+}
