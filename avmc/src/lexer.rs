@@ -55,9 +55,14 @@ impl<'a> Lexer<'a> {
         Self { line, at: 0 }
     }
 
-    #[inline]
+    /// Decodes characters only where the bytes are not ASCII.
+    #[inline(always)]
     fn skip_while(&mut self, test: impl Fn(char) -> bool) {
-        self.at = self.line.len() - self.line[self.at..].trim_start_matches(test).len();
+        let rest = &self.line.as_bytes()[self.at..];
+        self.at += rest.iter().take_while(|&&byte| byte.is_ascii() && test(byte.into())).count();
+        if self.line.as_bytes().get(self.at).is_some_and(|byte| !byte.is_ascii()) {
+            self.at = self.line.len() - self.line[self.at..].trim_start_matches(test).len();
+        }
     }
 }
 

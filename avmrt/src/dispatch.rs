@@ -5,6 +5,8 @@
 //! one handler that does not branch on which it is. It always fetches a constant and always
 //! computes a result; a table says where each belongs, and what is not wanted lands above the top
 //! of the stack.
+//!
+//! A few more instructions have handlers of their own. The rest go to the first tier.
 
 use std::hint::cold_path;
 use std::io::Write;
@@ -13,6 +15,7 @@ use shared::Operand;
 use shared::bytecode::Module;
 use shared::bytecode::code::{SHORT_PUSH, Word};
 use shared::instruction::Opcode;
+use shared::limits::REGISTERS;
 use shared::operand::Formula;
 
 use crate::step::{Core, Flow, Halt};
@@ -65,9 +68,9 @@ impl Core {
     ) -> Result<Flow, Halt> {
         let (code, constants) = (module.code(), module.constants());
         loop {
-            let shared = self.run_shared(code, constants);
-            self.offset += shared;
-            *count += shared as u64;
+            let done = self.take_shortcuts(code, constants);
+            self.offset += done;
+            *count += done as u64;
 
             let flow = self.step(module, out)?;
             *count += 1;
@@ -77,19 +80,24 @@ impl Core {
         }
     }
 
-    /// Carries out instructions for as long as the shared handler is sure, and says how many.
+    /// Carries out one-word instructions for as long as their results are sure, and says how many.
     #[inline(always)]
-    fn run_shared(&mut self, code: &[Word], constants: &[Operand]) -> usize {
+    fn take_shortcuts(&mut self, code: &[Word], constants: &[Operand]) -> usize {
         let (slots, stored_depth) = self.stack.raw_parts();
-        let mut depth = *stored_depth;
-        let code = &code[self.offset..];
-        let mut done = 0;
-        for &word in code {
+        let (mut depth, mut done) = (*stored_depth, 0);
+        for &word @ [_, high] in &code[self.offset..] {
             let Some(slots) = slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut) else {
                 break;
             };
-            let Some(growth) = carry_out(word, depth, slots, constants) else { break };
-            depth = depth.wrapping_add_signed(growth);
+            let recipe = &RECIPES[usize::from(high)];
+            let growth = if depth >= recipe.needs {
+                shared_handler(recipe, word, slots, constants)
+            } else {
+                cold_path();
+                separate_handlers(word, depth, slots, &mut self.registers)
+            };
+            let Some(growth) = growth else { break };
+            depth = depth.wrapping_add_signed(growth.into());
             done += 1;
         }
         *stored_depth = depth;
@@ -97,28 +105,46 @@ impl Core {
     }
 }
 
-/// Carries out one instruction, and says what it adds to the depth. `slots` are the second value,
-/// the top one, and two above them.
+/// The second value, the top one, and two slots above them.
+type Slots = [Operand; 4];
+
+/// Gives what the instruction adds to the depth, or `None` for doubt.
 #[inline(always)]
-fn carry_out(
+fn shared_handler(
+    recipe: &Recipe,
     word: Word,
-    depth: usize,
-    slots: &mut [Operand; 4],
+    slots: &mut Slots,
     constants: &[Operand],
-) -> Option<isize> {
-    let [_, high] = word;
-    let recipe = &RECIPES[usize::from(high)];
-    if depth < recipe.needs {
-        cold_path();
-        // Dividing takes too long to do it in vain, so it gets a branch.
-        let is_div = high == Opcode::Div as u8;
-        if !(is_div | (high == Opcode::Mod as u8)) || depth < 2 {
-            return None;
-        }
-        slots[0] = slots[0].divide_integers(slots[1], is_div)?;
-        return Some(-1);
-    }
+) -> Option<i8> {
     slots[2] = *constants.get(usize::from(u16::from_le_bytes(word) & recipe.index_mask))?;
     slots[usize::from(recipe.result_slot % 4)] = recipe.formula.apply(slots[0], slots[1])?;
-    Some(recipe.growth.into())
+    Some(recipe.growth)
+}
+
+/// Instructions that are worth a branch. Dividing takes too long to do it in vain, and the rest
+/// mostly stand in loops, where the branch is predicted.
+#[inline(always)]
+fn separate_handlers(
+    [low, high]: Word,
+    depth: usize,
+    slots: &mut Slots,
+    registers: &mut [Option<Operand>; REGISTERS],
+) -> Option<i8> {
+    const DIV: u8 = Opcode::Div as u8;
+    const MOD: u8 = Opcode::Mod as u8;
+    const LOAD: u8 = Opcode::Load as u8;
+    const STORE: u8 = Opcode::Store as u8;
+    const DUP: u8 = Opcode::Dup as u8;
+
+    let [second, top, above, _] = slots;
+    let register = &mut registers[usize::from(low)];
+    let growth;
+    match (high, depth) {
+        (DIV | MOD, 2..) => (*second, growth) = (second.divide_integers(*top, high == DIV)?, -1),
+        (LOAD, _) => (*above, growth) = ((*register)?, 1),
+        (STORE, 1..) => (*register, growth) = (Some(*top), -1),
+        (DUP, 1..) => (*above, growth) = (*top, 1),
+        _ => return None,
+    }
+    Some(growth)
 }

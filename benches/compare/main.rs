@@ -154,8 +154,13 @@ impl Comparison {
         for (name, n) in LOOPS {
             let n = n as usize / self.shrink;
             let ours = self.assemble(name, &loop_file(name, "avm"))?.0.arg(format!("--set=n={n}"));
-            let twin = |peer: &Call| peer.clone().arg(loop_file(name, "lua")).arg(n.to_string());
-            let twins: Vec<_> = [lua].into_iter().chain(luajit).map(twin).collect();
+            let script = loop_file(name, "lua");
+            let for_jit = Some(loop_file(name, "jit.lua"))
+                .filter(|file| file.exists())
+                .unwrap_or(script.clone());
+            let twin = |(peer, script): (&Call, _)| peer.clone().arg(script).arg(n.to_string());
+            let twins: Vec<_> =
+                [lua].into_iter().chain(luajit).zip([script, for_jit]).map(twin).collect();
             twins.iter().try_for_each(|twin| check_agreement(name, &ours, twin))?;
 
             let times = race(&[&ours].into_iter().chain(&twins).collect::<Vec<_>>(), ROUNDS)?;

@@ -43,25 +43,21 @@ fn check(body: &str, inputs: &[(&'static str, &str)]) {
     assert!(lowered * 10 >= successes * 9, "{lowered} of {successes} stayed lowered in\n{body}");
 }
 
-/// Code that uses the value on top, with the register `c` on either side or with a constant.
-fn tails(ty: &str) -> Vec<String> {
+/// Code that uses the value on top, with the register `c` on either side.
+fn tails() -> Vec<String> {
     let jumps = TESTS.map(|test| format!("{test} back"));
     let uses = OPERATIONS.map(String::from).into_iter().chain(jumps);
     let mut tails: Vec<_> =
         uses.flat_map(|end| ["", "swap\n"].map(|swap| format!("load c\n{swap}{end}"))).collect();
-    tails.extend(["div", "mod"].map(|end| format!("load c\npop\npush {ty}(7)\n{end}")));
     tails.push("load c\npop\nstore c\njmp back".into());
     tails.push("dup\nstore d\nload c\nadd".into());
     tails
 }
 
 fn check_every_form(ty: &str) {
-    for tail in tails(ty) {
+    for tail in tails() {
         for head in OPERATIONS {
             check(&format!("load a\nload b\n{head}\n{tail}"), &[("a", ty), ("b", ty), ("c", ty)]);
-        }
-        for head in ["div", "mod"] {
-            check(&format!("load a\npush {ty}(3)\n{head}\n{tail}"), &[("a", ty), ("c", ty)]);
         }
         // No head; or, with an integer under a real, a conversion.
         for from in TYPES {
@@ -87,32 +83,6 @@ fn constants_of_every_type_with_values_of_every_type() {
             TYPES.into_iter().flat_map(|ty| OPERATIONS.map(|operation| (ty, operation)))
         {
             check(&format!("load a\npush {constant}\n{operation}"), &[("a", ty)]);
-        }
-    }
-}
-
-#[test]
-fn division_by_a_constant_is_exact_around_every_multiple_tried() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let fixed = [2, 3, 7, 10, 641, 65_536, 65_537, 1 << 30, (1 << 30) + 1, i32::MAX - 1, i32::MAX];
-    let random: Vec<_> = (0..200).map(|_| (rng.i32(2..) >> rng.u32(..30)).max(2)).collect();
-    for divisor in fixed.into_iter().chain(random) {
-        let body =
-            format!("load a\npush int32({divisor})\ndiv\nload a\npush int32({divisor})\nmod");
-        let source = format!("jmp start\nbody:\n{body}\nexit\nstart: jmp body");
-        let mut machine = Machine::with_engine(&program(source), Engine::Eager);
-        for near in [i32::MIN, i32::MAX, 0, rng.i32(..), rng.i32(..)] {
-            let multiple = near / divisor * divisor;
-            for dividend in [near, multiple.saturating_sub(1), multiple, multiple.saturating_add(1)]
-            {
-                machine.reset();
-                machine.set("a", dividend).unwrap();
-                machine.run(&mut Vec::new()).unwrap();
-                assert_eq!(
-                    machine.stack(),
-                    [dividend / divisor, dividend % divisor].map(Into::into)
-                );
-            }
         }
     }
 }

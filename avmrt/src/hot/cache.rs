@@ -8,7 +8,6 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use super::calculate::{reciprocal, reciprocal_cell};
 use super::lower::MOST_PER_BLOCK;
 use super::op::{Op, Stage};
 use super::state::{Cell, Cells, FIRST_CONSTANT, RegisterTypes, State};
@@ -130,11 +129,8 @@ impl Cache {
 
     /// The cell that always holds these bits.
     pub fn constant(&mut self, bits: u64) -> Cell {
-        let cell = FIRST_CONSTANT + 2 * self.constants.insert_full(bits).0 as Cell;
+        let cell = FIRST_CONSTANT + self.constants.insert_full(bits).0 as Cell;
         self.cells[usize::from(cell)] = bits;
-        if let divisor @ 2.. = bits as i64 {
-            self.cells[usize::from(reciprocal_cell(cell))] = reciprocal(divisor) as u64;
-        }
         cell
     }
 

@@ -8,17 +8,16 @@ use std::hint::cold_path;
 use shared::Type;
 
 use super::op::Stage;
-use super::state::{Cell, Cells};
 
-/// `value stage cells[other]`, as the bits of a cell.
+/// `value stage other`, as the bits of a cell.
 #[inline(always)]
-pub fn calculate(ty: Type, stage: Stage, value: u64, other: Cell, cells: &Cells) -> Option<u64> {
+pub fn calculate(ty: Type, stage: Stage, value: u64, other: u64) -> Option<u64> {
     if stage == Stage::Keep {
         Some(value)
     } else if ty.is_integer() {
-        integer(ty, stage, value as i64, other, cells).map(|result| result as u64)
+        integer(ty, stage, value as i64, other as i64).map(|result| result as u64)
     } else {
-        real(ty, stage, value, f64::from_bits(cells[usize::from(other)])).map(f64::to_bits)
+        real(ty, stage, value, f64::from_bits(other)).map(f64::to_bits)
     }
 }
 
@@ -46,17 +45,13 @@ fn holds<T: PartialOrd>(stage: Stage, value: T, other: T) -> bool {
 }
 
 #[inline(always)]
-fn integer(ty: Type, stage: Stage, value: i64, cell: Cell, cells: &Cells) -> Option<i64> {
-    let other = cells[usize::from(cell)] as i64;
-    let by_reciprocal = || quotient(value, cells[usize::from(reciprocal_cell(cell))] as i64);
+fn integer(ty: Type, stage: Stage, value: i64, other: i64) -> Option<i64> {
     let result = match stage {
         Stage::Add => value + other,
         Stage::Sub => value - other,
         Stage::SubFrom => other - value,
         Stage::Mul => value * other,
-        // These cannot leave the range.
-        Stage::DivByConstant => return Some(by_reciprocal()),
-        Stage::ModByConstant => return Some(value - by_reciprocal() * other),
+        // A remainder cannot leave the range.
         Stage::Mod => return (value as i32).checked_rem(other as i32).map(i64::from),
         Stage::Div => (value as i32).checked_div(other as i32)?.into(),
         Stage::DivInto => (other as i32).checked_div(value as i32)?.into(),
@@ -99,27 +94,4 @@ fn real(ty: Type, stage: Stage, bits: u64, other: f64) -> Option<f64> {
     }
     cold_path();
     (result == 0.0 && (value == 0.0 || other == 0.0)).then_some(result)
-}
-
-const RECIPROCAL_BITS: u32 = 62;
-
-/// The cell beside a constant, which holds its [`reciprocal`].
-#[inline(always)]
-pub fn reciprocal_cell(constant: Cell) -> Cell {
-    constant | 1
-}
-
-/// Just over `1 / divisor`, as a fixed-point number, for a divisor above 1.
-pub fn reciprocal(divisor: i64) -> i64 {
-    (1 << RECIPROCAL_BITS) / divisor + 1
-}
-
-/// An `int32` divided by the number with this [`reciprocal`], truncated.
-///
-/// The product is further from zero than the true quotient by at most 2^-31, which is never enough
-/// to pass an integer. The shift rounds down, so a negative quotient needs 1 added.
-#[inline(always)]
-fn quotient(dividend: i64, reciprocal: i64) -> i64 {
-    let scaled = dividend << (i64::BITS - RECIPROCAL_BITS);
-    ((i128::from(scaled) * i128::from(reciprocal)) >> i64::BITS) as i64 + i64::from(dividend < 0)
 }

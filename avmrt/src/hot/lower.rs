@@ -184,13 +184,6 @@ impl Block<'_> {
         after.window.push(Value { cell: to, ty });
 
         let (left, right) = (self.convert(left, ty), self.convert(right, ty));
-        let constant =
-            self.cache.integer_constant(right).filter(|_| ty.is_integer() && self.cache.fuses);
-        let stage = match (stage, constant) {
-            (Stage::Div, Some(2..)) => Stage::DivByConstant,
-            (Stage::Mod, Some(2..)) => Stage::ModByConstant,
-            _ => stage,
-        };
         self.emit(Op::compute(ty, to, left, stage, right), after);
         Continue(())
     }

@@ -64,9 +64,6 @@ stages! {
     Mul,
     Div,
     Mod,
-    /// Integer division by a constant above 1, as a multiplication.
-    DivByConstant,
-    ModByConstant,
 
     // The rest are tails only.
     /// `Sub` with its sides exchanged.
@@ -94,9 +91,9 @@ stages! {
 
 const HEADS: usize = Stage::SubFrom as usize;
 
-/// Every form's number is below this.
-pub const FORM_NUMBERS: usize = 1024;
-const _: () = assert!(Type::ALL.len() * HEADS * STAGES.len() <= FORM_NUMBERS);
+/// How many forms there are. The table in `run.rs` needs it as a literal.
+pub const FORM_NUMBERS: usize = 700;
+const _: () = assert!(Type::ALL.len() * HEADS * STAGES.len() == FORM_NUMBERS);
 
 impl Stage {
     pub const fn is_jump(self) -> bool {
@@ -116,14 +113,6 @@ impl Stage {
             _ => return None,
         })
     }
-
-    const fn suits(self, ty: Type) -> bool {
-        match self {
-            Self::FromInteger => !ty.is_integer(),
-            Self::DivByConstant | Self::ModByConstant => ty.is_integer(),
-            _ => true,
-        }
-    }
 }
 
 impl Form {
@@ -133,18 +122,19 @@ impl Form {
 
     pub const fn from_number(number: usize) -> Self {
         let (rest, tail) = (number / STAGES.len(), STAGES[number % STAGES.len()]);
-        Self { ty: Type::ALL[rest / HEADS % Type::ALL.len()], head: STAGES[rest % HEADS], tail }
+        Self { ty: Type::ALL[rest / HEADS], head: STAGES[rest % HEADS], tail }
     }
 
-    /// Whether there is a form with this number that makes sense. Only those get a handler.
-    pub const fn exists(number: usize) -> bool {
-        let form @ Self { ty, head, tail } = Self::from_number(number);
-        let stages_agree = match tail {
-            Stage::FromInteger => false,
-            Stage::Pull | Stage::Spill | Stage::Step | Stage::Leave => matches!(head, Stage::Keep),
+    /// Whether lowering can make it. Only those get a handler.
+    pub const fn makes_sense(self) -> bool {
+        match (self.head, self.tail) {
+            (_, Stage::FromInteger) => false,
+            (head, Stage::Pull | Stage::Spill | Stage::Step | Stage::Leave) => {
+                matches!(head, Stage::Keep)
+            }
+            (Stage::FromInteger, _) => !self.ty.is_integer(),
             _ => true,
-        };
-        form.number() == number && stages_agree && head.suits(ty) && tail.suits(ty)
+        }
     }
 
     /// Whether it computes a value into a cell, and does nothing else.

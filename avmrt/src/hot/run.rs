@@ -16,7 +16,7 @@ use seq_macro::seq;
 use super::cache::{Link, MOST_OPS};
 use super::calculate::{calculate, is_taken};
 use super::op::{FORM_NUMBERS, Form, Op, Stage};
-use super::state::{Cells, Value, untag};
+use super::state::{Cell, Cells, Value, untag};
 use crate::stack::Stack;
 use crate::step::Core;
 
@@ -43,8 +43,8 @@ pub struct Runner<'a> {
 /// Gives the operation or link at which the chain ended.
 pub type Handler = fn(&Op, &[Op], &mut Cells, u32, &mut Runner<'_>) -> u16;
 
-static HANDLERS: [Handler; FORM_NUMBERS] = seq!(NUMBER in 0..1024 {
-    [#(if Form::exists(NUMBER) { execute::<NUMBER> } else { give_up },)*]
+static HANDLERS: [Handler; FORM_NUMBERS] = seq!(NUMBER in 0..700 {
+    [#(if Form::from_number(NUMBER).makes_sense() { execute::<NUMBER> } else { give_up },)*]
 });
 
 pub fn handler(form: Form) -> Handler {
@@ -127,7 +127,8 @@ enum Next {
 #[inline(always)]
 fn carry_out(form: Form, op: &Op, cells: &mut Cells, runner: &mut Runner<'_>) -> Option<Next> {
     let Form { ty, head, tail } = form;
-    let mut value = calculate(ty, head, cells[usize::from(op.a)], op.b, cells)?;
+    let cell = |index: Cell| cells[usize::from(index)];
+    let mut value = calculate(ty, head, cell(op.a), cell(op.b))?;
     match tail {
         Stage::Step | Stage::Leave => return None,
         Stage::Spill if runner.stack.depth() >= runner.ceiling => return None,
@@ -143,7 +144,7 @@ fn carry_out(form: Form, op: &Op, cells: &mut Cells, runner: &mut Runner<'_>) ->
         _ if tail.is_jump() => {
             // Paying here also keeps the compiler from turning the branch into a conditional move,
             // which would make the next dispatch wait for the comparison.
-            if is_taken(ty, tail, value, cells[usize::from(op.c)]) {
+            if is_taken(ty, tail, value, cell(op.c)) {
                 runner.fuel = runner.fuel.checked_sub(op.is_backward.into())?;
                 if head != Stage::Keep {
                     cells[usize::from(op.to)] = value;
@@ -154,7 +155,7 @@ fn carry_out(form: Form, op: &Op, cells: &mut Cells, runner: &mut Runner<'_>) ->
                 return Some(Next::Onward);
             }
         }
-        _ => value = calculate(ty, tail, value, op.c, cells)?,
+        _ => value = calculate(ty, tail, value, cell(op.c))?,
     }
     cells[usize::from(op.to)] = value;
     Some(Next::Onward)

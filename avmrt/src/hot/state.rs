@@ -29,8 +29,7 @@ const _: () = assert!(WINDOW <= HEADROOM);
 const FIRST_TEMPORARY: Cell = REGISTERS as Cell;
 /// Holds a converted operand until the next operation uses it.
 pub const SCRATCH: Cell = FIRST_TEMPORARY + WINDOW as Cell;
-/// Each constant has an even cell, and its reciprocal has the next.
-pub const FIRST_CONSTANT: Cell = (SCRATCH + 1).next_multiple_of(2);
+pub const FIRST_CONSTANT: Cell = SCRATCH + 1;
 
 /// Where a value is, and its type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -126,7 +126,7 @@ impl SourceMap {
 
 /// Splits a list of at most `most` distinct lower-case names.
 fn names(list: &str, most: usize, kind: &str) -> Result<Vec<Box<str>>, LoadError> {
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::with_capacity_and_hasher(most, foldhash::fast::RandomState::default());
     let check = |name| {
         if seen.len() == most {
             Err(LoadError::malformed(format!("there are more than {most} {kind} names")))
