@@ -15,6 +15,9 @@ use crate::lexer::Lexer;
 use crate::memo::{Key, Memo};
 use crate::{check, parser, strict};
 
+/// Memory is asked for this many lines ahead, so that running out is an error and not an abort.
+const RESERVED_LINES: usize = 4096;
+
 /// Assembles source text with the default options, and gives the bytes of a `.avmb` file.
 pub fn assemble(source: impl AsRef<[u8]>) -> Result<Vec<u8>, Error> {
     Ok(Assembler::new().assemble(source.as_ref())?.bytecode)
@@ -55,7 +58,7 @@ pub enum Error {
     /// The source has errors. Any warnings are listed with them.
     #[error("{0}")]
     Source(Diagnostics),
-    /// The source could not be read.
+    /// The source could not be read, or there was not enough memory for it.
     #[error("cannot read the source: {0}")]
     Read(#[source] io::Error),
     /// The source, or its bytecode, is larger than 1 GiB.
@@ -130,6 +133,9 @@ impl Assembler {
         let mut lines = Lines::new(source, framing).map_err(undecodable)?;
         while let Some(line) = lines.next().map_err(undecodable)? {
             watch(&line);
+            if (line.number as usize).is_multiple_of(RESERVED_LINES) {
+                pass.reserve().ok_or_else(|| Error::Read(io::ErrorKind::OutOfMemory.into()))?;
+            }
             // The checks need the position of every instruction, which the memo does not keep.
             let key = Key::of(&line).filter(|_| !self.check);
             if let Some(word) = key.as_ref().and_then(|key| memo.recall(key)) {
@@ -200,6 +206,12 @@ impl Pass<'_> {
         });
         let word = emitted.map_err(|fault| self.diagnostics.push(|| explain(fault, number, text)));
         word.ok()?.filter(|_| statement.label.is_none())
+    }
+
+    #[cold]
+    fn reserve(&mut self) -> Option<()> {
+        self.positions.try_reserve(RESERVED_LINES).ok()?;
+        self.emitter.reserve(RESERVED_LINES)
     }
 
     fn finish(self) -> Result<Assembly, Error> {

@@ -33,6 +33,15 @@ impl Emitter {
         NUMBERED_REGISTERS + self.registers.len()
     }
 
+    /// Makes room for so many more lines, unless the system refuses.
+    pub fn reserve(&mut self, lines: usize) -> Option<()> {
+        self.code.try_reserve(lines * LONG_WORDS).ok()?;
+        self.constants.try_reserve(lines).ok()?;
+        self.identities.try_reserve(lines).ok()?;
+        self.lines.reserve(lines)?;
+        self.labels.reserve(lines)
+    }
+
     /// Adds the instruction on the line with this number and text. Gives its word if it has just
     /// the one.
     pub fn emit(

@@ -35,6 +35,12 @@ pub fn normalise(name: &str) -> Cow<'_, str> {
 }
 
 impl Labels {
+    /// Makes room for so many more lines, each with a label and a jump.
+    pub fn reserve(&mut self, lines: usize) -> Option<()> {
+        self.by_name.try_reserve(2 * lines).ok()?;
+        self.jumps.try_reserve(lines).ok()
+    }
+
     /// Defines a label, or gives the position of its first definition.
     pub fn define(&mut self, name: &str, offset: u32, position: Position) -> Result<(), Position> {
         let index = self.index(name);

@@ -96,3 +96,11 @@ fn a_full_disk_and_endless_input_end_with_a_message() {
     sandbox.shell("cat p.avmb /dev/zero | avmrt -").says(2, &["too long"]);
     sandbox.run("avm /dev/zero").says(1, &["binary file"]);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_ends_with_a_message() {
+    let sandbox = assembled("top: push int8(1)\njmp top");
+    sandbox.shell("ulimit -v 200000; avmrt p.avmb").says(1, &["error[stack-limit]"]);
+    sandbox.shell("ulimit -v 200000; yes 'jmp top' | avm").says(2, &["out of memory"]);
+}

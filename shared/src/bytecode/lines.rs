@@ -21,6 +21,11 @@ struct Run {
 }
 
 impl LineRuns {
+    /// Makes room for so many more instructions, unless the system refuses.
+    pub fn reserve(&mut self, instructions: usize) -> Option<()> {
+        self.runs.try_reserve(instructions).ok()
+    }
+
     /// Adds an instruction, which must be on a later line than the one before.
     #[inline]
     pub fn push(&mut self, line: u32) {
