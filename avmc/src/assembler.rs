@@ -5,12 +5,13 @@ use std::io::{self, Read};
 use shared::bytecode::code::Word;
 use shared::instruction::Opcode;
 use shared::limits::DEFAULT_MAX_ERRORS;
-use shared::text::Quoted;
+use shared::text::{Quoted, is_name};
 
 use crate::decode::{DecodeError, Framing, Line, Lines, NotText};
 use crate::diagnostic::{Diagnostic, Diagnostics, Position};
 use crate::emitter::Emitter;
 use crate::explain::explain;
+use crate::fault::{Fault, Problem};
 use crate::lexer::Lexer;
 use crate::memo::{Key, Memo};
 use crate::{check, parser, strict};
@@ -127,7 +128,7 @@ impl Assembler {
             diagnostics: Diagnostics::keeping(self.max_errors),
             positions: Vec::new(),
             last_line: 1,
-            has_exit: false,
+            has_exit: framing.is_fragment,
         };
         let mut memo = Memo::default();
         let mut lines = Lines::new(source, framing).map_err(undecodable)?;
@@ -178,9 +179,8 @@ impl Pass<'_> {
             }
             // One error on an `exit` is enough, without a warning that it is missing.
             Err(_) => {
-                let mnemonic = Lexer::new(text).nth(2 * usize::from(statement.label.is_some()));
                 self.has_exit |=
-                    mnemonic.is_some_and(|word| word.text.eq_ignore_ascii_case("exit"));
+                    Lexer::new(text).any(|word| word.text.eq_ignore_ascii_case("exit"));
                 self.last_line = number;
             }
         }
@@ -197,6 +197,13 @@ impl Pass<'_> {
                 self.diagnostics.push(|| duplicate_label(label.text, position, first));
                 return None;
             }
+        }
+        // A second label is an error, and jumps to it need not be more.
+        if let Err(Fault { problem: Problem::SecondLabel, span }) = statement.instruction
+            && let Some(second) = Lexer::new(span.of(text)).next().filter(|word| is_name(word.text))
+        {
+            let _ =
+                self.emitter.labels.define(second.text, offset, Position::of(span, number, text));
         }
         let emitted = statement.instruction.transpose()?.and_then(|instruction| {
             if self.options.check {
@@ -225,7 +232,9 @@ impl Pass<'_> {
             diagnostics.merge(|found| emitter.labels.report_unused(found));
         } else if !self.has_exit {
             let position = Position { line: self.last_line, ..Position::START };
-            diagnostics.push(|| check::no_exit("the program has no `exit`", position));
+            diagnostics.merge(|found| {
+                found.push(|| check::no_exit("the program has no `exit`", position))
+            });
         }
         if has_errors {
             return Err(Error::Source(diagnostics));

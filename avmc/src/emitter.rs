@@ -1,15 +1,14 @@
 //! The last stage: instructions to bytecode. It folds nothing and reorders nothing.
 
-use foldhash::fast::RandomState;
-use indexmap::IndexSet;
+use shared::Operand;
 use shared::bytecode::code::{self, LONG_WORDS, Word};
 use shared::bytecode::{DebugData, Draft, LineRuns};
 use shared::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
-use shared::{Operand, Type};
 
 use crate::diagnostic::Position;
 use crate::fault::{Fault, Problem};
-use crate::labels::{Labels, normalise};
+use crate::interner::{Interner, Names};
+use crate::labels::Labels;
 use crate::parser::{Argument, Instruction};
 
 /// The program so far. Constants and registers are numbered in order of first use.
@@ -18,8 +17,8 @@ pub struct Emitter {
     pub code: Vec<Word>,
     pub constants: Vec<Operand>,
     pub labels: Labels,
-    identities: IndexSet<(Type, u64), RandomState>,
-    registers: IndexSet<Box<str>, RandomState>,
+    identities: Interner,
+    registers: Names,
     lines: LineRuns,
 }
 
@@ -30,14 +29,14 @@ impl Emitter {
     }
 
     pub fn register_count(&self) -> usize {
-        NUMBERED_REGISTERS + self.registers.len()
+        NUMBERED_REGISTERS + self.registers.count()
     }
 
     /// Makes room for so many more lines, unless the system refuses.
     pub fn reserve(&mut self, lines: usize) -> Option<()> {
         self.code.try_reserve(lines * LONG_WORDS).ok()?;
         self.constants.try_reserve(lines).ok()?;
-        self.identities.try_reserve(lines).ok()?;
+        self.identities.reserve(lines, |index| self.constants[index].identity())?;
         self.lines.reserve(lines)?;
         self.labels.reserve(lines)
     }
@@ -91,28 +90,24 @@ impl Emitter {
     /// The file, unless it is too large. It has debug data if the source has a name.
     pub fn encode(self, source_name: Option<&str>) -> Option<Vec<u8>> {
         drop(self.identities);
-        let registers = &Vec::from_iter(self.registers).join(" ");
-        let labels = &self.labels.target_names().join(" ");
+        let registers = &self.registers.join(0..self.registers.count());
+        let labels = &self.labels.into_target_names();
         let debug =
             source_name.map(|source_name| DebugData { source_name, lines: self.lines, labels });
         Draft { constants: &self.constants, code: &self.code, registers, debug }.encode()
     }
 
     fn constant(&mut self, value: Operand) -> u32 {
-        let (index, is_new) = self.identities.insert_full(value.identity());
-        if is_new {
+        let index =
+            self.identities.number(value.identity(), |index| self.constants[index].identity());
+        if index == self.constants.len() {
             self.constants.push(value);
         }
         index as u32
     }
 
     fn register(&mut self, name: &str) -> Option<u32> {
-        let name = normalise(name);
-        let index = match self.registers.get_index_of(&*name) {
-            Some(index) => index,
-            None if self.registers.len() == MAX_NAMED_REGISTERS => return None,
-            None => self.registers.insert_full(name.into()).0,
-        };
-        Some((NUMBERED_REGISTERS + index) as u32)
+        let index = self.registers.number(name);
+        (index < MAX_NAMED_REGISTERS).then_some((NUMBERED_REGISTERS + index) as u32)
     }
 }

@@ -10,6 +10,7 @@ use crate::fault::{Fault, Liberty, Problem};
 use crate::suggest::nearest;
 
 const NAME_RULE: &str = "a name is ASCII letters, digits and `_`, and does not start with a digit";
+const LITERAL_RULE: &str = "a literal is `type(number)`";
 const TYPE_LIST: &str = "the types are int8, int16, int32, float and double";
 
 /// The diagnostic for a fault in the line with this number and text.
@@ -47,12 +48,12 @@ pub fn explain(Fault { problem, span }: Fault, number: u32, line: &str) -> Diagn
         Problem::MissingOpen(ty) => {
             let rest =
                 text[ty.name().len()..].trim_matches(|c| is_blank(c) || "[]{}<>)".contains(c));
-            let number = if Operand::parse(ty, rest).is_ok() { rest } else { "42" };
-            (format!("expected `(` after `{ty}`"), write(&format!("{ty}({number})")))
+            let help = literal(ty, rest).and_then(|fixed| write(&fixed));
+            (format!("expected `(` after `{ty}`"), help.or_else(|| Some(LITERAL_RULE.into())))
         }
         Problem::MissingClose => ("the `(` is never closed".into(), write(&format!("{text})"))),
         Problem::ExtraParenthesis => {
-            (format!("there is one {quoted} too many"), Some("a literal is `type(number)`".into()))
+            (format!("there is one {quoted} too many"), Some(LITERAL_RULE.into()))
         }
         Problem::BadNumber(ty, error) => bad_number(ty, error, text),
         Problem::BadRegister => (
@@ -72,8 +73,15 @@ pub fn explain(Fault { problem, span }: Fault, number: u32, line: &str) -> Diagn
 
 type Words = (String, Option<String>);
 
+/// A fix that would have to be cut short is of no use.
 fn write(fixed: &str) -> Option<String> {
-    Some(format!("write {}", Quoted(fixed)))
+    let quoted = Quoted(fixed).to_string();
+    (!quoted.ends_with("...`")).then(|| format!("write {quoted}"))
+}
+
+/// The literal, if it would assemble.
+fn literal(ty: Type, number: &str) -> Option<String> {
+    Operand::parse(ty, number).ok().map(|_| format!("{ty}({number})"))
 }
 
 fn did_you_mean(name: &str) -> String {
@@ -151,14 +159,18 @@ fn bad_number(ty: Type, error: OperandError, text: &str) -> Words {
     let quoted = Quoted(text);
     match error {
         OperandError::Overflow(_) | OperandError::Underflow(_) | OperandError::RoundsToZero(_) => {
-            let fits =
-                Type::ALL.iter().find(|&&wider| wider > ty && Operand::parse(wider, text).is_ok());
+            // An integer is meant exactly, and a float would round one this large.
+            let mut wider = Type::ALL.iter().filter(|&&wider| wider > ty && wider != Type::Float);
+            let fits = wider.find(|&&wider| Operand::parse(wider, text).is_ok());
             let wider = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
             (format!("{quoted} is {error}"), Some(ty.describe_range() + &wider))
         }
         OperandError::NotAnInteger => (
             format!("{quoted} has a fraction or an exponent, and {ty} is an integer type"),
-            Some(format!("write a whole number, or {}", Quoted(&format!("double({text})")))),
+            Some(match literal(Type::Double, text) {
+                Some(real) => format!("write a whole number, or {}", Quoted(&real)),
+                None => "write a whole number".into(),
+            }),
         ),
         _ if text.starts_with('(') => {
             ("there is no number in the parentheses".into(), write(&format!("{ty}(0)")))
@@ -169,17 +181,22 @@ fn bad_number(ty: Type, error: OperandError, text: &str) -> Words {
 
 fn not_a_number(ty: Type, text: &str) -> Words {
     let quoted = Quoted(text);
-    let is_number = |text: &str| Operand::parse(Type::Double, text).is_ok();
-    let with_point = text.replacen(',', ".", 1);
-    if is_number(&with_point) {
-        let ty = ty.max(Type::Float);
-        let help = format!("use a point: {}", Quoted(&format!("{ty}({with_point})")));
-        return (format!("{quoted} has a decimal comma"), Some(help));
-    }
     let joined = text.replace(|each| is_blank(each) || matches!(each, '_' | ',' | '\''), "");
+    let groups_thousands = ty.is_integer() && text.split(',').skip(1).all(|group| group.len() == 3);
+    if text.contains(',')
+        && !groups_thousands
+        && let Some(real) = literal(ty.max(Type::Float), &text.replacen(',', ".", 1))
+    {
+        return (
+            format!("{quoted} has a decimal comma"),
+            Some(format!("use a point: {}", Quoted(&real))),
+        );
+    }
     let unsigned = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
-    let help = if is_number(&joined) {
-        write(&format!("{ty}({joined})"))
+    let help = if let Some(fixed) =
+        literal(ty, &joined).filter(|_| groups_thousands || !text.contains(','))
+    {
+        write(&fixed)
     } else if ["nan", "inf", "infinity"].contains(&unsigned.as_str()) {
         Some("NaN and infinity are not values".into())
     } else {
@@ -196,6 +213,9 @@ fn not_strict(liberty: Liberty, text: &str) -> Words {
         Liberty::Label => ("labels".into(), without_flag()),
         Liberty::Extension => (format!("the instruction {quoted}"), without_flag()),
         Liberty::UpperCase => ("upper case".into(), write(&text.to_lowercase())),
+        Liberty::OddBlank => {
+            ("a blank that is not ASCII".into(), Some("type an ordinary space".into()))
+        }
         Liberty::BlankInLiteral => {
             ("blanks in a literal".into(), write(&text.replace(is_blank, "")))
         }

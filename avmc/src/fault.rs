@@ -41,6 +41,7 @@ pub enum Liberty {
     Label,
     Extension,
     UpperCase,
+    OddBlank,
     BlankInLiteral,
     NumberForm(Type),
 }

@@ -1,111 +1,124 @@
 //! Labels, and the jumps that wait for them.
 
-use std::borrow::Cow;
+use std::num::NonZero;
 
-use foldhash::fast::RandomState;
-use indexmap::IndexMap;
 use shared::text::Quoted;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::interner::Names;
 use crate::suggest::Dictionary;
 
 #[derive(Default)]
 pub struct Labels {
-    by_name: IndexMap<Box<str>, Label, RandomState>,
-    jumps: Vec<Jump>,
+    names: Names,
+    /// For each name, where it is defined.
+    definitions: Vec<Option<Site>>,
+    /// Each jump, with the number of its label.
+    jumps: Vec<(Site, u32)>,
 }
 
-#[derive(Default)]
-struct Label {
-    /// Its offset in the code, and its place in the source.
-    definition: Option<(u32, Position)>,
-    is_used: bool,
-}
-
-struct Jump {
+/// A place in the code, and the place of a name in the source.
+#[derive(Clone, Copy)]
+struct Site {
     offset: u32,
-    label: u32,
-    position: Position,
+    line: u32,
+    column: NonZero<u32>,
 }
 
-/// Names ignore case. Most are in lower case already, and need no copy.
-pub fn normalise(name: &str) -> Cow<'_, str> {
-    let has_capital = name.bytes().any(|byte| byte.is_ascii_uppercase());
-    if has_capital { name.to_ascii_lowercase().into() } else { name.into() }
+impl Site {
+    fn new(offset: u32, Position { line, column, .. }: Position) -> Self {
+        Self { offset, line, column: NonZero::new(column).unwrap_or(NonZero::<u32>::MIN) }
+    }
+
+    fn position(self, name: &str) -> Position {
+        let column = self.column.get();
+        Position { line: self.line, column, end_column: column + name.len() as u32 }
+    }
 }
 
 impl Labels {
     /// Makes room for so many more lines, each with a label and a jump.
     pub fn reserve(&mut self, lines: usize) -> Option<()> {
-        self.by_name.try_reserve(2 * lines).ok()?;
+        self.names.reserve(2 * lines)?;
+        self.definitions.try_reserve(2 * lines).ok()?;
         self.jumps.try_reserve(lines).ok()
     }
 
     /// Defines a label, or gives the position of its first definition.
     pub fn define(&mut self, name: &str, offset: u32, position: Position) -> Result<(), Position> {
-        let index = self.index(name);
-        let (_, first) = *self.by_name[index].definition.get_or_insert((offset, position));
-        if first == position { Ok(()) } else { Err(first) }
+        let label = self.number(name);
+        if let Some(first) = self.definitions[label] {
+            return Err(first.position(name));
+        }
+        self.definitions[label] = Some(Site::new(offset, position));
+        Ok(())
     }
 
     /// Notes that the jump at `offset` goes to `name`.
     pub fn refer(&mut self, name: &str, offset: u32, position: Position) {
-        let index = self.index(name);
-        self.by_name[index].is_used = true;
-        self.jumps.push(Jump { offset, label: index as u32, position });
+        let label = self.number(name);
+        self.jumps.push((Site::new(offset, position), label as u32));
     }
 
     /// The offset of each jump whose label is defined, and of its target.
     pub fn resolved(&self) -> impl Iterator<Item = (u32, u32)> {
-        let target = |jump: &Jump| self.by_name[jump.label as usize].definition;
-        self.jumps.iter().filter_map(move |jump| Some((jump.offset, target(jump)?.0)))
+        self.jumps.iter().filter_map(|&(jump, label)| Some((jump.offset, self.target(label)?)))
     }
 
-    /// One name for each offset that is jumped to, in order of offset.
-    pub fn target_names(&self) -> Vec<&str> {
-        let mut targets: Vec<_> = self.defined().filter(|(_, label, ..)| label.is_used).collect();
-        targets.sort_by_key(|&(_, _, offset, _)| offset);
-        targets.dedup_by_key(|&mut (_, _, offset, _)| offset);
-        targets.into_iter().map(|(name, ..)| name).collect()
+    /// One name for each offset that is jumped to, in order of offset and separated by spaces.
+    pub fn into_target_names(mut self) -> String {
+        let mut used: Vec<u32> = self.jumps.drain(..).map(|(_, label)| label).collect();
+        self.jumps.shrink_to_fit();
+        used.sort_unstable_by_key(|&label| (self.target(label), label));
+        used.dedup_by_key(|&mut label| self.target(label));
+        self.names.join(used.into_iter().map(|label| label as usize))
     }
 
     pub fn report_unknown(&self, diagnostics: &mut Diagnostics) {
         let mut dictionary = None;
-        for jump in &self.jumps {
-            let Some((name, Label { definition: None, .. })) =
-                self.by_name.get_index(jump.label as usize)
-            else {
-                continue;
-            };
+        for &(jump, label) in self.jumps.iter().filter(|&&(_, label)| self.target(label).is_none())
+        {
             diagnostics.push(|| {
-                let known = || Dictionary::new(self.defined().map(|(name, ..)| name).collect());
+                let name = self.names.get(label as usize);
+                let known = || {
+                    Dictionary::new(
+                        self.defined().map(|(label, _)| self.names.get(label)).collect(),
+                    )
+                };
                 let help = match dictionary.get_or_insert_with(known).nearest(name) {
                     Some(meant) => format!("did you mean `{meant}`?"),
                     None => format!("define it with {}", Quoted(&format!("{name}:"))),
                 };
                 let message = format!("unknown label {}", Quoted(name));
-                Diagnostic::error("unknown-label", message, jump.position).with_help(Some(help))
+                Diagnostic::error("unknown-label", message, jump.position(name))
+                    .with_help(Some(help))
             });
         }
     }
 
     /// A label that nothing uses was first seen where it is defined, so these are in line order.
     pub fn report_unused(&self, diagnostics: &mut Diagnostics) {
-        for (name, .., position) in self.defined().filter(|(_, label, ..)| !label.is_used) {
+        let mut is_used = vec![false; self.definitions.len()];
+        self.jumps.iter().for_each(|&(_, label)| is_used[label as usize] = true);
+        for (label, site) in self.defined().filter(|&(label, _)| !is_used[label]) {
+            let name = self.names.get(label);
             let message = || format!("no jump goes to the label {}", Quoted(name));
-            diagnostics.push(|| Diagnostic::warning("unused-label", message(), position));
+            diagnostics
+                .push(|| Diagnostic::warning("unused-label", message(), site.position(name)));
         }
     }
 
-    fn defined(&self) -> impl Iterator<Item = (&str, &Label, u32, Position)> {
-        self.by_name.iter().filter_map(|(name, label)| {
-            label.definition.map(|(offset, position)| (&**name, label, offset, position))
-        })
+    fn target(&self, label: u32) -> Option<u32> {
+        Some(self.definitions[label as usize]?.offset)
     }
 
-    fn index(&mut self, name: &str) -> usize {
-        let name = normalise(name);
-        let known = self.by_name.get_index_of(&*name);
-        known.unwrap_or_else(|| self.by_name.insert_full(name.into(), Label::default()).0)
+    fn defined(&self) -> impl Iterator<Item = (usize, Site)> {
+        self.definitions.iter().enumerate().filter_map(|(label, &site)| Some((label, site?)))
+    }
+
+    fn number(&mut self, name: &str) -> usize {
+        let label = self.names.number(name);
+        self.definitions.resize(self.names.count(), None);
+        label
     }
 }

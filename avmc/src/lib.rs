@@ -37,6 +37,7 @@ mod diagnostic;
 mod emitter;
 mod explain;
 mod fault;
+mod interner;
 mod labels;
 mod lexer;
 mod memo;

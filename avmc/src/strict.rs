@@ -26,6 +26,10 @@ fn in_instruction(instruction: Instruction<'_>, line: &str) -> Option<(Liberty, 
     let Argument::Constant(Literal { value, number, span }) = instruction.argument else {
         return None;
     };
+    let gap = Span { start: instruction.mnemonic.end, end: span.start };
+    if !gap.of(line).is_ascii() {
+        return Some((Liberty::OddBlank, gap));
+    }
     let ty = value.ty();
     if !span.of(line).starts_with(ty.name()) {
         return Some((Liberty::UpperCase, Span { end: span.start + ty.name().len(), ..span }));

@@ -20,11 +20,15 @@ fn each_fault_is_marked_and_has_its_fix() {
         ("push 42", "unknown-type", "42", "write `int32(42)`"),
         ("push (4.2)", "unknown-type", "(4.2)", "write `double(4.2)`"),
         ("push int8(300)", "overflow", "300", "int8 holds -128 to 127; it fits in `int16`"),
-        ("push int32(-3000000000)", "underflow", "-3000000000", "it fits in `float`"),
+        ("push int32(-3000000000)", "underflow", "-3000000000", "it fits in `double`"),
         ("push float(1e-60)", "underflow", "1e-60", "it fits in `double`"),
         ("push float(4,2)", "bad-number", "4,2", "use a point: `float(4.2)`"),
         ("push int8(4.2)", "bad-number", "4.2", "`double(4.2)`"),
         ("push int32(1 000)", "bad-number", "1 000", "write `int32(1000)`"),
+        ("push int32(1,000)", "bad-number", "1,000", "write `int32(1000)`"),
+        ("push int8(1 000)", "bad-number", "1 000", "looks like `42`"),
+        ("push int8 300", "bad-parentheses", "int8 300", "a literal is `type(number)`"),
+        ("a: b: jmp b\njmp b", "syntax", "b:", "only one label"),
         ("push int8(- 1)", "bad-number", "- 1", "write `int8(-1)`"),
         ("push int8()", "bad-number", "()", "no number"),
         ("push double(inf)", "bad-number", "inf", "not values"),
@@ -73,6 +77,17 @@ fn label_errors_are_merged_in_line_order_with_one_for_each_line() {
     ];
     assert_eq!(summary(source, Assembler::new().max_errors(0)), (all.into(), 0));
     assert_eq!(summary(source, Assembler::new().max_errors(2)), (all[..2].into(), 4));
+}
+
+#[test]
+fn the_warning_of_no_exit_is_in_line_order_and_only_where_it_is_true() {
+    assert_eq!(
+        summary("pop\na:\na:", Assembler::new()).0,
+        [(1, "no-exit"), (3, "duplicate-label")]
+    );
+    assert_eq!(summary("1x: exit", Assembler::new()).0, [(1, "syntax")]);
+    let odd_blank = summary("push\u{a0}int8(1)\nexit", Assembler::new().strict(true));
+    assert_eq!(odd_blank.0, [(1, "not-strict")]);
 }
 
 #[test]

@@ -22,7 +22,7 @@ impl Program {
 
     /// The names of the registers it uses, in lower case and in order of first use.
     pub fn register_names(&self) -> impl Iterator<Item = &str> {
-        self.module.register_names().iter().map(AsRef::as_ref)
+        self.module.register_names().iter()
     }
 
     /// The name of its source file, unless it is stripped.
@@ -41,7 +41,7 @@ impl Program {
 
     /// Its register names in a clause, for messages.
     pub(crate) fn registers_text(&self) -> String {
-        match self.module.register_names() {
+        match self.register_names().collect::<Vec<_>>().as_slice() {
             [] => "the program has no named registers".into(),
             names => format!("the program's registers are: {}", names.join(", ")),
         }

@@ -78,6 +78,8 @@ pub struct Trap {
     top: Option<Operand>,
     depth: usize,
     fuel_given: u64,
+    /// Whether it was the system, and not the limit, that kept the stack from growing.
+    is_below_limit: bool,
 }
 
 impl Trap {
@@ -87,7 +89,17 @@ impl Trap {
         let mut newest_first = core.stack.values().iter().rev().copied();
         let (top, second) = (newest_first.next(), newest_first.next());
         let (offset, depth) = (core.offset, core.stack.depth());
-        Self { kind, program: program.clone(), offset, second, top, depth, fuel_given }
+        let is_below_limit = depth < core.stack.limit();
+        Self {
+            kind,
+            program: program.clone(),
+            offset,
+            second,
+            top,
+            depth,
+            fuel_given,
+            is_below_limit,
+        }
     }
 
     /// What went wrong.
@@ -141,6 +153,7 @@ impl Trap {
             TrapKind::OutOfFuel => {
                 "if the loop does end, allow more with `--fuel N` or `--fuel unlimited`".into()
             }
+            TrapKind::StackLimit if self.is_below_limit => return None,
             TrapKind::StackLimit => "if the program needs more, raise `--max-stack`".into(),
             TrapKind::EmptyStack | TrapKind::TooFewValues | TrapKind::DivisionByZero => {
                 return None;
@@ -198,6 +211,9 @@ impl fmt::Display for Trap {
             }
             TrapKind::OutOfFuel => {
                 write!(out, "out of fuel after {}", counted(self.fuel_given, "backward jump"))
+            }
+            TrapKind::StackLimit if self.is_below_limit => {
+                write!(out, "out of memory, with {} on the stack", counted(self.depth, "value"))
             }
             TrapKind::StackLimit => {
                 write!(out, "the stack is full at {}", counted(self.depth, "value"))

@@ -70,7 +70,7 @@ fn a_fault_in_the_repl_changes_nothing() {
     {
         assert!(said.contains(piece), "no {piece} in {said}");
     }
-    assert_eq!(said.matches("need a file").count(), 2);
+    assert_eq!((said.matches("need a file").count(), said.contains("warning")), (2, false));
 }
 
 #[test]

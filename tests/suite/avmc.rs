@@ -125,6 +125,9 @@ mod unix {
             .shell("ln -s real link && avmc a.avm -o link && test -L link && avmrt real")
             .prints("1\n");
         sandbox.shell("avmc a.avm -o /dev/stdout | avmrt -").prints("1\n");
+        sandbox
+            .shell("echo old >log && avmc a.avm -o /dev/fd/3 3>>log && head -c 8 log")
+            .prints("old\nAVMB");
         sandbox.shell("avmc a.avm -o /dev/stdout >out && avmrt out").prints("1\n");
         sandbox
             .shell("mkfifo pipe && (avmc a.avm -o pipe & avmrt pipe) && test -p pipe")

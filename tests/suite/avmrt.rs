@@ -101,6 +101,6 @@ fn a_full_disk_and_endless_input_end_with_a_message() {
 #[cfg(target_os = "linux")]
 fn running_out_of_memory_ends_with_a_message() {
     let sandbox = assembled("top: push int8(1)\njmp top");
-    sandbox.shell("ulimit -v 200000; avmrt p.avmb").says(1, &["error[stack-limit]"]);
+    sandbox.shell("ulimit -v 200000; avmrt p.avmb").says(1, &["error[stack-limit]: out of memory"]);
     sandbox.shell("ulimit -v 200000; yes 'jmp top' | avm").says(2, &["out of memory"]);
 }

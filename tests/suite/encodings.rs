@@ -32,7 +32,8 @@ fn forms() -> Vec<Vec<u8>> {
         CLEAN.to_uppercase(),
         CLEAN.replace(' ', "\u{a0}\t\u{2003}").replace('-', "\u{2212}"),
         CLEAN.replace('(', " ( ").replace(')', " ) "),
-        CLEAN.replace("note", "日本語の説明です \u{3b0a} 🙂"),
+        CLEAN.replace("note", &"スタックの上にあるふたつのあたいをたして 🙂".repeat(3)),
+        CLEAN.replace("note", &"上にあるふたつの".repeat(1000)),
         CLEAN.replace("note", &"long ".repeat(30_000)),
     ];
     let mut forms: Vec<_> = texts.iter().flat_map(|text| encodings(text)).collect();
@@ -41,6 +42,8 @@ fn forms() -> Vec<Vec<u8>> {
         [b";", &junk[..], b"\npush\xa0int8(-1)\n\npush double(2.5);\xe9\0\0\0\0\ndump\nexit"]
             .concat(),
     );
+    let pasted = utf16(&"a title pasted from a UTF-16 file ".repeat(3), u16::to_le_bytes);
+    forms.push([b"; ", &pasted[..], &CLEAN.as_bytes()["; note".len()..]].concat());
     forms
 }
 
@@ -68,7 +71,7 @@ fn every_form_gives_the_same_bytes() {
 
 #[test]
 fn the_terminator_works_in_every_encoding() {
-    for form in encodings("push int8(1)\r\ndump\r\nexit\r\n;; \r\nnot read") {
+    for form in encodings("push int8(1)\r\ndump\r\nexit\r\n;; \r\nnot read\x01\x02\x03\x04") {
         Sandbox::with(&[]).pipe("avm", form).prints("1\n");
     }
 }
@@ -92,6 +95,13 @@ fn what_is_not_text_gets_one_message() {
     {
         let [only] = &diagnostics(source)[..] else { panic!("more than one for {cause}") };
         assert!(only.code() == "syntax" && only.message().contains(cause), "{only}");
+    }
+}
+
+#[test]
+fn a_few_stray_control_bytes_are_reported_on_their_line() {
+    for stray in ["\x1b[A\x1b[A\x1b[D\x1b[D", "\x01\x02\x03\x04"] {
+        assert_eq!(diagnostics(format!("push int8(1)\n{stray}dump\nexit"))[0].line(), 2);
     }
 }
 

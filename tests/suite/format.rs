@@ -65,6 +65,12 @@ fn the_header_says_what_else_a_file_is() {
     assert_eq!(refusal(b""), LoadError::Empty);
     assert_eq!(refusal(b"push int8(1)\nexit\n"), LoadError::SourceText);
     assert_eq!(refusal(b"\xff\xfep\0o\0p\0\n\0"), LoadError::SourceText);
+    for text in
+        [&b"\xff\xfe;\0 \0\x1f\x04"[..], b"\0;\x04\x1f", b"p\0o\0", b"exit\n\x1a", b"AVMB_start:\n"]
+    {
+        assert_eq!(refusal(text), LoadError::SourceText, "{text:?}");
+    }
+    assert_eq!(refusal(b"p\0\x01\0"), LoadError::NotBytecode);
     assert_eq!(refusal(b"\0p\0o\0p\0\n\0;"), LoadError::SourceText);
     assert_eq!(refusal(b"\x7fELF\x02\x01\x01\0\0\0"), LoadError::NotBytecode);
     assert_eq!(refusal(&[0; 16]), LoadError::NotBytecode);

@@ -87,3 +87,18 @@ fn json_diagnostics_have_exactly_the_promised_fields() {
     );
     assert_eq!([&records[2]["severity"], &records[2]["help"]], [&json!("warning"), &Value::Null]);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_reader_that_stops_early_changes_neither_the_output_nor_the_status() {
+    let sandbox = Sandbox::with(&[
+        ("long.avm", &format!("push int8(1)\n{}exit", "dump\n".repeat(50_000))),
+        ("bad.avm", &format!("psuh\n{}exit", "pop\n".repeat(50_000))),
+    ]);
+    sandbox
+        .shell("avm --trace long.avm 2>&1 >out | head -n 1 >/dev/null; grep -c 1 out")
+        .prints("50000\n");
+    let emit =
+        "(avmc --emit tokens bad.avm; echo $? >status) | head -n 1 >/dev/null; exit $(cat status)";
+    sandbox.shell(emit).says(1, &["unknown-instruction"]);
+}

@@ -51,6 +51,19 @@ styles! {
 }
 
 #[test]
+fn passes_a_prompt_that_sticks_to_the_output() {
+    let sandbox = wrapper(r#"[ $# = 0 ] && program | awk '{ printf "vm>" }'; program | avm"#);
+    report(&sandbox, "--filter instructions", 0);
+}
+
+#[test]
+fn one_way_in_can_be_tested_alone() {
+    let files_only = wrapper("[ $# = 1 ] && program | avm");
+    assert!(report(&files_only, "--filter order", 1).contains("`--via file`"));
+    report(&files_only, "--filter order --via file", 0);
+}
+
+#[test]
 fn passes_avm_itself_on_everything() {
     let finished = Sandbox::with(&[]).run("avm-test --against avm --extensions --timeout 60");
     assert!(finished.stdout.ends_with(" 0 failed, 0 notes\n"), "{}", finished.stdout);
@@ -170,6 +183,7 @@ fn a_bad_call_is_status_2() {
     let sandbox = Sandbox::with(&[("plain", ""), ("odd.avm", "; via: post")]);
     sandbox.run("avm-test --against ./none").says(2, &["cannot start `./none`"]);
     sandbox.run("avm-test --against ./plain").says(2, &["cannot start `./plain`"]);
+    wrapper("./unbuilt").run("avm-test --against ./vm").says(2, &["cannot start", "unbuilt"]);
     sandbox.run("avm-test --filter no-such-case").says(2, &["no cases"]);
     sandbox.run("avm-test none.avm").says(2, &["cannot read `none.avm`"]);
     sandbox.run("avm-test odd.avm").says(2, &["line 1", "`file` or `stdin`"]);

@@ -31,7 +31,7 @@ pub fn print(stage: Stage, source: &mut Source, assembler: Assembler) -> Result<
             };
         }
     });
-    written.and_then(|()| out.flush()).map_err(Failure::writing)?;
+    Failure::unless_closed(written.and_then(|()| out.flush()))?;
     outcome
 }
 

@@ -105,7 +105,8 @@ pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> 
 impl Arguments {
     fn process(&self, file: &Path, console: &Console) -> Result<Status, Failure> {
         let destination = self.destination(file);
-        let takes_stdout = self.emit.is_some() || destination.as_ref().is_some_and(|to| to == "-");
+        let takes_stdout =
+            self.emit.is_some() || destination.as_ref().is_some_and(|to| output::is_stdout(to));
         if takes_stdout && self.message_format == Format::Json {
             return Err(Failure::new(
                 "usage",
@@ -149,12 +150,8 @@ impl Arguments {
     ) -> Result<(), Failure> {
         match self.message_format {
             Format::Human => show(diagnostics, source, console),
-            // A reader that has seen enough must not turn errors into success, or stop the output.
             Format::Json => {
-                match report::write_json(diagnostics, source, console).map_err(Failure::writing) {
-                    Ok(()) | Err(Failure::ClosedPipe) => {}
-                    Err(failure) => return Err(failure),
-                }
+                Failure::unless_closed(report::write_json(diagnostics, source, console))?
             }
         }
         Ok(())

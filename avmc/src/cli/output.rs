@@ -15,14 +15,16 @@ pub fn write(path: &Path, bytecode: &[u8], source: &Path) -> Result<(), Failure>
         return Err(Failure::new("usage", format!("the output `{name}` is the source itself"))
             .with_help("name another file with `-o`"));
     }
-    // Replacing the file behind `/dev/stdout` would cut it off from whoever opened it.
-    if path == "-" || destination.is_some() && destination == Handle::stdout().ok() {
+    if is_stdout(path) {
         return write_stream(io::stdout(), bytecode)?.map_err(Failure::writing);
     }
     let written = match fs::metadata(path) {
-        Ok(old) if old.is_file() => replace(path, bytecode, Some(old)),
-        // A device or a pipe must not be replaced, and a folder gives its own error.
-        Ok(_) => match File::options().write(true).open(path) {
+        Ok(old) if old.is_file() && !links_from(path).any(is_descriptor) => {
+            replace(path, bytecode, Some(old))
+        }
+        // A device, a pipe or a file that the shell has opened must not be replaced. A folder gives
+        // its own error.
+        Ok(_) => match File::options().append(true).open(path) {
             Ok(file) => write_stream(file, bytecode)?,
             Err(error) => Err(error),
         },
@@ -33,6 +35,14 @@ pub fn write(path: &Path, bytecode: &[u8], source: &Path) -> Result<(), Failure>
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::new("io", format!("cannot write `{name}`: {error}")),
     })
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path == *name)
+}
+
+fn is_descriptor(path: PathBuf) -> bool {
+    path.starts_with("/dev/fd") || path.starts_with("/proc")
 }
 
 /// The regular file behind `path`, under whatever spelling or link.
@@ -56,7 +66,7 @@ fn write_stream(mut out: impl Write + IsTerminal, bytes: &[u8]) -> Result<io::Re
 
 /// Writes a new file beside the old one, and renames it into place.
 fn replace(path: &Path, bytes: &[u8], old: Option<Metadata>) -> io::Result<()> {
-    let path = behind_links(path);
+    let path = links_from(path).last().unwrap_or_default();
     let folder = path.parent().unwrap_or(Path::new(""));
     // Created like any other file, since `tempfile`'s own are private to their owner.
     let mut file =
@@ -69,9 +79,9 @@ fn replace(path: &Path, bytes: &[u8], old: Option<Metadata>) -> io::Result<()> {
     Ok(())
 }
 
-/// Where `path` leads, even if no file is there yet. A cycle of links has been refused before.
-fn behind_links(path: &Path) -> PathBuf {
+/// `path`, and each place that it leads to in turn, even if no file is at the last one yet.
+fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
     const MOST_LINKS: usize = 64;
     let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS)
 }

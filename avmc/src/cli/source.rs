@@ -3,7 +3,7 @@
 //! Assembling so keeps no text at all, and only a run that goes wrong pays for excerpts.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use avm_cli::{Excerpt, Failure};
@@ -15,7 +15,7 @@ use crate::diagnostic::Position;
 use crate::{Assembler, Assembly, Diagnostics, Error};
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
-const MOST_RECORDED_BYTES: usize = 1 << 26;
+const MOST_RECORDED_BYTES: usize = 1 << 24;
 
 /// A program, or what is wrong with its source.
 pub type Outcome = Result<Assembly, Diagnostics>;
@@ -28,7 +28,8 @@ pub struct Source {
 }
 
 enum Input {
-    File(File),
+    /// A file, and where in it the source starts.
+    File(File, u64),
     /// What cannot be read again, and a record of what was read.
     Stream(Box<dyn Read>, Vec<u8>),
 }
@@ -37,28 +38,35 @@ impl Source {
     /// The file at `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self, Failure> {
         if path == "-" {
-            let framing = Framing { lines_before: 0, stops_at_terminator: true };
-            return Ok(Self { framing, ..Self::stream("<stdin>", io::stdin()) });
+            let framing = Framing { stops_at_terminator: true, ..Framing::default() };
+            let input = redirected_stdin()
+                .unwrap_or_else(|| Input::Stream(Box::new(io::stdin()), Vec::new()));
+            return Ok(Self { name: "<stdin>".into(), input, framing });
         }
         let name = path.display().to_string();
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         match opened.map_err(|error| Failure::reading(&name, &error))? {
             (metadata, file) if !metadata.is_file() => Ok(Self::stream(&name, file)),
             (metadata, _) if metadata.len() > MAX_FILE_BYTES as u64 => Err(too_large(&name)),
-            (_, file) => Ok(Self { name, input: Input::File(file), framing: Framing::default() }),
+            (_, file) => {
+                Ok(Self { name, input: Input::File(file, 0), framing: Framing::default() })
+            }
         }
     }
 
     /// One line that was typed, with its number.
     pub fn typed(name: &str, number: u32, line: &[u8]) -> Self {
-        let framing =
-            Framing { lines_before: number.saturating_sub(1), stops_at_terminator: false };
+        let framing = Framing {
+            lines_before: number.saturating_sub(1),
+            is_fragment: true,
+            ..Framing::default()
+        };
         Self { framing, ..Self::stream(name, io::Cursor::new(line.to_vec())) }
     }
 
     /// Bytes, read as a file or as standard input would be.
     pub fn in_memory(bytes: &[u8], stops_at_terminator: bool) -> Self {
-        let framing = Framing { lines_before: 0, stops_at_terminator };
+        let framing = Framing { stops_at_terminator, ..Framing::default() };
         Self { framing, ..Self::stream("<script>", io::Cursor::new(bytes.to_vec())) }
     }
 
@@ -132,6 +140,13 @@ pub fn split_lines(source: &[u8]) -> Option<Vec<(String, String)>> {
     Some(split)
 }
 
+/// Standard input, if it is a regular file.
+fn redirected_stdin() -> Option<Input> {
+    let mut file = same_file::Handle::stdin().ok()?.as_file().try_clone().ok()?;
+    let start = file.stream_position().ok()?;
+    file.metadata().ok()?.is_file().then_some(Input::File(file, start))
+}
+
 fn too_large(name: &str) -> Failure {
     Failure::new("too-large", format!("cannot assemble `{name}`: {}", Error::TooLarge))
 }
@@ -139,7 +154,9 @@ fn too_large(name: &str) -> Failure {
 impl Input {
     fn again(&mut self) -> Option<Box<dyn Read + '_>> {
         match self {
-            Self::File(file) => file.rewind().is_ok().then(|| Box::new(file) as _),
+            Self::File(file, start) => {
+                file.seek(SeekFrom::Start(*start)).is_ok().then(|| Box::new(file) as _)
+            }
             Self::Stream(_, record) => Some(Box::new(record.as_slice())),
         }
     }
@@ -148,7 +165,7 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         match self {
-            Self::File(file) => file.read(out),
+            Self::File(file, _) => file.read(out),
             Self::Stream(stream, record) => {
                 let count = stream.read(out)?;
                 record.extend_from_slice(&out[..count.min(MOST_RECORDED_BYTES - record.len())]);

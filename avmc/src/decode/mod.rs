@@ -37,6 +37,8 @@ pub struct Framing {
     pub lines_before: u32,
     /// Whether `;;` ends it.
     pub stops_at_terminator: bool,
+    /// Whether it is only a piece of a program, which needs no `exit`.
+    pub is_fragment: bool,
 }
 
 /// One line, without its line end.
@@ -97,7 +99,7 @@ pub struct Lines<R> {
 impl<R: Read> Lines<R> {
     pub fn new(
         input: R,
-        Framing { lines_before, stops_at_terminator }: Framing,
+        Framing { lines_before, stops_at_terminator, .. }: Framing,
     ) -> Result<Self, DecodeError> {
         Ok(Self {
             input: Transcoder::new(input, stops_at_terminator)?,

@@ -1,7 +1,11 @@
 //! Telling the encoding from the first bytes of a source.
+//!
+//! Comments may hold any bytes, so no byte proves anything. Instead each encoding is tried, and the
+//! one that makes the head look most like a program wins.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use shared::bytecode::MAGIC;
+use shared::instruction::Opcode;
 use shared::text::is_blank;
 
 use super::is_terminator;
@@ -13,54 +17,101 @@ pub enum NotText {
     Binary,
 }
 
-/// The encoding of the source that starts with `head`, and the length of its byte order mark.
-/// `UTF_8` stands for every encoding that extends ASCII.
-pub fn sniff(head: &[u8]) -> Result<(&'static Encoding, usize), NotText> {
-    if head.strip_prefix(MAGIC).is_some_and(|rest| rest.iter().take(2).any(|&byte| byte == 0)) {
-        return Err(NotText::Bytecode);
+/// What the head of a source looks like in one encoding. Comments are not counted.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    /// `UTF_8` stands for every encoding that extends ASCII.
+    pub encoding: &'static Encoding,
+    /// The length of the byte order mark.
+    pub mark: usize,
+    /// Whether a whole line ends the input, so that no more may be asked for.
+    pub has_terminator: bool,
+    instructions: usize,
+    other_lines: usize,
+    plain_characters: usize,
+    odd_characters: usize,
+    controls: usize,
+}
+
+impl Reading {
+    /// The best reading of `head`.
+    pub fn of(head: &[u8], stops_at_terminator: bool) -> Self {
+        let read = |encoding, mark| Self::new(head, encoding, mark, stops_at_terminator);
+        if let Some((encoding, mark)) = Encoding::for_bom(head) {
+            return read(encoding, mark);
+        }
+        // Every character of the language has a zero byte in UTF-16.
+        let wide = [UTF_16BE, UTF_16LE].into_iter().filter(|_| head.contains(&0));
+        let plausible =
+            wide.map(|encoding| read(encoding, 0)).filter(|each| each.rank() > (0, false, 0));
+        plausible
+            .fold(read(UTF_8, 0), |best, next| if next.rank() >= best.rank() { next } else { best })
     }
-    let (encoding, mark) = Encoding::for_bom(head).unwrap_or_else(|| (likeliest(head), 0));
-    let text = encoding.decode_without_bom_handling(&head[mark..]).0;
-    let is_control = |&each: &char| each.is_control() && !is_blank(each) && each != '\x1a';
-    let (controls, all) = (code_of(&text).filter(is_control).count(), code_of(&text).count());
-    // A stray control character in a text is better reported on its line.
-    if controls >= 4 && controls * 64 > all { Err(NotText::Binary) } else { Ok((encoding, mark)) }
-}
 
-/// Whether `head` has a whole line that ends the input, so that no more may be asked for.
-pub fn has_terminator(head: &[u8]) -> bool {
-    let encoding = Encoding::for_bom(head).map_or_else(|| likeliest(head), |found| found.0);
-    let text = if encoding == UTF_8 { None } else { Some(encoding.decode(head).0) };
-    let bytes = text.as_deref().map_or(head, str::as_bytes);
-    let is_line_end = |byte: &u8| b"\r\n".contains(byte);
-    bytes.rsplit(is_line_end).skip(1).any(|line| {
-        line.iter().position(|&byte| byte == b';').is_some_and(|at| is_terminator(&line[at..]))
-    })
-}
-
-/// The encoding in which the code looks most like code. Comments may hold anything, so they count
-/// for nothing.
-fn likeliest(head: &[u8]) -> &'static Encoding {
-    if !head.contains(&0) {
-        return UTF_8;
+    fn new(
+        head: &[u8],
+        encoding: &'static Encoding,
+        mark: usize,
+        stops_at_terminator: bool,
+    ) -> Self {
+        let mut reading = Self {
+            encoding,
+            mark,
+            has_terminator: false,
+            instructions: 0,
+            other_lines: 0,
+            plain_characters: 0,
+            odd_characters: 0,
+            controls: 0,
+        };
+        for line in
+            encoding.decode_without_bom_handling(&head[mark..]).0.split_inclusive(['\n', '\r'])
+        {
+            let (code, comment) = line.split_at(line.find(';').unwrap_or(line.len()));
+            reading.count(code);
+            if stops_at_terminator
+                && comment.ends_with(['\n', '\r'])
+                && is_terminator(comment.as_bytes())
+            {
+                reading.has_terminator = true;
+                break;
+            }
+        }
+        reading
     }
-    let score = |encoding: &'static Encoding| -> isize {
-        let text = encoding.decode_without_bom_handling(head).0;
-        code_of(&text)
-            .map(|each| if each.is_ascii_graphic() || is_blank(each) { 1 } else { -1 })
-            .sum()
-    };
-    let wide = if score(UTF_16LE) >= score(UTF_16BE) { UTF_16LE } else { UTF_16BE };
-    if score(wide) > 0 && score(wide) >= score(UTF_8) { wide } else { UTF_8 }
-}
 
-/// Everything but what follows a `;` on its line.
-fn code_of(text: &str) -> impl Iterator<Item = char> {
-    let mut is_in_comment = false;
-    text.chars().filter(move |&each| {
-        is_in_comment &= !matches!(each, '\n' | '\r');
-        let is_code = !is_in_comment;
-        is_in_comment |= each == ';';
-        is_code
-    })
+    fn count(&mut self, code: &str) {
+        match code.split(is_blank).find(|word| !word.is_empty()).map(Opcode::from_mnemonic) {
+            Some(Some(_)) => self.instructions += 1,
+            Some(None) => self.other_lines += 1,
+            None => {}
+        }
+        for each in code.chars() {
+            if each.is_ascii_graphic() || is_blank(each) {
+                self.plain_characters += 1;
+            } else {
+                self.odd_characters += 1;
+                // Ctrl-Z and escape sequences turn up in text.
+                self.controls += usize::from(each.is_control() && !matches!(each, '\x1a' | '\x1b'));
+            }
+        }
+    }
+
+    /// Higher is more like a program.
+    fn rank(&self) -> (usize, bool, isize) {
+        let plainness = self.plain_characters as isize - self.odd_characters as isize;
+        (self.instructions, self.other_lines == 0, plainness)
+    }
+
+    /// Refuses what is not text at all. A few stray bytes are better reported on their lines.
+    pub fn check(&self, head: &[u8]) -> Result<(), NotText> {
+        let characters = self.plain_characters + self.odd_characters;
+        if head.strip_prefix(MAGIC).is_some_and(|rest| rest.iter().take(2).any(|&byte| byte == 0)) {
+            Err(NotText::Bytecode)
+        } else if self.controls >= 4 + 16 * self.instructions && self.controls * 64 > characters {
+            Err(NotText::Binary)
+        } else {
+            Ok(())
+        }
+    }
 }

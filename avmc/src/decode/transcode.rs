@@ -6,7 +6,7 @@ use encoding_rs::{CoderResult, Decoder, UTF_8};
 use shared::limits::MAX_FILE_BYTES;
 
 use super::DecodeError;
-use super::sniff::{has_terminator, sniff};
+use super::sniff::Reading;
 
 /// The bytes that decide the encoding.
 const HEAD_BYTES: usize = 4096;
@@ -30,14 +30,18 @@ impl<R: Read> Transcoder<R> {
     pub fn new(input: R, stops_at_terminator: bool) -> Result<Self, DecodeError> {
         let mut input = Limited { input, total: 0, has_ended: false };
         let mut head = Vec::new();
-        while head.len() < HEAD_BYTES && !input.has_ended {
+        let reading = loop {
             input.append_to(&mut head)?;
-            if stops_at_terminator && has_terminator(&head) {
-                break;
+            let is_whole = head.len() >= HEAD_BYTES || input.has_ended;
+            if is_whole || stops_at_terminator {
+                let reading = Reading::of(&head[..head.len().min(HEAD_BYTES)], stops_at_terminator);
+                if is_whole || reading.has_terminator {
+                    break reading;
+                }
             }
-        }
-        let (encoding, mark) =
-            sniff(&head[..head.len().min(HEAD_BYTES)]).map_err(DecodeError::NotText)?;
+        };
+        reading.check(&head).map_err(DecodeError::NotText)?;
+        let Reading { encoding, mark, .. } = reading;
         head.drain(..mark);
         let utf16 = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
         Ok(Self { input, pending: head, utf16 })

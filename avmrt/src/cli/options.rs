@@ -36,7 +36,7 @@ pub struct RunOptions {
 fn parse_fuel(text: &str) -> Result<u64, &'static str> {
     match text {
         "unlimited" => Ok(u64::MAX),
-        _ => text.parse().map_err(|_| "expected a whole number from 0 up, or `unlimited`"),
+        _ => text.parse().map_err(|_| "expected a whole number from 0 to 2^64 - 1, or `unlimited`"),
     }
 }
 

@@ -22,7 +22,7 @@ impl Output {
     pub fn make_way(&mut self) -> io::Result<()> {
         self.flush()?;
         if std::mem::take(&mut self.is_mid_line) && io::stderr().is_terminal() {
-            io::stderr().write_all(b"\n")?;
+            let _ = io::stderr().write_all(b"\n");
         }
         Ok(())
     }

@@ -43,19 +43,21 @@ pub fn run(machine: &mut Machine, program: &Program, out: &mut Output) -> Result
         let Some(instruction) = code::decode(module.code(), offset) else { break };
         let (place, text) =
             (place(module, offset), module.instruction_text(instruction).to_string());
-        let stack = stack_text(machine.stack(), SHOWN_VALUES);
-        let mut write = || {
-            // The two streams may end up in one place, so each is flushed before the other goes on.
-            if !written.is_empty() {
-                log.flush()?;
-                out.write_all(&written)?;
-                out.make_way()?;
-                written.clear();
-            }
-            writeln!(log, "{place:>place_width$}  {text:<text_width$}  {stack}")?;
-            if is_terminal || !goes_on { log.flush() } else { Ok(()) }
-        };
-        write().map_err(RunError::Output)?;
+        let stack = stack_text(machine.stack(), SHOWN_VALUES).to_string();
+        // The two streams may end up in one place, so each is flushed before the other goes on.
+        let mut logged = Ok(());
+        if !written.is_empty() {
+            logged = log.flush();
+            out.write_all(&written).and_then(|()| out.make_way()).map_err(RunError::Output)?;
+            written.clear();
+        }
+        let logged = logged
+            .and_then(|()| writeln!(log, "{place:>place_width$}  {text:<text_width$}  {stack}"))
+            .and_then(|()| if is_terminal { log.flush() } else { Ok(()) });
+        // Nobody reads the trace any more, but the program's own output is still owed.
+        if logged.is_err() {
+            return machine.run(out);
+        }
     }
     Ok(())
 }

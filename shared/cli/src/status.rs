@@ -51,6 +51,14 @@ impl Failure {
         Self::new("io", format!("cannot read `{name}`: {error}"))
     }
 
+    /// For a report on standard output: a reader that has seen enough must not change the status.
+    pub fn unless_closed(written: io::Result<()>) -> Result<(), Self> {
+        match written.map_err(Self::writing) {
+            Err(Self::ClosedPipe) => Ok(()),
+            other => other,
+        }
+    }
+
     /// Standard output could not be written.
     pub fn writing(error: io::Error) -> Self {
         match error.kind() {

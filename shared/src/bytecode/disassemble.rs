@@ -36,7 +36,7 @@ impl Module {
     /// Displays a register as source: its name, or a literal such as `int8(3)`.
     pub fn register_text(&self, register: usize) -> impl Display {
         fmt::from_fn(move |out| match register.checked_sub(NUMBERED_REGISTERS) {
-            Some(index) => out.write_str(&self.register_names()[index]),
+            Some(index) => out.write_str(self.register_names().get(index)),
             None => write!(out, "int8({register})"),
         })
     }

@@ -79,8 +79,12 @@ pub fn declared_length(bytes: &[u8]) -> Result<usize, LoadError> {
     if header.is_empty() {
         return Err(LoadError::Empty);
     }
-    if !header.starts_with(MAGIC) && !MAGIC.starts_with(header) {
+    // A source may start with the magic too, but the version after it is never text.
+    let is_cut_in_version = header.len() < LENGTH_FIELD.start;
+    if !MAGIC.starts_with(&header[..header.len().min(MAGIC.len())]) {
         return Err(if is_text(header) { LoadError::SourceText } else { LoadError::NotBytecode });
+    } else if is_text(header) && !is_cut_in_version {
+        return Err(LoadError::SourceText);
     }
     let &[_, _, _, _, v0, v1, l0, l1, l2, l3] = header else {
         return Err(LoadError::Truncated { found: header.len(), expected: HEADER_BYTES });
@@ -94,12 +98,15 @@ pub fn declared_length(bytes: &[u8]) -> Result<usize, LoadError> {
 
 /// Whether these bytes could start a text, in UTF-16 or in an encoding that extends ASCII.
 fn is_text(start: &[u8]) -> bool {
-    let is_textual = |byte: &u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
-    let every_other = |first| start.iter().skip(first).step_by(2);
-    start.iter().all(is_textual)
-        || [(2, 3), (3, 2)]
-            .into_iter()
-            .any(|(low, high)| every_other(low).all(is_textual) && every_other(high).eq(&[0; 4]))
+    let is_textual =
+        |byte: u8| !byte.is_ascii_control() || byte.is_ascii_whitespace() || byte == 0x1a;
+    match *start {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b';', ..] | [0, b';', ..] => true,
+        [first, 0, second, 0, ..] | [0, first, 0, second, ..] => {
+            is_textual(first) && is_textual(second)
+        }
+        _ => start.iter().copied().all(is_textual),
+    }
 }
 
 /// Checks the container, and gives the body inside it.

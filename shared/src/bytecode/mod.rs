@@ -9,6 +9,7 @@ mod error;
 mod format;
 mod lines;
 mod module;
+mod names;
 mod pool;
 mod verify;
 

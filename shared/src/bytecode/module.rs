@@ -1,16 +1,15 @@
 //! A program that has passed every check.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 use std::ops::Range;
 
 use super::code::Word;
 use super::lines::LineIndex;
+use super::names::NameList;
 use super::verify::{Layout, verify};
 use super::{DebugData, LoadError, format, pool};
 use crate::Operand;
 use crate::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
-use crate::text::is_name;
 
 /// A verified program.
 #[derive(Debug)]
@@ -19,7 +18,7 @@ pub struct Module {
     file: Vec<u8>,
     code: Range<usize>,
     constants: Vec<Operand>,
-    register_names: Vec<Box<str>>,
+    register_names: NameList,
     layout: Layout,
     debug: Option<SourceMap>,
 }
@@ -29,7 +28,7 @@ struct SourceMap {
     source_name: Box<str>,
     lines: LineIndex,
     /// One for each of the layout's targets.
-    labels: Vec<Box<str>>,
+    labels: NameList,
 }
 
 impl Module {
@@ -37,11 +36,11 @@ impl Module {
     pub fn load(file: Cow<'_, [u8]>) -> Result<Self, LoadError> {
         let body = format::decode(&file)?;
         let constants = pool::decode(body.pool)?;
-        let register_names = names(body.registers, MAX_NAMED_REGISTERS, "register")?;
+        let register_names = NameList::new(body.registers, MAX_NAMED_REGISTERS, "register")?;
         let (words, []) = body.code.as_chunks() else {
             return Err(LoadError::malformed("the code has an odd number of bytes"));
         };
-        let layout = verify(words, constants.len(), NUMBERED_REGISTERS + register_names.len())?;
+        let layout = verify(words, constants.len(), NUMBERED_REGISTERS + register_names.count())?;
         let debug = body.debug.map(|debug| SourceMap::new(debug, words, &layout)).transpose()?;
         let start = body.code.as_ptr().addr() - file.as_ptr().addr();
         let code = start..start + body.code.len();
@@ -61,13 +60,13 @@ impl Module {
     }
 
     /// The names of the registers from 16 on.
-    pub fn register_names(&self) -> &[Box<str>] {
+    pub fn register_names(&self) -> &NameList {
         &self.register_names
     }
 
     /// How many registers the code may use, numbered ones included.
     pub fn register_count(&self) -> usize {
-        NUMBERED_REGISTERS + self.register_names.len()
+        NUMBERED_REGISTERS + self.register_names.count()
     }
 
     /// The size of the file, in bytes.
@@ -81,16 +80,11 @@ impl Module {
     }
 
     /// The number of instructions before the one at `offset`.
-    pub fn index(&self, offset: usize) -> usize {
+    fn index(&self, offset: usize) -> usize {
         self.layout.index(offset)
     }
 
-    /// Each offset that is jumped to, once, in order.
-    pub fn jump_targets(&self) -> &[u32] {
-        &self.layout.targets
-    }
-
-    /// Where `offset` stands among the [`jump_targets`](Self::jump_targets), if it is one.
+    /// Where `offset` stands among those that are jumped to, if it is one.
     pub fn target_index(&self, offset: usize) -> Option<usize> {
         self.layout.targets.binary_search(&(offset as u32)).ok()
     }
@@ -109,34 +103,17 @@ impl Module {
 
     /// The source's name for the jump target at `offset`, unless the file is stripped.
     pub(super) fn label(&self, offset: usize) -> Option<&str> {
-        Some(&self.debug.as_ref()?.labels[self.target_index(offset)?])
+        Some(self.debug.as_ref()?.labels.get(self.target_index(offset)?))
     }
 }
 
 impl SourceMap {
     fn new(debug: DebugData<'_>, code: &[Word], layout: &Layout) -> Result<Self, LoadError> {
-        let labels = names(debug.labels, layout.targets.len(), "label")?;
-        if labels.len() < layout.targets.len() {
+        let labels = NameList::new(debug.labels, layout.targets.len(), "label")?;
+        if labels.count() < layout.targets.len() {
             return Err(LoadError::malformed("a jump target has no label name"));
         }
         let lines = LineIndex::new(debug.lines, layout.index(code.len()))?;
         Ok(Self { source_name: debug.source_name.into(), lines, labels })
     }
-}
-
-/// Splits a list of at most `most` distinct lower-case names.
-fn names(list: &str, most: usize, kind: &str) -> Result<Vec<Box<str>>, LoadError> {
-    let mut seen = HashSet::with_capacity_and_hasher(most, foldhash::fast::RandomState::default());
-    let check = |name| {
-        if seen.len() == most {
-            Err(LoadError::malformed(format!("there are more than {most} {kind} names")))
-        } else if !is_name(name) || name.bytes().any(|byte| byte.is_ascii_uppercase()) {
-            Err(LoadError::malformed(format!("a {kind} name is not a lower-case name")))
-        } else if !seen.insert(name) {
-            Err(LoadError::malformed(format!("a {kind} name appears twice")))
-        } else {
-            Ok(Box::from(name))
-        }
-    };
-    if list.is_empty() { Ok(Vec::new()) } else { list.split(' ').map(check).collect() }
 }

@@ -12,7 +12,7 @@ use avm_cli::Failure;
 
 use crate::exact::{self, Behaviour, transcript};
 use crate::judge::{Chatter, MARKER, MARKER_LINES, judge};
-use crate::process::{self, Run};
+use crate::process::{self, Ending, Run};
 use crate::script::{Reach, Route, Script};
 use crate::verdict::{Difference, Fault, Verdict};
 
@@ -24,6 +24,8 @@ const FILE_NAME: &str = "program.avm";
 /// An implementation that is known to start.
 pub struct Foreign {
     launcher: Launcher,
+    /// The only route to try, if not both.
+    via: Option<Route>,
     /// For a file, and for standard input.
     chatter: [Chatter; 2],
     hangs: AtomicUsize,
@@ -36,12 +38,30 @@ struct Launcher {
 }
 
 impl Foreign {
-    pub fn start(program: &Path, args: &[OsString], timeout: Duration) -> Result<Self, Failure> {
+    pub fn start(
+        program: &Path,
+        args: &[OsString],
+        timeout: Duration,
+        via: Option<Route>,
+    ) -> Result<Self, Failure> {
         process::prepare().map_err(|error| Failure::new("io", error))?;
         let launcher = Launcher { program: program.into(), args: args.into(), timeout };
-        let listen = |route| launcher.run("exit\n", route).map(|run| Chatter::of(&run));
-        let chatter = [listen(Route::File)?, listen(Route::Stdin)?];
-        Ok(Self { launcher, chatter, hangs: AtomicUsize::new(0) })
+        let probe = |route| launcher.run("exit\n", via.unwrap_or(route));
+        let probes = [probe(Route::File)?, probe(Route::Stdin)?];
+        // These are a shell's statuses for a command that it cannot run.
+        if probes
+            .iter()
+            .all(|run| matches!(run.ending, Ending::Exited(126 | 127)) && !run.stderr.is_empty())
+        {
+            let cause = String::from_utf8_lossy(&probes[0].stderr);
+            let cause = cause.lines().next().unwrap_or_default();
+            return Err(Failure::new(
+                "io",
+                format!("cannot start `{}`: {cause}", program.display()),
+            ));
+        }
+        let chatter = probes.map(|run| Chatter::of(&run));
+        Ok(Self { launcher, via, chatter, hangs: AtomicUsize::new(0) })
     }
 
     pub fn has_hung_too_often(&self) -> bool {
@@ -69,7 +89,7 @@ impl Foreign {
         is_open: bool,
     ) -> Result<Verdict, Failure> {
         let mut verdict = Verdict::Passed;
-        for &route in routes {
+        for &route in routes.iter().filter(|&&route| self.via.is_none_or(|only| only == route)) {
             match Verdict::of(self.difference(lines, route)?, is_open) {
                 failed @ Verdict::Failed(_) => return Ok(failed),
                 other if matches!(verdict, Verdict::Passed) => verdict = other,
@@ -155,6 +175,9 @@ impl Launcher {
             let failure = Failure::new("io", format!("cannot start `{name}`: {error}"));
             match error.kind() {
                 io::ErrorKind::Interrupted => Failure::new("io", "the tests were interrupted"),
+                io::ErrorKind::NotFound if name.to_string().contains(' ') => {
+                    failure.with_help("give each argument of the program with `--arg`")
+                }
                 io::ErrorKind::NotFound if self.program.parent() == Some(Path::new("")) => {
                     failure.with_help(format!("for a file in this folder, write `./{name}`"))
                 }

@@ -12,17 +12,43 @@ pub const MARKER_LINES: &str = "push int32(86000)\npush int32(421)\nadd\ndump\n"
 pub const MARKER: f64 = 86_421.0;
 
 /// The words that an implementation writes whatever the program: a banner, a prompt, a goodbye.
-pub struct Chatter(HashSet<Vec<u8>>);
+pub struct Chatter {
+    words: HashSet<Vec<u8>>,
+    /// A prompt without a blank after it sticks to whatever comes next.
+    prompts: Vec<Vec<u8>>,
+}
 
 impl Chatter {
     /// Learns them from a run of a program that only exits.
     pub fn of(run: &Run) -> Self {
-        Self(words(&run.stdout).chain(words(&run.stderr)).map(Vec::from).collect())
+        let text = [&run.stdout[..], b"\n", &run.stderr].concat();
+        let prompts = words(&text).filter_map(repeated_prompt).take(8).map(Vec::from).collect();
+        let mut chatter = Self { words: HashSet::new(), prompts };
+        chatter.words = words(&chatter.without_prompts(&text)).map(Vec::from).collect();
+        chatter
+    }
+
+    fn without_prompts(&self, text: &[u8]) -> Vec<u8> {
+        let pieces = text.split_inclusive(u8::is_ascii_whitespace).flat_map(|mut piece| {
+            while let Some(rest) =
+                self.prompts.iter().find_map(|prompt| piece.strip_prefix(&prompt[..]))
+            {
+                piece = rest;
+            }
+            piece
+        });
+        pieces.copied().collect()
     }
 
     fn is_all_of(&self, text: &[u8]) -> bool {
-        words(text).all(|word| self.0.contains(word))
+        words(text).all(|word| self.words.contains(word))
     }
+}
+
+/// The `vm>` of `vm>vm>`.
+fn repeated_prompt(word: &[u8]) -> Option<&[u8]> {
+    let (prompt, rest) = word.split_at(word.iter().position(|byte| b">:$#?".contains(byte))? + 1);
+    rest.starts_with(prompt).then_some(prompt)
 }
 
 /// What is wrong with `run`, given what this implementation does with the same `program`.
@@ -35,7 +61,8 @@ pub fn judge(run: &Run, program: &str, expected: &Behaviour, chatter: &Chatter) 
     }
     let slack =
         if program.to_ascii_lowercase().contains("float") { FLOAT_SLACK } else { DOUBLE_SLACK };
-    let mut rest = run.stdout.as_slice();
+    let [stdout, stderr] = [&run.stdout, &run.stderr].map(|text| chatter.without_prompts(text));
+    let mut rest = stdout.as_slice();
     let is_complete = expected.items.iter().all(|item| take(&mut rest, item, slack, chatter));
     if expected.errors.is_empty() {
         return (!is_complete || !chatter.is_all_of(rest)).then_some(Fault::WrongResult);
@@ -45,7 +72,7 @@ pub fn judge(run: &Run, program: &str, expected: &Behaviour, chatter: &Chatter) 
     if words(rest).any(is_marker) {
         Some(Fault::WentOn)
     } else {
-        (chatter.is_all_of(rest) && chatter.is_all_of(&run.stderr)).then_some(Fault::Silence)
+        (chatter.is_all_of(rest) && chatter.is_all_of(&stderr)).then_some(Fault::Silence)
     }
 }
 
@@ -56,7 +83,7 @@ fn take(text: &mut &[u8], item: &Item, slack: f64, chatter: &Chatter) -> bool {
         return true;
     }
     while let Some(word) = words(text).next() {
-        let is_chatter = chatter.0.contains(word);
+        let is_chatter = chatter.words.contains(word);
         let length = match item {
             Item::Byte(byte) => (word[0] == *byte && (word.len() == 1 || !is_chatter)).then_some(1),
             Item::Number(expected) => {

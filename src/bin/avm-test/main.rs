@@ -16,7 +16,6 @@ mod suite;
 mod verdict;
 
 use std::ffi::OsString;
-use std::io;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -26,7 +25,7 @@ use avm_cli::{Console, Failure, Status};
 use clap::Parser;
 
 use crate::foreign::Foreign;
-use crate::script::{Reach, Script};
+use crate::script::{Reach, Route, Script};
 use crate::verdict::{Outcome, Verdict};
 
 /// Test an implementation of AbstractVM: this one, or yours.
@@ -44,6 +43,10 @@ struct Arguments {
     /// An argument to give PROGRAM before FILE
     #[arg(long = "arg", value_name = "ARG", requires = "against", allow_hyphen_values = true)]
     args: Vec<OsString>,
+
+    /// Test PROGRAM only this way [default: both]
+    #[arg(long, value_name = "WAY", requires = "against")]
+    via: Option<Route>,
 
     /// Also test PROGRAM on what goes beyond the assignment's instructions and grammar
     #[arg(long, requires = "against")]
@@ -91,18 +94,14 @@ fn main() -> ExitCode {
         let outcomes = test(&arguments, console);
         process::finish();
         let outcomes = outcomes?;
+        Failure::unless_closed(report::write(&mut console.stdout(), &outcomes))?;
         if let Some(path) = &arguments.junit {
             std::fs::write(path, junit::document(&outcomes)).map_err(|error| {
                 Failure::new("io", format!("cannot write `{}`: {error}", path.display()))
             })?;
         }
-        match report::write(&mut console.stdout(), &outcomes) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::writing(error)),
-            _ if outcomes.iter().any(|each| matches!(each.verdict, Verdict::Failed(_))) => {
-                Ok(Status::ProgramFault)
-            }
-            _ => Ok(Status::Success),
-        }
+        let has_failed = outcomes.iter().any(|each| matches!(each.verdict, Verdict::Failed(_)));
+        Ok(if has_failed { Status::ProgramFault } else { Status::Success })
     })
 }
 
@@ -112,7 +111,7 @@ fn test(arguments: &Arguments, console: &Console) -> Result<Vec<Outcome>, Failur
         let check = |script: &Script| Ok(Outcome::of(script, exact::check(script, timeout)));
         return schedule::in_parallel(&select(arguments)?, check);
     };
-    let start = || Foreign::start(program, &arguments.args, timeout);
+    let start = || Foreign::start(program, &arguments.args, timeout, arguments.via);
     if let Some(count) = arguments.random {
         let (foreign, seed) =
             (start()?, arguments.seed.unwrap_or_else(|| fastrand::u32(..).into()));
@@ -137,6 +136,7 @@ fn select(arguments: &Arguments) -> Result<Vec<Script>, Failure> {
             .with_help("scripts end in `.avm`, and `--filter` looks in `group/name`"));
     }
     if arguments.against.is_some() {
+        scripts.retain(|script| arguments.via.is_none_or(|route| script.routes.contains(&route)));
         scripts.retain(|script| match script.reach() {
             Reach::Core => true,
             Reach::LooseGrammar | Reach::Extensions => arguments.extensions,

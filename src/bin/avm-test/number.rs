@@ -7,6 +7,13 @@ pub const DOUBLE_SLACK: f64 = 2.0 * f64::EPSILON;
 /// Whether `printed` is `expected`, rounded to the digits that it shows. It must show at least six
 /// significant digits or six decimals, except that it may leave out zeros at the end.
 pub fn agrees(printed: &str, expected: f64, slack: f64) -> bool {
+    // Rounded up, the largest double is too large to read. A tenth of it is not.
+    if expected.abs() > f64::MAX / 2.0
+        && let Some((digits, exponent)) = printed.split_once(['e', 'E'])
+        && let Ok(exponent) = exponent.parse::<i16>()
+    {
+        return agrees(&format!("{digits}e{}", i32::from(exponent) - 1), expected / 10.0, slack);
+    }
     let Some(value) = printed.parse().ok().filter(|value: &f64| value.is_finite()) else {
         return false;
     };
@@ -39,6 +46,7 @@ mod tests {
             ("2.14748e+09", 2_147_483_647.0),
             ("2147480000", 2_147_483_647.0),
             ("3.4E38", 3.4e38),
+            ("1.79769313486232e+308", f64::MAX),
         ] {
             assert!(agrees(printed, expected, FLOAT_SLACK), "{printed}");
         }

@@ -7,6 +7,9 @@ use std::sync::{Arc, LazyLock, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use signal_hook::consts::signal;
+use signal_hook::low_level::signal_name;
+
 /// The most that a run may write.
 pub const MOST_OUTPUT_BYTES: usize = 1 << 20;
 
@@ -27,7 +30,7 @@ pub struct Run {
 pub enum Ending {
     #[error("exit status {0}")]
     Exited(i32),
-    #[error("killed by signal {0}")]
+    #[error("killed by signal {0}, {name}", name = signal_name(*.0).unwrap_or("which has no name"))]
     Signalled(i32),
     #[error("stopped at the time limit")]
     TimedOut,
@@ -38,7 +41,11 @@ pub enum Ending {
 /// Call before any [`run`]. A child has its own process group, which Ctrl-C does not reach, so this
 /// process has to outlive the signal and end the children itself.
 pub fn prepare() -> io::Result<()> {
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
+    #[cfg(unix)]
+    let signals = [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
+    #[cfg(not(unix))]
+    let signals = [signal::SIGINT, signal::SIGTERM];
+    for signal in signals {
         signal_hook::flag::register(signal, Arc::clone(&IS_INTERRUPTED))?;
     }
     #[cfg(target_os = "linux")]
@@ -113,18 +120,19 @@ fn ending_of(status: ExitStatus, stderr: &[u8]) -> Ending {
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
         return Ending::Signalled(signal);
     }
-    // Any status is allowed, so a crash behind a wrapper script is known by what the shell says.
-    const REPORTS: [&str; 5] = [
-        "Segmentation fault",
-        "Floating point exception",
-        "Aborted",
-        "Bus error",
-        "Illegal instruction",
-    ];
-    let is_reported =
-        || REPORTS.iter().any(|words| String::from_utf8_lossy(stderr).contains(words));
+    // Any status and any wording are allowed, so a crash behind a wrapper script takes both to
+    // tell; except for words that nobody would choose for an error.
+    let says = |words| String::from_utf8_lossy(stderr).contains(words);
     match status.code().unwrap_or_default() {
-        code @ 129..=159 if is_reported() => Ending::Signalled(code - 128),
+        _ if says("Segmentation fault") => Ending::Signalled(signal::SIGSEGV),
+        _ if says("terminate called after throwing") => Ending::Signalled(signal::SIGABRT),
+        code @ 129..=159
+            if ["Floating point exception", "Aborted", "Bus error", "Illegal instruction"]
+                .into_iter()
+                .any(says) =>
+        {
+            Ending::Signalled(code - 128)
+        }
         code => Ending::Exited(code),
     }
 }

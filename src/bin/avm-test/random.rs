@@ -11,8 +11,7 @@ use crate::schedule::in_parallel;
 use crate::script::Route;
 use crate::verdict::{Fault, Outcome, Verdict};
 
-const RULE: &str = "Arithmetic is `second op top` in the more precise type, and stops with an \
-                    error on overflow, underflow or a zero divisor.";
+const RULE: &str = "A literal holds its value, and arithmetic gives `second op top` in the more precise type, or else an error.";
 
 /// An instruction. A program is some of these, then `dump` and `exit`.
 #[derive(Clone, Copy)]
@@ -176,8 +175,18 @@ fn generate(seed: u64) -> Vec<Step> {
     const BARE: [Opcode; 6] =
         [Opcode::Add, Opcode::Sub, Opcode::Mul, Opcode::Div, Opcode::Mod, Opcode::Pop];
     let mut rng = Rng::with_seed(seed);
-    let (may_be_open, length) = (rng.u8(..5) == 0, rng.usize(3..=20));
+    let (mut may_be_open, length) = (rng.u8(..5) == 0, rng.usize(3..=20));
     let (mut steps, mut model) = (Vec::new(), Model::default());
+    // Two extremes seldom meet by chance, and that is where crashes live.
+    if rng.u8(..4) == 0 {
+        let ty = Type::ALL[rng.usize(..3)];
+        let small =
+            Operand::exactly(ty, [-1.0, -1.0, 0.0, 1.0][rng.usize(..4)]).unwrap_or(ty.largest());
+        let edge = if rng.u8(..3) == 0 { ty.largest() } else { ty.lowest() };
+        steps = vec![Step::Push(edge), Step::Push(small), Step::Bare(BARE[rng.usize(..5)])];
+        model = Model::after(&steps);
+        may_be_open |= model.is_open;
+    }
     while steps.len() < length && !model.has_stopped {
         let step = if rng.usize(..=model.stack.len()) < 1 || model.stack.len() < 2 {
             Step::Push(value(&mut rng, may_be_open))

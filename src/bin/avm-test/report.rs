@@ -15,7 +15,7 @@ const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const GREEN: Style = AnsiColor::Green.on_default().bold();
 
 const MOST_LINES: usize = 40;
-const MOST_CHARACTERS: usize = 400;
+const MOST_CHARACTERS: usize = 160;
 
 /// Writes the notes, then the failures, then a count for each group.
 pub fn write(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
@@ -72,7 +72,10 @@ pub fn details(outcome: &Outcome, difference: &Difference) -> String {
             .checked_sub(MOST_LINES + 1)
             .map(|more| format!("... and {}", counted(more + 1, "more line")));
         for line in body.lines().take(MOST_LINES).chain(more.as_deref()) {
-            let line: String = line.chars().take(MOST_CHARACTERS).collect();
+            let line = match line.char_indices().nth(MOST_CHARACTERS) {
+                Some((end, _)) => format!("{}...", &line[..end]),
+                None => line.into(),
+            };
             let _ = writeln!(text, "  {title:<9} {}", Printable(&line.replace('\t', "    ")));
             title = "";
         }
@@ -109,10 +112,14 @@ fn write_counts(out: &mut impl Write, outcomes: &[Outcome]) -> io::Result<()> {
         "\n{style}{word}{style:#}: {passed} passed, {failed} failed, {}",
         counted(notes, "note")
     )?;
+    let is_by_stdin = |each: &&Outcome| matches!(&each.verdict, Verdict::Failed(found) if found.route == Route::Stdin);
+    if failed > 0 && outcomes.iter().filter(is_by_stdin).count() == failed {
+        writeln!(out, "Every failure is through standard input; `--via file` leaves that out.")?;
+    }
     if skipped > 0 {
         writeln!(
             out,
-            "{skipped} not run, after too many hangs; if it is only slow, raise `--timeout`"
+            "{skipped} not run, after too many hangs: reach them with `--filter`, or raise `--timeout`"
         )?;
     }
     out.flush()

@@ -23,7 +23,7 @@ pub struct Script {
 }
 
 /// How a program gets to the implementation.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Route {
     File,
     Stdin,
