@@ -3,6 +3,7 @@
 use avmrt::{ArithmeticError, Operand, OperandError, Type};
 use num_rational::BigRational as Exact;
 use proptest::prelude::*;
+use shared::operand::Formula;
 
 use crate::support::generate::{OPERATIONS, TYPES, edges};
 use crate::support::seeded;
@@ -62,6 +63,23 @@ fn check(left: Operand, right: Operand) {
         let expected =
             expected(operation, left, right).map(|value| (left.ty().max(right.ty()), value));
         assert_eq!(result, expected, "{left:?} {operation} {right:?}");
+    }
+    // A shortcut may be in doubt about zeros and edges, but is never wrong, not even in a sign.
+    let quick =
+        [Formula::ADD, Formula::SUB, Formula::MUL].map(|formula| formula.apply(left, right));
+    let divided = [true, false].map(|wants_quotient| left.divide_integers(right, wants_quotient));
+    for (index, (shortcut, method)) in quick.into_iter().chain(divided).zip(methods).enumerate() {
+        let result = method(left, right).ok();
+        let is_ordinary = result.is_some_and(|value| {
+            (0.5..100.0).contains(&value.to_f64().abs()) && (index < 3 || value.ty().is_integer())
+        });
+        if shortcut.is_some() || is_ordinary {
+            assert_eq!(
+                shortcut.map(Operand::identity),
+                result.map(Operand::identity),
+                "{left:?} {right:?}"
+            );
+        }
     }
     assert_eq!(left.compare(right), exact(left.to_f64()).cmp(&exact(right.to_f64())));
 }
@@ -140,6 +158,7 @@ fn numbers_of_any_length_are_read_correctly() {
     assert_eq!(double(format!("1{zeros}")), Err(OperandError::Overflow(Type::Double)));
     assert_eq!(double(format!("0.{zeros}1")), Err(OperandError::RoundsToZero(Type::Double)));
     assert_eq!(double("1e\u{2212}2".into()), Ok(0.01));
+    assert_eq!([".5", "5."].map(|text| double(text.into())), [Ok(0.5), Ok(5.0)]);
     assert_eq!(double("0e99999999999999999999".into()), Ok(0.0));
     // Halfway between two doubles, where only a very late digit decides.
     assert_eq!(double(format!("9007199254740993.{zeros}")), Ok(9_007_199_254_740_992.0));

@@ -46,6 +46,12 @@ fn a_trap_shows_its_line_and_warnings_come_only_with_errors() {
     sandbox.pipe("avm", "").says(1, &["error[no-exit]"]);
 }
 
+#[test]
+fn a_long_pipe_still_gives_an_excerpt() {
+    let source = format!("{}pop ; here", "; padding\n".repeat(400_000));
+    Sandbox::with(&[]).pipe("avm", source).says(1, &["400001 | pop ; here"]);
+}
+
 fn repl(flags: &str, lines: &str) -> (String, String) {
     let finished =
         Sandbox::with(&[]).pipe(&format!("avm --repl {flags}"), lines.replace('|', "\n"));

@@ -160,14 +160,11 @@ fn the_pool_holds_each_type_and_bits_pair_once() {
 
 #[test]
 fn a_large_pool_and_long_jumps_work() {
-    let body: String = (0..100_000).map(|n| format!("push int32({n})\npop\n")).collect();
-    let source = format!("jmp end\nback: push int32(99999)\ndump\n{body}pop\npop\nend: jmp back");
-    let mut output = Vec::new();
-    assert_eq!(
-        run(&mut Machine::new(&program(source)), &mut output),
-        Some(("empty-stack", 200_005))
-    );
-    assert_eq!(output, b"99999\n");
+    let body: String = (0..100_000).map(|n| format!("push int32({n})\n")).collect();
+    let source = format!("jmp end\nback:\n{body}exit\nend: jmp back");
+    let mut machine = Machine::new(&program(source));
+    assert_eq!(run(&mut machine, &mut Vec::new()), None);
+    assert!(machine.stack().iter().copied().eq((0..100_000).map(Into::into)));
 }
 
 #[test]

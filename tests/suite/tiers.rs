@@ -10,9 +10,9 @@ use crate::support::{generate, program, run};
 const ENGINES: [Engine; 5] =
     [Engine::Stepwise, Engine::Dispatch, Engine::Unfused, Engine::Full, Engine::Eager];
 
-/// Text tells `-0` from `0`, where `==` does not.
+/// Text tells `-0` from `0`, where `==` does not. An integer must never hold one.
 fn texts(values: impl Iterator<Item = Operand>) -> Vec<String> {
-    values.map(|value| format!("{value:?}")).collect()
+    values.map(|value| format!("{} {:?}", value.ty(), value.to_f64())).collect()
 }
 
 /// Runs both on, asserts that they end in the same state, and gives the trap's code.

@@ -3,11 +3,12 @@
 //! Assembling so keeps no text at all, and only a run that goes wrong pays for excerpts.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use avm_cli::{Excerpt, Failure};
 use shared::limits::MAX_FILE_BYTES;
+use tempfile::SpooledTempFile;
 
 use super::excerpt;
 use crate::decode::{self, Framing, Line, Lines};
@@ -15,7 +16,9 @@ use crate::diagnostic::Position;
 use crate::{Assembler, Assembly, Diagnostics, Error};
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
-const MOST_RECORDED_BYTES: usize = 1 << 24;
+const MOST_RECORDED_BYTES: usize = 1 << 26;
+/// A longer record moves to a temporary file.
+const MOST_BYTES_IN_MEMORY: usize = 1 << 21;
 
 /// A program, or what is wrong with its source.
 pub type Outcome = Result<Assembly, Diagnostics>;
@@ -30,8 +33,8 @@ pub struct Source {
 enum Input {
     /// A file, and where in it the source starts.
     File(File, u64),
-    /// What cannot be read again, and a record of what was read.
-    Stream(Box<dyn Read>, Vec<u8>),
+    /// What cannot be read again, a record of what was read, and the room that is left there.
+    Stream { stream: Box<dyn Read>, record: SpooledTempFile, room: usize },
 }
 
 impl Source {
@@ -39,8 +42,7 @@ impl Source {
     pub fn open(path: &Path) -> Result<Self, Failure> {
         if path == "-" {
             let framing = Framing { stops_at_terminator: true, ..Framing::default() };
-            let input = redirected_stdin()
-                .unwrap_or_else(|| Input::Stream(Box::new(io::stdin()), Vec::new()));
+            let input = redirected_stdin().unwrap_or_else(|| Input::stream(io::stdin()));
             return Ok(Self { name: "<stdin>".into(), input, framing });
         }
         let name = path.display().to_string();
@@ -71,11 +73,7 @@ impl Source {
     }
 
     fn stream(name: &str, input: impl Read + 'static) -> Self {
-        Self {
-            name: name.into(),
-            input: Input::Stream(Box::new(input), Vec::new()),
-            framing: Framing::default(),
-        }
+        Self { name: name.into(), input: Input::stream(input), framing: Framing::default() }
     }
 
     /// What diagnostics call it.
@@ -152,12 +150,17 @@ fn too_large(name: &str) -> Failure {
 }
 
 impl Input {
+    fn stream(stream: impl Read + 'static) -> Self {
+        let record = SpooledTempFile::new(MOST_BYTES_IN_MEMORY);
+        Self::Stream { stream: Box::new(stream), record, room: MOST_RECORDED_BYTES }
+    }
+
     fn again(&mut self) -> Option<Box<dyn Read + '_>> {
         match self {
             Self::File(file, start) => {
                 file.seek(SeekFrom::Start(*start)).is_ok().then(|| Box::new(file) as _)
             }
-            Self::Stream(_, record) => Some(Box::new(record.as_slice())),
+            Self::Stream { record, .. } => record.rewind().is_ok().then(|| Box::new(record) as _),
         }
     }
 }
@@ -166,9 +169,11 @@ impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::File(file, _) => file.read(out),
-            Self::Stream(stream, record) => {
+            Self::Stream { stream, record, room } => {
                 let count = stream.read(out)?;
-                record.extend_from_slice(&out[..count.min(MOST_RECORDED_BYTES - record.len())]);
+                let kept = &out[..count.min(*room)];
+                // Excerpts are a courtesy, and no reason to fail.
+                *room = record.write_all(kept).map_or(0, |()| *room - kept.len());
                 Ok(count)
             }
         }
