@@ -130,7 +130,7 @@ impl Assembler {
             last_line: 1,
             has_exit: framing.is_fragment,
         };
-        let mut memo = Memo::default();
+        let mut memo = Memo::new();
         let mut lines = Lines::new(source, framing).map_err(undecodable)?;
         while let Some(line) = lines.next().map_err(undecodable)? {
             watch(&line);
@@ -139,7 +139,7 @@ impl Assembler {
             }
             // The checks need the position of every instruction, which the memo does not keep.
             let key = Key::of(&line).filter(|_| !self.check);
-            if let Some(word) = key.as_ref().and_then(|key| memo.recall(key)) {
+            if let Some(word) = key.and_then(|key| memo.recall(key)) {
                 pass.emitter.repeat(word, line.number);
                 pass.last_line = line.number;
             } else if !line.code.is_empty()

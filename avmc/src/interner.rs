@@ -25,9 +25,20 @@ impl Interner {
             as usize
     }
 
-    /// Makes room for so many more keys, unless the system refuses.
+    /// Makes room for so many more keys. If the system refuses, all keys are forgotten.
     pub fn reserve<K: Hash>(&mut self, keys: usize, key_of: impl Fn(usize) -> K) -> Option<()> {
-        self.numbers.try_reserve(keys, |&number| self.hasher.hash_one(key_of(number as usize))).ok()
+        let (count, room) = (self.numbers.len(), self.numbers.capacity());
+        if count + keys <= room {
+            return Some(());
+        }
+        // Growing by itself, the table would fetch the keys in random order, and be held twice.
+        let hash = |&number: &u32| self.hasher.hash_one(key_of(number as usize));
+        self.numbers = HashTable::new();
+        self.numbers.try_reserve((count + keys).max(2 * room), hash).ok()?;
+        for number in 0..count as u32 {
+            self.numbers.insert_unique(hash(&number), number, hash);
+        }
+        Some(())
     }
 }
 

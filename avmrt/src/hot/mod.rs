@@ -44,12 +44,12 @@ use crate::step::{Core, Halt};
 // An instruction in the dispatch loop earns 1, and so does a backward jump in lowered code. The
 // prices are several times the true costs; the `awkward` benchmarks show what is lost at worst.
 const PRICE_OF_CACHE: i64 = 4096;
-const PRICE_OF_ENTRY: i64 = 96;
+const PRICE_OF_ENTRY: i64 = 128;
 const PRICE_OF_REGISTER: i64 = 4;
-const PRICE_OF_BLOCK: i64 = 384;
-const PRICE_OF_INSTRUCTION: i64 = 48;
+const PRICE_OF_BLOCK: i64 = 640;
+const PRICE_OF_INSTRUCTION: i64 = 80;
 /// One long loop must not pay for lowering everything that follows it.
-const MOST_CREDIT: i64 = 1 << 18;
+const MOST_CREDIT: i64 = 1 << 19;
 
 /// The lowered code of one machine, and its account.
 pub struct HotTier {
