@@ -1,6 +1,6 @@
 //! A source that can be read twice: once to assemble it, and again for the lines to show.
 //!
-//! Assembling so keeps no text at all, and only a run that goes wrong pays for excerpts.
+//! So the assembler keeps no text, and only a run that goes wrong pays for excerpts.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -48,7 +48,9 @@ impl Source {
         let name = path.display().to_string();
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         match opened.map_err(|error| Failure::reading(&name, &error))? {
-            (metadata, file) if !metadata.is_file() => Ok(Self::stream(&name, file)),
+            (metadata, file) if !metadata.is_file() => {
+                Ok(Self::stream(&name, file, Framing::default()))
+            }
             (metadata, _) if metadata.len() > MAX_FILE_BYTES as u64 => Err(too_large(&name)),
             (_, file) => {
                 Ok(Self { name, input: Input::File(file, 0), framing: Framing::default() })
@@ -63,17 +65,17 @@ impl Source {
             is_fragment: true,
             ..Framing::default()
         };
-        Self { framing, ..Self::stream(name, io::Cursor::new(line.to_vec())) }
+        Self::stream(name, io::Cursor::new(line.to_vec()), framing)
     }
 
     /// Bytes, read as a file or as standard input would be.
     pub fn in_memory(bytes: &[u8], stops_at_terminator: bool) -> Self {
         let framing = Framing { stops_at_terminator, ..Framing::default() };
-        Self { framing, ..Self::stream("<script>", io::Cursor::new(bytes.to_vec())) }
+        Self::stream("<script>", io::Cursor::new(bytes.to_vec()), framing)
     }
 
-    fn stream(name: &str, input: impl Read + 'static) -> Self {
-        Self { name: name.into(), input: Input::stream(input), framing: Framing::default() }
+    fn stream(name: &str, input: impl Read + 'static, framing: Framing) -> Self {
+        Self { name: name.into(), input: Input::stream(input), framing }
     }
 
     /// What diagnostics call it.

@@ -15,7 +15,7 @@
 //! | `lower.rs` | instructions to operations |
 //! | `fuse.rs` | two operations to one |
 //! | `cache.rs` | the blocks lowered so far |
-//! | `run.rs` | the loop that runs operations |
+//! | `run.rs` | the handlers that run operations |
 //! | `calculate.rs` | their arithmetic |
 //!
 //! This file decides when all that is worth it, by keeping an account. Running earns credit, and

@@ -79,12 +79,13 @@ pub fn declared_length(bytes: &[u8]) -> Result<usize, LoadError> {
     if header.is_empty() {
         return Err(LoadError::Empty);
     }
-    // A source may start with the magic too, but the version after it is never text.
-    let is_cut_in_version = header.len() < LENGTH_FIELD.start;
-    if !MAGIC.starts_with(&header[..header.len().min(MAGIC.len())]) {
-        return Err(if is_text(header) { LoadError::SourceText } else { LoadError::NotBytecode });
-    } else if is_text(header) && !is_cut_in_version {
+    let has_magic = header.starts_with(MAGIC) || MAGIC.starts_with(header);
+    // A source may start with the magic too, but a whole version after it is never text.
+    if is_text(header) && (!has_magic || header.len() >= LENGTH_FIELD.start) {
         return Err(LoadError::SourceText);
+    }
+    if !has_magic {
+        return Err(LoadError::NotBytecode);
     }
     let &[_, _, _, _, v0, v1, l0, l1, l2, l3] = header else {
         return Err(LoadError::Truncated { found: header.len(), expected: HEADER_BYTES });

@@ -13,7 +13,7 @@ use avm_cli::Failure;
 use crate::exact::{self, Behaviour, transcript};
 use crate::judge::{Chatter, MARKER, MARKER_LINES, judge};
 use crate::process::{self, Ending, Run};
-use crate::script::{Reach, Route, Script};
+use crate::script::{Reach, Route, Script, code_of};
 use crate::verdict::{Difference, Fault, Verdict};
 
 /// After this many hangs the other cases are skipped, or a run could take an hour.
@@ -77,8 +77,7 @@ impl Foreign {
         }
         // Whoever asks for the extensions has chosen this project's definition of them.
         let is_open = script.is_open && script.reach() != Reach::Extensions;
-        let lines: Vec<_> = script.lines.iter().flatten().cloned().collect();
-        self.compare(&lines, script.routes, is_open)
+        self.compare(&script.lines, script.routes, is_open)
     }
 
     /// Runs the program by each route, here and there, and gives the worst verdict.
@@ -130,12 +129,12 @@ impl Foreign {
 /// The program with a marker that shows how far it gets: after the line that must stop it, or
 /// before an `exit` that it could otherwise miss unnoticed.
 fn with_marker(lines: &[String], behaviour: &Behaviour) -> String {
-    let code = |line: &String| line.split(';').next().unwrap_or_default().trim().to_owned();
     let place = match behaviour.errors.first() {
         Some((_, code, _)) if code == "no-exit" => None,
         Some(&(line, ..)) => Some(line as usize),
-        None => lines.iter().position(|line| code(line) == "exit").filter(|&exit| {
-            let last = lines[..exit].iter().map(code).rfind(|code| !code.is_empty());
+        None => lines.iter().position(|line| code_of(line) == "exit").filter(|&exit| {
+            let last =
+                lines[..exit].iter().map(|line| code_of(line)).rfind(|code| !code.is_empty());
             last.is_some_and(|last| last != "dump" && last != "print")
         }),
     };

@@ -10,8 +10,8 @@ pub struct Script {
     pub name: String,
     /// The file as it is.
     pub source: Vec<u8>,
-    /// Each line without its directive, or `None` if that was all of it.
-    pub lines: Vec<Option<String>>,
+    /// The program without its directives.
+    pub lines: Vec<String>,
     pub rule: String,
     /// Whether the assignment leaves the result open, so that this project decides it.
     pub is_open: bool,
@@ -48,7 +48,9 @@ pub enum ScriptError {
 
 impl Script {
     pub fn parse(group: &str, name: &str, source: Vec<u8>) -> Result<Self, ScriptError> {
-        let lines = split_lines(&source).ok_or(ScriptError::NotText)?;
+        let mut lines = split_lines(&source).ok_or(ScriptError::NotText)?;
+        // What follows the last line end is not a line.
+        lines.pop_if(|(code, comment)| code.is_empty() && comment.is_empty());
         let mut script = Self::without_expectations(group, name, source);
         for ((code, comment), line) in lines.into_iter().zip(1..) {
             let (key, value) = comment.get(1..).unwrap_or_default().split_once(':').unzip();
@@ -56,14 +58,12 @@ impl Script {
             let is_directive = script.obey(key, value, line).map_err(|expected| {
                 ScriptError::Directive { line, found: Quoted(value).to_string(), expected }
             })?;
-            script.lines.push(match code.trim_end() {
+            script.lines.extend(match code.trim_end() {
                 _ if !is_directive => Some(code + &comment),
                 "" => None,
                 code => Some(code.into()),
             });
         }
-        // What follows the last line end is not a line.
-        script.lines.pop_if(|last| last.as_deref() == Some(""));
         Ok(script)
     }
 
@@ -111,7 +111,7 @@ impl Script {
 
     pub fn reach(&self) -> Reach {
         let is_extension = |line: &String| {
-            let code = line.split(';').next().unwrap_or_default();
+            let code = code_of(line);
             let opcode = code.split_whitespace().next().and_then(Opcode::from_mnemonic);
             code.contains(':') || opcode.is_some_and(|opcode| opcode.row().group != Group::Core)
         };
@@ -121,7 +121,7 @@ impl Script {
         };
         if self.flags.iter().any(|flag| flag != "--strict") || self.expects("not-strict") {
             Reach::Flags
-        } else if self.lines.iter().flatten().any(is_extension) {
+        } else if self.lines.iter().any(is_extension) {
             Reach::Extensions
         } else if is_loose() {
             Reach::LooseGrammar
@@ -133,6 +133,11 @@ impl Script {
     fn expects(&self, code: &str) -> bool {
         self.errors.iter().any(|(_, expected)| expected == code)
     }
+}
+
+/// A line without its comment, and without blanks around it.
+pub fn code_of(line: &str) -> &str {
+    line.split(';').next().unwrap_or_default().trim()
 }
 
 fn unescape(text: &str) -> Option<Vec<u8>> {
