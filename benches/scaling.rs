@@ -8,7 +8,7 @@ use std::path::Path;
 use shared::Type;
 
 use self::support::process::{Call, binaries, race};
-use self::support::{Outcome, is_dry_run, workload};
+use self::support::{BenchResult, is_dry_run, workload};
 
 struct Case {
     name: &'static str,
@@ -73,13 +73,13 @@ const CASES: [Case; 7] = [
     },
 ];
 
-fn main() -> Outcome {
+fn main() -> BenchResult {
     let (binaries, folder) = (binaries()?, Path::new(env!("CARGO_TARGET_TMPDIR")));
     let base = if is_dry_run() { 200 } else { 100_000 };
     let mut table =
         String::from("| Input | Time | Growth | Peak memory | Growth |\n|---|--:|--:|--:|--:|\n");
     for case in CASES {
-        let prepare = |size: usize| -> Outcome<Call> {
+        let prepare = |size: usize| -> BenchResult<Call> {
             let file = folder.join(format!("scaling-{size}.avm"));
             fs::write(&file, (case.source)(size))?;
             let call = case.command[1..]

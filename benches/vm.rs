@@ -7,18 +7,19 @@ mod support;
 use std::hint::black_box;
 use std::{env, fs, io};
 
+use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine, Operand, Program, Type};
 use criterion::{Criterion, Throughput};
 
 use self::support::workload::{self, ONLY_INT32};
-use self::support::{LOOPS, Outcome, is_dry_run, loop_file};
+use self::support::{BenchResult, LOOPS, is_dry_run, loop_file};
 
 const STRAIGHT: &[Engine] = &[Engine::Stepwise, Engine::Full];
 const LOOPING: &[Engine] = &[Engine::Dispatch, Engine::Unfused, Engine::Full];
 
 struct Bench(Criterion);
 
-fn main() -> Outcome {
+fn main() -> BenchResult {
     let mut bench = Bench(Criterion::default().configure_from_args());
     if let Some(path) = env::var_os("AVM_BENCH") {
         let source = fs::read(&path).map_err(|error| format!("cannot read {path:?}: {error}"))?;
@@ -27,7 +28,7 @@ fn main() -> Outcome {
             let (name, value) = setting.split_once('=').ok_or("expected NAME=VALUE")?;
             Ok((name, value.parse()?))
         });
-        bench.run("own", "run", &source, &inputs.collect::<Outcome<Vec<_>>>()?, LOOPING)?;
+        bench.run("own", "run", &source, &inputs.collect::<BenchResult<Vec<_>>>()?, LOOPING)?;
         bench.prepare("own", &source)?;
     }
 
@@ -108,9 +109,9 @@ impl Bench {
         source: &[u8],
         inputs: &[(&str, Operand)],
         engines: &[Engine],
-    ) -> Outcome {
+    ) -> BenchResult {
         let program = Program::load(avmc::assemble(source)?)?;
-        let run = |engine| -> Outcome<Machine> {
+        let run = |engine| -> BenchResult<Machine> {
             let mut machine = Machine::with_engine(&program, engine);
             inputs.iter().try_for_each(|&(name, value)| machine.set(name, value))?;
             machine.run(&mut io::sink())?;
@@ -128,10 +129,10 @@ impl Bench {
     }
 
     /// Measures assembling `source`, and loading the result.
-    fn prepare(&mut self, name: &str, source: &[u8]) -> Outcome {
+    fn prepare(&mut self, name: &str, source: &[u8]) -> BenchResult {
         let file = avmc::assemble(source)?;
         let instructions =
-            shared::bytecode::Module::load(file.as_slice().into())?.instruction_count();
+            shared::internal::bytecode::Module::load(file.as_slice().into())?.instruction_count();
         let mut measure = |group, work: &dyn Fn()| {
             let mut group = self.0.benchmark_group(group);
             group.sample_size(20).throughput(Throughput::Elements(instructions as u64));

@@ -1,18 +1,18 @@
-//! The library's front door, and the pass that takes each line through the stages.
+//! The public entry of the library, and the pass that takes each line through the stages.
 
 use std::io::{self, Read};
 
-use shared::bytecode::code::Word;
-use shared::instruction::Opcode;
-use shared::limits::DEFAULT_MAX_ERRORS;
-use shared::text::{Quoted, is_name};
+use shared::internal::bytecode::code::Word;
+use shared::internal::instruction::Opcode;
+use shared::internal::limits::DEFAULT_MAX_ERRORS;
+use shared::internal::text::{Quoted, is_name};
 
 use crate::decode::{DecodeError, Framing, Line, Lines, NotText};
 use crate::diagnostic::{Diagnostic, Diagnostics, Position};
 use crate::emitter::Emitter;
 use crate::explain::explain;
-use crate::fault::{Fault, Problem};
 use crate::lexer::Lexer;
+use crate::line_error::{LineError, LineErrorKind};
 use crate::memo::{Key, Memo};
 use crate::{check, parser, strict};
 
@@ -20,6 +20,10 @@ use crate::{check, parser, strict};
 const RESERVED_LINES: usize = 4096;
 
 /// Assembles source text with the default options, and gives the bytes of a `.avmb` file.
+///
+/// # Errors
+///
+/// The source has errors, or is too large.
 pub fn assemble(source: impl AsRef<[u8]>) -> Result<Vec<u8>, Error> {
     Ok(Assembler::new().assemble(source.as_ref())?.bytecode)
 }
@@ -100,7 +104,7 @@ impl Assembler {
         Self { strip, ..self }
     }
 
-    /// Sets whether to warn of what is bound to fail or is surely a slip, as `avmc --check` does.
+    /// Sets whether to warn of what is certain to fail or is clearly a mistake, as `avmc --check` does.
     pub fn check(self, check: bool) -> Self {
         Self { check, ..self }
     }
@@ -111,6 +115,10 @@ impl Assembler {
     }
 
     /// Reads `source` to its end, a line at a time, in any encoding that the language allows.
+    ///
+    /// # Errors
+    ///
+    /// The source has errors, is too large, or cannot be read.
     pub fn assemble(&self, mut source: impl Read) -> Result<Assembly, Error> {
         self.assemble_watched(&mut source, Framing::default(), |_| {})
     }
@@ -125,7 +133,7 @@ impl Assembler {
         let mut pass = Pass {
             options: self,
             emitter: Emitter::default(),
-            diagnostics: Diagnostics::keeping(self.max_errors),
+            diagnostics: Diagnostics::with_limit(self.max_errors),
             positions: Vec::new(),
             last_line: 1,
             has_exit: framing.is_fragment,
@@ -161,13 +169,13 @@ struct Pass<'a> {
     diagnostics: Diagnostics,
     /// The offset and position of each instruction, if the checks are on.
     positions: Vec<(u32, Position)>,
-    /// The last line with an instruction, sound or not.
+    /// The last line with an instruction, valid or not.
     last_line: u32,
     has_exit: bool,
 }
 
 impl Pass<'_> {
-    /// Assembles a line, or reports its first fault. Gives a word if that is all the line amounts to.
+    /// Assembles a line, or reports its first error. Gives a word if that is all the line amounts to.
     #[inline(never)]
     fn line(&mut self, number: u32, text: &str) -> Option<Word> {
         let mut statement = parser::parse(text);
@@ -185,9 +193,9 @@ impl Pass<'_> {
             }
         }
         if self.options.strict
-            && let Some(fault) = strict::first_liberty(&statement, text)
+            && let Some(error) = strict::first_violation(&statement, text)
         {
-            statement.instruction = Err(fault);
+            statement.instruction = Err(error);
         }
 
         let offset = self.emitter.offset();
@@ -199,7 +207,7 @@ impl Pass<'_> {
             }
         }
         // A second label is an error, and jumps to it need not be more.
-        if let Err(Fault { problem: Problem::SecondLabel, span }) = statement.instruction
+        if let Err(LineError { kind: LineErrorKind::SecondLabel, span }) = statement.instruction
             && let Some(second) = Lexer::new(span.of(text)).next().filter(|word| is_name(word.text))
         {
             let _ =
@@ -211,7 +219,7 @@ impl Pass<'_> {
             }
             self.emitter.emit(instruction, number, text)
         });
-        let word = emitted.map_err(|fault| self.diagnostics.push(|| explain(fault, number, text)));
+        let word = emitted.map_err(|error| self.diagnostics.push(|| explain(error, number, text)));
         word.ok()?.filter(|_| statement.label.is_none())
     }
 
@@ -267,7 +275,7 @@ fn undecodable(error: DecodeError) -> Error {
         }
     };
     let only = Diagnostic::error("syntax", message.into(), Position::START).with_help(Some(help));
-    let mut diagnostics = Diagnostics::keeping(1);
+    let mut diagnostics = Diagnostics::with_limit(1);
     diagnostics.push(|| only);
     Error::Source(diagnostics)
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::lexer::Span;
 
-/// How grave a [`Diagnostic`] is.
+/// How serious a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Severity {
@@ -31,7 +31,7 @@ pub struct Diagnostic {
 pub struct Diagnostics {
     kept: Vec<Diagnostic>,
     omitted: usize,
-    most: usize,
+    limit: usize,
 }
 
 /// A stretch of one line, in characters counted from 1. The end is the first column after it.
@@ -116,15 +116,16 @@ impl Diagnostics {
         self.kept.is_empty()
     }
 
-    /// An empty list that keeps the first `most`, or all if that is 0.
-    pub(crate) fn keeping(most: usize) -> Self {
-        Self { kept: Vec::new(), omitted: 0, most: if most == 0 { usize::MAX } else { most } }
+    /// An empty list that keeps the first `limit`, or all if that is 0.
+    pub(crate) fn with_limit(limit: usize) -> Self {
+        Self { kept: Vec::new(), omitted: 0, limit: if limit == 0 { usize::MAX } else { limit } }
     }
 
-    /// Adds one that comes after all the others. It is only worded if it is kept.
-    pub(crate) fn push(&mut self, word: impl FnOnce() -> Diagnostic) {
-        if self.kept.len() < self.most {
-            self.kept.push(word());
+    /// Adds a diagnostic at the end. Past the limit it is only counted and `build` is not called,
+    /// because building a message is slow.
+    pub(crate) fn push(&mut self, build: impl FnOnce() -> Diagnostic) {
+        if self.kept.len() < self.limit {
+            self.kept.push(build());
         } else {
             self.omitted += 1;
         }
@@ -132,12 +133,12 @@ impl Diagnostics {
 
     /// Adds those that another pass pushes, and restores line order.
     pub(crate) fn merge(&mut self, pass: impl FnOnce(&mut Self)) {
-        let mut found = Self::keeping(self.most);
+        let mut found = Self::with_limit(self.limit);
         pass(&mut found);
         self.kept.append(&mut found.kept);
         self.kept.sort_by_key(Diagnostic::line);
-        self.omitted += found.omitted + self.kept.len().saturating_sub(self.most);
-        self.kept.truncate(self.most);
+        self.omitted += found.omitted + self.kept.len().saturating_sub(self.limit);
+        self.kept.truncate(self.limit);
     }
 }
 

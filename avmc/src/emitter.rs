@@ -1,14 +1,15 @@
 //! The last stage: instructions to bytecode. It folds nothing and reorders nothing.
 
 use shared::Operand;
-use shared::bytecode::code::{self, LONG_WORDS, Word};
-use shared::bytecode::{DebugData, Draft, LineRuns};
-use shared::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use shared::internal::bytecode::code::{self, LONG_WORDS, Word};
+use shared::internal::bytecode::{DebugData, LineRuns, Sections};
+use shared::internal::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use shared::internal::operand::RawOperand;
 
 use crate::diagnostic::Position;
-use crate::fault::{Fault, Problem};
 use crate::interner::{Interner, Names};
 use crate::labels::Labels;
+use crate::line_error::{LineError, LineErrorKind};
 use crate::parser::{Argument, Instruction};
 
 /// The program so far. Constants and registers are numbered in order of first use.
@@ -48,13 +49,13 @@ impl Emitter {
         instruction: Instruction<'_>,
         number: u32,
         line: &str,
-    ) -> Result<Option<Word>, Fault> {
+    ) -> Result<Option<Word>, LineError> {
         let argument = match instruction.argument {
             Argument::None => 0,
             Argument::Constant(literal) => self.constant(literal.value),
             Argument::NumberedRegister(register, _) => register.into(),
             Argument::NamedRegister(name) => {
-                self.register(name.text).ok_or(Problem::TooManyRegisters.at(name.span))?
+                self.register(name.text).ok_or(LineErrorKind::TooManyRegisters.at(name.span))?
             }
             Argument::Label(name) => {
                 self.labels.refer(name.text, self.offset(), Position::of(name.span, number, line));
@@ -94,7 +95,7 @@ impl Emitter {
         let labels = &self.labels.into_target_names();
         let debug =
             source_name.map(|source_name| DebugData { source_name, lines: self.lines, labels });
-        Draft { constants: &self.constants, code: &self.code, registers, debug }.encode()
+        Sections { constants: &self.constants, code: &self.code, registers, debug }.encode()
     }
 
     fn constant(&mut self, value: Operand) -> u32 {

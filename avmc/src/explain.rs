@@ -1,12 +1,13 @@
 //! Faults in words: the cause, and the fix where one is known.
 
-use shared::instruction::{ArgumentKind, Opcode};
-use shared::limits::MAX_NAMED_REGISTERS;
-use shared::text::{Quoted, is_blank};
+use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::limits::MAX_NAMED_REGISTERS;
+use shared::internal::operand::describe_range;
+use shared::internal::text::{Quoted, is_blank};
 use shared::{Operand, OperandError, Type};
 
 use crate::diagnostic::{Diagnostic, Position};
-use crate::fault::{Fault, Liberty, Problem};
+use crate::line_error::{LineError, LineErrorKind, StrictViolation};
 use crate::suggest::nearest;
 
 const NAME_RULE: &str = "a name is ASCII letters, digits and `_`, and does not start with a digit";
@@ -15,24 +16,26 @@ const TYPE_LIST: &str = "the types are int8, int16, int32, float and double";
 
 /// The diagnostic for a fault in the line with this number and text.
 #[cold]
-pub fn explain(Fault { problem, span }: Fault, number: u32, line: &str) -> Diagnostic {
+pub fn explain(LineError { kind, span }: LineError, number: u32, line: &str) -> Diagnostic {
     let text = span.of(line);
     let quoted = Quoted(text);
-    let (message, help) = match problem {
-        Problem::NotAnInstruction => {
+    let (message, help) = match kind {
+        LineErrorKind::NotAnInstruction => {
             let is_comment = ["#", "//", "/*", "--"].iter().any(|start| text.starts_with(start));
             let help = is_comment.then(|| "a comment starts with `;`".into());
             (format!("expected an instruction, found {quoted}"), help)
         }
-        Problem::UnknownInstruction => {
+        LineErrorKind::UnknownInstruction => {
             (format!("unknown instruction {quoted}"), instruction_help(text, &line[span.start..]))
         }
-        Problem::BadLabelName => (format!("{quoted} cannot name a label"), Some(NAME_RULE.into())),
-        Problem::SecondLabel => {
+        LineErrorKind::BadLabelName => {
+            (format!("{quoted} cannot name a label"), Some(NAME_RULE.into()))
+        }
+        LineErrorKind::SecondLabel => {
             ("a line can have only one label".into(), Some("give each its own line".into()))
         }
-        Problem::MissingOperand(opcode) => {
-            let what = match opcode.row().argument {
+        LineErrorKind::MissingOperand(opcode) => {
+            let what = match opcode.info().argument {
                 ArgumentKind::Register => "a register",
                 ArgumentKind::Label => "a label",
                 ArgumentKind::Constant | ArgumentKind::None => "a value",
@@ -42,33 +45,35 @@ pub fn explain(Fault { problem, span }: Fault, number: u32, line: &str) -> Diagn
                 Some(format!("for example `{}`", opcode.example())),
             )
         }
-        Problem::UnexpectedOperand(opcode) => unexpected_operand(opcode, text),
-        Problem::MissingType => missing_type(text),
-        Problem::UnknownType => unknown_type(text),
-        Problem::MissingOpen(ty) => {
+        LineErrorKind::UnexpectedOperand(opcode) => unexpected_operand(opcode, text),
+        LineErrorKind::MissingType => missing_type(text),
+        LineErrorKind::UnknownType => unknown_type(text),
+        LineErrorKind::MissingOpen(ty) => {
             let rest =
                 text[ty.name().len()..].trim_matches(|c| is_blank(c) || "[]{}<>)".contains(c));
             let help = literal(ty, rest).and_then(|fixed| write(&fixed));
             (format!("expected `(` after `{ty}`"), help.or_else(|| Some(LITERAL_RULE.into())))
         }
-        Problem::MissingClose => ("the `(` is never closed".into(), write(&format!("{text})"))),
-        Problem::ExtraParenthesis => {
+        LineErrorKind::MissingClose => {
+            ("the `(` is never closed".into(), write(&format!("{text})")))
+        }
+        LineErrorKind::ExtraParenthesis => {
             (format!("there is one {quoted} too many"), Some(LITERAL_RULE.into()))
         }
-        Problem::BadNumber(ty, error) => bad_number(ty, error, text),
-        Problem::BadRegister => (
+        LineErrorKind::BadNumber(ty, error) => bad_number(ty, error, text),
+        LineErrorKind::BadRegister => (
             format!("{quoted} is not a register"),
             Some("use a name such as `total`, or a literal from `int8(0)` to `int8(15)`".into()),
         ),
-        Problem::TooManyRegisters => (
+        LineErrorKind::TooManyRegisters => (
             format!(
                 "{quoted} is one more than the {MAX_NAMED_REGISTERS} named registers there are"
             ),
             Some("reuse a register, or use `int8(0)` to `int8(15)`".into()),
         ),
-        Problem::NotStrict(liberty) => not_strict(liberty, text),
+        LineErrorKind::NotStrict(violation) => not_strict(violation, text),
     };
-    Diagnostic::error(problem.code(), message, Position::of(span, number, line)).with_help(help)
+    Diagnostic::error(kind.code(), message, Position::of(span, number, line)).with_help(help)
 }
 
 type Words = (String, Option<String>);
@@ -94,7 +99,7 @@ fn instruction_help(word: &str, rest: &str) -> Option<String> {
     if Type::from_name(word).is_some() {
         return write(&format!("push {rest}"));
     }
-    let mnemonics = || Opcode::ALL.iter().map(|opcode| opcode.row().mnemonic);
+    let mnemonics = || Opcode::ALL.iter().map(|opcode| opcode.info().mnemonic);
     let glued = mnemonics().find_map(|mnemonic| {
         let (first, second) = word.split_at_checked(mnemonic.len())?;
         (first.eq_ignore_ascii_case(mnemonic) && Type::from_name(second).is_some()).then_some(first)
@@ -112,7 +117,7 @@ fn instruction_help(word: &str, rest: &str) -> Option<String> {
 }
 
 fn unexpected_operand(opcode: Opcode, text: &str) -> Words {
-    let takes = if opcode.row().argument == ArgumentKind::None { "no" } else { "only one" };
+    let takes = if opcode.info().argument == ArgumentKind::None { "no" } else { "only one" };
     let first_word = text.split(is_blank).next().unwrap_or_default();
     let help = if Opcode::from_mnemonic(first_word).is_some() {
         "give each instruction its own line"
@@ -163,7 +168,7 @@ fn bad_number(ty: Type, error: OperandError, text: &str) -> Words {
             let mut wider = Type::ALL.iter().filter(|&&wider| wider > ty && wider != Type::Float);
             let fits = wider.find(|&&wider| Operand::parse(wider, text).is_ok());
             let wider = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
-            (format!("{quoted} is {error}"), Some(ty.describe_range() + &wider))
+            (format!("{quoted} is {error}"), Some(describe_range(ty) + &wider))
         }
         OperandError::NotAnInteger => (
             format!("{quoted} has a fraction or an exponent, and {ty} is an integer type"),
@@ -206,20 +211,20 @@ fn not_a_number(ty: Type, text: &str) -> Words {
     (format!("{quoted} is not a decimal number"), help)
 }
 
-fn not_strict(liberty: Liberty, text: &str) -> Words {
+fn not_strict(violation: StrictViolation, text: &str) -> Words {
     let quoted = Quoted(text);
     let without_flag = || Some("it is an extension, which works without `--strict`".into());
-    let (what, help) = match liberty {
-        Liberty::Label => ("labels".into(), without_flag()),
-        Liberty::Extension => (format!("the instruction {quoted}"), without_flag()),
-        Liberty::UpperCase => ("upper case".into(), write(&text.to_lowercase())),
-        Liberty::OddBlank => {
+    let (what, help) = match violation {
+        StrictViolation::Label => ("labels".into(), without_flag()),
+        StrictViolation::Extension => (format!("the instruction {quoted}"), without_flag()),
+        StrictViolation::UpperCase => ("upper case".into(), write(&text.to_lowercase())),
+        StrictViolation::OddBlank => {
             ("a blank that is not ASCII".into(), Some("type an ordinary space".into()))
         }
-        Liberty::BlankInLiteral => {
+        StrictViolation::BlankInLiteral => {
             ("blanks in a literal".into(), write(&text.replace(is_blank, "")))
         }
-        Liberty::NumberForm(ty) => {
+        StrictViolation::NumberForm(ty) => {
             let plain = Operand::parse(ty, text).map(|value| value.to_string()).unwrap_or_default();
             let point = if ty.is_integer() || plain.contains('.') { "" } else { ".0" };
             (format!("{quoted} as a number for {ty}"), write(&(plain + point)))

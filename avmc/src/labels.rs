@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use shared::text::Quoted;
+use shared::internal::text::Quoted;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Position};
 use crate::interner::Names;

@@ -3,7 +3,7 @@
 //! The lexer cannot fail. It only splits, at blanks and punctuation, and leaves judging to the
 //! parser, which knows what was expected and so can say more.
 
-use shared::text::is_blank;
+use shared::internal::text::is_blank;
 
 /// What a token looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

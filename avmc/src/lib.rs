@@ -30,16 +30,16 @@
 mod assembler;
 mod check;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 mod decode;
 mod diagnostic;
 mod emitter;
 mod explain;
-mod fault;
+pub mod internal;
 mod interner;
 mod labels;
 mod lexer;
+mod line_error;
 mod memo;
 mod parser;
 mod strict;

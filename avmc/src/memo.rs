@@ -7,7 +7,7 @@
 //! The table is not a `HashMap`, whose lookup is a chain of steps too long for the processor to
 //! overlap with the next line's. It is only a cache, so it may forget, and no input can slow it.
 
-use shared::bytecode::code::Word;
+use shared::internal::bytecode::code::Word;
 
 use crate::decode::{Line, READ_AHEAD};
 
@@ -18,7 +18,7 @@ const LONGEST_LINE: usize = size_of::<Slot>() - size_of::<Word>();
 const WORD_SHIFT: u32 = u64::BITS - u16::BITS;
 const FIRST_SLOTS: usize = 1 << 7;
 /// Past this the table outgrows the processor's caches, and a lookup costs as much as parsing.
-const MOST_SLOTS: usize = 1 << 16;
+const MAX_SLOTS: usize = 1 << 16;
 const PROBES: usize = 4;
 
 /// No line holds a line feed, so XOR with these leaves no zero byte, and zero can be the padding.
@@ -89,7 +89,7 @@ impl Memo {
 
     pub fn remember(&mut self, key: Key, word: Word) {
         // A sparse table answers on the first probe, which keeps that branch predictable.
-        if self.filled * 8 > self.slots.len() && self.slots.len() < MOST_SLOTS {
+        if self.filled * 8 > self.slots.len() && self.slots.len() < MAX_SLOTS {
             *self = Self { slots: vec![[0; 4]; self.slots.len() * 8], filled: 0 };
         }
         if let Some(index) = self.places(key).find(|&index| self.slots[index][3] == 0) {

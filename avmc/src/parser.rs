@@ -8,18 +8,18 @@
 
 use std::iter::Peekable;
 
-use shared::instruction::{ArgumentKind, Opcode};
-use shared::limits::NUMBERED_REGISTERS;
-use shared::text::{is_blank, is_name};
+use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::limits::NUMBERED_REGISTERS;
+use shared::internal::text::{is_blank, is_name};
 use shared::{Operand, Type};
 
-use crate::fault::{Fault, Problem};
 use crate::lexer::{Lexer, Span, Token, TokenKind};
+use crate::line_error::{LineError, LineErrorKind};
 
 /// One line. Its label stands even if the rest is faulty, so that jumps to it raise no more errors.
 pub struct Statement<'a> {
     pub label: Option<Token<'a>>,
-    pub instruction: Result<Option<Instruction<'a>>, Fault>,
+    pub instruction: Result<Option<Instruction<'a>>, LineError>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,7 +57,10 @@ pub fn parse(line: &str) -> Statement<'_> {
         && parser.next_if(TokenKind::Colon).is_some()
     {
         if !is_name(name.text) {
-            return Statement { label, instruction: Err(Problem::BadLabelName.at(name.span)) };
+            return Statement {
+                label,
+                instruction: Err(LineErrorKind::BadLabelName.at(name.span)),
+            };
         }
         (label, first) = (first, parser.next());
     }
@@ -72,29 +75,30 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn instruction(&mut self, mnemonic: Token<'a>) -> Result<Instruction<'a>, Fault> {
+    fn instruction(&mut self, mnemonic: Token<'a>) -> Result<Instruction<'a>, LineError> {
         if mnemonic.kind != TokenKind::Word {
-            return Err(Problem::NotAnInstruction.at(mnemonic.span));
+            return Err(LineErrorKind::NotAnInstruction.at(mnemonic.span));
         }
         if self.next_if(TokenKind::Colon).is_some() {
-            return Err(Problem::SecondLabel.at(self.since(mnemonic)));
+            return Err(LineErrorKind::SecondLabel.at(self.since(mnemonic)));
         }
         let opcode = Opcode::from_mnemonic(mnemonic.text)
-            .ok_or(Problem::UnknownInstruction.at(mnemonic.span))?;
+            .ok_or(LineErrorKind::UnknownInstruction.at(mnemonic.span))?;
         let argument = self.argument(opcode, mnemonic)?;
         let span = self.since(mnemonic);
         match self.next() {
             None => Ok(Instruction { opcode, mnemonic: mnemonic.span, argument, span }),
             Some(extra) if extra.kind == TokenKind::Close && span != mnemonic.span => {
-                Err(Problem::ExtraParenthesis.at(extra.span))
+                Err(LineErrorKind::ExtraParenthesis.at(extra.span))
             }
-            Some(extra) => Err(Problem::UnexpectedOperand(opcode).at(self.rest_from(extra))),
+            Some(extra) => Err(LineErrorKind::UnexpectedOperand(opcode).at(self.rest_from(extra))),
         }
     }
 
-    fn argument(&mut self, opcode: Opcode, mnemonic: Token<'a>) -> Result<Argument<'a>, Fault> {
-        let mut first = || self.next().ok_or(Problem::MissingOperand(opcode).at(mnemonic.span));
-        match opcode.row().argument {
+    fn argument(&mut self, opcode: Opcode, mnemonic: Token<'a>) -> Result<Argument<'a>, LineError> {
+        let mut first =
+            || self.next().ok_or(LineErrorKind::MissingOperand(opcode).at(mnemonic.span));
+        match opcode.info().argument {
             ArgumentKind::None => Ok(Argument::None),
             ArgumentKind::Constant => {
                 first().and_then(|ty| self.literal(ty)).map(Argument::Constant)
@@ -102,41 +106,41 @@ impl<'a> Parser<'a> {
             ArgumentKind::Register => first().and_then(|first| self.register(first)),
             ArgumentKind::Label => match first()? {
                 name if is_name(name.text) => Ok(Argument::Label(name)),
-                other => Err(Problem::BadLabelName.at(other.span)),
+                other => Err(LineErrorKind::BadLabelName.at(other.span)),
             },
         }
     }
 
-    fn register(&mut self, first: Token<'a>) -> Result<Argument<'a>, Fault> {
+    fn register(&mut self, first: Token<'a>) -> Result<Argument<'a>, LineError> {
         if !self.tokens.peek().is_some_and(|next| next.kind == TokenKind::Open) {
             let name = is_name(first.text).then_some(Argument::NamedRegister(first));
-            return name.ok_or(Problem::BadRegister.at(first.span));
+            return name.ok_or(LineErrorKind::BadRegister.at(first.span));
         }
         let number = match self.literal(first) {
             Ok(literal) => literal.value.to_i32().and_then(|number| u8::try_from(number).ok()),
-            Err(Fault { problem: Problem::BadNumber(..), .. }) => None,
-            Err(fault) => return Err(fault),
+            Err(LineError { kind: LineErrorKind::BadNumber(..), .. }) => None,
+            Err(error) => return Err(error),
         };
         let number = number.filter(|&number| usize::from(number) < NUMBERED_REGISTERS);
         let span = self.since(first);
         number
             .map(|number| Argument::NumberedRegister(number, span))
-            .ok_or(Problem::BadRegister.at(span))
+            .ok_or(LineErrorKind::BadRegister.at(span))
     }
 
-    fn literal(&mut self, name: Token<'a>) -> Result<Literal, Fault> {
+    fn literal(&mut self, name: Token<'a>) -> Result<Literal, LineError> {
         let Some(ty) = Type::from_name(name.text) else { return Err(self.not_a_type(name)) };
         let Some(open) = self.next_if(TokenKind::Open) else {
-            return Err(Problem::MissingOpen(ty).at(self.rest_from(name)));
+            return Err(LineErrorKind::MissingOpen(ty).at(self.rest_from(name)));
         };
         // All that is between the parentheses is the number, so `int8(4 2)` is a bad number.
         let mut inside: Option<Span> = None;
         let close = loop {
             match self.next() {
-                None => return Err(Problem::MissingClose.at(self.since(name))),
+                None => return Err(LineErrorKind::MissingClose.at(self.since(name))),
                 Some(token) if token.kind == TokenKind::Close => break token,
                 Some(token) if token.kind == TokenKind::Open => {
-                    return Err(Problem::ExtraParenthesis.at(token.span));
+                    return Err(LineErrorKind::ExtraParenthesis.at(token.span));
                 }
                 Some(token) => inside = Some(inside.unwrap_or(token.span).through(token.span)),
             }
@@ -144,17 +148,17 @@ impl<'a> Parser<'a> {
         let number = inside.unwrap_or(open.span.through(close.span));
         match Operand::parse(ty, number.of(self.line)) {
             Ok(value) => Ok(Literal { value, number, span: self.since(name) }),
-            Err(error) => Err(Problem::BadNumber(ty, error).at(number)),
+            Err(error) => Err(LineErrorKind::BadNumber(ty, error).at(number)),
         }
     }
 
     #[cold]
-    fn not_a_type(&mut self, name: Token<'a>) -> Fault {
+    fn not_a_type(&mut self, name: Token<'a>) -> LineError {
         let before_bracket = name.text.split(['[', '{', '<']).next().and_then(Type::from_name);
         match (name.kind, before_bracket) {
-            (TokenKind::Word, Some(ty)) => Problem::MissingOpen(ty).at(self.rest_from(name)),
-            (TokenKind::Word, None) => Problem::UnknownType.at(name.span),
-            _ => Problem::MissingType.at(self.rest_from(name)),
+            (TokenKind::Word, Some(ty)) => LineErrorKind::MissingOpen(ty).at(self.rest_from(name)),
+            (TokenKind::Word, None) => LineErrorKind::UnknownType.at(name.span),
+            _ => LineErrorKind::MissingType.at(self.rest_from(name)),
         }
     }
 

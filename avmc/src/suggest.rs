@@ -1,17 +1,17 @@
 //! Finding the name that was probably meant.
 
 /// Longer words get no suggestion, since comparing two takes quadratic time.
-const LONGEST_WORD: usize = 64;
+const MAX_WORD_BYTES: usize = 64;
 
 /// The candidate that `word` is most likely a slip for. Candidates are in lower case.
 pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    if word.len() > LONGEST_WORD {
+    if word.len() > MAX_WORD_BYTES {
         return None;
     }
     let word = word.to_lowercase();
     let allowed = (word.chars().count() / 3).max(1);
     candidates
-        .filter(|candidate| candidate.len().abs_diff(word.len()) <= LONGEST_WORD / 3)
+        .filter(|candidate| candidate.len().abs_diff(word.len()) <= MAX_WORD_BYTES / 3)
         .map(|candidate| (strsim::osa_distance(&word, candidate), candidate))
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)

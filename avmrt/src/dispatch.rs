@@ -12,18 +12,18 @@ use std::hint::cold_path;
 use std::io::Write;
 
 use shared::Operand;
-use shared::bytecode::Module;
-use shared::bytecode::code::{SHORT_PUSH, Word};
-use shared::instruction::Opcode;
-use shared::limits::REGISTERS;
-use shared::operand::Formula;
+use shared::internal::bytecode::Module;
+use shared::internal::bytecode::code::{SHORT_PUSH, Word};
+use shared::internal::instruction::Opcode;
+use shared::internal::limits::REGISTERS;
+use shared::internal::operand::{Formula, divide_integers};
 
 use crate::step::{Core, Flow, Halt};
 
 /// How the shared handler carries out one opcode.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Recipe {
+struct SharedOp {
     /// The values it needs. No stack is deep enough for an opcode that is not shared.
     needs: usize,
     /// The bits of the word that are the index of a constant.
@@ -35,26 +35,31 @@ struct Recipe {
     growth: i8,
 }
 
-const NOT_SHARED: Recipe =
-    Recipe { needs: usize::MAX, index_mask: 0, formula: Formula::IDLE, result_slot: 3, growth: 0 };
+const NOT_SHARED: SharedOp = SharedOp {
+    needs: usize::MAX,
+    index_mask: 0,
+    formula: Formula::IDLE,
+    result_slot: 3,
+    growth: 0,
+};
 
-const fn arithmetic(formula: Formula) -> Recipe {
-    Recipe { needs: 2, formula, result_slot: 0, growth: -1, ..NOT_SHARED }
+const fn arithmetic(formula: Formula) -> SharedOp {
+    SharedOp { needs: 2, formula, result_slot: 0, growth: -1, ..NOT_SHARED }
 }
 
-/// The recipe for each high byte of a word.
-static RECIPES: [Recipe; 256] = {
-    let mut recipes = [NOT_SHARED; 256];
-    recipes[Opcode::Pop as usize] = Recipe { needs: 1, growth: -1, ..NOT_SHARED };
-    recipes[Opcode::Add as usize] = arithmetic(Formula::ADD);
-    recipes[Opcode::Sub as usize] = arithmetic(Formula::SUB);
-    recipes[Opcode::Mul as usize] = arithmetic(Formula::MUL);
+/// The op for each high byte of a word.
+static SHARED_OPS: [SharedOp; 256] = {
+    let mut table = [NOT_SHARED; 256];
+    table[Opcode::Pop as usize] = SharedOp { needs: 1, growth: -1, ..NOT_SHARED };
+    table[Opcode::Add as usize] = arithmetic(Formula::ADD);
+    table[Opcode::Sub as usize] = arithmetic(Formula::SUB);
+    table[Opcode::Mul as usize] = arithmetic(Formula::MUL);
     let mut high = (SHORT_PUSH >> 8) as usize;
-    while high < recipes.len() {
-        recipes[high] = Recipe { needs: 0, index_mask: !SHORT_PUSH, growth: 1, ..NOT_SHARED };
+    while high < table.len() {
+        table[high] = SharedOp { needs: 0, index_mask: !SHORT_PUSH, growth: 1, ..NOT_SHARED };
         high += 1;
     }
-    recipes
+    table
 };
 
 impl Core {
@@ -68,7 +73,7 @@ impl Core {
     ) -> Result<Flow, Halt> {
         let (code, constants) = (module.code(), module.constants());
         loop {
-            let done = self.take_shortcuts(code, constants);
+            let done = self.run_fast_path(code, constants);
             self.offset += done;
             *count += done as u64;
 
@@ -82,16 +87,16 @@ impl Core {
 
     /// Carries out one-word instructions for as long as their results are sure, and says how many.
     #[inline(always)]
-    fn take_shortcuts(&mut self, code: &[Word], constants: &[Operand]) -> usize {
+    fn run_fast_path(&mut self, code: &[Word], constants: &[Operand]) -> usize {
         let (slots, stored_depth) = self.stack.raw_parts();
         let (mut depth, mut done) = (*stored_depth, 0);
         for &word @ [_, high] in &code[self.offset..] {
             let Some(slots) = slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut) else {
                 break;
             };
-            let recipe = &RECIPES[usize::from(high)];
-            let growth = if depth >= recipe.needs {
-                shared_handler(recipe, word, slots, constants)
+            let op = &SHARED_OPS[usize::from(high)];
+            let growth = if depth >= op.needs {
+                shared_handler(op, word, slots, constants)
             } else {
                 cold_path();
                 separate_handlers(word, depth, slots, &mut self.registers)
@@ -111,14 +116,14 @@ type Slots = [Operand; 4];
 /// Gives what the instruction adds to the depth, or `None` for doubt.
 #[inline(always)]
 fn shared_handler(
-    recipe: &Recipe,
+    op: &SharedOp,
     word: Word,
     slots: &mut Slots,
     constants: &[Operand],
 ) -> Option<i8> {
-    slots[2] = *constants.get(usize::from(u16::from_le_bytes(word) & recipe.index_mask))?;
-    slots[usize::from(recipe.result_slot % 4)] = recipe.formula.apply(slots[0], slots[1])?;
-    Some(recipe.growth)
+    slots[2] = *constants.get(usize::from(u16::from_le_bytes(word) & op.index_mask))?;
+    slots[usize::from(op.result_slot % 4)] = op.formula.apply(slots[0], slots[1])?;
+    Some(op.growth)
 }
 
 /// Instructions that are worth a branch. Dividing takes too long to do it in vain, and the rest
@@ -140,7 +145,7 @@ fn separate_handlers(
     let register = &mut registers[usize::from(low)];
     let growth;
     match (high, depth) {
-        (DIV | MOD, 2..) => (*second, growth) = (second.divide_integers(*top, high == DIV)?, -1),
+        (DIV | MOD, 2..) => (*second, growth) = (divide_integers(*second, *top, high == DIV)?, -1),
         (LOAD, _) => (*above, growth) = ((*register)?, 1),
         (STORE, 1..) => (*register, growth) = (Some(*top), -1),
         (DUP, 1..) => (*above, growth) = (*top, 1),

@@ -23,19 +23,21 @@
 //! The default feature `cli` only builds the `avmrt` command. Turn it off to embed the library.
 
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 mod dispatch;
+mod engine;
 mod hot;
+pub mod internal;
 mod machine;
 mod program;
 mod stack;
 mod step;
 mod trap;
+mod trap_kind;
 
-#[doc(hidden)]
-pub use machine::Engine;
+pub use engine::Engine;
 pub use machine::{Machine, RunError, UnknownRegister};
 pub use program::Program;
 pub use shared::{ArithmeticError, LoadError, Operand, OperandError, Type};
-pub use trap::{Trap, TrapKind};
+pub use trap::Trap;
+pub use trap_kind::TrapKind;

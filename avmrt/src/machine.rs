@@ -4,12 +4,14 @@ use std::fmt;
 use std::io::{self, Write};
 
 use shared::Operand;
-use shared::limits::{DEFAULT_FUEL, NUMBERED_REGISTERS};
-use shared::text::Quoted;
+use shared::internal::limits::{DEFAULT_FUEL, NUMBERED_REGISTERS};
+use shared::internal::text::Quoted;
 
+use crate::engine::Engine;
 use crate::hot::HotTier;
+use crate::program::Program;
 use crate::step::{Core, Flow, Halt};
-use crate::{Program, Trap};
+use crate::trap::Trap;
 
 /// One run of a [`Program`]: a stack, registers, limits and a place in the code.
 ///
@@ -36,7 +38,7 @@ pub struct Machine {
     hot: HotTier,
     engine: Engine,
     /// The fuel that a run starts with.
-    full_tank: u64,
+    initial_fuel: u64,
     /// That, and all that was added since.
     fuel_given: u64,
     /// The instructions carried out, except by lowered code.
@@ -62,21 +64,6 @@ pub struct UnknownRegister {
     program: Program,
 }
 
-/// The tiers that a machine uses. All give the same results; tests and benchmarks compare them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Engine {
-    /// The first tier alone.
-    Stepwise,
-    /// The dispatch loop, which never lowers.
-    Dispatch,
-    /// All tiers, without fused operations.
-    Unfused,
-    /// All tiers. This is the default.
-    Full,
-    /// All tiers, lowering at the first backward jump whatever it costs.
-    Eager,
-}
-
 impl Machine {
     /// A machine at the start of `program`, with an empty stack and empty registers. It has fuel
     /// for 1,000,000,000 backward jumps, and room for 16,777,216 values.
@@ -84,14 +71,14 @@ impl Machine {
         Self::with_engine(program, Engine::Full)
     }
 
-    #[doc(hidden)]
+    /// Like [`new`](Self::new), with a choice of tiers.
     pub fn with_engine(program: &Program, engine: Engine) -> Self {
         Self {
             program: program.clone(),
             core: Core::new(),
             hot: HotTier::new(engine),
             engine,
-            full_tank: DEFAULT_FUEL,
+            initial_fuel: DEFAULT_FUEL,
             fuel_given: DEFAULT_FUEL,
             count: 0,
         }
@@ -108,7 +95,7 @@ impl Machine {
     /// Sets how many backward jumps may be taken, from now and after each [`reset`](Self::reset).
     /// `u64::MAX` lasts for centuries, and is what `--fuel unlimited` gives.
     pub fn set_fuel(&mut self, jumps: u64) {
-        (self.core.fuel, self.full_tank, self.fuel_given) = (jumps, jumps, jumps);
+        (self.core.fuel, self.initial_fuel, self.fuel_given) = (jumps, jumps, jumps);
     }
 
     /// Allows this run `jumps` more backward jumps.
@@ -157,36 +144,9 @@ impl Machine {
         self.core.stack.clear();
         self.core.registers[..self.program.module().register_count()].fill(None);
         self.core.offset = 0;
-        self.set_fuel(self.full_tank);
+        self.set_fuel(self.initial_fuel);
         self.hot.reset();
         self.count = 0;
-    }
-
-    /// Moves to the start of another program, keeping the stack and the numbered registers.
-    #[doc(hidden)]
-    pub fn continue_with(&mut self, program: &Program) {
-        self.core.registers[NUMBERED_REGISTERS..].fill(None);
-        self.core.offset = 0;
-        self.program = program.clone();
-        self.hot = HotTier::new(self.engine);
-    }
-
-    /// The instructions carried out so far. Lowered code does not count its own.
-    #[doc(hidden)]
-    pub fn instructions_counted(&self) -> u64 {
-        self.count
-    }
-
-    /// Carries out one instruction, and says whether the run goes on.
-    #[cfg(feature = "cli")]
-    pub(crate) fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError> {
-        let flow = self.core.step(self.program.module(), out).map_err(|halt| self.explain(halt))?;
-        Ok(flow != Flow::Exit)
-    }
-
-    #[cfg(feature = "cli")]
-    pub(crate) fn offset(&self) -> usize {
-        self.core.offset
     }
 
     fn run_tiers(&mut self, out: &mut dyn Write) -> Result<(), Halt> {
@@ -218,6 +178,54 @@ impl Machine {
             Halt::Trap(kind) => Trap::new(kind, &self.program, &self.core, self.fuel_given).into(),
             Halt::Output(error) => RunError::Output(error),
         }
+    }
+}
+
+/// What the tools need of a [`Machine`], beyond its promised interface.
+pub trait MachineInternals {
+    /// The program that it runs.
+    fn program(&self) -> &Program;
+
+    /// The offset of the next instruction.
+    fn offset(&self) -> usize;
+
+    /// Carries out one instruction, and says whether the run goes on.
+    ///
+    /// # Errors
+    ///
+    /// The same as for [`Machine::run`].
+    fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError>;
+
+    /// Moves to the start of another program, keeping the stack and the numbered registers.
+    fn continue_with(&mut self, program: &Program);
+
+    /// The instructions carried out so far. Lowered code does not count its own.
+    fn instructions_counted(&self) -> u64;
+}
+
+impl MachineInternals for Machine {
+    fn program(&self) -> &Program {
+        &self.program
+    }
+
+    fn offset(&self) -> usize {
+        self.core.offset
+    }
+
+    fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError> {
+        let flow = self.core.step(self.program.module(), out).map_err(|halt| self.explain(halt))?;
+        Ok(flow != Flow::Exit)
+    }
+
+    fn continue_with(&mut self, program: &Program) {
+        self.core.registers[NUMBERED_REGISTERS..].fill(None);
+        self.core.offset = 0;
+        self.program = program.clone();
+        self.hot = HotTier::new(self.engine);
+    }
+
+    fn instructions_counted(&self) -> u64 {
+        self.count
     }
 }
 

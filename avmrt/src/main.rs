@@ -1,5 +1,5 @@
 //! The `avmrt` command.
 
 fn main() -> std::process::ExitCode {
-    avm_cli::launch(avmrt::cli::main)
+    avm_cli::launch(avmrt::internal::main)
 }

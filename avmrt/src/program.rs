@@ -5,8 +5,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use shared::LoadError;
-use shared::bytecode::Module;
-use shared::limits::NUMBERED_REGISTERS;
+use shared::internal::bytecode::Module;
+use shared::internal::limits::NUMBERED_REGISTERS;
 
 /// Bytecode that has passed every check. It is cheap to clone, and can be shared between threads.
 #[derive(Clone)]
@@ -16,6 +16,10 @@ pub struct Program {
 
 impl Program {
     /// Decodes and verifies the bytes of a `.avmb` file. Passing a `Vec<u8>` saves a copy.
+    ///
+    /// # Errors
+    ///
+    /// The bytes are not a whole, valid file of a version that this release reads.
     pub fn load<'a>(file: impl Into<Cow<'a, [u8]>>) -> Result<Self, LoadError> {
         Ok(Self { module: Arc::new(Module::load(file.into())?) })
     }

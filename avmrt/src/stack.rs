@@ -1,14 +1,14 @@
 //! The stack of values.
 
 use shared::Operand;
-use shared::limits::DEFAULT_MAX_STACK;
+use shared::internal::limits::DEFAULT_MAX_STACK;
 
-use crate::TrapKind;
+use crate::trap_kind::TrapKind;
 
 /// Slots under the first value, so that the dispatch loop can always read two operands.
 pub const GUARD: usize = 2;
 
-/// Slots above the [`room`](Stack::room). The dispatch loop scribbles there, and lowered code can
+/// Slots above the [`room`](Stack::room). The dispatch loop writes unused results there, and lowered code can
 /// always put back the values that it holds.
 pub const HEADROOM: usize = 16;
 
@@ -60,8 +60,9 @@ impl Stack {
         [self.slots[self.depth], self.slots[self.depth + 1]]
     }
 
-    /// The slots and the depth, for a loop that keeps them in machine registers. The slots end one
-    /// past the room, so a push fits exactly if there are four from the second value on.
+    /// The slots and the depth, for a loop that keeps them in machine registers. The dispatch loop
+    /// needs four slots: the top two values and two above them. The slice is cut so that those four
+    /// exist only while a push is allowed. The loop's bounds check then also enforces the limit.
     #[inline]
     pub fn raw_parts(&mut self) -> (&mut [Operand], &mut usize) {
         let end = GUARD + self.room() + 1;

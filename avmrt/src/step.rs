@@ -5,15 +5,15 @@
 
 use std::io::{self, Write};
 
-use shared::bytecode::Module;
-use shared::bytecode::code::{self, Instruction};
-use shared::instruction::Opcode;
-use shared::limits::{DEFAULT_FUEL, REGISTERS};
-use shared::operand::Operation;
+use shared::internal::bytecode::Module;
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::instruction::Opcode;
+use shared::internal::limits::{DEFAULT_FUEL, REGISTERS};
+use shared::internal::operand::{OperandText, Operation};
 use shared::{Operand, Type};
 
-use crate::TrapKind;
 use crate::stack::Stack;
+use crate::trap_kind::TrapKind;
 
 /// Everything that a program can change.
 pub struct Core {
@@ -59,7 +59,7 @@ impl Core {
     pub fn step(&mut self, module: &Module, out: &mut dyn Write) -> Result<Flow, Halt> {
         let Instruction { opcode, argument, next } =
             code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
-        if self.stack.depth() < opcode.needs() {
+        if self.stack.depth() < opcode.inputs() {
             return Err(shortage(opcode).into());
         }
         let [second, top] = self.stack.top_two();
@@ -145,5 +145,5 @@ impl Core {
 
 #[cold]
 fn shortage(opcode: Opcode) -> TrapKind {
-    if opcode.needs() == 1 { TrapKind::EmptyStack } else { TrapKind::TooFewValues }
+    if opcode.inputs() == 1 { TrapKind::EmptyStack } else { TrapKind::TooFewValues }
 }

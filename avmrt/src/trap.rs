@@ -2,69 +2,14 @@
 
 use std::fmt;
 
-use shared::bytecode::code::{self, Instruction};
-use shared::operand::Operation;
-use shared::text::counted;
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::operand::{OperandText, Operation};
+use shared::internal::text::counted;
 use shared::{ArithmeticError, Operand};
 
-use crate::Program;
+use crate::program::Program;
 use crate::step::Core;
-
-/// The cause of a [`Trap`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum TrapKind {
-    /// An instruction needs a value, and the stack has none.
-    EmptyStack,
-    /// An instruction needs two values, and the stack has fewer.
-    TooFewValues,
-    /// A result is above the largest value of its type.
-    Overflow,
-    /// A result is below the lowest value of its type, or is not zero but rounds to zero.
-    Underflow,
-    /// The divisor of `div` or `mod` is zero.
-    DivisionByZero,
-    /// The top value is not the one that `assert` names.
-    AssertFailed,
-    /// `print` found another type than `int8`.
-    NotInt8,
-    /// `load` found a register that was never filled.
-    EmptyRegister,
-    /// The run passed the last instruction.
-    NoExit,
-    /// A backward jump found no fuel. [`Machine::add_fuel`](crate::Machine::add_fuel) lets the run
-    /// go on.
-    OutOfFuel,
-    /// The stack is as deep as it may be.
-    StackLimit,
-}
-
-impl TrapKind {
-    /// The code that diagnostics show, such as `division-by-zero`.
-    pub const fn code(self) -> &'static str {
-        match self {
-            Self::EmptyStack => "empty-stack",
-            Self::TooFewValues => "too-few-values",
-            Self::Overflow => "overflow",
-            Self::Underflow => "underflow",
-            Self::DivisionByZero => "division-by-zero",
-            Self::AssertFailed => "assert-failed",
-            Self::NotInt8 => "not-int8",
-            Self::EmptyRegister => "empty-register",
-            Self::NoExit => "no-exit",
-            Self::OutOfFuel => "out-of-fuel",
-            Self::StackLimit => "stack-limit",
-        }
-    }
-
-    pub(crate) const fn of_arithmetic(error: ArithmeticError) -> Self {
-        match error {
-            ArithmeticError::Overflow => Self::Overflow,
-            ArithmeticError::DivisionByZero => Self::DivisionByZero,
-            _ => Self::Underflow,
-        }
-    }
-}
+use crate::trap_kind::TrapKind;
 
 /// An instruction that could not be carried out. It displays as a sentence that names the values
 /// involved.
@@ -132,7 +77,7 @@ impl Trap {
         Some(match self.kind {
             TrapKind::Overflow | TrapKind::Underflow => {
                 let (_, left, right) = self.arithmetic()?;
-                left.ty().max(right.ty()).describe_range()
+                shared::internal::operand::describe_range(left.ty().max(right.ty()))
             }
             TrapKind::AssertFailed => {
                 let expected = self.program.module().constants()[self.instruction()?.argument];
@@ -143,7 +88,7 @@ impl Trap {
             TrapKind::EmptyRegister => {
                 let register = self.instruction()?.argument;
                 let name = self.program.module().register_text(register);
-                if register < shared::limits::NUMBERED_REGISTERS {
+                if register < shared::internal::limits::NUMBERED_REGISTERS {
                     format!("fill it with `store {name}`; `--set` fills named registers only")
                 } else {
                     format!("fill it with `store {name}`, or give it with `--set {name}=VALUE`")
@@ -166,16 +111,22 @@ impl Trap {
         let ty = left.ty().max(right.ty());
         let outcome = match operation.apply(left, right) {
             Err(ArithmeticError::DivisionByZero) if operation == Operation::Mod => {
-                return write!(out, "cannot take the remainder of {} by zero", left.brief());
+                return write!(out, "cannot take the remainder of {} by zero", left.compact());
             }
             Err(ArithmeticError::DivisionByZero) => {
-                return write!(out, "cannot divide {} by zero", left.brief());
+                return write!(out, "cannot divide {} by zero", left.compact());
             }
             Err(ArithmeticError::Overflow) => "above the largest",
             Err(ArithmeticError::Underflow) => "below the lowest",
             _ => "too close to zero for a",
         };
-        write!(out, "{} {} {} is {outcome} {ty}", left.brief(), operation.symbol(), right.brief())
+        write!(
+            out,
+            "{} {} {} is {outcome} {ty}",
+            left.compact(),
+            operation.symbol(),
+            right.compact()
+        )
     }
 }
 
@@ -186,13 +137,13 @@ impl fmt::Display for Trap {
             return write!(out, "the program ends without `exit`");
         };
         let top = fmt::from_fn(|out| match self.top {
-            Some(top) => write!(out, "{}", top.brief()),
+            Some(top) => write!(out, "{}", top.compact()),
             None => write!(out, "nothing"),
         });
         match self.kind {
             TrapKind::EmptyStack => write!(out, "`{opcode}` needs a value, but the stack is empty"),
             TrapKind::TooFewValues => {
-                write!(out, "`{opcode}` needs {} values, but the stack ", opcode.needs())?;
+                write!(out, "`{opcode}` needs {} values, but the stack ", opcode.inputs())?;
                 match self.depth {
                     0 => write!(out, "is empty"),
                     1 => write!(out, "holds only {top}"),
@@ -203,7 +154,7 @@ impl fmt::Display for Trap {
                 self.write_arithmetic(out)
             }
             TrapKind::AssertFailed => {
-                write!(out, "expected {}, found {top}", module.constants()[argument].brief())
+                write!(out, "expected {}, found {top}", module.constants()[argument].compact())
             }
             TrapKind::NotInt8 => write!(out, "`{opcode}` needs an int8, found {top}"),
             TrapKind::EmptyRegister => {

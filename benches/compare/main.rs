@@ -15,7 +15,7 @@ use shared::Type;
 use self::chart::Bar;
 use self::support::process::{Call, binaries, race};
 use self::support::workload::{self, ONLY_INT32};
-use self::support::{LOOPS, Outcome, is_dry_run, loop_file};
+use self::support::{BenchResult, LOOPS, is_dry_run, loop_file};
 
 const ROUNDS: usize = 11;
 
@@ -27,7 +27,7 @@ struct Comparison {
     shrink: usize,
 }
 
-fn main() -> Outcome {
+fn main() -> BenchResult {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(if is_dry_run() {
         "dry-run"
     } else {
@@ -73,8 +73,8 @@ fn peer(program: &str, version_flag: &str, package: &str) -> Option<Call> {
 }
 
 /// Fails unless both print the same numbers, in whatever notation.
-fn check_agreement(name: &str, ours: &Call, theirs: &Call) -> Outcome {
-    let numbers = |call: &Call| -> Outcome<Vec<f64>> {
+fn check_agreement(name: &str, ours: &Call, theirs: &Call) -> BenchResult {
+    let numbers = |call: &Call| -> BenchResult<Vec<f64>> {
         Ok(call.text()?.lines().map(str::parse).collect::<Result<_, _>>()?)
     };
     let expected = numbers(theirs)?;
@@ -90,15 +90,15 @@ impl Comparison {
     }
 
     /// Assembles a file, and gives the call that runs it and the size of its bytecode.
-    fn assemble(&self, name: &str, source: &Path) -> Outcome<(Call, u64)> {
+    fn assemble(&self, name: &str, source: &Path) -> BenchResult<(Call, u64)> {
         let bytecode = self.folder.join(format!("{name}.avmb"));
         self.command("avmc").arg(source).arg("-o").arg(&bytecode).text()?;
         Ok((self.command("avmrt").arg(&bytecode), fs::metadata(&bytecode)?.len()))
     }
 
-    fn straight_line(&mut self, dc: &Call) -> Outcome<Vec<Bar>> {
+    fn straight_line(&mut self, dc: &Call) -> BenchResult<Vec<Bar>> {
         let (large, small) = (1_000_000 / self.shrink, 30_000 / self.shrink);
-        let prepare = |name: &str, text: String| -> Outcome<_> {
+        let prepare = |name: &str, text: String| -> BenchResult<_> {
             let [source, script] =
                 ["avm", "dc"].map(|end| self.folder.join(format!("{name}.{end}")));
             fs::write(&script, workload::for_dc(&text))?;
@@ -147,7 +147,7 @@ impl Comparison {
         Ok(rows.map(|(name, _, ours, theirs)| Bar { name, ratio: theirs / ours }).into())
     }
 
-    fn loops(&mut self, lua: &Call, luajit: Option<&Call>) -> Outcome<Vec<Bar>> {
+    fn loops(&mut self, lua: &Call, luajit: Option<&Call>) -> BenchResult<Vec<Bar>> {
         let head = "| Loop | n | `avmrt` | Lua 5.4 | `luajit -joff` | Share of Lua's time |";
         writeln!(self.report, "{head}\n|---|--:|--:|--:|--:|--:|")?;
         let mut bars = Vec::new();

@@ -21,7 +21,7 @@ pub const LOOPS: [(&str, i32); 9] = [
     ("gcd", 3_000_000),
 ];
 
-pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+pub type BenchResult<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 pub fn loop_file(name: &str, extension: &str) -> PathBuf {
     PathBuf::from(format!("{}/benches/loops/{name}.{extension}", env!("CARGO_MANIFEST_DIR")))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::time::Instant;
 
-use super::{Outcome, is_dry_run};
+use super::{BenchResult, is_dry_run};
 
 /// A program and its arguments.
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub struct Call(Vec<OsString>);
 
 /// The folder with the project's commands. For a real measurement they come from a plain release
 /// build, which `cargo bench` alone does not make.
-pub fn binaries() -> Outcome<PathBuf> {
+pub fn binaries() -> BenchResult<PathBuf> {
     let mut build = Command::new(env!("CARGO"));
     build.args(["build", "--quiet", "--workspace"]).args((!is_dry_run()).then_some("--release"));
     if !build.current_dir(env!("CARGO_MANIFEST_DIR")).status()?.success() {
@@ -38,14 +38,14 @@ impl Call {
         command
     }
 
-    pub fn output(&self) -> Outcome<Output> {
+    pub fn output(&self) -> BenchResult<Output> {
         self.command()
             .output()
             .map_err(|error| format!("cannot run {:?}: {error}", self.0[0]).into())
     }
 
     /// What it prints, if it succeeds.
-    pub fn text(&self) -> Outcome<String> {
+    pub fn text(&self) -> BenchResult<String> {
         let output = self.output()?;
         if !output.status.success() {
             return Err(format!(
@@ -58,7 +58,7 @@ impl Call {
         Ok(String::from_utf8(output.stdout)?)
     }
 
-    fn milliseconds(&self) -> Outcome<f64> {
+    fn milliseconds(&self) -> BenchResult<f64> {
         let start = Instant::now();
         self.command().stdout(Stdio::null()).stderr(Stdio::null()).status()?;
         Ok(start.elapsed().as_secs_f64() * 1e3)
@@ -77,7 +77,7 @@ impl Call {
 
 /// The median time of each call in milliseconds. They take turns, so that a slow spell of the
 /// machine hits them alike.
-pub fn race(calls: &[&Call], rounds: usize) -> Outcome<Vec<f64>> {
+pub fn race(calls: &[&Call], rounds: usize) -> BenchResult<Vec<f64>> {
     let mut times = vec![Vec::new(); calls.len()];
     for _ in 0..if is_dry_run() { 1 } else { rounds } {
         for (call, times) in calls.iter().zip(&mut times) {

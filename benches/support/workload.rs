@@ -47,8 +47,8 @@ pub fn arithmetic(types: &[Type], instructions: usize) -> String {
             _ => ("mod\n", right.magnitude),
         };
         let (ty, operations) = (left.ty.max(right.ty), left.operations + right.operations + 1);
-        let most = if ty.is_integer() { ty.largest().to_f64() } else { 1e9 };
-        let (mnemonic, result) = if magnitude <= most && operations <= 8 {
+        let limit = if ty.is_integer() { ty.largest().to_f64() } else { 1e9 };
+        let (mnemonic, result) = if magnitude <= limit && operations <= 8 {
             (mnemonic, Bound { ty, magnitude, is_literal: false, operations })
         } else {
             ("pop\n", Bound { is_literal: false, ..left })

@@ -14,19 +14,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! `avmrt` re-exports everything on this page. The modules that this page does not show serve the
-//! other crates of the toolchain, and may change in any release.
+//! `avmrt` re-exports the types on this page. The module [`internal`] has the instruction table and
+//! the bytecode format. It serves the other crates of the toolchain, and may change in any release.
 
-#[doc(hidden)]
-pub mod bytecode;
-#[doc(hidden)]
-pub mod instruction;
-#[doc(hidden)]
-pub mod limits;
-#[doc(hidden)]
-pub mod operand;
-#[doc(hidden)]
-pub mod text;
+pub mod internal;
+mod load_error;
+mod operand;
 
-pub use bytecode::LoadError;
-pub use operand::{ArithmeticError, Operand, OperandError, Type};
+pub use load_error::LoadError;
+pub use operand::arithmetic::ArithmeticError;
+pub use operand::parse::OperandError;
+pub use operand::types::Type;
+pub use operand::value::Operand;

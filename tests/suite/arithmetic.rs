@@ -3,7 +3,7 @@
 use avmrt::{ArithmeticError, Operand, OperandError, Type};
 use num_rational::BigRational as Exact;
 use proptest::prelude::*;
-use shared::operand::Formula;
+use shared::internal::operand::{Formula, RawOperand, divide_integers};
 
 use crate::support::generate::{OPERATIONS, TYPES, edges};
 use crate::support::seeded;
@@ -67,7 +67,7 @@ fn check(left: Operand, right: Operand) {
     // A shortcut may be in doubt about zeros and edges, but is never wrong, not even in a sign.
     let quick =
         [Formula::ADD, Formula::SUB, Formula::MUL].map(|formula| formula.apply(left, right));
-    let divided = [true, false].map(|wants_quotient| left.divide_integers(right, wants_quotient));
+    let divided = [true, false].map(|wants_quotient| divide_integers(left, right, wants_quotient));
     for (index, (shortcut, method)) in quick.into_iter().chain(divided).zip(methods).enumerate() {
         let result = method(left, right).ok();
         let is_ordinary = result.is_some_and(|value| {

@@ -6,7 +6,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use shared::instruction::Opcode;
+use shared::internal::instruction::Opcode;
 
 use crate::support::Sandbox;
 

@@ -2,7 +2,7 @@
 
 use avmc::Assembler;
 use avmrt::{LoadError, Machine, Program};
-use shared::instruction::Opcode;
+use shared::internal::instruction::Opcode;
 
 use crate::support::{generate, program, reseal, run, stripped};
 
@@ -31,7 +31,7 @@ fn version_1_files_run_as_they_are() {
 #[test]
 fn the_fixture_has_every_opcode_of_version_1_and_the_assembler_still_writes_it() {
     let words: Vec<_> = V1_SOURCE.split_whitespace().collect();
-    let used = Opcode::ALL.iter().filter(|opcode| words.contains(&opcode.row().mnemonic));
+    let used = Opcode::ALL.iter().filter(|opcode| words.contains(&opcode.info().mnemonic));
     assert_eq!(used.count(), 24);
     let assembly = Assembler::new().name("everything.avm").assemble(V1_SOURCE.as_bytes()).unwrap();
     assert_eq!(assembly.bytecode, V1);

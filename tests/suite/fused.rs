@@ -1,5 +1,6 @@
 //! Each form of lowered operation, every head with every tail in every type, at its edge values.
 
+use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine};
 
 use crate::support::generate::{OPERATIONS, TESTS, TYPES, edges};

@@ -18,6 +18,7 @@ mod encodings;
 mod format;
 mod fused;
 mod inspect;
+mod repl;
 mod robustness;
 mod samples;
 mod support;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine, Operand, Program};
 
 use crate::support::reference::Reference;

@@ -4,30 +4,35 @@ use std::io::{self, BufWriter, Write};
 
 use avm_cli::Failure;
 use clap::ValueEnum;
-use shared::text::{Printable, is_blank};
+use shared::internal::operand::OperandText;
+use shared::internal::text::{Printable, is_blank};
 
-use super::source::{Outcome, Source};
-use crate::Assembler;
+use super::source::{AssemblyResult, Source};
+use crate::assembler::Assembler;
 use crate::decode::{self, Line};
 use crate::diagnostic::Position;
 use crate::lexer::{Lexer, Span, TokenKind};
 use crate::parser::{self, Argument};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Stage {
+pub enum EmitKind {
     Tokens,
     Ast,
 }
 
 /// Assembles `source`, printing the work of `stage` on the way.
-pub fn print(stage: Stage, source: &mut Source, assembler: Assembler) -> Result<Outcome, Failure> {
+pub fn print(
+    stage: EmitKind,
+    source: &mut Source,
+    assembler: Assembler,
+) -> Result<AssemblyResult, Failure> {
     let mut out = BufWriter::new(io::stdout().lock());
     let mut written = Ok(());
     let outcome = source.assemble_watched(assembler, |line| {
         if written.is_ok() {
             written = match stage {
-                Stage::Tokens => write_tokens(&mut out, line),
-                Stage::Ast => write_statement(&mut out, line),
+                EmitKind::Tokens => write_tokens(&mut out, line),
+                EmitKind::Ast => write_statement(&mut out, line),
             };
         }
     });
@@ -78,13 +83,13 @@ fn write_statement(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
     let instruction = match statement.instruction {
         Ok(Some(instruction)) => instruction,
         Ok(None) => return Ok(()),
-        Err(fault) => return row(fault.span, "error", fault.problem.code()),
+        Err(error) => return row(error.span, "error", error.kind.code()),
     };
-    row(instruction.span, "instruction", instruction.opcode.row().mnemonic)?;
+    row(instruction.span, "instruction", instruction.opcode.info().mnemonic)?;
     match instruction.argument {
         Argument::None => Ok(()),
         Argument::Constant(literal) => {
-            row(literal.span, "  literal", &literal.value.brief().to_string())
+            row(literal.span, "  literal", &literal.value.compact().to_string())
         }
         Argument::NumberedRegister(number, span) => row(span, "  register", &number.to_string()),
         Argument::NamedRegister(name) => row(name.span, "  register", name.text),

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use avm_cli::Excerpt;
-use shared::text::{is_blank, printable};
+use shared::internal::text::{is_blank, printable};
 
 use crate::decode::{self, Line};
 use crate::diagnostic::Position;
 
 /// The characters kept before a mark, within it and after it. The renderer trims further, but takes
 /// time and memory for all that it is given.
-const MOST_CHARACTERS: usize = 100;
+const MAX_CHARACTERS: usize = 100;
 
 /// A decoded line.
 pub struct Text<'a> {
@@ -31,7 +31,7 @@ impl<'a> Text<'a> {
             before = self.code.chars().take_while(|&each| is_blank(each)).count();
             width = self.code.trim_matches(is_blank).chars().count();
         }
-        let skipped = before.saturating_sub(MOST_CHARACTERS);
+        let skipped = before.saturating_sub(MAX_CHARACTERS);
         let mut characters = self.code.chars().skip(skipped).chain(self.comment.chars());
         let mut text = String::from(if skipped > 0 { "..." } else { "" });
         let mut take = |count: usize| {
@@ -39,8 +39,8 @@ impl<'a> Text<'a> {
             text.extend(characters.by_ref().take(count).map(shown));
             text.len()
         };
-        let mark = take(before - skipped)..take(width.min(MOST_CHARACTERS));
-        take(MOST_CHARACTERS);
+        let mark = take(before - skipped)..take(width.min(MAX_CHARACTERS));
+        take(MAX_CHARACTERS);
         if characters.next().is_some() {
             text.push_str("...");
         }

@@ -81,7 +81,7 @@ fn replace(path: &Path, bytes: &[u8], old: Option<Metadata>) -> io::Result<()> {
 
 /// `path`, and each place that it leads to in turn, even if no file is at the last one yet.
 fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
-    const MOST_LINKS: usize = 64;
+    const MAX_LINKS: usize = 64;
     let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS)
+    std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS)
 }

@@ -2,12 +2,23 @@
 
 use std::io::{self, BufWriter, Write};
 
-use avm_cli::{Console, Place, Report};
+use avm_cli::{Console, Failure, Place, Report};
 use serde::Serialize;
-use shared::text::counted;
+use shared::internal::text::counted;
 
-use super::Source;
-use crate::{Diagnostics, Severity};
+use super::source::Source;
+use crate::assembler::Assembler;
+use crate::diagnostic::{Diagnostics, Severity};
+
+/// The bytecode of `source`, or `None` once its errors are shown. Warnings alone are not shown.
+pub fn build(
+    source: &mut Source,
+    assembler: Assembler,
+    console: &Console,
+) -> Result<Option<Vec<u8>>, Failure> {
+    let assembly = source.assemble(assembler)?;
+    Ok(assembly.map_err(|errors| show(&errors, source, console)).ok().map(|it| it.bytecode))
+}
 
 /// Shows diagnostics on standard error, each with its line.
 pub fn show(diagnostics: &Diagnostics, source: &mut Source, console: &Console) {

@@ -7,21 +7,21 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use avm_cli::{Excerpt, Failure};
-use shared::limits::MAX_FILE_BYTES;
+use shared::internal::limits::MAX_FILE_BYTES;
 use tempfile::SpooledTempFile;
 
 use super::excerpt;
+use crate::assembler::{Assembler, Assembly, Error};
 use crate::decode::{self, Framing, Line, Lines};
-use crate::diagnostic::Position;
-use crate::{Assembler, Assembly, Diagnostics, Error};
+use crate::diagnostic::{Diagnostics, Position};
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
-const MOST_RECORDED_BYTES: usize = 1 << 26;
+const MAX_RECORDED_BYTES: usize = 1 << 26;
 /// A longer record moves to a temporary file.
-const MOST_BYTES_IN_MEMORY: usize = 1 << 21;
+const MAX_BYTES_IN_MEMORY: usize = 1 << 21;
 
 /// A program, or what is wrong with its source.
-pub type Outcome = Result<Assembly, Diagnostics>;
+pub type AssemblyResult = Result<Assembly, Diagnostics>;
 
 /// A source and its name.
 pub struct Source {
@@ -84,7 +84,7 @@ impl Source {
     }
 
     /// Reads and assembles it.
-    pub fn assemble(&mut self, assembler: Assembler) -> Result<Outcome, Failure> {
+    pub fn assemble(&mut self, assembler: Assembler) -> Result<AssemblyResult, Failure> {
         self.assemble_watched(assembler, |_| {})
     }
 
@@ -92,7 +92,7 @@ impl Source {
         &mut self,
         assembler: Assembler,
         watch: impl FnMut(&Line<'_>),
-    ) -> Result<Outcome, Failure> {
+    ) -> Result<AssemblyResult, Failure> {
         match assembler.name(&self.name).assemble_watched(&mut self.input, self.framing, watch) {
             Ok(assembly) => Ok(Ok(assembly)),
             Err(Error::Source(diagnostics)) => Ok(Err(diagnostics)),
@@ -153,8 +153,8 @@ fn too_large(name: &str) -> Failure {
 
 impl Input {
     fn stream(stream: impl Read + 'static) -> Self {
-        let record = SpooledTempFile::new(MOST_BYTES_IN_MEMORY);
-        Self::Stream { stream: Box::new(stream), record, room: MOST_RECORDED_BYTES }
+        let record = SpooledTempFile::new(MAX_BYTES_IN_MEMORY);
+        Self::Stream { stream: Box::new(stream), record, room: MAX_RECORDED_BYTES }
     }
 
     fn again(&mut self) -> Option<Box<dyn Read + '_>> {

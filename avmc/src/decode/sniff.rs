@@ -4,22 +4,33 @@
 //! one that makes the head look most like a program wins.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use shared::bytecode::MAGIC;
-use shared::instruction::Opcode;
-use shared::text::is_blank;
+use shared::internal::bytecode::MAGIC;
+use shared::internal::instruction::Opcode;
+use shared::internal::text::is_blank;
 
-use super::is_terminator;
+use super::error::NotText;
+use super::line::is_terminator;
 
-/// What a source is, if it is not text.
-#[derive(Clone, Copy, Debug)]
-pub enum NotText {
-    Bytecode,
-    Binary,
-}
+/// A binary file has at least this many control characters outside comments.
+const MIN_CONTROLS: usize = 4;
+/// It has this many more for each line that starts with a mnemonic.
+const CONTROLS_PER_INSTRUCTION: usize = 16;
+/// It also has more than one control character among this many characters.
+const CHARACTERS_PER_CONTROL: usize = 64;
+
+/// The size of the format version in a `.avmb` file. One of its bytes is always zero.
+const VERSION_BYTES: usize = 2;
+
+/// The rank of a candidate with no instruction, with other lines, and with as many odd characters
+/// as plain ones. UTF-16 must do better than this to be considered.
+const IMPLAUSIBLE: Rank = (0, false, 0);
+
+/// The lines with a mnemonic, whether all lines have one, and plain characters minus odd ones.
+type Rank = (usize, bool, isize);
 
 /// What the head of a source looks like in one encoding. Comments are not counted.
 #[derive(Clone, Copy)]
-pub struct Reading {
+pub struct Candidate {
     /// `UTF_8` stands for every encoding that extends ASCII.
     pub encoding: &'static Encoding,
     /// The length of the byte order mark.
@@ -33,8 +44,8 @@ pub struct Reading {
     controls: usize,
 }
 
-impl Reading {
-    /// The best reading of `head`.
+impl Candidate {
+    /// The best candidate of `head`.
     pub fn of(head: &[u8], stops_at_terminator: bool) -> Self {
         let read = |encoding, mark| Self::new(head, encoding, mark, stops_at_terminator);
         if let Some((encoding, mark)) = Encoding::for_bom(head) {
@@ -43,7 +54,7 @@ impl Reading {
         // Every character of the language has a zero byte in UTF-16.
         let wide = [UTF_16BE, UTF_16LE].into_iter().filter(|_| head.contains(&0));
         let plausible =
-            wide.map(|encoding| read(encoding, 0)).filter(|each| each.rank() > (0, false, 0));
+            wide.map(|encoding| read(encoding, 0)).filter(|each| each.rank() > IMPLAUSIBLE);
         plausible
             .fold(read(UTF_8, 0), |best, next| if next.rank() >= best.rank() { next } else { best })
     }
@@ -54,7 +65,7 @@ impl Reading {
         mark: usize,
         stops_at_terminator: bool,
     ) -> Self {
-        let mut reading = Self {
+        let mut candidate = Self {
             encoding,
             mark,
             has_terminator: false,
@@ -68,16 +79,16 @@ impl Reading {
             encoding.decode_without_bom_handling(&head[mark..]).0.split_inclusive(['\n', '\r'])
         {
             let (code, comment) = line.split_at(line.find(';').unwrap_or(line.len()));
-            reading.count(code);
+            candidate.count(code);
             if stops_at_terminator
                 && comment.ends_with(['\n', '\r'])
                 && is_terminator(comment.as_bytes())
             {
-                reading.has_terminator = true;
+                candidate.has_terminator = true;
                 break;
             }
         }
-        reading
+        candidate
     }
 
     fn count(&mut self, code: &str) {
@@ -98,7 +109,7 @@ impl Reading {
     }
 
     /// Higher is more like a program.
-    fn rank(&self) -> (usize, bool, isize) {
+    fn rank(&self) -> Rank {
         let plainness = self.plain_characters as isize - self.odd_characters as isize;
         (self.instructions, self.other_lines == 0, plainness)
     }
@@ -106,9 +117,14 @@ impl Reading {
     /// Refuses what is not text at all. A few stray bytes are better reported on their lines.
     pub fn check(&self, head: &[u8]) -> Result<(), NotText> {
         let characters = self.plain_characters + self.odd_characters;
-        if head.strip_prefix(MAGIC).is_some_and(|rest| rest.iter().take(2).any(|&byte| byte == 0)) {
+        if head
+            .strip_prefix(MAGIC)
+            .is_some_and(|rest| rest.iter().take(VERSION_BYTES).any(|&byte| byte == 0))
+        {
             Err(NotText::Bytecode)
-        } else if self.controls >= 4 + 16 * self.instructions && self.controls * 64 > characters {
+        } else if self.controls >= MIN_CONTROLS + CONTROLS_PER_INSTRUCTION * self.instructions
+            && self.controls * CHARACTERS_PER_CONTROL > characters
+        {
             Err(NotText::Binary)
         } else {
             Ok(())

@@ -3,10 +3,10 @@
 use std::io::{ErrorKind, Read};
 
 use encoding_rs::{CoderResult, Decoder, UTF_8};
-use shared::limits::MAX_FILE_BYTES;
+use shared::internal::limits::MAX_FILE_BYTES;
 
-use super::DecodeError;
-use super::sniff::Reading;
+use super::error::DecodeError;
+use super::sniff::Candidate;
 
 /// The bytes that decide the encoding.
 const HEAD_BYTES: usize = 4096;
@@ -30,18 +30,19 @@ impl<R: Read> Transcoder<R> {
     pub fn new(input: R, stops_at_terminator: bool) -> Result<Self, DecodeError> {
         let mut input = Limited { input, total: 0, has_ended: false };
         let mut head = Vec::new();
-        let reading = loop {
+        let candidate = loop {
             input.append_to(&mut head)?;
             let is_whole = head.len() >= HEAD_BYTES || input.has_ended;
             if is_whole || stops_at_terminator {
-                let reading = Reading::of(&head[..head.len().min(HEAD_BYTES)], stops_at_terminator);
-                if is_whole || reading.has_terminator {
-                    break reading;
+                let candidate =
+                    Candidate::of(&head[..head.len().min(HEAD_BYTES)], stops_at_terminator);
+                if is_whole || candidate.has_terminator {
+                    break candidate;
                 }
             }
         };
-        reading.check(&head).map_err(DecodeError::NotText)?;
-        let Reading { encoding, mark, .. } = reading;
+        candidate.check(&head).map_err(DecodeError::NotText)?;
+        let Candidate { encoding, mark, .. } = candidate;
         head.drain(..mark);
         let utf16 = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
         Ok(Self { input, pending: head, utf16 })

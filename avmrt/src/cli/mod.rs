@@ -1,59 +1,10 @@
-//! The `avmrt` command, and the parts of it that `avm` shares.
+//! The `avmrt` command. Only this folder of the crate touches files and terminals.
 
-mod options;
+pub mod command;
+pub mod options;
 mod output;
 mod read;
-mod run;
-mod trace;
-
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
-use std::time::Instant;
-
-use avm_cli::{Console, Failure, Status};
-use clap::Parser;
-
-pub use self::options::{RunOptions, parse_setting};
-use self::output::Output;
-pub use self::run::{Job, report_trap};
-pub use self::trace::stack_text;
-
-/// Run AbstractVM bytecode.
-#[derive(Debug, Parser)]
-#[command(name = "avmrt", version, after_help = EXAMPLES)]
-pub struct Arguments {
-    /// The .avmb file that avmc wrote, or - for standard input
-    file: PathBuf,
-
-    /// Print the program as source instead of running it
-    #[arg(long, conflicts_with_all = ["set", "trace", "stats"])]
-    disassemble: bool,
-
-    #[command(flatten)]
-    options: RunOptions,
-}
-
-const EXAMPLES: &str = "\
-Examples:
-  avmrt prog.avmb                  run a program
-  avmrt primes.avmb --set n=100    fill the register n first
-  avmrt prog.avmb --trace          show the stack after each instruction
-  avmc prog.avm -o - | avmrt -     assemble and run without a file
-
-Exit status: 0 success, 1 a trap, 2 bad usage, I/O or bytecode.";
-
-/// Does what the arguments ask.
-pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> {
-    let start = Instant::now();
-    let (name, program) = read::load(&arguments.file)?;
-    if arguments.disassemble {
-        let mut out = BufWriter::new(io::stdout().lock());
-        write!(out, "{}", program.disassembly())
-            .and_then(|()| out.flush())
-            .map_err(Failure::writing)?;
-        return Ok(Status::Success);
-    }
-    let options = &arguments.options;
-    Job { program: &program, name: &name, load_time: start.elapsed(), options }
-        .run(console, |_| None)
-}
+pub mod report;
+pub mod run;
+mod stats;
+pub mod trace;

@@ -2,11 +2,14 @@
 
 use avm_cli::Failure;
 use clap::Args;
-use shared::limits::{DEFAULT_FUEL, DEFAULT_MAX_STACK};
-use shared::text::Quoted;
+use shared::internal::limits::{DEFAULT_FUEL, DEFAULT_MAX_STACK};
+use shared::internal::operand::describe_range;
+use shared::internal::text::Quoted;
 use shared::{Operand, OperandError};
 
-use crate::{Engine, Machine, Program};
+use crate::engine::Engine;
+use crate::machine::Machine;
+use crate::program::Program;
 
 /// The flags that `avmrt` and `avm` share.
 #[derive(Debug, Args)]
@@ -54,7 +57,7 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
             OperandError::Overflow(ty)
             | OperandError::Underflow(ty)
             | OperandError::RoundsToZero(ty) => {
-                format!("the value is {error} ({})", ty.describe_range())
+                format!("the value is {error} ({})", describe_range(ty))
             }
             _ => error.to_string(),
         })
@@ -64,7 +67,11 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
 
 impl RunOptions {
     /// A machine with these limits.
-    pub fn limited_machine(&self, program: &Program, engine: Engine) -> Machine {
+    pub fn limited_machine(&self, program: &Program) -> Machine {
+        self.limited(program, Engine::Full)
+    }
+
+    fn limited(&self, program: &Program, engine: Engine) -> Machine {
         let mut machine = Machine::with_engine(program, engine);
         machine.set_fuel(self.fuel);
         machine.set_max_stack(self.max_stack);
@@ -72,8 +79,16 @@ impl RunOptions {
     }
 
     /// A machine with these limits and registers.
-    pub fn machine(&self, program: &Program, engine: Engine) -> Result<Machine, Failure> {
-        let mut machine = self.limited_machine(program, engine);
+    pub fn machine(&self, program: &Program) -> Result<Machine, Failure> {
+        self.machine_with_engine(program, Engine::Full)
+    }
+
+    pub(super) fn machine_with_engine(
+        &self,
+        program: &Program,
+        engine: Engine,
+    ) -> Result<Machine, Failure> {
+        let mut machine = self.limited(program, engine);
         for setting in &self.set {
             let (name, value) = parse_setting(setting)
                 .map_err(|error| error.with_help(program.registers_text()))?;

@@ -19,7 +19,7 @@ impl Output {
     }
 
     /// Flushes, and sees to it that a message on the same terminal starts its own line.
-    pub fn make_way(&mut self) -> io::Result<()> {
+    pub fn end_line_for_message(&mut self) -> io::Result<()> {
         self.flush()?;
         if std::mem::take(&mut self.is_mid_line) && io::stderr().is_terminal() {
             let _ = io::stderr().write_all(b"\n");

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use avm_cli::Failure;
 use shared::LoadError;
-use shared::bytecode::{HEADER_BYTES, declared_length};
+use shared::internal::bytecode::{HEADER_BYTES, declared_length};
 
-use crate::Program;
+use crate::program::Program;
 
 /// The program at `path`, and the name to call its file by.
 pub fn load(path: &Path) -> Result<(String, Program), Failure> {

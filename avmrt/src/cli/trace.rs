@@ -4,24 +4,26 @@ use std::fmt::{self, Display};
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use shared::Operand;
-use shared::bytecode::{Module, code};
+use shared::internal::bytecode::{Module, code};
+use shared::internal::operand::OperandText;
 
-use super::Output;
-use crate::{Machine, Program, RunError};
+use super::output::Output;
+use crate::machine::{Machine, MachineInternals, RunError};
+use crate::program::Program;
 
 /// The values shown of a deep stack.
 const SHOWN_VALUES: usize = 6;
 
-/// Displays the top `most` values of a stack with their types, the top last.
-pub fn stack_text(stack: &[Operand], most: usize) -> impl Display {
+/// Displays the top `max` values of a stack with their types, the top last.
+pub fn stack_text(stack: &[Operand], max: usize) -> impl Display {
     fmt::from_fn(move |out| {
-        let (hidden, shown) = stack.split_at(stack.len().saturating_sub(most));
+        let (hidden, shown) = stack.split_at(stack.len().saturating_sub(max));
         write!(out, "[")?;
         if !hidden.is_empty() {
             write!(out, "... {} more, ", hidden.len())?;
         }
         for (index, value) in shown.iter().enumerate() {
-            write!(out, "{}{}", if index == 0 { "" } else { ", " }, value.brief())?;
+            write!(out, "{}{}", if index == 0 { "" } else { ", " }, value.compact())?;
         }
         write!(out, "]")
     })
@@ -48,7 +50,9 @@ pub fn run(machine: &mut Machine, program: &Program, out: &mut Output) -> Result
         let mut logged = Ok(());
         if !written.is_empty() {
             logged = log.flush();
-            out.write_all(&written).and_then(|()| out.make_way()).map_err(RunError::Output)?;
+            out.write_all(&written)
+                .and_then(|()| out.end_line_for_message())
+                .map_err(RunError::Output)?;
             written.clear();
         }
         let logged = logged

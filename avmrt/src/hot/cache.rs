@@ -8,15 +8,15 @@ use std::collections::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use super::lower::MOST_PER_BLOCK;
+use super::lower::MAX_PER_BLOCK;
 use super::op::{Op, Stage};
 use super::state::{Cell, Cells, FIRST_CONSTANT, RegisterTypes, State};
 
 /// The most operations. A jump's target from here up names a [`Link`].
-pub const MOST_OPS: usize = 1 << 15;
-const MOST_VERSIONS: usize = 7000;
-const MOST_CONSTANTS: usize = 14_000;
-const MOST_REGISTER_TYPES: usize = 3500;
+pub const MAX_OPS: usize = 1 << 15;
+const MAX_VERSIONS: usize = 7000;
+const MAX_CONSTANTS: usize = 14_000;
+const MAX_REGISTER_TYPES: usize = 3500;
 
 /// A jump whose block has not been looked for yet.
 #[derive(Clone, Copy)]
@@ -45,24 +45,24 @@ impl Cache {
         let cells = vec![0; size_of::<Cells>() / size_of::<u64>()].into_boxed_slice();
         let hasher = RandomState::default;
         Self {
-            ops: Vec::with_capacity(MOST_OPS),
+            ops: Vec::with_capacity(MAX_OPS),
             cells: cells.try_into().expect("the length is that of `Cells`"),
             fuses,
             widest_window: 0,
-            origins: Vec::with_capacity(MOST_OPS),
-            links: Vec::with_capacity(MOST_OPS),
-            versions: HashMap::with_capacity_and_hasher(MOST_VERSIONS, hasher()),
-            constants: IndexSet::with_capacity_and_hasher(MOST_CONSTANTS, hasher()),
-            register_types: IndexSet::with_capacity_and_hasher(MOST_REGISTER_TYPES, hasher()),
+            origins: Vec::with_capacity(MAX_OPS),
+            links: Vec::with_capacity(MAX_OPS),
+            versions: HashMap::with_capacity_and_hasher(MAX_VERSIONS, hasher()),
+            constants: IndexSet::with_capacity_and_hasher(MAX_CONSTANTS, hasher()),
+            register_types: IndexSet::with_capacity_and_hasher(MAX_REGISTER_TYPES, hasher()),
         }
     }
 
     /// Whether one more block might not fit.
     pub fn is_full(&self) -> bool {
-        self.ops.len().max(self.links.len()) + MOST_PER_BLOCK > MOST_OPS
-            || self.versions.len() == MOST_VERSIONS
-            || self.constants.len() + MOST_PER_BLOCK > MOST_CONSTANTS
-            || self.register_types.len() + MOST_PER_BLOCK > MOST_REGISTER_TYPES
+        self.ops.len().max(self.links.len()) + MAX_PER_BLOCK > MAX_OPS
+            || self.versions.len() == MAX_VERSIONS
+            || self.constants.len() + MAX_PER_BLOCK > MAX_CONSTANTS
+            || self.register_types.len() + MAX_PER_BLOCK > MAX_REGISTER_TYPES
     }
 
     pub fn clear(&mut self) {
@@ -114,7 +114,7 @@ impl Cache {
     /// Makes the last operation jump to the block for `destination`, once there is one.
     pub fn link(&mut self, destination: State, is_backward: bool) {
         let source = self.ops.len() - 1;
-        self.ops[source].target = (MOST_OPS + self.links.len()) as u16;
+        self.ops[source].target = (MAX_OPS + self.links.len()) as u16;
         self.ops[source].is_backward = is_backward;
         self.links.push((source, destination));
     }

@@ -6,10 +6,10 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use shared::Type;
-use shared::bytecode::Module;
-use shared::bytecode::code::{self, Instruction};
-use shared::instruction::Opcode;
-use shared::limits::REGISTERS;
+use shared::internal::bytecode::Module;
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::instruction::Opcode;
+use shared::internal::limits::REGISTERS;
 
 use super::cache::Cache;
 use super::fuse::fuse;
@@ -17,7 +17,7 @@ use super::op::{Op, Stage};
 use super::state::{Cell, SCRATCH, State, Value, WINDOW, untag};
 
 /// A block ends here, so that lowering stays within its credit.
-const MOST_INSTRUCTIONS: usize = 128;
+const MAX_INSTRUCTIONS: usize = 128;
 /// A shorter block runs on past a label. That copies some code, and saves a jump.
 const MERGE_AFTER: usize = 24;
 /// The values that stay in cells across a jump. A loop that keeps pushing would otherwise need a
@@ -26,7 +26,7 @@ const KEPT_ACROSS_JUMPS: usize = 4;
 
 /// The most operations, links, constants or register types that one block adds to the cache: three
 /// for an instruction, and a spill for each value that it starts with.
-pub const MOST_PER_BLOCK: usize = 3 * MOST_INSTRUCTIONS + WINDOW + 1;
+pub const MAX_PER_BLOCK: usize = 3 * MAX_INSTRUCTIONS + WINDOW + 1;
 
 /// Adds the block for `state` to the cache, and says how many instructions it covers. `top` is the
 /// type on top of the real stack at this moment.
@@ -52,7 +52,7 @@ impl Block<'_> {
     fn lower_next(&mut self) -> ControlFlow<()> {
         let offset = self.state.offset as usize;
         let merges = self.instructions >= MERGE_AFTER && self.module.target_index(offset).is_some();
-        if merges || self.instructions == MOST_INSTRUCTIONS {
+        if merges || self.instructions == MAX_INSTRUCTIONS {
             return self.end_with_jump(offset, false);
         }
         let Some(Instruction { opcode, argument, mut next }) =

@@ -32,13 +32,13 @@ mod state;
 
 use std::io::Write;
 
-use shared::bytecode::Module;
+use shared::internal::bytecode::Module;
 
 use self::cache::Cache;
 use self::op::Stage;
 use self::run::Pause;
 use self::state::State;
-use crate::Engine;
+use crate::engine::Engine;
 use crate::step::{Core, Halt};
 
 // An instruction in the dispatch loop earns 1, and so does a backward jump in lowered code. The
@@ -49,7 +49,7 @@ const PRICE_OF_REGISTER: i64 = 4;
 const PRICE_OF_BLOCK: i64 = 640;
 const PRICE_OF_INSTRUCTION: i64 = 80;
 /// One long loop must not pay for lowering everything that follows it.
-const MOST_CREDIT: i64 = 1 << 19;
+const MAX_CREDIT: i64 = 1 << 19;
 
 /// The lowered code of one machine, and its account.
 pub struct HotTier {
@@ -72,7 +72,7 @@ impl HotTier {
 
     #[inline]
     pub fn earn(&mut self, amount: u64) {
-        self.credit = self.credit.saturating_add_unsigned(amount).min(MOST_CREDIT);
+        self.credit = self.credit.saturating_add_unsigned(amount).min(MAX_CREDIT);
     }
 
     #[inline]

@@ -13,7 +13,7 @@ use std::hint::cold_path;
 
 use seq_macro::seq;
 
-use super::cache::{Link, MOST_OPS};
+use super::cache::{Link, MAX_OPS};
 use super::calculate::{calculate, is_taken};
 use super::op::{FORM_NUMBERS, Form, Op, Stage};
 use super::state::{Cell, Cells, Value, untag};
@@ -57,7 +57,7 @@ pub fn run(ops: &[Op], cells: &mut Cells, core: &mut Core, ceiling: usize, start
         Runner { ops, stack: &mut core.stack, ceiling, fuel: core.fuel, has_given_up: false };
     let mut next = start;
     let pause = loop {
-        if let Some(link) = next.checked_sub(MOST_OPS) {
+        if let Some(link) = next.checked_sub(MAX_OPS) {
             break Pause::Unlinked(Link(link));
         }
         next = jump(next as u16, cells, LONGEST_CHAIN, &mut runner).into();

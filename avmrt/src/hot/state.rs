@@ -8,7 +8,8 @@
 //! cells:  | 256 registers | temporaries | scratch | constants ...
 //! ```
 
-use shared::limits::REGISTERS;
+use shared::internal::limits::REGISTERS;
+use shared::internal::operand::RawOperand;
 use shared::{Operand, Type};
 use tinyvec::ArrayVec;
 

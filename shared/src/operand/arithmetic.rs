@@ -1,6 +1,7 @@
 //! The language's arithmetic. Every fast path leaves its doubtful cases to this file.
 
-use super::{Operand, Type};
+use super::types::Type;
+use super::value::Operand;
 
 /// One of the five arithmetic operations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,26 +49,46 @@ impl ArithmeticError {
 
 impl Operand {
     /// `self + right`, in the more precise of the two types.
+    ///
+    /// # Errors
+    ///
+    /// That type cannot hold the result.
     pub fn checked_add(self, right: Self) -> Result<Self, ArithmeticError> {
         Operation::Add.apply(self, right)
     }
 
     /// `self - right`, in the more precise of the two types.
+    ///
+    /// # Errors
+    ///
+    /// That type cannot hold the result.
     pub fn checked_sub(self, right: Self) -> Result<Self, ArithmeticError> {
         Operation::Sub.apply(self, right)
     }
 
     /// `self * right`, in the more precise of the two types.
+    ///
+    /// # Errors
+    ///
+    /// That type cannot hold the result.
     pub fn checked_mul(self, right: Self) -> Result<Self, ArithmeticError> {
         Operation::Mul.apply(self, right)
     }
 
     /// `self / right`, in the more precise of the two types. Integers truncate toward zero.
+    ///
+    /// # Errors
+    ///
+    /// `right` is zero, or that type cannot hold the result.
     pub fn checked_div(self, right: Self) -> Result<Self, ArithmeticError> {
         Operation::Div.apply(self, right)
     }
 
     /// The language's `mod`: the remainder of `self / right`, with the sign of `self`.
+    ///
+    /// # Errors
+    ///
+    /// `right` is zero.
     pub fn checked_rem(self, right: Self) -> Result<Self, ArithmeticError> {
         Operation::Mod.apply(self, right)
     }
@@ -111,6 +132,10 @@ impl Operation {
     }
 
     /// `left op right`, after both are converted to the more precise of their types.
+    ///
+    /// # Errors
+    ///
+    /// The operation has no result in that type.
     #[inline(always)]
     pub fn apply(self, left: Operand, right: Operand) -> Result<Operand, ArithmeticError> {
         let ty = left.ty.max(right.ty);

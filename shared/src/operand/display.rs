@@ -2,42 +2,13 @@
 
 use std::fmt::{self, Debug, Display, Write};
 
-use super::{Operand, Type};
+use super::types::Type;
+use super::value::Operand;
 
 impl Operand {
     /// Displays it with its type, as source text would give it: `int8(5)`.
     pub fn literal(self) -> impl Display {
         fmt::from_fn(move |out| write!(out, "{}({self})", self.ty))
-    }
-
-    /// Like [`literal`](Self::literal), but with an exponent in place of a long run of zeros.
-    #[doc(hidden)]
-    pub fn brief(self) -> impl Display {
-        fmt::from_fn(move |out| {
-            if self.value == 0.0 || (1e-7..1e16).contains(&self.value.abs()) {
-                write!(out, "{}", self.literal())
-            } else {
-                write!(out, "{}({})", self.ty, self.shortest(&mut zmij::Buffer::new()))
-            }
-        })
-    }
-
-    /// Writes what `dump` prints, without the overhead of a `Formatter`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn write_text(self, out: &mut impl Write) -> fmt::Result {
-        if let Some(integer) = self.to_i32() {
-            return out.write_str(itoa::Buffer::new().format(integer));
-        }
-        let mut buffer = zmij::Buffer::new();
-        let text = self.shortest(&mut buffer);
-        // Only extreme magnitudes have an exponent, and the value says so sooner than a search.
-        if !(1e-4..1e6).contains(&self.value.abs())
-            && let Some((digits, exponent)) = text.split_once('e')
-        {
-            return write_positional(out, digits, exponent.parse().map_err(|_| fmt::Error)?);
-        }
-        out.write_str(text.strip_suffix(".0").unwrap_or(text))
     }
 
     /// The shortest digits that read back the same. Unlike `std`, `zmij` breaks ties to even.
@@ -47,6 +18,59 @@ impl Operand {
             Type::Float => buffer.format_finite(self.value as f32),
             _ => buffer.format_finite(self.value),
         }
+    }
+}
+
+/// More ways to write an [`Operand`].
+pub trait OperandText {
+    /// Like [`Operand::literal`], but with an exponent in place of a long run of zeros.
+    fn compact(self) -> impl Display;
+
+    /// Writes what `dump` prints, without the overhead of a `Formatter`.
+    ///
+    /// # Errors
+    ///
+    /// Writing to `out` failed.
+    fn write_text(self, out: &mut impl Write) -> fmt::Result;
+}
+
+impl OperandText for Operand {
+    fn compact(self) -> impl Display {
+        fmt::from_fn(move |out| {
+            if self.value == 0.0 || (1e-7..1e16).contains(&self.value.abs()) {
+                write!(out, "{}", self.literal())
+            } else {
+                write!(out, "{}({})", self.ty, self.shortest(&mut zmij::Buffer::new()))
+            }
+        })
+    }
+
+    #[inline]
+    fn write_text(self, out: &mut impl Write) -> fmt::Result {
+        if let Some(integer) = self.to_i32() {
+            return out.write_str(itoa::Buffer::new().format(integer));
+        }
+        let mut buffer = zmij::Buffer::new();
+        let text = self.shortest(&mut buffer);
+        // Only very small and very large numbers have an exponent. Testing the value first is
+        // faster than searching every text for an `e`.
+        if !(1e-4..1e6).contains(&self.value.abs())
+            && let Some((digits, exponent)) = text.split_once('e')
+        {
+            return write_positional(out, digits, exponent.parse().map_err(|_| fmt::Error)?);
+        }
+        out.write_str(text.strip_suffix(".0").unwrap_or(text))
+    }
+}
+
+/// The range of a type as a sentence, for messages.
+pub fn describe_range(ty: Type) -> String {
+    match ty {
+        Type::Float => "float holds 0 and magnitudes from 1e-45 to 3.4028235e38".into(),
+        Type::Double => {
+            "double holds 0 and magnitudes from 5e-324 to 1.7976931348623157e308".into()
+        }
+        _ => format!("{ty} holds {} to {}", ty.lowest(), ty.largest()),
     }
 }
 
@@ -80,6 +104,6 @@ impl Display for Operand {
 
 impl Debug for Operand {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.brief())
+        write!(out, "{}", self.compact())
     }
 }

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::str::FromStr;
 
-use super::{ArithmeticError, Operand, Type};
-use crate::text::is_blank;
+use super::arithmetic::ArithmeticError;
+use super::types::Type;
+use super::value::{Operand, RawOperand};
+use crate::internal::text::is_blank;
 
 /// Why a text or a Rust number is not an [`Operand`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -47,6 +49,10 @@ impl OperandError {
 
 impl Operand {
     /// Reads the number of a literal, such as `-4.2` or `1e-3`, rounding it once to `ty`.
+    ///
+    /// # Errors
+    ///
+    /// The text is not a number, or `ty` cannot hold the number.
     pub fn parse(ty: Type, text: &str) -> Result<Self, OperandError> {
         let number = Decimal::scan(text).ok_or(OperandError::NotANumber)?;
         if ty.is_integer() && !number.is_integer() {
@@ -85,6 +91,20 @@ impl FromStr for Operand {
         }
     }
 }
+
+macro_rules! try_from_float {
+    ($($rust:ty => $ty:ident),*) => {$(
+        impl TryFrom<$rust> for Operand {
+            type Error = OperandError;
+
+            #[inline]
+            fn try_from(value: $rust) -> Result<Self, OperandError> {
+                Self::exactly(Type::$ty, value.into()).ok_or(OperandError::NotFinite)
+            }
+        }
+    )*};
+}
+try_from_float!(f32 => Float, f64 => Double);
 
 /// The parts of a well-formed number.
 struct Decimal<'a> {

@@ -1,24 +1,27 @@
 //! Arithmetic that does not branch on the operation.
 //!
 //! In straight-line code the next operation is unpredictable, and one mispredicted branch costs
-//! more than a formula that covers several. `None` here means doubt, not failure: the case goes to
-//! [`Operation::apply`](super::Operation::apply).
+//! more than a formula that covers several. `None` here does not mean an error. It means that
+//! the caller must use the slow path, [`Operation::apply`](super::arithmetic::Operation::apply).
 
 use std::hint::select_unpredictable;
 
-use super::{Operand, Type};
+use super::types::Type;
+use super::value::Operand;
 
 /// The coefficients of `left * (right * a + b) + (right * c + d)`. Each is 0, 1 or -1, so the
 /// formula rounds only where the operation that it stands for would.
 #[derive(Clone, Copy, Debug)]
 pub struct Formula {
     coefficients: [f64; 4],
-    /// The one type whose operands and result must be rounded, unless the result is not wanted.
+    /// `Some(Type::Float)`, the only type that needs rounding. It is `None` in [`Self::IDLE`], so
+    /// that an unused result never takes the slower path.
     rounds: Option<Type>,
 }
 
-/// For each type, the least [`magnitude`] that is beyond doubt, and how far above it the largest
-/// is. A real zero may be an underflow, or have the wrong sign.
+/// For each type, the results that need no further check: their least [`magnitude`], and the
+/// distance from it to the largest. A real zero is left out, because it may be an underflow or
+/// have the wrong sign.
 const CERTAIN: [(u64, u64); Type::ALL.len()] = {
     let mut table = [(0, 0); Type::ALL.len()];
     let mut index = 0;
@@ -55,7 +58,7 @@ impl Formula {
         Self { coefficients, rounds: Some(Type::Float) }
     }
 
-    /// The result, unless it is in doubt. An integer product too large to be exact in an `f64` is
+    /// The result, or `None` for the slow path. An integer product too large to be exact in an `f64` is
     /// out of range anyway.
     #[inline(always)]
     pub fn apply(&self, left: Operand, right: Operand) -> Option<Operand> {
@@ -72,14 +75,11 @@ impl Formula {
     }
 }
 
-impl Operand {
-    /// The quotient of two integers, or else their remainder, unless it is in doubt.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn divide_integers(self, right: Self, wants_quotient: bool) -> Option<Self> {
-        let ty = Some(self.ty.max(right.ty)).filter(|ty| ty.is_integer())?;
-        let (left, right) = (self.value as i32, right.value as i32);
-        let result = select_unpredictable(wants_quotient, left.checked_div(right)?, left % right);
-        certain(ty, result.into())
-    }
+/// The quotient of two integers, or else their remainder. `None` leaves the case to the slow path.
+#[inline(always)]
+pub fn divide_integers(left: Operand, right: Operand, wants_quotient: bool) -> Option<Operand> {
+    let ty = Some(left.ty.max(right.ty)).filter(|ty| ty.is_integer())?;
+    let (left, right) = (left.value as i32, right.value as i32);
+    let result = select_unpredictable(wants_quotient, left.checked_div(right)?, left % right);
+    certain(ty, result.into())
 }

@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use super::Operand;
-
-/// The type of an [`Operand`]. Types are ordered by [precision](Self::precision).
+/// The type of an [`Operand`](crate::Operand). Types are ordered by [precision](Self::precision).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
-// As one byte, a tag that was just stored is often loaded as four, which stalls the processor.
+// Four bytes wide for speed. With one byte, the compiler stores a tag as one byte and then loads it
+// as four, and the processor has to wait for the store to finish.
 #[repr(u32)]
 pub enum Type {
     /// A signed 8-bit integer.
@@ -53,38 +52,6 @@ impl Type {
     #[inline]
     pub const fn is_integer(self) -> bool {
         matches!(self, Self::Int8 | Self::Int16 | Self::Int32)
-    }
-
-    /// Its most negative value.
-    #[inline]
-    pub const fn lowest(self) -> Operand {
-        let largest = self.largest().value;
-        Operand { value: if self.is_integer() { -largest - 1.0 } else { -largest }, ty: self }
-    }
-
-    /// Its largest value.
-    #[inline]
-    pub const fn largest(self) -> Operand {
-        let value = match self {
-            Self::Int8 => i8::MAX as f64,
-            Self::Int16 => i16::MAX as f64,
-            Self::Int32 => i32::MAX as f64,
-            Self::Float => f32::MAX as f64,
-            Self::Double => f64::MAX,
-        };
-        Operand { value, ty: self }
-    }
-
-    /// Its range in a sentence, for messages.
-    #[doc(hidden)]
-    pub fn describe_range(self) -> String {
-        match self {
-            Self::Float => "float holds 0 and magnitudes from 1e-45 to 3.4028235e38".into(),
-            Self::Double => {
-                "double holds 0 and magnitudes from 5e-324 to 1.7976931348623157e308".into()
-            }
-            _ => format!("{self} holds {} to {}", self.lowest(), self.largest()),
-        }
     }
 }
 

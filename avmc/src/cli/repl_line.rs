@@ -1,0 +1,37 @@
+//! What the REPL must know about a line before it assembles it.
+
+use shared::internal::instruction::{Group, Opcode};
+
+use crate::decode;
+use crate::lexer::{Lexer, TokenKind};
+
+/// A first look at one line.
+#[derive(Debug)]
+pub struct ReplLine {
+    /// It has no code at all.
+    pub is_blank: bool,
+    /// Its first word is `help`.
+    pub asks_for_help: bool,
+    /// It has a label or a jump, which mean nothing on their own.
+    pub needs_a_file: bool,
+    /// Its comment is `;;`.
+    pub is_last: bool,
+}
+
+impl ReplLine {
+    /// Looks at a line without its line end.
+    pub fn of(line: &[u8]) -> Self {
+        let (code, comment) = line.split_at(memchr::memchr(b';', line).unwrap_or(line.len()));
+        let code = decode::text(code);
+        let mut tokens = Lexer::new(&code);
+        let (first, second) = (tokens.next().map(|token| token.text), tokens.next());
+        let opcode = first.and_then(Opcode::from_mnemonic);
+        Self {
+            is_blank: first.is_none(),
+            asks_for_help: first.is_some_and(|word| word.eq_ignore_ascii_case("help")),
+            needs_a_file: opcode.is_some_and(|opcode| opcode.info().group == Group::Jump)
+                || second.is_some_and(|token| token.kind == TokenKind::Colon),
+            is_last: decode::is_terminator(comment),
+        }
+    }
+}

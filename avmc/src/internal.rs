@@ -1,0 +1,12 @@
+//! What the other tools use of the assembler, beyond its promised interface.
+//!
+//! **Everything in this module may change in any release.**
+
+#[cfg(feature = "cli")]
+pub use crate::cli::{
+    command::{Arguments, main},
+    options::SourceOptions,
+    repl_line::ReplLine,
+    report::{build, show},
+    source::{AssemblyResult, Source, split_lines},
+};

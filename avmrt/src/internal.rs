@@ -1,0 +1,13 @@
+//! What the other tools use of the runtime, beyond its promised interface.
+//!
+//! **Everything in this module may change in any release.**
+
+#[cfg(feature = "cli")]
+pub use crate::cli::{
+    command::{Arguments, main},
+    options::{RunOptions, parse_setting},
+    report::report_trap,
+    run::Job,
+    trace::stack_text,
+};
+pub use crate::machine::MachineInternals;

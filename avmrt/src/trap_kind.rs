@@ -1,0 +1,59 @@
+//! The causes of a trap.
+
+use shared::ArithmeticError;
+
+/// The cause of a [`Trap`](crate::Trap).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TrapKind {
+    /// An instruction needs a value, and the stack has none.
+    EmptyStack,
+    /// An instruction needs two values, and the stack has fewer.
+    TooFewValues,
+    /// A result is above the largest value of its type.
+    Overflow,
+    /// A result is below the lowest value of its type, or is not zero but rounds to zero.
+    Underflow,
+    /// The divisor of `div` or `mod` is zero.
+    DivisionByZero,
+    /// The top value is not the one that `assert` names.
+    AssertFailed,
+    /// `print` found another type than `int8`.
+    NotInt8,
+    /// `load` found a register that was never filled.
+    EmptyRegister,
+    /// The run passed the last instruction.
+    NoExit,
+    /// A backward jump found no fuel. [`Machine::add_fuel`](crate::Machine::add_fuel) lets the run
+    /// go on.
+    OutOfFuel,
+    /// The stack is as deep as it may be.
+    StackLimit,
+}
+
+impl TrapKind {
+    /// The code that diagnostics show, such as `division-by-zero`.
+    pub const fn code(self) -> &'static str {
+        match self {
+            Self::EmptyStack => "empty-stack",
+            Self::TooFewValues => "too-few-values",
+            Self::Overflow => "overflow",
+            Self::Underflow => "underflow",
+            Self::DivisionByZero => "division-by-zero",
+            Self::AssertFailed => "assert-failed",
+            Self::NotInt8 => "not-int8",
+            Self::EmptyRegister => "empty-register",
+            Self::NoExit => "no-exit",
+            Self::OutOfFuel => "out-of-fuel",
+            Self::StackLimit => "stack-limit",
+        }
+    }
+
+    pub(crate) const fn of_arithmetic(error: ArithmeticError) -> Self {
+        match error {
+            ArithmeticError::Overflow => Self::Overflow,
+            ArithmeticError::DivisionByZero => Self::DivisionByZero,
+            _ => Self::Underflow,
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! A program that has passed every check.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::code::Word;
+use super::format::{self, DebugData};
+use super::lines::LineIndex;
+use super::names::NameList;
+use super::pool;
+use super::verify::{Layout, verify};
+use crate::internal::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use crate::load_error::LoadError;
+use crate::operand::value::Operand;
+
+/// A verified program.
+#[derive(Debug)]
+pub struct Module {
+    /// The code is run where it lies in the file: copying it would cost more than verifying it.
+    file: Vec<u8>,
+    code: Range<usize>,
+    constants: Vec<Operand>,
+    register_names: NameList,
+    layout: Layout,
+    debug: Option<SourceMap>,
+}
+
+#[derive(Debug)]
+struct SourceMap {
+    source_name: Box<str>,
+    lines: LineIndex,
+    /// One for each of the layout's targets.
+    labels: NameList,
+}
+
+impl Module {
+    /// Decodes and verifies the bytes of a file.
+    ///
+    /// # Errors
+    ///
+    /// The bytes break a rule of the format.
+    pub fn load(file: Cow<'_, [u8]>) -> Result<Self, LoadError> {
+        let body = format::decode(&file)?;
+        let constants = pool::decode(body.pool)?;
+        let register_names = NameList::new(body.registers, MAX_NAMED_REGISTERS, "register")?;
+        let (words, []) = body.code.as_chunks() else {
+            return Err(LoadError::malformed("the code has an odd number of bytes"));
+        };
+        let layout = verify(words, constants.len(), NUMBERED_REGISTERS + register_names.count())?;
+        let debug = body.debug.map(|debug| SourceMap::new(debug, words, &layout)).transpose()?;
+        let start = body.code.as_ptr().addr() - file.as_ptr().addr();
+        let code = start..start + body.code.len();
+        Ok(Self { file: file.into_owned(), code, constants, register_names, layout, debug })
+    }
+
+    /// The instructions.
+    #[inline]
+    pub fn code(&self) -> &[Word] {
+        self.file[self.code.clone()].as_chunks().0
+    }
+
+    /// The constant pool.
+    #[inline]
+    pub fn constants(&self) -> &[Operand] {
+        &self.constants
+    }
+
+    /// The names of the registers from 16 on.
+    pub fn register_names(&self) -> &NameList {
+        &self.register_names
+    }
+
+    /// How many registers the code may use, numbered ones included.
+    pub fn register_count(&self) -> usize {
+        NUMBERED_REGISTERS + self.register_names.count()
+    }
+
+    /// The size of the file, in bytes.
+    pub fn file_size(&self) -> usize {
+        self.file.len()
+    }
+
+    /// How many instructions there are.
+    pub fn instruction_count(&self) -> usize {
+        self.index(self.code().len())
+    }
+
+    /// The number of instructions before the one at `offset`.
+    fn index(&self, offset: usize) -> usize {
+        self.layout.index(offset)
+    }
+
+    /// Where `offset` stands among those that are jumped to, if it is one.
+    pub fn target_index(&self, offset: usize) -> Option<usize> {
+        self.layout.targets.binary_search(&(offset as u32)).ok()
+    }
+
+    /// The source file's name, unless the file is stripped.
+    pub fn source_name(&self) -> Option<&str> {
+        Some(&self.debug.as_ref()?.source_name)
+    }
+
+    /// The source line of the instruction at `offset`, unless the file is stripped. The end of the
+    /// code counts as the last instruction, or as line 1 if there is none.
+    pub fn line(&self, offset: usize) -> Option<u32> {
+        let index = self.index(offset).min(self.instruction_count().saturating_sub(1));
+        Some(self.debug.as_ref()?.lines.line(index).unwrap_or(1))
+    }
+
+    /// The source's name for the jump target at `offset`, unless the file is stripped.
+    pub(super) fn label(&self, offset: usize) -> Option<&str> {
+        Some(self.debug.as_ref()?.labels.get(self.target_index(offset)?))
+    }
+}
+
+impl SourceMap {
+    fn new(debug: DebugData<'_>, code: &[Word], layout: &Layout) -> Result<Self, LoadError> {
+        let labels = NameList::new(debug.labels, layout.targets.len(), "label")?;
+        if labels.count() < layout.targets.len() {
+            return Err(LoadError::malformed("a jump target has no label name"));
+        }
+        let lines = LineIndex::new(debug.lines, layout.index(code.len()))?;
+        Ok(Self { source_name: debug.source_name.into(), lines, labels })
+    }
+}

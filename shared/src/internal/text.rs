@@ -1,0 +1,56 @@
+//! The rules for names and blanks, and how to show text that came from outside.
+
+use std::fmt::{self, Display, Write};
+
+/// Whether `text` can name a label or a register.
+pub fn is_name(text: &str) -> bool {
+    let mut bytes = text.bytes();
+    bytes.next().is_some_and(|first| first.is_ascii_alphabetic() || first == b'_')
+        && bytes.all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// Whether `character` separates tokens. Zero-width spaces count, since nobody can see them.
+#[inline]
+pub fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
+}
+
+/// A count with its noun: `1 value`, `2 values`.
+pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
+    let ending = if count == N::from(1) { "" } else { "s" };
+    format!("{count} {noun}{ending}")
+}
+
+/// A visible stand-in for a character that a terminal would obey; any other is unchanged.
+pub fn printable(character: char) -> char {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    match character {
+        '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or('?'),
+        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ => character,
+    }
+}
+
+/// Displays text with every character made [`printable`].
+#[derive(Clone, Copy, Debug)]
+pub struct Printable<'a>(pub &'a str);
+
+impl Display for Printable<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| out.write_char(printable(character)))
+    }
+}
+
+/// Displays text for a message: in backticks, [`Printable`], and cut short if it is long.
+#[derive(Clone, Copy, Debug)]
+pub struct Quoted<'a>(pub &'a str);
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MAX_CHARACTERS: usize = 48;
+        match self.0.char_indices().nth(MAX_CHARACTERS) {
+            Some((end, _)) => write!(out, "`{}...`", Printable(&self.0[..end])),
+            None => write!(out, "`{}`", Printable(self.0)),
+        }
+    }
+}

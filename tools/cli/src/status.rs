@@ -1,0 +1,69 @@
+//! How a command ends.
+
+use std::fmt::Display;
+use std::io;
+
+/// An exit status. The worse of two is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// All went well.
+    Success = 0,
+    /// The program has an error: an assembly error or a trap.
+    ProgramError = 1,
+    /// The command could not do its job: wrong usage, failed I/O or bad bytecode.
+    UsageError = 2,
+}
+
+/// What keeps a command from doing its job.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// Nobody reads the output any more, which is no reason to complain.
+    #[error("the output was closed")]
+    ClosedPipe,
+    /// Wrong usage, failed I/O or bad bytecode.
+    #[error("{message}")]
+    Error {
+        /// `usage`, `io`, `too-large` or `bad-bytecode`.
+        code: &'static str,
+        /// The cause.
+        message: String,
+        /// The fix, where one is known.
+        help: Option<String>,
+    },
+}
+
+impl Failure {
+    /// A failure with this code and cause.
+    pub fn new(code: &'static str, message: impl Display) -> Self {
+        Self::Error { code, message: message.to_string(), help: None }
+    }
+
+    /// The same failure, with a fix.
+    pub fn with_help(mut self, text: impl Display) -> Self {
+        if let Self::Error { help, .. } = &mut self {
+            *help = Some(text.to_string());
+        }
+        self
+    }
+
+    /// The file with this name could not be read.
+    pub fn reading(name: impl Display, error: &io::Error) -> Self {
+        Self::new("io", format!("cannot read `{name}`: {error}"))
+    }
+
+    /// For a report on standard output: a reader that has seen enough must not change the status.
+    pub fn unless_closed(written: io::Result<()>) -> Result<(), Self> {
+        match written.map_err(Self::writing) {
+            Err(Self::ClosedPipe) => Ok(()),
+            other => other,
+        }
+    }
+
+    /// Standard output could not be written.
+    pub fn writing(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::new("io", format!("cannot write the output: {error}")),
+        }
+    }
+}

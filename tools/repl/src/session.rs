@@ -1,0 +1,134 @@
+//! Each line is a program of its own, run on the machine that the last one left.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
+use avm_cli::{Console, Failure, Status};
+use avmc::internal::{ReplLine, Source, SourceOptions, build};
+use avmrt::internal::{MachineInternals, RunOptions, parse_setting, report_trap, stack_text};
+use avmrt::{Machine, Operand, Program, RunError, TrapKind, Type};
+use shared::internal::instruction::{Group, Opcode};
+use shared::internal::text::{Quoted, is_name};
+
+use crate::prompt::Prompt;
+
+const NAME: &str = "<repl>";
+const SHOWN_VALUES: usize = 20;
+
+struct Repl<'a> {
+    source_options: &'a SourceOptions,
+    run_options: &'a RunOptions,
+    console: &'a Console,
+    /// Made for the first line that assembles.
+    machine: Option<Machine>,
+    /// Each line numbers its registers afresh, so between lines they are kept by name.
+    registers: HashMap<String, Operand>,
+}
+
+/// Reads and runs lines until `exit` or the end of the input.
+pub fn run(
+    source_options: &SourceOptions,
+    run_options: &RunOptions,
+    console: &Console,
+) -> Result<Status, Failure> {
+    let mut repl =
+        Repl { source_options, run_options, console, machine: None, registers: HashMap::new() };
+    for setting in &run_options.set {
+        let (name, value) = parse_setting(setting)?;
+        if !is_name(name) {
+            return Err(Failure::new("usage", format!("{} cannot name a register", Quoted(name))));
+        }
+        repl.registers.insert(name.to_ascii_lowercase(), value);
+    }
+    let mut prompt = Prompt::open(console)?;
+    let mut number = 0_u32;
+    while let Some(line) = prompt.next_line()? {
+        number = number.saturating_add(1);
+        if repl.enter(number, &line)?.is_break() {
+            break;
+        }
+    }
+    Ok(Status::Success)
+}
+
+impl Repl<'_> {
+    fn enter(&mut self, number: u32, line: &[u8]) -> Result<ControlFlow<()>, Failure> {
+        let typed = ReplLine::of(line);
+        let mut output = Vec::new();
+        if typed.asks_for_help {
+            write_help(&mut io::stdout()).map_err(Failure::writing)?;
+        } else if !typed.is_blank {
+            if typed.needs_a_file {
+                let failure = Failure::new("usage", "labels and jumps need a file");
+                self.console.fail(&failure.with_help("save the program, and run `avm FILE`"));
+            } else if self.evaluate(Source::typed(NAME, number, line), &mut output)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+            self.show(output).map_err(Failure::writing)?;
+        }
+        Ok(if typed.is_last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    /// A line is one instruction, and one that traps changes nothing, so there is nothing to undo.
+    fn evaluate(
+        &mut self,
+        mut line: Source,
+        out: &mut Vec<u8>,
+    ) -> Result<ControlFlow<()>, Failure> {
+        let Some(bytecode) = build(&mut line, self.source_options.assembler(), self.console)?
+        else {
+            return Ok(ControlFlow::Continue(()));
+        };
+        let program =
+            Program::load(bytecode).map_err(|error| Failure::new("bad-bytecode", error))?;
+        match self.execute(&program, out) {
+            Ok(()) => return Ok(ControlFlow::Break(())),
+            Err(RunError::Trap(trap)) if trap.kind() == TrapKind::NoExit => {}
+            Err(RunError::Trap(trap)) => {
+                let excerpt = trap.line().and_then(|number| line.excerpt(number));
+                report_trap(self.console, &trap, &program, NAME, excerpt);
+            }
+            Err(error) => return Err(Failure::new("io", error)),
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn execute(&mut self, program: &Program, out: &mut Vec<u8>) -> Result<(), RunError> {
+        let fresh = || self.run_options.limited_machine(program);
+        let machine = self.machine.get_or_insert_with(fresh);
+        machine.continue_with(program);
+        for name in program.register_names() {
+            if let Some(&value) = self.registers.get(name) {
+                machine.set(name, value).expect("the name is the program's own");
+            }
+        }
+        let outcome = machine.run(out);
+        let filled = |name: &str| Some((name.to_owned(), machine.register(name)?));
+        self.registers.extend(program.register_names().filter_map(filled));
+        outcome
+    }
+
+    /// Shows what the line wrote, and then the stack on a line of its own.
+    fn show(&self, mut output: Vec<u8>) -> io::Result<()> {
+        if output.last().is_some_and(|&byte| byte != b'\n') {
+            output.push(b'\n');
+        }
+        let stack = self.machine.as_ref().map(Machine::stack).unwrap_or_default();
+        writeln!(output, "{}", stack_text(stack, SHOWN_VALUES))?;
+        io::stdout().write_all(&output)
+    }
+}
+
+fn write_help(out: &mut impl Write) -> io::Result<()> {
+    let (jumps, others): (Vec<Opcode>, Vec<Opcode>) =
+        Opcode::ALL.iter().partition(|opcode| opcode.info().group == Group::Jump);
+    for opcode in others {
+        writeln!(out, "  {:<18} {}", opcode.example(), opcode.info().summary)?;
+    }
+    let types: Vec<_> = Type::ALL.iter().map(|ty| ty.name()).collect();
+    let jumps: Vec<_> = jumps.iter().map(|opcode| opcode.info().mnemonic).collect();
+    writeln!(out, "Types: {}.", types.join(", "))?;
+    writeln!(out, "Labels and jumps ({}) need a file.", jumps.join(", "))?;
+    writeln!(out, "Tab completes. Ctrl-C clears the line. `exit`, `;;` or Ctrl-D leaves.")
+}

@@ -1,0 +1,172 @@
+//! Running a program that cannot be trusted to end, to be brief, or to clean up.
+
+use std::io::{self, Read, Write};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::signal;
+use signal_hook::low_level::signal_name;
+
+/// The most that a run may write.
+pub const MAX_OUTPUT_BYTES: usize = 1 << 20;
+
+/// How long its helpers, such as a filter in a wrapper script, may go on writing after it exits.
+const GRACE: Duration = Duration::from_millis(200);
+const POLL: Duration = Duration::from_millis(1);
+
+static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// What a program wrote, without colours, and how it ended.
+pub struct Run {
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum Ending {
+    #[error("exit status {0}")]
+    Exited(i32),
+    #[error("killed by signal {0}, {name}", name = signal_name(*.0).unwrap_or("which has no name"))]
+    Signalled(i32),
+    #[error("stopped at the time limit")]
+    TimedOut,
+    #[error("stopped after 1 MiB of output")]
+    Flooded,
+}
+
+/// Call before any [`run`]. A child has its own process group, which Ctrl-C does not reach, so this
+/// process has to outlive the signal and end the children itself.
+pub fn prepare() -> io::Result<()> {
+    #[cfg(unix)]
+    let signals = [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
+    #[cfg(not(unix))]
+    let signals = [signal::SIGINT, signal::SIGTERM];
+    for signal in signals {
+        signal_hook::flag::register(signal, Arc::clone(&IS_INTERRUPTED))?;
+    }
+    #[cfg(target_os = "linux")]
+    crate::orphans::adopt();
+    Ok(())
+}
+
+/// Call after the last [`run`].
+pub fn finish() {
+    #[cfg(target_os = "linux")]
+    crate::orphans::kill_all();
+}
+
+pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result<Run> {
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    let piped = Stdio::piped;
+    let mut group = Group(command.stdin(piped()).stdout(piped()).stderr(piped()).spawn()?);
+
+    // Nobody joins these threads, since a stray process may hold a pipe open for ever.
+    let (sender, chunks) = mpsc::sync_channel(16);
+    if let (Some(mut stdin), Some(stdout), Some(stderr)) =
+        (group.0.stdin.take(), group.0.stdout.take(), group.0.stderr.take())
+    {
+        thread::spawn(move || stdin.write_all(input.as_bytes()));
+        forward(stdout, 0, sender.clone());
+        forward(stderr, 1, sender);
+    }
+
+    let mut streams = [Vec::new(), Vec::new()];
+    let (mut deadline, mut status) = (Instant::now() + timeout, None);
+    let ending = loop {
+        let received = chunks.recv_timeout(POLL);
+        let is_closed = received == Err(mpsc::RecvTimeoutError::Disconnected);
+        if let Ok((stream, chunk)) = received {
+            streams[stream].extend(chunk);
+        }
+        if status.is_none() {
+            status = group.0.try_wait()?.inspect(|_| deadline = Instant::now() + GRACE);
+        }
+        let is_late = Instant::now() > deadline;
+        match status {
+            _ if IS_INTERRUPTED.load(Ordering::Relaxed) => {
+                return Err(io::ErrorKind::Interrupted.into());
+            }
+            _ if streams[0].len() + streams[1].len() > MAX_OUTPUT_BYTES => break Ending::Flooded,
+            Some(status) if is_closed || is_late => break ending_of(status, &streams[1]),
+            None if is_late => break Ending::TimedOut,
+            None if is_closed => thread::sleep(POLL / 8),
+            _ => {}
+        }
+    };
+    let [stdout, stderr] = streams.map(|stream| without_colours(&stream));
+    Ok(Run { stdout, stderr, ending })
+}
+
+fn forward(
+    mut pipe: impl Read + Send + 'static,
+    stream: usize,
+    to: mpsc::SyncSender<(usize, Vec<u8>)>,
+) {
+    thread::spawn(move || {
+        let mut chunk = [0; 1 << 14];
+        while let Ok(count @ 1..) = pipe.read(&mut chunk)
+            && to.send((stream, chunk[..count].into())).is_ok()
+        {}
+    });
+}
+
+fn ending_of(status: ExitStatus, stderr: &[u8]) -> Ending {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+        return Ending::Signalled(signal);
+    }
+    // Any status and any wording are allowed, so a crash behind a wrapper script takes both to
+    // tell; except for words that nobody would choose for an error.
+    let says = |words| String::from_utf8_lossy(stderr).contains(words);
+    match status.code().unwrap_or_default() {
+        _ if says("Segmentation symptom") => Ending::Signalled(signal::SIGSEGV),
+        _ if says("terminate called after throwing") => Ending::Signalled(signal::SIGABRT),
+        code @ 129..=159
+            if ["Floating point exception", "Aborted", "Bus error", "Illegal instruction"]
+                .into_iter()
+                .any(says) =>
+        {
+            Ending::Signalled(code - 128)
+        }
+        code => Ending::Exited(code),
+    }
+}
+
+/// Removes terminal control sequences. Crates for this also drop the bytes that `print` can write.
+fn without_colours(mut text: &[u8]) -> Vec<u8> {
+    let mut plain = Vec::with_capacity(text.len());
+    loop {
+        text = match text {
+            [] => return plain,
+            [0x1b, b'[', rest @ ..] => {
+                let last = rest.iter().position(|byte| (b'@'..=b'~').contains(byte));
+                last.map_or(&[], |last| &rest[last + 1..])
+            }
+            [0x1b, b'(', _, rest @ ..] => rest,
+            [byte, rest @ ..] => {
+                plain.push(*byte);
+                rest
+            }
+        };
+    }
+}
+
+/// A child, which is killed with all that it started when this is dropped.
+struct Group(Child);
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        #[cfg(unix)]
+        {
+            use rustix::process::{Pid, Signal, kill_process_group};
+            let _ = kill_process_group(Pid::from_child(&self.0), Signal::KILL);
+        }
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}

@@ -1,0 +1,67 @@
+//! Finding scripts: in this binary, or in files and folders.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use avm_cli::Failure;
+use include_dir::Dir;
+
+use crate::script::Script;
+
+const MAX_SCRIPT_BYTES: u64 = 1 << 24;
+
+/// The project's own language tests.
+pub fn built_in(suite: &Dir<'_>) -> Result<Vec<Script>, Failure> {
+    let files = suite.dirs().flat_map(Dir::files);
+    files.map(|file| parse(file.path(), file.contents().into())).collect()
+}
+
+/// The scripts at these paths. A folder gives every `.avm` file below it.
+pub fn read(paths: &[PathBuf]) -> Result<Vec<Script>, Failure> {
+    let mut scripts = Vec::new();
+    paths.iter().try_for_each(|path| gather(path, &mut scripts))?;
+    Ok(scripts)
+}
+
+fn gather(path: &Path, scripts: &mut Vec<Script>) -> Result<(), Failure> {
+    let unreadable = |error| Failure::reading(path.display(), &error);
+    if !path.is_dir() {
+        scripts.push(parse(path, read_file(path).map_err(unreadable)?)?);
+        return Ok(());
+    }
+    let entries =
+        fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut entries: Vec<PathBuf> = entries.map_err(unreadable)?;
+    entries.sort();
+    // A link to a folder may lead in a circle.
+    entries.retain(|entry| {
+        if entry.is_dir() {
+            !entry.is_symlink()
+        } else {
+            entry.extension() == Some(OsStr::new("avm"))
+        }
+    });
+    entries.iter().try_for_each(|entry| gather(entry, scripts))
+}
+
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let mut source = Vec::new();
+    if File::open(path)?.take(MAX_SCRIPT_BYTES + 1).read_to_end(&mut source)? as u64
+        > MAX_SCRIPT_BYTES
+    {
+        return Err(io::Error::other("a script may be at most 16 MiB"));
+    }
+    Ok(source)
+}
+
+/// A script's group is the folder that it is in.
+fn parse(path: &Path, source: Vec<u8>) -> Result<Script, Failure> {
+    let group =
+        path.parent().and_then(Path::file_name).unwrap_or(OsStr::new(".")).to_string_lossy();
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    Script::parse(&group, &name, source).map_err(|error| {
+        Failure::new("usage", format!("cannot use the script `{}`: {error}", path.display()))
+    })
+}
