@@ -27,6 +27,20 @@ fn a_failed_run_keeps_the_old_file() {
 }
 
 #[test]
+fn another_source_is_not_replaced_by_bytecode() {
+    let others = [("b.avm", ONE), ("C.AVM", ""), ("d.avm", "AVMB: exit"), (".avm", ONE)];
+    let sandbox = Sandbox::with(&others);
+    sandbox.write("a.avm", ONE);
+    for (name, source) in others {
+        sandbox.run(&format!("avmc -o {name} a.avm")).says(2, &[name, "replace a source file"]);
+        assert_eq!(sandbox.read(name), source.as_bytes());
+    }
+    sandbox.run("avmc a.avm -o new.avm").prints("");
+    sandbox.run("avmc a.avm -o new.avm --strip").prints("");
+    assert_eq!(sandbox.read("new.avm"), sandbox.run("avmc a.avm -o - --strip").bytes);
+}
+
+#[test]
 fn a_bad_call_is_status_2_with_its_cause() {
     let sandbox = Sandbox::with(&[("one.avm", ONE), ("folder/x", "")]);
     sandbox.run("avmc none.avm").says(2, &["cannot read `none.avm`"]);
@@ -106,6 +120,64 @@ mod unix {
             sandbox.shell(&format!("avmc {rest}")).says(2, &["is the source itself"]);
         }
         assert_eq!(sandbox.read("a.avm"), ONE.as_bytes());
+    }
+
+    #[test]
+    fn a_link_does_not_hide_a_source() {
+        let sandbox = Sandbox::with(&[("a.avm", ONE), ("b.avm", ONE)]);
+        sandbox.shell("ln -s b.avm a.avmb && avmc a.avm").says(2, &["replace a source file"]);
+        assert_eq!(sandbox.read("b.avm"), ONE.as_bytes());
+    }
+
+    #[test]
+    fn a_source_without_a_folder_needs_an_output() {
+        let sandbox = Sandbox::with(&[("a.avm", ONE)]);
+        for script in ["cat a.avm | avmc /dev/fd/5 5<&0", "avmc /dev/stdin <a.avm"] {
+            sandbox.shell(script).says(2, &["error[usage]", "with `-o`"]);
+            sandbox.shell(&format!("{script} -o - | avmrt -")).prints("1\n");
+        }
+        sandbox.shell("mkfifo p.avm; cat a.avm >p.avm & avmc p.avm && avmrt p.avmb").prints("1\n");
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_path_through_proc_is_an_ordinary_file() {
+        let sandbox = Sandbox::with(&[("a.avm", ONE), ("x.avmb", "old"), ("1", "old")]);
+        for name in ["x.avmb", "1"] {
+            let script = format!("avmc a.avm -o /proc/self/cwd/{name} && avmrt {name}");
+            sandbox.shell(&script).prints("1\n");
+        }
+    }
+
+    fn long_source() -> String {
+        (0..2000).map(|number| format!("push int32({number})\n")).collect::<String>() + "exit"
+    }
+
+    #[test]
+    fn a_writable_file_in_a_read_only_folder_is_overwritten() {
+        let sandbox =
+            Sandbox::with(&[("a.avm", ONE), ("long.avm", &long_source()), ("ro/out", "old")]);
+        sandbox.shell("cp \"$(command -v avmc)\" . && chmod -R a+rwX .").prints("");
+        let in_read_only = |script: &str| {
+            sandbox.shell("chmod 555 ro").prints("");
+            let finished = sandbox.shell_without_root(script);
+            sandbox.shell("chmod 755 ro").prints("");
+            finished
+        };
+        in_read_only("ulimit -f 1; ./avmc long.avm -o ro/out").says(2, &["File too large"]);
+        assert_eq!(sandbox.read("ro/out"), b"old");
+        for source in ["long.avm", "a.avm"] {
+            in_read_only(&format!("./avmc {source} -o ro/out")).prints("");
+            assert_eq!(sandbox.read("ro/out"), sandbox.run(&format!("avmc {source} -o -")).bytes);
+        }
+        in_read_only("./avmc a.avm -o ro/new").says(2, &["cannot write `ro/new`"]);
+    }
+
+    #[test]
+    fn a_file_size_limit_keeps_the_old_file() {
+        let sandbox = Sandbox::with(&[("a.avm", &long_source()), ("a.avmb", "old")]);
+        sandbox.shell("ulimit -f 1; avmc a.avm").says(2, &["cannot write `a.avmb`"]);
+        assert_eq!((sandbox.read("a.avmb"), sandbox.files().len()), (b"old".into(), 2));
     }
 
     #[test]

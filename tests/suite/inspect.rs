@@ -89,6 +89,27 @@ fn json_diagnostics_have_exactly_the_promised_fields() {
 }
 
 #[test]
+fn a_file_that_cannot_be_read_or_written_is_reported_in_json() {
+    let sandbox = Sandbox::with(&[("p.avm", "exit"), ("w.avm", "pop\nexit")]);
+    for (arguments, file, cause, count) in [
+        ("--check none.avm w.avm", "none.avm", "cannot read `none.avm`", 2),
+        ("none.avm", "none.avm", "cannot read `none.avm`", 1),
+        ("p.avm -o no/such.avmb", "p.avm", "cannot write `no/such.avmb`", 1),
+    ] {
+        let finished = sandbox.run(&format!("avmc --message-format json {arguments}"));
+        let lines: Vec<_> = finished.stdout.lines().collect();
+        assert_eq!((finished.status, &*finished.stderr, lines.len()), (2, "", count));
+        let mut record: Value = serde_json::from_str(lines[0]).unwrap();
+        assert!(record["message"].take().as_str().unwrap().starts_with(cause));
+        let rest = json!({
+            "severity": "error", "code": "io", "message": null, "file": file,
+            "line": 0, "column": 0, "end_column": 0, "help": null,
+        });
+        assert_eq!(record, rest);
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn a_reader_that_stops_early_changes_neither_the_output_nor_the_status() {
     let sandbox = Sandbox::with(&[

@@ -28,7 +28,7 @@ pub struct Arguments {
     #[arg(long)]
     strip: bool,
 
-    /// Write nothing, and also warn of what is bound to fail
+    /// Write nothing, and also warn about instructions that are certain to fail
     #[arg(long)]
     check: bool,
 
@@ -36,7 +36,7 @@ pub struct Arguments {
     #[arg(long)]
     deny_warnings: bool,
 
-    /// Write no file, and print what a stage makes of the source
+    /// Write no file, and print the result of one stage of the assembler
     #[arg(long, value_name = "STAGE", conflicts_with = "check")]
     emit: Option<EmitKind>,
 
@@ -64,30 +64,36 @@ Examples:
 Exit status: 0 success, 1 errors in the source, 2 bad usage or I/O.";
 
 /// Does what the arguments ask.
+///
+/// # Errors
+///
+/// The arguments contradict each other.
 pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> {
-    match &arguments.files[..] {
-        files if arguments.check => {
-            Ok(console.for_each(files, |file| arguments.process(file, console)))
-        }
-        [file] => arguments.process(file, console),
-        _ => Err(Failure::new("usage", "only `--check` takes more than one file")
-            .with_help("run `avmc` once for each, and name an output with `-o`")),
+    if arguments.files.len() > 1 && !arguments.check {
+        return Err(Failure::new("usage", "only `--check` takes more than one file")
+            .with_help("run `avmc` once for each, and name an output with `-o`"));
     }
+    let is_json = arguments.message_format == Format::Json;
+    if is_json && arguments.uses_stdout() {
+        return Err(Failure::new(
+            "usage",
+            "standard output cannot hold both JSON and other output",
+        )
+        .with_help("write the bytecode to a file with `-o`, and leave out `--emit`"));
+    }
+    Ok(console.for_each(&arguments.files, |file| match arguments.process(file, console) {
+        Err(Failure::Error { code, message, help }) if is_json => {
+            let name = Source::name_of(file);
+            let written = report::write_json_failure(&name, code, &message, help.as_deref());
+            Failure::unless_closed(written).map(|()| Status::UsageError)
+        }
+        result => result,
+    }))
 }
 
 impl Arguments {
     fn process(&self, file: &Path, console: &Console) -> Result<Status, Failure> {
-        let destination = self.destination(file);
-        let takes_stdout =
-            self.emit.is_some() || destination.as_ref().is_some_and(|to| output::is_stdout(to));
-        if takes_stdout && self.message_format == Format::Json {
-            return Err(Failure::new(
-                "usage",
-                "JSON diagnostics need standard output to themselves",
-            )
-            .with_help("write the bytecode to a file with `-o`, and leave out `--emit`"));
-        }
-
+        let destination = self.destination(file).transpose()?;
         let mut source = Source::open(file)?;
         let assembler = self.options.assembler().strip(self.strip).check(self.check);
         let outcome = match self.emit {
@@ -110,9 +116,15 @@ impl Arguments {
         Ok(Status::Success)
     }
 
-    fn destination(&self, file: &Path) -> Option<PathBuf> {
-        let beside = || if file == "-" { file.into() } else { file.with_extension("avmb") };
-        (!self.check && self.emit.is_none()).then(|| self.output.clone().unwrap_or_else(beside))
+    fn destination(&self, file: &Path) -> Option<Result<PathBuf, Failure>> {
+        let writes_bytecode = !self.check && self.emit.is_none();
+        writes_bytecode.then(|| self.output.clone().map_or_else(|| output::default_path(file), Ok))
+    }
+
+    /// Whether bytecode or the output of `--emit` goes to standard output.
+    fn uses_stdout(&self) -> bool {
+        let mut destinations = self.files.iter().filter_map(|file| self.destination(file)?.ok());
+        self.emit.is_some() || destinations.any(|path| output::is_stdout(&path))
     }
 
     fn report(

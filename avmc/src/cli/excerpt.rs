@@ -1,4 +1,4 @@
-//! A line of source, made fit to show.
+//! A line of source, shortened and made safe to show on a terminal.
 
 use std::borrow::Cow;
 

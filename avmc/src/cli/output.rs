@@ -1,51 +1,77 @@
-//! Writing bytecode without losing anything: not the source, and not an older output.
+//! Where the bytecode goes.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use avm_cli::Failure;
+use avm_cli::{Failure, Stdout, descriptor_number, write_file};
 use same_file::Handle;
+use shared::internal::bytecode::MAGIC;
+
+/// The output for `source` when `-o` is not given.
+///
+/// # Errors
+///
+/// The source is a device or an open descriptor, so no file can be written beside it.
+pub fn default_path(source: &Path) -> Result<PathBuf, Failure> {
+    if source == "-" {
+        return Ok(source.into());
+    }
+    if is_device(source) || descriptor_number(source).is_some() {
+        let message = format!("the bytecode cannot be written beside `{}`", source.display());
+        return Err(Failure::new("usage", message)
+            .with_help("name an output file with `-o`, or standard output with `-o -`"));
+    }
+    Ok(source.with_extension("avmb"))
+}
 
 /// Writes `bytecode`, which was made from the file `source`, to `path`. Either may be `-`.
+///
+/// # Errors
+///
+/// `path` is a source file or a terminal, or writing fails.
 pub fn write(path: &Path, bytecode: &[u8], source: &Path) -> Result<(), Failure> {
-    let name = path.display();
     let destination = identify(path, Handle::stdout);
     if destination.is_some() && destination == identify(source, Handle::stdin) {
-        return Err(Failure::new("usage", format!("the output `{name}` is the source itself"))
-            .with_help("name another file with `-o`"));
+        let message = format!("the output `{}` is the source itself", path.display());
+        return Err(Failure::new("usage", message).with_help("name another file with `-o`"));
     }
-    if is_stdout(path) {
-        return write_stream(io::stdout(), bytecode)?.map_err(Failure::writing);
+    if is_terminal(path) {
+        return Err(Failure::new("usage", "bytecode is not written to a terminal")
+            .with_help("name a file with `-o`, or pipe it to `avmrt -`"));
     }
-    let written = match fs::metadata(path) {
-        Ok(old) if old.is_file() && !links_from(path).any(is_descriptor) => {
-            replace(path, bytecode, Some(old))
-        }
-        // A device, a pipe or a file that the shell has opened must not be replaced. A folder gives
-        // its own error.
-        Ok(_) => match File::options().append(true).open(path) {
-            Ok(file) => write_stream(file, bytecode)?,
-            Err(error) => Err(error),
-        },
-        Err(error) if error.kind() == io::ErrorKind::NotFound => replace(path, bytecode, None),
-        Err(error) => Err(error),
-    };
-    written.map_err(|error| match error.kind() {
-        io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-        _ => Failure::new("io", format!("cannot write `{name}`: {error}")),
-    })
+    if path == "-" {
+        return Stdout.write_all(bytecode).map_err(Failure::writing);
+    }
+    write_file(path, bytecode, is_bytecode)
 }
 
 pub fn is_stdout(path: &Path) -> bool {
-    ["-", "/dev/stdout", "/dev/fd/1"].iter().any(|name| path == *name)
+    path == "-" || descriptor_number(path) == Some(1)
 }
 
-fn is_descriptor(path: PathBuf) -> bool {
-    path.starts_with("/dev/fd") || path.starts_with("/proc")
+/// A source may start with the label `AVMB:`. Only bytecode has a zero byte in the two bytes that
+/// follow, which hold its format version.
+fn is_bytecode(head: &[u8]) -> bool {
+    head.strip_prefix(MAGIC).is_some_and(|rest| matches!(rest, [0, ..] | [_, 0, ..]))
 }
 
-/// The regular file behind `path`, under whatever spelling or link.
+fn is_terminal(path: &Path) -> bool {
+    if is_stdout(path) {
+        return io::stdout().is_terminal();
+    }
+    is_device(path) && File::options().append(true).open(path).is_ok_and(|file| file.is_terminal())
+}
+
+fn is_device(path: &Path) -> bool {
+    #[cfg(unix)]
+    let is_device = |kind| std::os::unix::fs::FileTypeExt::is_char_device(&kind);
+    #[cfg(not(unix))]
+    let is_device = |kind: fs::FileType| !kind.is_file() && !kind.is_dir();
+    fs::metadata(path).is_ok_and(|found| is_device(found.file_type()))
+}
+
+/// The regular file that `path` leads to, in a form that is equal for all of its names.
 fn identify(path: &Path, standard_stream: fn() -> io::Result<Handle>) -> Option<Handle> {
     if path == "-" {
         let is_file =
@@ -54,34 +80,4 @@ fn identify(path: &Path, standard_stream: fn() -> io::Result<Handle>) -> Option<
     }
     // Opening a named pipe would block.
     path.is_file().then(|| Handle::from_path(path).ok())?
-}
-
-fn write_stream(mut out: impl Write + IsTerminal, bytes: &[u8]) -> Result<io::Result<()>, Failure> {
-    if out.is_terminal() {
-        return Err(Failure::new("usage", "bytecode is not written to a terminal")
-            .with_help("name a file with `-o`, or pipe it to `avmrt -`"));
-    }
-    Ok(out.write_all(bytes).and_then(|()| out.flush()))
-}
-
-/// Writes a new file beside the old one, and renames it into place.
-fn replace(path: &Path, bytes: &[u8], old: Option<Metadata>) -> io::Result<()> {
-    let path = links_from(path).last().unwrap_or_default();
-    let folder = path.parent().unwrap_or(Path::new(""));
-    // Created like any other file, since `tempfile`'s own are private to their owner.
-    let mut file =
-        tempfile::Builder::new().prefix(".avmc").make_in(folder, |new| File::create_new(new))?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.persist(path)?;
-    Ok(())
-}
-
-/// `path`, and each place that it leads to in turn, even if no file is at the last one yet.
-fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
-    const MAX_LINKS: usize = 64;
-    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS)
 }

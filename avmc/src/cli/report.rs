@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use avm_cli::{Console, Failure, Place, Report};
+use avm_cli::{Console, Failure, Place, Report, Stdout};
 use serde::Serialize;
 use shared::internal::text::counted;
 
@@ -11,6 +11,10 @@ use crate::assembler::Assembler;
 use crate::diagnostic::{Diagnostics, Severity};
 
 /// The bytecode of `source`, or `None` once its errors are shown. Warnings alone are not shown.
+///
+/// # Errors
+///
+/// The source cannot be read, or is too large.
 pub fn build(
     source: &mut Source,
     assembler: Assembler,
@@ -49,12 +53,13 @@ pub fn show(diagnostics: &Diagnostics, source: &mut Source, console: &Console) {
             excerpt,
             related: first.map(|first| (first, "first defined here")),
             help: diagnostic.help(),
+            ..Report::default()
         });
     }
     note_omitted(diagnostics, console);
 }
 
-/// The fields are a promise to users: they may be added to, but not changed.
+/// One line of JSON. Users depend on these fields: add new ones, but do not change any.
 #[derive(Serialize)]
 struct Record<'a> {
     severity: &'a str,
@@ -67,9 +72,20 @@ struct Record<'a> {
     help: Option<&'a str>,
 }
 
+impl Record<'_> {
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        serde_json::to_writer(&mut *out, self)?;
+        out.write_all(b"\n")
+    }
+}
+
 /// Writes diagnostics to standard output, as one JSON object a line.
+///
+/// # Errors
+///
+/// Standard output cannot be written.
 pub fn write_json(diagnostics: &Diagnostics, source: &Source, console: &Console) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(Stdout);
     for diagnostic in diagnostics {
         let record = Record {
             severity: &diagnostic.severity().to_string(),
@@ -81,12 +97,28 @@ pub fn write_json(diagnostics: &Diagnostics, source: &Source, console: &Console)
             end_column: diagnostic.end_column(),
             help: diagnostic.help(),
         };
-        serde_json::to_writer(&mut out, &record)?;
-        out.write_all(b"\n")?;
+        record.write(&mut out)?;
     }
     out.flush()?;
     note_omitted(diagnostics, console);
     Ok(())
+}
+
+/// Writes why `file` could not be processed, as one JSON object. Its line and columns are 0.
+///
+/// # Errors
+///
+/// Standard output cannot be written.
+pub fn write_json_failure(
+    file: &str,
+    code: &str,
+    message: &str,
+    help: Option<&str>,
+) -> io::Result<()> {
+    let record =
+        Record { severity: "error", code, message, file, line: 0, column: 0, end_column: 0, help };
+    let mut out = BufWriter::new(Stdout);
+    record.write(&mut out).and_then(|()| out.flush())
 }
 
 fn note_omitted(diagnostics: &Diagnostics, console: &Console) {

@@ -1,12 +1,12 @@
 //! A source that can be read twice: once to assemble it, and again for the lines to show.
 //!
-//! So the assembler keeps no text, and only a run that goes wrong pays for excerpts.
+//! The assembler therefore keeps no text, and excerpts take time only when there is a diagnostic.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use avm_cli::{Excerpt, Failure};
+use avm_cli::{Excerpt, Failure, Stdin};
 use shared::internal::limits::MAX_FILE_BYTES;
 use tempfile::SpooledTempFile;
 
@@ -33,19 +33,23 @@ pub struct Source {
 enum Input {
     /// A file, and where in it the source starts.
     File(File, u64),
-    /// What cannot be read again, a record of what was read, and the room that is left there.
+    /// An input that cannot seek. `record` is a copy of what was read, and may grow by `room` bytes.
     Stream { stream: Box<dyn Read>, record: SpooledTempFile, room: usize },
 }
 
 impl Source {
     /// The file at `path`, or standard input for `-`.
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be opened, or is too large.
     pub fn open(path: &Path) -> Result<Self, Failure> {
+        let name = Self::name_of(path);
         if path == "-" {
             let framing = Framing { stops_at_terminator: true, ..Framing::default() };
-            let input = redirected_stdin().unwrap_or_else(|| Input::stream(io::stdin()));
-            return Ok(Self { name: "<stdin>".into(), input, framing });
+            let input = redirected_stdin().unwrap_or_else(|| Input::stream(Stdin));
+            return Ok(Self { name, input, framing });
         }
-        let name = path.display().to_string();
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         match opened.map_err(|error| Failure::reading(&name, &error))? {
             (metadata, file) if !metadata.is_file() => {
@@ -78,12 +82,21 @@ impl Source {
         Self { name: name.into(), input: Input::stream(input), framing }
     }
 
-    /// What diagnostics call it.
+    /// The name that diagnostics use for the source at `path`.
+    pub(super) fn name_of(path: &Path) -> String {
+        if path == "-" { "<stdin>".into() } else { path.display().to_string() }
+    }
+
+    /// The name that diagnostics use for it.
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// Reads and assembles it.
+    ///
+    /// # Errors
+    ///
+    /// It cannot be read, or is too large. Errors in the program are in the [`AssemblyResult`].
     pub fn assemble(&mut self, assembler: Assembler) -> Result<AssemblyResult, Failure> {
         self.assemble_watched(assembler, |_| {})
     }
@@ -174,7 +187,7 @@ impl Read for Input {
             Self::Stream { stream, record, room } => {
                 let count = stream.read(out)?;
                 let kept = &out[..count.min(*room)];
-                // Excerpts are a courtesy, and no reason to fail.
+                // The record serves only excerpts, so a full disk must not stop the assembly.
                 *room = record.write_all(kept).map_or(0, |()| *room - kept.len());
                 Ok(count)
             }

@@ -1,10 +1,10 @@
 //! The `avmrt` command: its flags, and what it does with the file.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use avm_cli::{Console, Failure, Status};
+use avm_cli::{Console, Failure, Status, Stdout};
 use clap::Parser;
 
 use super::options::RunOptions;
@@ -36,11 +36,15 @@ Examples:
 Exit status: 0 success, 1 a trap, 2 bad usage, I/O or bytecode.";
 
 /// Does what the arguments ask.
+///
+/// # Errors
+///
+/// The file cannot be loaded, a `--set` is wrong, or the output cannot be written.
 pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> {
     let start = Instant::now();
     let (name, program) = read::load(&arguments.file)?;
     if arguments.disassemble {
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = BufWriter::new(Stdout);
         write!(out, "{}", program.disassembly())
             .and_then(|()| out.flush())
             .map_err(Failure::writing)?;

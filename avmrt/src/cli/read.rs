@@ -4,20 +4,24 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use avm_cli::Failure;
+use avm_cli::{Failure, Stdin};
 use shared::LoadError;
 use shared::internal::bytecode::{HEADER_BYTES, declared_length};
 
 use crate::program::Program;
 
-/// The program at `path`, and the name to call its file by.
+/// The program at `path`, and the name that diagnostics use for its file.
+///
+/// # Errors
+///
+/// The file cannot be read, or is not valid bytecode.
 pub fn load(path: &Path) -> Result<(String, Program), Failure> {
     let (name, file) = if path == "-" {
         if io::stdin().is_terminal() {
             let failure = Failure::new("usage", "bytecode cannot be read from a terminal");
             return Err(failure.with_help("to type a program in, run `avm`"));
         }
-        ("<stdin>".to_owned(), read(io::stdin().lock(), 0))
+        ("<stdin>".to_owned(), read(Stdin, 0))
     } else {
         let file = File::open(path).and_then(|file| read(&file, file.metadata()?.len()));
         (path.display().to_string(), file)
@@ -25,12 +29,12 @@ pub fn load(path: &Path) -> Result<(String, Program), Failure> {
     let file = file.map_err(|error| Failure::reading(&name, &error))?;
     match Program::load(file) {
         Ok(program) => Ok((name, program)),
-        Err(error) => Err(refusal(&name, &error)),
+        Err(error) => Err(load_failure(&name, &error)),
     }
 }
 
-/// Reads no further than one byte past what the header declares, and trusts that figure with no
-/// more memory than `size` backs up.
+/// Reads the length that the header declares, and one byte more to detect a file that is too long.
+/// The header may be wrong, so at most `size` bytes, the file's real size, are reserved in advance.
 fn read(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
     let mut file = Vec::new();
     input.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut file)?;
@@ -42,7 +46,7 @@ fn read(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
     Ok(file)
 }
 
-fn refusal(name: &str, error: &LoadError) -> Failure {
+fn load_failure(name: &str, error: &LoadError) -> Failure {
     let code = if *error == LoadError::TooLarge { "too-large" } else { "bad-bytecode" };
     let failure = Failure::new(code, format!("cannot load `{name}`: {error}"));
     match error {

@@ -22,6 +22,7 @@ pub fn report_trap(
         place: Some(Place { file, line: trap.line(), column: None }),
         excerpt,
         related: None,
+        notes: &[],
         help: trap.help().as_deref(),
     });
 }

@@ -7,7 +7,11 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-pub struct Sandbox(TempDir);
+pub struct Sandbox {
+    folder: TempDir,
+    /// The home folder of the commands, so that they never touch the real one.
+    home: TempDir,
+}
 
 #[derive(Debug)]
 pub struct Finished {
@@ -24,13 +28,17 @@ fn binaries() -> &'static Path {
 impl Sandbox {
     /// A folder with these files in it.
     pub fn with(files: &[(&str, &str)]) -> Self {
-        let sandbox = Self(TempDir::new().unwrap());
+        let sandbox = Self { folder: TempDir::new().unwrap(), home: TempDir::new().unwrap() };
         files.iter().for_each(|(name, contents)| sandbox.write(name, contents));
         sandbox
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
+    }
+
+    pub fn home(&self) -> &Path {
+        self.home.path()
     }
 
     pub fn write(&self, name: impl AsRef<Path>, contents: impl AsRef<[u8]>) {
@@ -75,7 +83,26 @@ impl Sandbox {
 
     #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Finished {
-        Finished::of(self.prepare(Command::new("sh")).args(["-c", script]), b"")
+        Finished::of(&mut self.shell_command(script), b"")
+    }
+
+    #[cfg(unix)]
+    pub fn shell_command(&self, script: &str) -> Command {
+        let mut command = self.prepare(Command::new("sh"));
+        command.args(["-c", script]);
+        command
+    }
+
+    /// Runs a script that file permissions apply to, even if the tests run as root. It may be unable
+    /// to reach the build folder, so copy the commands that it needs into this one.
+    #[cfg(unix)]
+    pub fn shell_without_root(&self, script: &str) -> Finished {
+        const NOBODY: u32 = 65534;
+        let mut command = self.shell_command(script);
+        if self.shell("id -u").stdout == "0\n" {
+            std::os::unix::process::CommandExt::uid(&mut command, NOBODY);
+        }
+        Finished::of(&mut command, b"")
     }
 
     fn prepare(&self, mut command: Command) -> Command {
@@ -83,6 +110,12 @@ impl Sandbox {
         let folders = [binaries().into()].into_iter().chain(std::env::split_paths(&inherited));
         command.current_dir(self.path("")).env("PATH", std::env::join_paths(folders).unwrap());
         command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
+        for name in ["HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA"] {
+            command.env(name, self.home());
+        }
+        for kind in ["CACHE", "CONFIG", "DATA", "STATE"] {
+            command.env_remove(format!("XDG_{kind}_HOME"));
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -9,8 +9,9 @@ use shared::internal::text::Printable;
 
 use crate::console::Console;
 use crate::status::{Failure, Status};
+use crate::stream::Stdout;
 
-// The flags of every command. A doc comment here would replace the command's own description.
+// The flags of every command. This is not a doc comment, because clap would show one in `--help`.
 #[derive(Args)]
 #[command(next_display_order = 100)]
 struct Common {
@@ -27,8 +28,10 @@ struct Common {
     man: bool,
 }
 
-/// Parses the command line into `A`, runs `main`, and reports how that went.
+/// Parses the command line into `A`, runs `main`, and reports its failure if it has one.
 pub fn launch<A: Parser>(main: impl FnOnce(A, &Console) -> Result<Status, Failure>) -> ExitCode {
+    #[cfg(unix)]
+    crate::signal::survive_file_size_limit();
     let command = || Common::augment_args(A::command());
     let mut console = Console::new(ColorChoice::Auto);
     let run = |matches: ArgMatches| {
@@ -56,13 +59,16 @@ fn describe(mut command: Command, shell: Option<Shell>) -> io::Result<Status> {
         Some(shell) => clap_complete::generate(shell, &mut command, name, &mut text),
         None => clap_mangen::Man::new(command).render(&mut text)?,
     }
-    io::stdout().write_all(&text)?;
+    Stdout.write_all(&text)?;
     Ok(Status::Success)
 }
 
+/// Prints what clap has to say: the help, the version, or a usage error.
 fn explain_usage(error: &clap::Error, console: &Console) -> Result<Status, Failure> {
     if !error.use_stderr() {
-        return error.print().map(|()| Status::Success).map_err(Failure::writing);
+        let mut out = console.stdout();
+        let written = write!(out, "{}", error.render().ansi()).and_then(|()| out.flush());
+        return written.map(|()| Status::Success).map_err(Failure::writing);
     }
     // The message quotes arguments, which may hold anything.
     error.render().to_string().lines().for_each(|line| console.note(Printable(line)));

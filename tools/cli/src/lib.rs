@@ -1,11 +1,22 @@
-//! What the AbstractVM commands have in common: flags, diagnostics and exit statuses.
+//! What the AbstractVM commands have in common: flags, diagnostics, exit statuses, and input and
+//! output that lose nothing.
 //!
 //! This crate serves those commands alone, and may change in any release.
 
 mod console;
+mod file;
 mod launch;
+mod report;
+#[cfg(unix)]
+mod signal;
 mod status;
+mod stream;
 
-pub use console::{Console, Excerpt, Place, Report, Severity};
+pub use console::Console;
+pub use file::{check_replaceable, descriptor_number, write_file};
 pub use launch::launch;
+pub use report::{Excerpt, Place, Report, Severity};
+#[cfg(unix)]
+pub use signal::is_signal_ignored;
 pub use status::{Failure, Status};
+pub use stream::{Stderr, Stdin, Stdout};

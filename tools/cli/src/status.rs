@@ -3,10 +3,10 @@
 use std::fmt::Display;
 use std::io;
 
-/// An exit status. The worse of two is the greater.
+/// An exit status. A more serious one compares as greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
-    /// All went well.
+    /// Nothing failed.
     Success = 0,
     /// The program has an error: an assembly error or a trap.
     ProgramError = 1,
@@ -14,10 +14,10 @@ pub enum Status {
     UsageError = 2,
 }
 
-/// What keeps a command from doing its job.
+/// Why a command could not do its job.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
-    /// Nobody reads the output any more, which is no reason to complain.
+    /// The reader closed the output. The command ends with no message.
     #[error("the output was closed")]
     ClosedPipe,
     /// Wrong usage, failed I/O or bad bytecode.
@@ -51,7 +51,12 @@ impl Failure {
         Self::new("io", format!("cannot read `{name}`: {error}"))
     }
 
-    /// For a report on standard output: a reader that has seen enough must not change the status.
+    /// Checks the writing of a report to standard output. A closed pipe is ignored, so that it does
+    /// not change the exit status.
+    ///
+    /// # Errors
+    ///
+    /// Writing failed for any other reason.
     pub fn unless_closed(written: io::Result<()>) -> Result<(), Self> {
         match written.map_err(Self::writing) {
             Err(Self::ClosedPipe) => Ok(()),
