@@ -15,7 +15,7 @@ fn the_language_tests_pass() {
 }
 
 #[test]
-fn each_file_gets_a_fresh_machine_and_the_worst_status_counts() {
+fn each_file_gets_a_new_machine_and_the_worst_status_counts() {
     let sandbox = Sandbox::with(&[("a.avm", "push int8(1)\ndump\nexit"), ("b.avm", "pop\nexit")]);
     sandbox.run("avm a.avm a.avm").prints("1\n1\n");
     assert_eq!(sandbox.run("avm a.avm b.avm a.avm").says(1, &["b.avm:1"]).stdout, "1\n1\n");
@@ -50,4 +50,26 @@ fn a_trap_shows_its_line_and_warnings_come_only_with_errors() {
 fn a_long_pipe_still_gives_an_excerpt() {
     let source = format!("{}pop ; here", "; padding\n".repeat(400_000));
     Sandbox::with(&[]).pipe("avm", source).says(1, &["400001 | pop ; here"]);
+}
+
+#[test]
+fn a_setting_applies_to_each_file_that_has_its_register() {
+    let plain = "push int8(1)\ndump\nexit";
+    let sandbox = Sandbox::with(&[
+        ("plain.avm", plain),
+        ("n.avm", "load n\ndump\nexit"),
+        ("bad.avm", "psuh"),
+    ]);
+    sandbox.run("avm plain.avm n.avm plain.avm --set N=5").prints("1\n5\n1\n");
+    sandbox.pipe("avm plain.avm - --set n=5", sandbox.read("n.avm")).prints("1\n5\n");
+    sandbox.run("avm plain.avm --set n=5").says(2, &["there is no register `n`"]);
+    sandbox.pipe("avm plain.avm - --set n=5", plain).says(2, &["none of the programs"]);
+    assert!(!sandbox.run("avm plain.avm bad.avm --set n=5").says(1, &[]).stderr.contains("--set"));
+
+    for (setting, cause) in [("m=5", "none of the programs has a register `m`"), ("n=x", "number")]
+    {
+        let finished = sandbox.run(&format!("avm plain.avm n.avm --set {setting}"));
+        let errors = finished.says(2, &[cause]).stderr.matches("error[").count();
+        assert_eq!((&*finished.stdout, errors), ("", 1));
+    }
 }

@@ -41,7 +41,7 @@ fn another_source_is_not_replaced_by_bytecode() {
 }
 
 #[test]
-fn a_bad_call_is_status_2_with_its_cause() {
+fn wrong_usage_is_status_2_with_its_cause() {
     let sandbox = Sandbox::with(&[("one.avm", ONE), ("folder/x", "")]);
     sandbox.run("avmc none.avm").says(2, &["cannot read `none.avm`"]);
     sandbox.run("avmc folder").says(2, &["cannot read `folder`"]);

@@ -1,12 +1,16 @@
 //! The `console` blocks of the README and the docs, run as they are typed.
 //!
-//! The blocks of one page share a folder. `$ cat FILE` makes the file if it is not there yet. In
-//! output, `[..]` stands for any text within a line, and a line `...` for any number of lines.
+//! The blocks of one page share a folder. `$ cat FILE` makes the file if it is not there yet. The
+//! output must match exactly, except that `[..]` stands for any text within a line, and a line
+//! `...` for any number of lines.
 
 use std::fs;
+use std::panic::catch_unwind;
 use std::path::PathBuf;
 
 use shared::internal::instruction::Opcode;
+use snapbox::Data;
+use snapbox::filter::NormalizeToExpected;
 
 use crate::support::Sandbox;
 
@@ -20,26 +24,24 @@ fn pages() -> impl Iterator<Item = (PathBuf, String)> {
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
 
-fn line_matches(pattern: &str, line: &str) -> bool {
-    let Some((start, rest)) = pattern.split_once("[..]") else {
-        return pattern.trim_end() == line.trim_end();
-    };
-    line.strip_prefix(start).is_some_and(|line| {
-        (0..=line.len())
-            .filter_map(|skipped| line.get(skipped..))
-            .any(|end| line_matches(rest, end))
-    })
+/// Asserts that `printed` is exactly what a page shows, apart from the wildcards in `shown`.
+#[track_caller]
+fn assert_shown(printed: &str, shown: &str, context: &str) {
+    // A page cannot show whether the last line has a line end.
+    let [printed, shown] = [printed, shown].map(|text| text.strip_suffix('\n').unwrap_or(text));
+    let pattern = Data::text(shown);
+    let printed = NormalizeToExpected::new().redact().normalize(Data::text(printed), &pattern);
+    assert_eq!(printed.to_string(), pattern.to_string(), "{context}");
 }
 
-fn lines_match(patterns: &[&str], lines: &[&str]) -> bool {
-    match (patterns, lines) {
-        (["...", rest @ ..], _) => {
-            (0..=lines.len()).any(|skipped| lines_match(rest, &lines[skipped..]))
-        }
-        ([pattern, rest @ ..], [line, more @ ..]) => {
-            line_matches(pattern, line) && lines_match(rest, more)
-        }
-        _ => patterns.is_empty() && lines.is_empty(),
+#[test]
+fn an_example_must_show_all_of_the_output() {
+    let is_accepted = |shown| catch_unwind(|| assert_shown("one 1\ntwo\nend\n", shown, "")).is_ok();
+    for shown in ["one 1\ntwo\nend", "one [..]\n...", "...\nend"] {
+        assert!(is_accepted(shown), "{shown:?}");
+    }
+    for shown in ["", "one 1\ntwo", "one\ntwo\nend", "one[..]", "one 1 \n...", "...\nend\nmore"] {
+        assert!(!is_accepted(shown), "{shown:?}");
     }
 }
 
@@ -60,8 +62,7 @@ fn every_command_prints_what_is_shown() {
                 sandbox.write(file, format!("{}\n", shown.trim_end()));
             }
             let printed = sandbox.shell(&format!("exec 2>&1; {command}")).stdout;
-            let [shown, lines] = [shown, &printed].map(|text| text.lines().collect::<Vec<_>>());
-            assert!(lines_match(&shown, &lines), "{path:?}: `{command}` prints\n{printed}");
+            assert_shown(&printed, shown, &format!("`{command}` in {path:?}"));
             commands += 1;
         }
     }

@@ -21,7 +21,11 @@ mod inspect;
 mod repl;
 mod robustness;
 mod samples;
+#[cfg(unix)]
+mod streams;
 mod support;
+#[cfg(unix)]
+mod terminal;
 #[cfg(unix)]
 mod tester;
 mod tiers;

@@ -38,3 +38,41 @@ fn the_repl_lists_every_instruction() {
             .all(|opcode| shown.contains(opcode.info().mnemonic))
     );
 }
+
+#[test]
+fn the_commands_that_leave_other_programs_get_a_hint() {
+    let (shown, said) = repl("", "quit| Quit ; now|:q|exit()|push int8(1)|EXIT|pop");
+    assert_eq!(shown, "[]|[]|[]|[]|[int8(1)]|");
+    assert_eq!(said.matches("to leave, type `exit` or press Ctrl-D").count(), 4);
+}
+
+#[test]
+fn a_pipe_may_have_any_encoding_and_line_ends() {
+    let sandbox = Sandbox::with(&[]);
+    let padding = "\u{1f600}".repeat(5000);
+    for (mark, end) in [("", "\n"), ("\u{feff}", "\r\n"), ("", "\r")] {
+        let text = format!("{mark}push int8(\u{2212}1) ;{padding}{end}{end}psuh{end}dup{end}\x1a");
+        let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        for bytes in [text.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+            let finished = sandbox.pipe("avm --repl", bytes);
+            let shown = &finished.says(0, &["`psuh`", "<repl>:3:1"]).stdout;
+            assert_eq!(shown, "[int8(-1)]\n[int8(-1)]\n[int8(-1), int8(-1)]\n");
+        }
+    }
+}
+
+#[test]
+fn bytes_that_are_not_utf8_spoil_at_most_their_line() {
+    let input = b"push int8(1) ; caf\xe9\n\xff\xc3\ndup";
+    let finished = Sandbox::with(&[]).pipe("avm --repl", input);
+    assert_eq!(
+        finished.says(0, &["<repl>:2"]).stdout,
+        "[int8(1)]\n[int8(1)]\n[int8(1), int8(1)]\n"
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn an_endless_line_is_refused() {
+    Sandbox::with(&[]).shell("avm --repl </dev/zero").says(2, &["error[too-large]"]);
+}

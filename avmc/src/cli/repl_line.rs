@@ -1,18 +1,21 @@
 //! What the REPL must know about a line before it assembles it.
 
 use shared::internal::instruction::{Group, Opcode};
+use shared::internal::text::is_blank;
 
 use crate::decode;
 use crate::lexer::{Lexer, TokenKind};
 
-/// A first look at one line.
+/// The facts about one line.
 #[derive(Debug)]
 pub struct ReplLine {
     /// It has no code at all.
     pub is_blank: bool,
     /// Its first word is `help`.
     pub asks_for_help: bool,
-    /// It has a label or a jump, which mean nothing on their own.
+    /// Its code, if that is how other programs are left, such as `quit` or `:q`.
+    pub quit_command: Option<String>,
+    /// It has a label or a jump, which have no meaning in a single line.
     pub needs_a_file: bool,
     /// Its comment is `;;`.
     pub is_last: bool,
@@ -29,9 +32,18 @@ impl ReplLine {
         Self {
             is_blank: first.is_none(),
             asks_for_help: first.is_some_and(|word| word.eq_ignore_ascii_case("help")),
+            quit_command: Some(code.trim_matches(is_blank))
+                .filter(|code| is_quit_command(code))
+                .map(String::from),
             needs_a_file: opcode.is_some_and(|opcode| opcode.info().group == Group::Jump)
                 || second.is_some_and(|token| token.kind == TokenKind::Colon),
             is_last: decode::is_terminator(comment),
         }
     }
+}
+
+fn is_quit_command(code: &str) -> bool {
+    let word = code.trim_start_matches([':', '.', '/', '\\']).trim_end_matches("()");
+    ["quit", "q", "bye", "exit"].iter().any(|known| word.eq_ignore_ascii_case(known))
+        && Opcode::from_mnemonic(code).is_none()
 }

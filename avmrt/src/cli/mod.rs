@@ -2,7 +2,6 @@
 
 pub mod command;
 pub mod options;
-mod output;
 mod read;
 pub mod report;
 pub mod run;

@@ -3,13 +3,12 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use avm_cli::{Console, Excerpt, Failure, Status};
+use avm_cli::{AutoFlush, Console, Excerpt, Failure, Status};
 
 use super::options::RunOptions;
-use super::output::Output;
 use super::report::report_trap;
 use super::{stats, trace};
-use crate::machine::RunError;
+use crate::machine::{Machine, RunError};
 use crate::program::Program;
 
 /// A program that is about to run.
@@ -19,35 +18,35 @@ pub struct Job<'a> {
     pub program: &'a Program,
     /// The name of the file that it came from.
     pub name: &'a str,
-    /// How long it took to get it from there.
+    /// How long it took to load.
     pub load_time: Duration,
     /// The flags.
     pub options: &'a RunOptions,
 }
 
 impl Job<'_> {
-    /// Runs it into standard output. `excerpt` fetches a source line, if the source is at hand.
+    /// Runs it into standard output. `excerpt` fetches a source line, if the source is available.
+    ///
+    /// # Errors
+    ///
+    /// A `--set` is wrong, or the output cannot be written.
     pub fn run(
         &self,
         console: &Console,
         excerpt: impl FnOnce(u32) -> Option<Excerpt>,
     ) -> Result<Status, Failure> {
         let mut machine = self.options.machine(self.program)?;
-        let mut out = Output::stdout();
         let start = Instant::now();
         let outcome = if self.options.trace {
-            trace::run(&mut machine, self.program, &mut out)
+            trace::run(&mut machine, self.program).unwrap_or_else(|| run_to_end(&mut machine))
         } else {
-            machine.run(&mut out)
+            run_to_end(&mut machine)
         };
         let trap = match outcome {
             Ok(()) => None,
             Err(RunError::Trap(trap)) => Some(trap),
             Err(RunError::Output(error)) => return Err(Failure::writing(error)),
         };
-        let says_more = trap.is_some() || self.options.stats;
-        if says_more { out.end_line_for_message() } else { out.flush() }
-            .map_err(Failure::writing)?;
         let run_time = start.elapsed();
 
         if let Some(trap) = &trap {
@@ -58,4 +57,11 @@ impl Job<'_> {
         }
         Ok(if trap.is_some() { Status::ProgramError } else { Status::Success })
     }
+}
+
+/// Runs into standard output, which is flushed before this returns.
+fn run_to_end(machine: &mut Machine) -> Result<(), RunError> {
+    let mut out = AutoFlush::stdout();
+    let outcome = machine.run(&mut out);
+    out.flush().map_err(RunError::Output).and(outcome)
 }

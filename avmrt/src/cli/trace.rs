@@ -1,18 +1,18 @@
 //! `--trace`: a run in the first tier alone, with a line for each instruction.
 
 use std::fmt::{self, Display};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::Write;
 
+use avm_cli::{AutoFlush, Stdout};
 use shared::Operand;
 use shared::internal::bytecode::{Module, code};
 use shared::internal::operand::OperandText;
 
-use super::output::Output;
 use crate::machine::{Machine, MachineInternals, RunError};
 use crate::program::Program;
 
-/// The values shown of a deep stack.
-const SHOWN_VALUES: usize = 6;
+/// A deeper stack is shown by its top values.
+const MAX_SHOWN_VALUES: usize = 6;
 
 /// Displays the top `max` values of a stack with their types, the top last.
 pub fn stack_text(stack: &[Operand], max: usize) -> impl Display {
@@ -29,41 +29,42 @@ pub fn stack_text(stack: &[Operand], max: usize) -> impl Display {
     })
 }
 
-pub fn run(machine: &mut Machine, program: &Program, out: &mut Output) -> Result<(), RunError> {
+/// Runs to the end, and gives the result. If the trace cannot be written, it stops early with
+/// `None`, and the caller should finish the run without a trace.
+pub fn run(machine: &mut Machine, program: &Program) -> Option<Result<(), RunError>> {
     let module = program.module();
     let place_width = place(module, module.code().len()).len().max(4);
     let texts = code::instructions(module.code()).map(|(_, each)| module.instruction_text(each));
     let text_width = texts.map(|text| text.to_string().len()).max().unwrap_or(0).min(40);
 
-    let is_terminal = io::stderr().is_terminal();
-    let mut log = BufWriter::new(io::stderr());
-    let mut written = Vec::new();
-    let mut goes_on = true;
-    while goes_on {
+    let mut log = AutoFlush::stderr();
+    let mut output = Vec::new();
+    loop {
         let offset = machine.offset();
-        goes_on = machine.step(&mut written)?;
-        let Some(instruction) = code::decode(module.code(), offset) else { break };
-        let (place, text) =
-            (place(module, offset), module.instruction_text(instruction).to_string());
-        let stack = stack_text(machine.stack(), SHOWN_VALUES).to_string();
-        // The two streams may end up in one place, so each is flushed before the other goes on.
+        let continues = match machine.step(&mut output) {
+            Ok(continues) => continues,
+            Err(error) => return Some(Err(error)),
+        };
+        // Both streams may go to one place, so the earlier lines of the trace are written first.
         let mut logged = Ok(());
-        if !written.is_empty() {
+        if !output.is_empty() {
             logged = log.flush();
-            out.write_all(&written)
-                .and_then(|()| out.end_line_for_message())
-                .map_err(RunError::Output)?;
-            written.clear();
+            if let Err(error) = Stdout.write_all(&output) {
+                return Some(Err(RunError::Output(error)));
+            }
+            output.clear();
         }
-        let logged = logged
-            .and_then(|()| writeln!(log, "{place:>place_width$}  {text:<text_width$}  {stack}"))
-            .and_then(|()| if is_terminal { log.flush() } else { Ok(()) });
-        // Nobody reads the trace any more, but the program's own output is still owed.
-        if logged.is_err() {
-            return machine.run(out);
+        let place = place(module, offset);
+        let text = module.instruction_text(code::decode(module.code(), offset)?).to_string();
+        let stack = stack_text(machine.stack(), MAX_SHOWN_VALUES);
+        // One write for each line, so that a signal cannot cut a line.
+        let line = format!("{place:>place_width$}  {text:<text_width$}  {stack}\n");
+        let logged = logged.and_then(|()| log.write_all(line.as_bytes()));
+        if !continues {
+            return Some(Ok(()));
         }
+        logged.ok()?;
     }
-    Ok(())
 }
 
 /// The instruction's line, or its offset if the file is stripped.

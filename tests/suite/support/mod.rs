@@ -3,6 +3,8 @@
 pub mod generate;
 pub mod reference;
 mod sandbox;
+#[cfg(unix)]
+pub mod terminal;
 
 use avmrt::{Machine, Program, RunError};
 use proptest::test_runner::{Config, RngSeed};
@@ -39,7 +41,7 @@ pub fn run(machine: &mut Machine, output: &mut Vec<u8>) -> Option<(&'static str,
     }
 }
 
-/// Gives a changed file its true length and checksum, so that the checks behind those are reached.
+/// Corrects the length and checksum of a changed file, so that the loader reaches its later checks.
 pub fn reseal(mut file: Vec<u8>) -> Vec<u8> {
     let (length, contents) = (file.len() as u32, file.len() - 4);
     file[6..10].copy_from_slice(&length.to_le_bytes());

@@ -25,9 +25,26 @@ fn binaries() -> &'static Path {
     Path::new(env!("CARGO_BIN_EXE_avm")).parent().unwrap()
 }
 
+/// Under `nohup` or in the background, the tests start with some signals ignored, and the commands
+/// would inherit that. A handler that does nothing has the same effect here, and is not inherited.
+#[cfg(unix)]
+fn stop_passing_on_ignored_signals() {
+    use std::sync::Arc;
+    use std::sync::atomic::AtomicBool;
+
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
+    for signal in [SIGHUP, SIGINT, SIGQUIT] {
+        if avm_cli::is_signal_ignored(signal) {
+            signal_hook::flag::register(signal, Arc::new(AtomicBool::new(false))).unwrap();
+        }
+    }
+}
+
 impl Sandbox {
     /// A folder with these files in it.
     pub fn with(files: &[(&str, &str)]) -> Self {
+        #[cfg(unix)]
+        stop_passing_on_ignored_signals();
         let sandbox = Self { folder: TempDir::new().unwrap(), home: TempDir::new().unwrap() };
         files.iter().for_each(|(name, contents)| sandbox.write(name, contents));
         sandbox

@@ -3,6 +3,7 @@
 //!
 //! This crate serves those commands alone, and may change in any release.
 
+mod auto_flush;
 mod console;
 mod file;
 mod launch;
@@ -12,6 +13,7 @@ mod signal;
 mod status;
 mod stream;
 
+pub use auto_flush::AutoFlush;
 pub use console::Console;
 pub use file::{check_replaceable, descriptor_number, write_file};
 pub use launch::launch;

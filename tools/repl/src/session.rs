@@ -1,10 +1,10 @@
-//! Each line is a program of its own, run on the machine that the last one left.
+//! Each line is a program of its own, and all of them run on the same machine.
 
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use avm_cli::{Console, Failure, Status};
+use avm_cli::{Console, Failure, Place, Report, Status, Stdout};
 use avmc::internal::{ReplLine, Source, SourceOptions, build};
 use avmrt::internal::{MachineInternals, RunOptions, parse_setting, report_trap, stack_text};
 use avmrt::{Machine, Operand, Program, RunError, TrapKind, Type};
@@ -14,7 +14,7 @@ use shared::internal::text::{Quoted, is_name};
 use crate::prompt::Prompt;
 
 const NAME: &str = "<repl>";
-const SHOWN_VALUES: usize = 20;
+const MAX_SHOWN_VALUES: usize = 20;
 
 struct Repl<'a> {
     source_options: &'a SourceOptions,
@@ -22,11 +22,15 @@ struct Repl<'a> {
     console: &'a Console,
     /// Made for the first line that assembles.
     machine: Option<Machine>,
-    /// Each line numbers its registers afresh, so between lines they are kept by name.
+    /// Each line gives its registers new numbers, so between lines they are kept by name.
     registers: HashMap<String, Operand>,
 }
 
 /// Reads and runs lines until `exit` or the end of the input.
+///
+/// # Errors
+///
+/// A `--set` is wrong, or reading or writing fails. An error in a line is only reported.
 pub fn run(
     source_options: &SourceOptions,
     run_options: &RunOptions,
@@ -57,9 +61,17 @@ impl Repl<'_> {
         let typed = ReplLine::of(line);
         let mut output = Vec::new();
         if typed.asks_for_help {
-            write_help(&mut io::stdout()).map_err(Failure::writing)?;
+            write_help(&mut Stdout).map_err(Failure::writing)?;
         } else if !typed.is_blank {
-            if typed.needs_a_file {
+            if let Some(word) = &typed.quit_command {
+                self.console.report(&Report {
+                    code: "unknown-instruction",
+                    message: &format!("unknown instruction {}", Quoted(word)),
+                    place: Some(Place { file: NAME, line: Some(number), column: None }),
+                    help: Some("to leave, type `exit` or press Ctrl-D"),
+                    ..Report::default()
+                });
+            } else if typed.needs_a_file {
                 let failure = Failure::new("usage", "labels and jumps need a file");
                 self.console.fail(&failure.with_help("save the program, and run `avm FILE`"));
             } else if self.evaluate(Source::typed(NAME, number, line), &mut output)?.is_break() {
@@ -115,8 +127,8 @@ impl Repl<'_> {
             output.push(b'\n');
         }
         let stack = self.machine.as_ref().map(Machine::stack).unwrap_or_default();
-        writeln!(output, "{}", stack_text(stack, SHOWN_VALUES))?;
-        io::stdout().write_all(&output)
+        writeln!(output, "{}", stack_text(stack, MAX_SHOWN_VALUES))?;
+        Stdout.write_all(&output)
     }
 }
 

@@ -1,0 +1,65 @@
+//! What Tab completes.
+
+use rustyline::Context;
+use rustyline::completion::Completer;
+use shared::Type;
+use shared::internal::instruction::{ArgumentKind, Opcode};
+
+/// Completes mnemonics and types.
+pub struct Words;
+
+impl Completer for Words {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        Ok(completions(&line[..cursor]))
+    }
+}
+
+impl rustyline::Helper for Words {}
+impl rustyline::highlight::Highlighter for Words {}
+impl rustyline::validate::Validator for Words {}
+impl rustyline::hint::Hinter for Words {
+    type Hint = String;
+}
+
+/// Where the last word of `typed` starts, and what it could become.
+fn completions(typed: &str) -> (usize, Vec<String>) {
+    let (before, word) = typed.split_at(typed.trim_end_matches(char::is_alphanumeric).len());
+    let takes = |opcode: Opcode| opcode.info().argument;
+    let mut candidates: Vec<String> = if before.trim().is_empty() {
+        let with_blank = |&opcode: &Opcode| match takes(opcode) {
+            ArgumentKind::None => Some(opcode.to_string()),
+            ArgumentKind::Constant | ArgumentKind::Register => Some(format!("{opcode} ")),
+            ArgumentKind::Label => None,
+        };
+        Opcode::ALL.iter().filter_map(with_blank).chain(["help".into()]).collect()
+    } else if Opcode::from_mnemonic(before.trim()).map(takes) == Some(ArgumentKind::Constant) {
+        Type::ALL.iter().map(|ty| format!("{ty}(")).collect()
+    } else {
+        Vec::new()
+    };
+    candidates.retain(|candidate| candidate.starts_with(&word.to_ascii_lowercase()));
+    (before.len(), candidates)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::completions;
+
+    #[test]
+    fn completes_mnemonics_first_and_types_after_them() {
+        assert_eq!(completions("  PU"), (2, vec!["push ".to_owned()]));
+        assert_eq!(completions("du").1, ["dump", "dup"]);
+        assert_eq!(
+            completions("assert i"),
+            (7, ["int8(", "int16(", "int32("].map(From::from).into())
+        );
+        assert!(completions("pop i").1.is_empty());
+    }
+}

@@ -1,0 +1,93 @@
+//! Reading lines from a terminal, with editing, completion and history.
+
+use std::env;
+use std::io::{self, ErrorKind, IsTerminal};
+
+use avm_cli::{Console, Failure};
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{Behavior, CompletionType, Config, Editor};
+
+use crate::completion::Words;
+use crate::history::HistoryFile;
+
+const MAX_HISTORY_LINES: usize = 1000;
+/// The values of `TERM` for which `rustyline` does no editing.
+const TERMINALS_WITHOUT_EDITING: [&str; 3] = ["dumb", "cons25", "emacs"];
+
+pub struct LineEditor<'a> {
+    editor: Editor<Words, FileHistory>,
+    history_file: HistoryFile<'a>,
+    console: &'a Console,
+}
+
+impl<'a> LineEditor<'a> {
+    /// An editor for the terminal on standard input, or `None` if that terminal cannot have one.
+    ///
+    /// # Errors
+    ///
+    /// The terminal cannot be set up.
+    pub fn open(console: &'a Console) -> Result<Option<Self>, Failure> {
+        let Some(behavior) = behavior() else { return Ok(None) };
+        let config = Config::builder()
+            .behavior(behavior)
+            .auto_add_history(true)
+            .completion_type(CompletionType::List)
+            .max_history_size(MAX_HISTORY_LINES)
+            .map_err(unreadable)?;
+        let mut editor = Editor::with_config(config.build()).map_err(unreadable)?;
+        editor.set_helper(Some(Words));
+        let history_file = HistoryFile::load(editor.history_mut(), console);
+        Ok(Some(Self { editor, history_file, console }))
+    }
+
+    /// The text that was entered, which has several lines after a bracketed paste.
+    ///
+    /// # Errors
+    ///
+    /// The terminal cannot be read.
+    pub fn read(&mut self, prompt: &str) -> Result<Option<String>, Failure> {
+        loop {
+            match self.editor.readline(prompt) {
+                Ok(text) => {
+                    // Saved at once, because a closed window or a signal may end the process.
+                    self.history_file.append(self.editor.history_mut());
+                    return Ok(Some(text));
+                }
+                Err(ReadlineError::Interrupted) => {}
+                Err(ReadlineError::Eof) => return Ok(None),
+                Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
+                    let failure = Failure::new("io", "the terminal sent a byte that is not UTF-8");
+                    self.console.fail(&failure.with_help(
+                        "enter this line again, and any lines that were pasted after it",
+                    ));
+                }
+                Err(error) => return Err(unreadable(error)),
+            }
+        }
+    }
+}
+
+/// Where the editor reads and draws. It opens the terminal itself if it can, so that the prompt
+/// shows when standard output is redirected, and a non-blocking standard input does not matter.
+fn behavior() -> Option<Behavior> {
+    let name = env::var("TERM").unwrap_or_default().to_ascii_lowercase();
+    if TERMINALS_WITHOUT_EDITING.contains(&name.as_str()) {
+        return None;
+    }
+    #[cfg(unix)]
+    {
+        use nix::fcntl::{FcntlArg, OFlag, fcntl};
+        // This fails unless standard input is the controlling terminal, which `rustyline` opens.
+        if nix::unistd::tcgetpgrp(io::stdin()).is_err() {
+            let flags = OFlag::from_bits_truncate(fcntl(io::stdin(), FcntlArg::F_GETFL).ok()?);
+            let is_usable = io::stdout().is_terminal() && !flags.contains(OFlag::O_NONBLOCK);
+            return is_usable.then_some(Behavior::Stdio);
+        }
+    }
+    Some(Behavior::PreferTerm)
+}
+
+fn unreadable(error: ReadlineError) -> Failure {
+    Failure::new("io", format!("cannot read from the terminal: {error}"))
+}
