@@ -1,7 +1,7 @@
 //! Reading lines from a terminal, with editing, completion and history.
 
 use std::env;
-use std::io::{self, ErrorKind, IsTerminal};
+use std::io::ErrorKind;
 
 use avm_cli::{Console, Failure};
 use rustyline::error::ReadlineError;
@@ -77,6 +77,8 @@ fn behavior() -> Option<Behavior> {
     }
     #[cfg(unix)]
     {
+        use std::io::{self, IsTerminal};
+
         use nix::fcntl::{FcntlArg, OFlag, fcntl};
         // This fails unless standard input is the controlling terminal, which `rustyline` opens.
         if nix::unistd::tcgetpgrp(io::stdin()).is_err() {

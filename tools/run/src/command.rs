@@ -41,7 +41,7 @@ Examples:
   avm --repl                     try instructions one at a time
 
 Exit status: 0 success, 1 an assembly error or a trap, 2 bad usage or I/O.
-With several files it is the worst of theirs.";
+With several files it is the highest of theirs.";
 
 /// Does what the arguments ask.
 ///
