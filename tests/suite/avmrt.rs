@@ -3,8 +3,7 @@
 use crate::support::Sandbox;
 
 fn assembled(source: &str) -> Sandbox {
-    let sandbox = Sandbox::with(&[("p.avm", source)]);
-    sandbox.run("avmc p.avm").says(0, &[]);
+    let sandbox = Sandbox::with_program(source);
     sandbox.run("avmc p.avm --strip -o s.avmb").says(0, &[]);
     sandbox
 }

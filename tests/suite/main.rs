@@ -22,6 +22,8 @@ mod repl;
 mod robustness;
 mod samples;
 #[cfg(unix)]
+mod signals;
+#[cfg(unix)]
 mod streams;
 mod support;
 #[cfg(unix)]

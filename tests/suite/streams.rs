@@ -1,172 +1,18 @@
-//! Output that must arrive despite signals, limits and non-blocking streams.
+//! Standard streams that are limited in size, merged or non-blocking.
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
-use std::os::unix::process::ExitStatusExt;
-use std::process::Child;
 use std::thread;
 use std::time::Duration;
 
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::Pid;
 
 use crate::support::Sandbox;
-
-const DUMP_FOREVER: &str = "push int8(7)\ntop: dump\njmp top";
-
-/// A process that is killed if its test fails.
-struct Running(Child);
-
-impl Running {
-    fn start(sandbox: &Sandbox, script: &str) -> Self {
-        Self(sandbox.shell_command(script).spawn().unwrap())
-    }
-
-    fn signal(&self, signal: Signal) {
-        kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
-    }
-
-    #[track_caller]
-    fn wait_for_output(&self) {
-        let stdout = self.0.stdout.as_ref().unwrap().as_fd();
-        let ready = poll(&mut [PollFd::new(stdout, PollFlags::POLLIN)], u16::MAX);
-        assert_eq!(ready, Ok(1), "no output arrived");
-    }
-
-    #[track_caller]
-    fn assert_reads(&mut self, expected: &str) {
-        let (mut bytes, mut filled) = (vec![0; expected.len()], 0);
-        while filled < bytes.len() {
-            self.wait_for_output();
-            let count = self.0.stdout.as_mut().unwrap().read(&mut bytes[filled..]).unwrap();
-            assert!(count > 0, "the output ended after {filled} bytes");
-            filled += count;
-        }
-        assert_eq!(bytes, expected.as_bytes());
-    }
-
-    #[track_caller]
-    fn assert_dies_by(&mut self, signal: Signal) {
-        assert_eq!(self.0.wait().unwrap().signal(), Some(signal as i32));
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-/// A folder with `p.avm` and `p.avmb`.
-fn with_program(source: &str) -> Sandbox {
-    let sandbox = Sandbox::with(&[("p.avm", source)]);
-    sandbox.run("avmc p.avm").says(0, &[]);
-    sandbox
-}
-
-fn dump_then_loop(times: usize) -> String {
-    format!("push int8(7)\n{}top: jmp top", "dump\n".repeat(times))
-}
-
-#[test]
-fn output_arrives_while_a_loop_runs_and_a_signal_still_kills() {
-    // A few writes are not buffered, and many are.
-    for times in [1, 1000] {
-        let sandbox = with_program(&dump_then_loop(times));
-        for (command, signal) in [("avm p.avm", Signal::SIGINT), ("avmrt p.avmb", Signal::SIGTERM)]
-        {
-            let mut running = Running::start(&sandbox, &format!("exec {command} --fuel unlimited"));
-            running.assert_reads(&"7\n".repeat(times));
-            running.signal(signal);
-            running.assert_dies_by(signal);
-        }
-    }
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn a_signal_waits_for_what_is_still_buffered() {
-    // The last `dump` is one write that fits in the buffer, and is larger than the pipe.
-    let (small, large) = ("dump\n".repeat(100), "dup\n".repeat(999));
-    let source = format!("push int8(7)\n{small}pop\npush double(1e40)\n{large}dump\ntop: jmp top");
-    let expected = "7\n".repeat(100) + &format!("{}\n", 1e40).repeat(1000);
-    let sandbox = with_program(&source);
-    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
-        let (mut reader, writer) = io::pipe().unwrap();
-        if fcntl(&writer, FcntlArg::F_SETPIPE_SZ(1 << 14)) != Ok(1 << 14) {
-            return eprintln!("skipped: a pipe holds at least one page, and pages are large here");
-        }
-        let mut command = sandbox.command("avmrt p.avmb --fuel unlimited");
-        let mut running = Running(command.stdout(writer.try_clone().unwrap()).spawn().unwrap());
-        wait_until_full(&writer);
-        drop((command, writer));
-        running.signal(signal);
-        // A process that did not catch the signal would now end with its output unwritten.
-        thread::sleep(Duration::from_millis(10));
-        let mut output = String::new();
-        reader.read_to_string(&mut output).unwrap();
-        running.assert_dies_by(signal);
-        assert!(output == expected, "{} bytes of {}", output.len(), expected.len());
-    }
-}
-
-#[test]
-fn a_trace_ends_with_a_whole_line_after_a_signal() {
-    let sandbox = with_program(&dump_then_loop(100));
-    let mut running = Running::start(&sandbox, "exec avm p.avm --fuel unlimited --trace 2>log");
-    running.assert_reads(&"7\n".repeat(100));
-    running.signal(Signal::SIGINT);
-    running.assert_dies_by(Signal::SIGINT);
-    assert!(sandbox.read("log").ends_with(b"[int8(7)]\n"));
-}
-
-#[test]
-fn a_full_pipe_does_not_keep_the_process_alive() {
-    // The first blocks the main thread. The second fills the pipe, and blocks only the flusher.
-    for source in [DUMP_FOREVER.into(), dump_then_loop(50_000)] {
-        let sandbox = with_program(&source);
-        let (_reader, writer) = io::pipe().unwrap();
-        let mut command = sandbox.command("avmrt p.avmb --fuel unlimited");
-        let mut running = Running(command.stdout(writer.try_clone().unwrap()).spawn().unwrap());
-        wait_until_full(&writer);
-        running.signal(Signal::SIGTERM);
-        running.assert_dies_by(Signal::SIGTERM);
-    }
-}
-
-#[test]
-fn an_ignored_signal_stays_ignored() {
-    let sandbox = with_program(DUMP_FOREVER);
-    let mut running = Running::start(&sandbox, "trap '' HUP INT; exec avm p.avm --fuel unlimited");
-    for signal in [Signal::SIGHUP, Signal::SIGINT] {
-        running.assert_reads(&"7\n".repeat(1000));
-        running.signal(signal);
-        running.assert_reads(&"7\n".repeat(1_000_000));
-    }
-    running.signal(Signal::SIGTERM);
-    running.assert_dies_by(Signal::SIGTERM);
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn output_is_complete_with_too_little_memory_for_a_thread() {
-    let sandbox = with_program(&format!("push int8(7)\n{}exit", "dump\n".repeat(200)));
-    sandbox.write("short.avm", "push int8(7)\ndump\nexit");
-    sandbox.run("avmc short.avm").prints("");
-    let run = |limit, file| sandbox.shell(&format!("ulimit -v {limit}; avmrt {file} || false"));
-    // The lowest limit that is always enough for a program that starts no thread.
-    let lowest = (1..).map(|step| step * 250).find(|&limit| run(limit, "short.avmb").status == 0);
-    for limit in (lowest.unwrap() + 250..).step_by(40).take(50) {
-        run(limit, "p.avmb").prints(&"7\n".repeat(200));
-    }
-}
+use crate::support::running::Running;
 
 #[test]
 fn a_file_size_limit_gives_an_error_and_not_a_signal() {
-    let sandbox = with_program(&format!("push int8(7)\n{}exit", "dump\n".repeat(5000)));
+    let sandbox = Sandbox::with_program(&format!("push int8(7)\n{}exit", "dump\n".repeat(5000)));
     for command in [
         "avm p.avm",
         "avmrt p.avmb",
@@ -185,7 +31,7 @@ fn a_file_size_limit_gives_an_error_and_not_a_signal() {
 
 #[test]
 fn a_message_starts_its_own_line_where_the_streams_are_merged() {
-    let sandbox = with_program("push int8(65)\nprint\nprint\nadd");
+    let sandbox = Sandbox::with_program("push int8(65)\nprint\nprint\nadd");
     sandbox.write("ends.avm", "push int8(65)\nprint\nexit");
     for (script, piece) in [
         ("avm p.avm --trace 2>&1", "\nA\n   2  print          [int8(65)]\nA\n   3  print "),
@@ -204,12 +50,6 @@ fn make_non_blocking(stream: impl AsFd) {
     fcntl(stream, FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).unwrap();
 }
 
-fn wait_until_full(pipe: impl AsFd) {
-    while poll(&mut [PollFd::new(pipe.as_fd(), PollFlags::POLLOUT)], PollTimeout::ZERO) == Ok(1) {
-        thread::sleep(Duration::from_millis(1));
-    }
-}
-
 /// Gives a process time to reach a stream that is not ready. The tests also pass if it is slower.
 fn let_it_run() {
     thread::sleep(Duration::from_millis(100));
@@ -217,7 +57,7 @@ fn let_it_run() {
 
 #[test]
 fn a_non_blocking_input_is_waited_for() {
-    let sandbox = with_program("push int8(7)\ndump\nexit");
+    let sandbox = Sandbox::with_program("push int8(7)\ndump\nexit");
     for (line, file) in
         [("avm", "p.avm"), ("avm --repl", "p.avm"), ("avmc -", "p.avm"), ("avmrt -", "p.avmb")]
     {
@@ -234,7 +74,7 @@ fn a_non_blocking_input_is_waited_for() {
 
 #[test]
 fn a_non_blocking_output_is_waited_for() {
-    let sandbox = with_program(&format!("push int8(7)\n{}exit", "dump\n".repeat(100)));
+    let sandbox = Sandbox::with_program(&format!("push int8(7)\n{}exit", "dump\n".repeat(100)));
     sandbox.write("bad.avm", "psuh");
     for command in [
         "avm p.avm",

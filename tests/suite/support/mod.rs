@@ -2,6 +2,8 @@
 
 pub mod generate;
 pub mod reference;
+#[cfg(unix)]
+pub mod running;
 mod sandbox;
 #[cfg(unix)]
 pub mod terminal;

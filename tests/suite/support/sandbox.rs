@@ -50,6 +50,13 @@ impl Sandbox {
         sandbox
     }
 
+    /// A folder with this source as `p.avm`, and its bytecode as `p.avmb`.
+    pub fn with_program(source: &str) -> Self {
+        let sandbox = Self::with(&[("p.avm", source)]);
+        sandbox.run("avmc p.avm").says(0, &[]);
+        sandbox
+    }
+
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.folder.path().join(name)
     }
