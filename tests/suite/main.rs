@@ -30,4 +30,6 @@ mod support;
 mod terminal;
 #[cfg(unix)]
 mod tester;
+#[cfg(unix)]
+mod tester_causes;
 mod tiers;

@@ -1,4 +1,4 @@
-//! `avm-test` against wrappers around `avm`: fair to every style, and fooled by no planted fault.
+//! `avm-test` against wrappers around `avm`: its flags, scripts and processes.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -32,7 +32,7 @@ macro_rules! styles {
         #[test]
         fn $name() {
             let sandbox = wrapper($body);
-            assert!(report(&sandbox, "", 0).contains("\npairs "));
+            assert!(report(&sandbox, "--all", 0).contains("\npairs "));
             report(&sandbox, "--random 40 --seed 1", 0);
         }
     )*};
@@ -73,11 +73,11 @@ fn passes_avm_itself_on_everything() {
 fn fails_each_planted_fault() {
     let rewriting = |script: &str| format!("program | awk '{script} 1' | avm");
     for (body, filter, verdict) in [
-        (rewriting(r#"/^add/ { $0 = "sub" }"#), "add-int8-", "wrong result"),
+        (rewriting(r#"/^add/ { $0 = "sub" }"#), "add-int8-", "it gave an error"),
         (rewriting(r#"/^div/ { print "swap" }"#), "div-order", "wrong result"),
         (rewriting(r#"{ gsub(/int8|int16/, "int32") }"#), "int8-with-int16", "it went on"),
         (rewriting(r#"{ gsub(/float/, "double") }"#), "int32-with-float", "it went on"),
-        (rewriting(r#"{ gsub(/int16/, "int8") }"#), "int8-widens", "wrong result"),
+        (rewriting(r#"{ gsub(/int16/, "int8") }"#), "int8-widens", "it gave an error"),
         (
             rewriting(r#"/^mul/ { print "push double(1)"; print }"#),
             "int32-mul-overflows",
@@ -89,12 +89,17 @@ fn fails_each_planted_fault() {
         ("program | avm 2>/dev/null".into(), "pop-on-empty", "no error message"),
         ("program | grep -v '^;;' | avm".into(), "stdin-ignores", "through standard input"),
         ("true".into(), "push-each", "wrong result"),
-        ("kill -FPE $$".into(), "int32-lowest-mod", "killed by a signal"),
-        ("echo 'Segmentation fault' >&2; exit 139".into(), "pop-on-empty", "killed by a signal"),
+        ("kill -FPE $$".into(), "int32-lowest-mod", "killed by signal 8"),
+        ("echo 'Segmentation fault' >&2; exit 139".into(), "pop-on-empty", "killed by signal 11"),
+        (
+            "program | avm 2>&- || echo 'vm.cpp:3:7: runtime error: null pointer' >&2".into(),
+            "pop-on-empty",
+            "a sanitizer reported",
+        ),
         ("sleep 600".into(), "assert-other-type --timeout 0.3", "did not end in time"),
         ("yes".into(), "exit-alone", "wrote without end"),
     ] {
-        let text = report(&wrapper(&body), &format!("--filter {filter}"), 1);
+        let text = report(&wrapper(&body), &format!("--all --filter {filter}"), 1);
         for piece in [verdict, "FAIL ", "rule:", "program:", "expected:", "got:"] {
             assert!(text.contains(piece), "no {piece:?} for `{body}` in\n{text}");
         }
@@ -106,7 +111,7 @@ fn an_open_question_is_a_note() {
     let lenient = wrapper("program | sed 's/^assert int32/assert int8/' | avm");
     let text = report(&lenient, "--filter assert-other-type", 0);
     assert!(
-        text.starts_with("note traps/assert-other-type") && text.contains("0 failed, 1 note"),
+        text.contains("\nnote traps/assert-other-type: ") && text.contains("0 failed, 1 note"),
         "{text}"
     );
 }
@@ -116,16 +121,27 @@ fn extensions_are_tried_only_on_request() {
     let without_swap = wrapper("program | grep -v '^swap' | avm");
     report(&without_swap, "--filter instructions/s", 0);
     assert!(
-        report(&without_swap, "--filter instructions/s --extensions", 1)
+        report(&without_swap, "--filter instructions/s --extensions --all", 1)
             .contains("FAIL instructions/swap")
     );
 }
 
 #[test]
 fn many_hangs_cut_the_run_short() {
-    assert!(
-        report(&wrapper("sleep 600"), "--timeout 0.1", 1).contains("not run, after too many hangs")
-    );
+    let sandbox = wrapper("program | grep -q float && sleep 600; program | avm");
+    let text = report(&sandbox, "--filter pairs/add --timeout 0.2", 1);
+    assert!(text.contains("not run, after too many hangs"), "{text}");
+    let text = report(&wrapper("sleep 600"), "--timeout 0.1", 1);
+    assert!(text.contains("does not run even the simplest program. The VM hangs."), "{text}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hangup_stays_ignored_under_nohup() {
+    let sandbox = wrapper("kill -HUP $PPID; program | avm");
+    let command = "avm-test --against ./vm --filter exit-alone --timeout 60";
+    sandbox.shell(&format!("trap '' HUP; exec {command}")).says(0, &[]);
+    sandbox.shell(command).says(2, &["interrupted"]);
 }
 
 #[test]
@@ -135,7 +151,7 @@ fn no_process_is_left_behind() {
         wrapper("sleep 600 & echo $! >>pids; setsid sleep 600 & echo $! >>pids; program | avm");
     report(&sandbox, "--filter exit-alone", 0);
     let pids = String::from_utf8(sandbox.read("pids")).unwrap();
-    assert_eq!(pids.lines().count(), 8);
+    assert!(pids.lines().count() >= 8);
     assert!(pids.lines().all(|pid| !fs::exists(format!("/proc/{pid}")).unwrap()));
 }
 
@@ -179,12 +195,69 @@ fn own_scripts_are_run_and_reported_as_junit() {
 }
 
 #[test]
+fn a_difference_that_no_probe_explains_is_shrunk() {
+    let drops_third_push =
+        r#"program | awk '/^push/ && ++count == 3 && !/int32/ { next } 1' | avm"#;
+    let sandbox = wrapper(&format!(
+        "program | grep -q mul && {{ {drops_third_push}; exit; }}; program | avm"
+    ));
+    let text = report(&sandbox, "--random 12 --seed 2 --via file", 1);
+    assert!(text.contains("breaks this rule") && !text.contains(" 7 | "), "{text}");
+}
+
+#[test]
+fn a_misspelt_directive_gets_a_warning() {
+    let script =
+        "; test: a note\npush int8(3) ; ouput: 3\n; Error: overflow\n; out 3\nexit ; out of here";
+    let finished = Sandbox::with(&[("s.avm", script)]).run("avm-test s.avm");
+    finished.says(0, &["s.avm:2", "s.avm:3", "s.avm:4", "`; out:`", "`; error:`"]);
+    assert_eq!(finished.stderr.matches("warning[unknown-directive]").count(), 3);
+}
+
+#[test]
+fn a_script_that_runs_too_long_is_not_out_of_fuel() {
+    let script = "; flags: --fuel unlimited\nagain: jmp again ; error: out-of-fuel";
+    let finished = Sandbox::with(&[("s.avm", script)]).run("avm-test s.avm --timeout 0.01");
+    let text = &finished.says(1, &[]).stdout;
+    assert!(text.contains("did not end in time") && text.contains("got:      (stopped"), "{text}");
+}
+
+#[test]
+fn junit_does_not_replace_a_script() {
+    let sandbox = wrapper("touch started; program | avm");
+    sandbox.write("k/a.avm", "exit");
+    sandbox.write("k/b.avm", "exit");
+    sandbox.shell("avm-test --against ./vm --junit k/*.avm").says(2, &["would replace"]);
+    assert!(sandbox.read("k/a.avm") == b"exit" && !sandbox.path("started").exists());
+    for _ in 0..2 {
+        sandbox.run("avm-test --junit out.avm k").says(0, &[]);
+    }
+}
+
+#[test]
+fn a_bad_first_line_is_named() {
+    for (script, cause) in [
+        ("#!/bin/sh\r\nexit\r\n", "ends in CRLF"),
+        ("#!/usr/bin/env sh\r\nexit\r\n", "ends in CRLF"),
+        ("#!/bin/sh -e\r\nexit\r\n", "ends in CRLF"),
+        ("#! /no/such/python -u\n", "names `/no/such/python`"),
+    ] {
+        let sandbox = Sandbox::with(&[("script", script)]);
+        let finished =
+            sandbox.shell("cp script vm; chmod +x vm; avm-test --against ./vm --timeout 60");
+        finished.says(2, &["cannot start `./vm`", cause]);
+    }
+}
+
+#[test]
 fn a_bad_call_is_status_2() {
     let sandbox = Sandbox::with(&[("plain", ""), ("odd.avm", "; via: post")]);
     sandbox.run("avm-test --against ./none").says(2, &["cannot start `./none`"]);
     sandbox.run("avm-test --against ./plain").says(2, &["cannot start `./plain`"]);
     wrapper("./unbuilt").run("avm-test --against ./vm").says(2, &["cannot start", "unbuilt"]);
     sandbox.run("avm-test --filter no-such-case").says(2, &["no cases"]);
+    sandbox.run("avm-test --against avm --random 4000000000").says(2, &["1..=1000000"]);
+    sandbox.run("avm-test --jobs 0").says(2, &["--jobs"]);
     sandbox.run("avm-test none.avm").says(2, &["cannot read `none.avm`"]);
     sandbox.run("avm-test odd.avm").says(2, &["line 1", "`file` or `stdin`"]);
 }

@@ -5,14 +5,24 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use avm_cli::{Console, Failure, Status};
-use clap::Parser;
+use avm_cli::{Console, Failure, Status, check_replaceable, write_file};
+use clap::{Parser, value_parser};
 use include_dir::Dir;
 
-use crate::foreign::Foreign;
-use crate::script::{Reach, Route, Script};
-use crate::verdict::{CaseResult, Verdict};
-use crate::{exact, junit, process, random, report, schedule, suite};
+use crate::cases::case::Case;
+use crate::cases::random::MAX_PROGRAMS;
+use crate::cases::script::{Requirement, Script};
+use crate::cases::{input, suite};
+use crate::compare::tested_vm::TestedVm;
+use crate::launch::launcher::Launcher;
+use crate::launch::process;
+use crate::program::Route;
+use crate::report::{by_case, by_cause, junit};
+use crate::runner::{Runner, test_this_vm};
+use crate::verdict::CaseResult;
+
+/// Each job is a thread, and starts three more for each run.
+const MAX_JOBS: u16 = 256;
 
 /// Test an implementation of AbstractVM: this one, or yours.
 #[derive(Parser)]
@@ -41,7 +51,8 @@ pub struct Arguments {
     /// Compare PROGRAM with this implementation on N generated programs
     #[arg(long, value_name = "N", requires = "against")]
     #[arg(conflicts_with_all = ["paths", "filter", "extensions"])]
-    random: Option<NonZero<u32>>,
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(MAX_PROGRAMS)))]
+    random: Option<u32>,
 
     /// The seed for --random [default: a new one, which the report shows]
     #[arg(long, value_name = "SEED", requires = "random")]
@@ -51,11 +62,19 @@ pub struct Arguments {
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
 
+    /// Show every case that differs, and not only one for each cause
+    #[arg(long)]
+    all: bool,
+
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
 
-    /// The time limit of each run
+    /// How many cases run at the same time [default: one for each processor]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=i64::from(MAX_JOBS)))]
+    jobs: Option<u16>,
+
+    /// The time limit of each run. PROGRAM gets a second, longer try
     #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = parse_seconds)]
     timeout: Duration,
 }
@@ -76,21 +95,35 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Does what the arguments ask. `built_in` has a folder of scripts for each group.
+///
+/// # Errors
+///
+/// There are no cases to run, a script cannot be read, the tested program cannot be started, or a
+/// report cannot be written. A case that fails is not an error, but a status.
 pub fn main(
     arguments: &Arguments,
     built_in: &Dir<'_>,
     console: &Console,
 ) -> Result<Status, Failure> {
-    let outcomes = test(arguments, built_in, console);
-    process::finish();
-    let outcomes = outcomes?;
-    Failure::unless_closed(report::write(&mut console.stdout(), &outcomes))?;
     if let Some(path) = &arguments.junit {
-        std::fs::write(path, junit::document(&outcomes)).map_err(|error| {
-            Failure::new("io", format!("cannot write `{}`: {error}", path.display()))
-        })?;
+        check_replaceable(path, junit::is_document)?;
     }
-    let has_failed = outcomes.iter().any(|each| matches!(each.verdict, Verdict::Failed(_)));
+    let results = test(arguments, built_in, console);
+    process::finish();
+    let results = results?;
+    let out = &mut console.stdout();
+    Failure::unless_closed(match arguments.against {
+        None => by_case::write(out, &results),
+        Some(_) => by_cause::write(out, &results, arguments.all),
+    })?;
+    if let Some(path) = &arguments.junit {
+        match write_file(path, junit::document(&results).as_bytes(), junit::is_document) {
+            // A reader that has seen enough must not change the status.
+            Err(Failure::ClosedPipe) => {}
+            written => written?,
+        }
+    }
+    let has_failed = results.iter().any(CaseResult::has_failed);
     Ok(if has_failed { Status::ProgramError } else { Status::Success })
 }
 
@@ -99,48 +132,59 @@ fn test(
     built_in: &Dir<'_>,
     console: &Console,
 ) -> Result<Vec<CaseResult>, Failure> {
-    let timeout = arguments.timeout;
+    let processors = || std::thread::available_parallelism().map_or(1, NonZero::get);
+    let jobs = arguments.jobs.map_or_else(processors, usize::from);
     let Some(program) = &arguments.against else {
-        let check = |script: &Script| Ok(CaseResult::of(script, exact::check(script, timeout)));
-        return schedule::in_parallel(&select(arguments, built_in)?, check);
+        let (scripts, _) = select(arguments, built_in, console)?;
+        return test_this_vm(&scripts, arguments.timeout, jobs);
     };
-    let start = || Foreign::start(program, &arguments.args, timeout, arguments.via);
+    let launcher = Launcher::new(program, &arguments.args, arguments.timeout, jobs);
     if let Some(count) = arguments.random {
-        let (foreign, seed) =
-            (start()?, arguments.seed.unwrap_or_else(|| fastrand::u32(..).into()));
+        let vm = TestedVm::start(launcher, arguments.via)?;
+        let seed = arguments.seed.unwrap_or_else(|| fastrand::u32(..).into());
         console.note(format_args!("repeat this run with `--random {count} --seed {seed}`"));
-        return random::compare(&foreign, count.get(), seed);
+        return Runner::new(&vm, jobs)?.test_random(count as usize, seed);
     }
-    let (scripts, foreign) = (select(arguments, built_in)?, start()?);
-    schedule::in_parallel(&scripts, |script| Ok(CaseResult::of(script, foreign.check(script)?)))
+    let (scripts, others) = select(arguments, built_in, console)?;
+    Runner::new(&TestedVm::start(launcher, arguments.via)?, jobs)?.test(&scripts, &others)
 }
 
-/// The scripts that the arguments ask for. None at all is a mistake, and must not look like a pass.
-fn select(arguments: &Arguments, built_in: &Dir<'_>) -> Result<Vec<Script>, Failure> {
-    let mut scripts = match &arguments.paths[..] {
-        [] => suite::built_in(built_in)?,
-        paths => suite::read(paths)?,
+/// The scripts and other cases that the arguments ask for. To find none is an error, because it
+/// would look like a pass.
+fn select(
+    arguments: &Arguments,
+    built_in: &Dir<'_>,
+    console: &Console,
+) -> Result<(Vec<Script>, Vec<Case>), Failure> {
+    let (mut scripts, mut others) = match &arguments.paths[..] {
+        [] if arguments.against.is_some() => (suite::built_in(built_in)?, input::cases()),
+        [] => (suite::built_in(built_in)?, Vec::new()),
+        paths => (suite::read(paths, console)?, Vec::new()),
     };
     if let Some(filter) = &arguments.filter {
         scripts.retain(|script| script.full_name().contains(filter));
+        others.retain(|case| case.full_name().contains(filter));
     }
-    if scripts.is_empty() {
+    if scripts.is_empty() && others.is_empty() {
         return Err(Failure::new("usage", "there are no cases to run")
             .with_help("scripts end in `.avm`, and `--filter` looks in `group/name`"));
     }
+    if let Some(route) = arguments.via {
+        scripts.retain(|script| script.routes.contains(&route));
+        others.retain(|case| case.inputs.iter().any(|input| input.route() == route));
+    }
     if arguments.against.is_some() {
-        scripts.retain(|script| arguments.via.is_none_or(|route| script.routes.contains(&route)));
-        scripts.retain(|script| match script.reach() {
-            Reach::Core => true,
-            Reach::LooseGrammar | Reach::Extensions => arguments.extensions,
-            Reach::Flags => false,
+        scripts.retain(|script| match script.requirement() {
+            Requirement::Core => true,
+            Requirement::LooseGrammar | Requirement::Extensions => arguments.extensions,
+            Requirement::Flags => false,
         });
     }
-    if scripts.is_empty() {
+    if scripts.is_empty() && others.is_empty() {
         return Err(Failure::new("usage", "none of these cases applies to another implementation")
             .with_help(
                 "`--extensions` adds those beyond the assignment, except the ones with flags",
             ));
     }
-    Ok(scripts)
+    Ok((scripts, others))
 }

@@ -1,19 +1,30 @@
 //! The `avm-test` command: a conformance tester for this and any other implementation.
+//!
+//! Each module uses only those above it in this table.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `program` | the text of a program, and the ways to give it to a VM |
+//! | `flags`, `reference` | run a program on this implementation |
+//! | `launch` | runs the tested VM as a process |
+//! | `cases` | test scripts, and generated programs |
+//! | `compare` | decides whether the two runs differ |
+//! | `diagnosis` | finds the cause of a difference |
+//! | `verdict`, `schedule`, `runner` | run every case, and decide which ones fail |
+//! | `report` | writes the results |
+//! | `command` | the command line |
 
+mod cases;
 mod command;
-mod exact;
-mod foreign;
-mod judge;
-mod junit;
-mod number;
-#[cfg(target_os = "linux")]
-mod orphans;
-mod process;
-mod random;
+mod compare;
+mod diagnosis;
+mod flags;
+mod launch;
+mod program;
+mod reference;
 mod report;
+mod runner;
 mod schedule;
-mod script;
-mod suite;
 mod verdict;
 
 pub use command::{Arguments, main};

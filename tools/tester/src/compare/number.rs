@@ -22,6 +22,37 @@ pub fn agrees(printed: &str, expected: f64, slack: f64) -> bool {
     (value - expected).abs() <= half_a_digit + expected.abs() * slack
 }
 
+/// The length of the number at the start of `text`, in any usual notation. It is 0 if there is none.
+pub fn length(text: &[u8]) -> usize {
+    let digits_from = |at: usize| at + text[at..].iter().take_while(|b| b.is_ascii_digit()).count();
+    let sign_from = |at: usize| at + usize::from(matches!(text.get(at), Some(b'-' | b'+')));
+    let mut end = digits_from(sign_from(0));
+    if text.get(end) == Some(&b'.') {
+        end = digits_from(end + 1);
+    }
+    if !text[..end].iter().any(u8::is_ascii_digit) {
+        return 0;
+    }
+    if matches!(text.get(end), Some(b'e' | b'E')) {
+        let exponent = sign_from(end + 1);
+        end = Some(digits_from(exponent)).filter(|&after| after > exponent).unwrap_or(end);
+    }
+    end
+}
+
+/// Whether `expected` is one of the numbers in `text`, whatever stands around it.
+pub fn appears(expected: f64, text: &[u8]) -> bool {
+    let mut rest = text;
+    while !rest.is_empty() {
+        let (number, after) = rest.split_at(length(rest).max(1));
+        if str::from_utf8(number).is_ok_and(|number| agrees(number, expected, 0.0)) {
+            return true;
+        }
+        rest = after;
+    }
+    false
+}
+
 /// The power of ten of the last digit that is not a zero at the end.
 fn last_digit(printed: &str) -> f64 {
     let (digits, exponent) = printed.split_once(['e', 'E']).unwrap_or((printed, "0"));

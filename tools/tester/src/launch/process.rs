@@ -1,21 +1,21 @@
-//! Running a program that cannot be trusted to end, to be brief, or to clean up.
+//! Running a program that may never end, write without end, or leave processes behind.
 
 use std::io::{self, Read, Write};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::signal;
-use signal_hook::low_level::signal_name;
 
-/// The most that a run may write.
-pub const MAX_OUTPUT_BYTES: usize = 1 << 20;
+use crate::launch::ending::{Ending, MAX_MEMORY_BYTES};
+use crate::reference::MAX_OUTPUT_BYTES;
 
 /// How long its helpers, such as a filter in a wrapper script, may go on writing after it exits.
-const GRACE: Duration = Duration::from_millis(200);
+const TIME_AFTER_EXIT: Duration = Duration::from_millis(200);
 const POLL: Duration = Duration::from_millis(1);
+const MEMORY_POLL: Duration = Duration::from_millis(100);
 
 static IS_INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
@@ -26,37 +26,28 @@ pub struct Run {
     pub ending: Ending,
 }
 
-#[derive(Clone, Copy, Debug, thiserror::Error)]
-pub enum Ending {
-    #[error("exit status {0}")]
-    Exited(i32),
-    #[error("killed by signal {0}, {name}", name = signal_name(*.0).unwrap_or("which has no name"))]
-    Signalled(i32),
-    #[error("stopped at the time limit")]
-    TimedOut,
-    #[error("stopped after 1 MiB of output")]
-    Flooded,
-}
-
 /// Call before any [`run`]. A child has its own process group, which Ctrl-C does not reach, so this
 /// process has to outlive the signal and end the children itself.
 pub fn prepare() -> io::Result<()> {
+    // A signal that is ignored, as `nohup` ignores SIGHUP, must stay ignored.
     #[cfg(unix)]
-    let signals = [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
+    let signals = [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT]
+        .into_iter()
+        .filter(|&signal| !avm_cli::is_signal_ignored(signal));
     #[cfg(not(unix))]
     let signals = [signal::SIGINT, signal::SIGTERM];
     for signal in signals {
         signal_hook::flag::register(signal, Arc::clone(&IS_INTERRUPTED))?;
     }
     #[cfg(target_os = "linux")]
-    crate::orphans::adopt();
+    crate::launch::orphans::adopt();
     Ok(())
 }
 
 /// Call after the last [`run`].
 pub fn finish() {
     #[cfg(target_os = "linux")]
-    crate::orphans::kill_all();
+    crate::launch::orphans::kill_all();
 }
 
 pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result<Run> {
@@ -77,6 +68,7 @@ pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result
 
     let mut streams = [Vec::new(), Vec::new()];
     let (mut deadline, mut status) = (Instant::now() + timeout, None);
+    let mut memory_check = Instant::now() + MEMORY_POLL;
     let ending = loop {
         let received = chunks.recv_timeout(POLL);
         let is_closed = received == Err(mpsc::RecvTimeoutError::Disconnected);
@@ -84,15 +76,23 @@ pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result
             streams[stream].extend(chunk);
         }
         if status.is_none() {
-            status = group.0.try_wait()?.inspect(|_| deadline = Instant::now() + GRACE);
+            status = group.0.try_wait()?.inspect(|_| deadline = Instant::now() + TIME_AFTER_EXIT);
+        }
+        if status.is_none() && Instant::now() > memory_check {
+            memory_check = Instant::now() + MEMORY_POLL;
+            if memory_in_use(&group.0).is_some_and(|bytes| bytes > MAX_MEMORY_BYTES) {
+                break Ending::OutOfMemory;
+            }
         }
         let is_late = Instant::now() > deadline;
         match status {
             _ if IS_INTERRUPTED.load(Ordering::Relaxed) => {
                 return Err(io::ErrorKind::Interrupted.into());
             }
-            _ if streams[0].len() + streams[1].len() > MAX_OUTPUT_BYTES => break Ending::Flooded,
-            Some(status) if is_closed || is_late => break ending_of(status, &streams[1]),
+            _ if streams[0].len() + streams[1].len() > MAX_OUTPUT_BYTES => {
+                break Ending::TooMuchOutput;
+            }
+            Some(status) if is_closed || is_late => break Ending::of(status, &streams[1]),
             None if is_late => break Ending::TimedOut,
             None if is_closed => thread::sleep(POLL / 8),
             _ => {}
@@ -115,26 +115,12 @@ fn forward(
     });
 }
 
-fn ending_of(status: ExitStatus, stderr: &[u8]) -> Ending {
-    #[cfg(unix)]
-    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        return Ending::Signalled(signal);
-    }
-    // Any status and any wording are allowed, so a crash behind a wrapper script takes both to
-    // tell; except for words that nobody would choose for an error.
-    let says = |words| String::from_utf8_lossy(stderr).contains(words);
-    match status.code().unwrap_or_default() {
-        _ if says("Segmentation symptom") => Ending::Signalled(signal::SIGSEGV),
-        _ if says("terminate called after throwing") => Ending::Signalled(signal::SIGABRT),
-        code @ 129..=159
-            if ["Floating point exception", "Aborted", "Bus error", "Illegal instruction"]
-                .into_iter()
-                .any(says) =>
-        {
-            Ending::Signalled(code - 128)
-        }
-        code => Ending::Exited(code),
-    }
+/// A VM that loops at the end of its input often stores an empty line each time, and could fill
+/// the machine's memory before its time is over. Only Linux tells this number so simply.
+fn memory_in_use(child: &Child) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    let kibibytes = status.split_once("VmRSS:")?.1.split_whitespace().next()?;
+    Some(kibibytes.parse::<u64>().ok()? * 1024)
 }
 
 /// Removes terminal control sequences. Crates for this also drop the bytes that `print` can write.

@@ -5,10 +5,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use avm_cli::Failure;
+use avm_cli::{Console, Failure, Place, Report, Severity};
 use include_dir::Dir;
 
-use crate::script::Script;
+use crate::cases::script::Script;
 
 const MAX_SCRIPT_BYTES: u64 = 1 << 24;
 
@@ -19,16 +19,18 @@ pub fn built_in(suite: &Dir<'_>) -> Result<Vec<Script>, Failure> {
 }
 
 /// The scripts at these paths. A folder gives every `.avm` file below it.
-pub fn read(paths: &[PathBuf]) -> Result<Vec<Script>, Failure> {
+pub fn read(paths: &[PathBuf], console: &Console) -> Result<Vec<Script>, Failure> {
     let mut scripts = Vec::new();
-    paths.iter().try_for_each(|path| gather(path, &mut scripts))?;
+    paths.iter().try_for_each(|path| gather(path, &mut scripts, console))?;
     Ok(scripts)
 }
 
-fn gather(path: &Path, scripts: &mut Vec<Script>) -> Result<(), Failure> {
+fn gather(path: &Path, scripts: &mut Vec<Script>, console: &Console) -> Result<(), Failure> {
     let unreadable = |error| Failure::reading(path.display(), &error);
     if !path.is_dir() {
-        scripts.push(parse(path, read_file(path).map_err(unreadable)?)?);
+        let script = parse(path, read_file(path).map_err(unreadable)?)?;
+        warn_of_misspellings(path, &script, console);
+        scripts.push(script);
         return Ok(());
     }
     let entries =
@@ -43,7 +45,20 @@ fn gather(path: &Path, scripts: &mut Vec<Script>) -> Result<(), Failure> {
             entry.extension() == Some(OsStr::new("avm"))
         }
     });
-    entries.iter().try_for_each(|entry| gather(entry, scripts))
+    entries.iter().try_for_each(|entry| gather(entry, scripts, console))
+}
+
+fn warn_of_misspellings(path: &Path, script: &Script, console: &Console) {
+    for &(line, name) in &script.misspellings {
+        console.report(&Report {
+            severity: Severity::Warning,
+            code: "unknown-directive",
+            message: "this comment is not a directive, so it checks nothing",
+            place: Some(Place { file: &path.to_string_lossy(), line: Some(line), column: None }),
+            help: Some(&format!("did you mean `; {name}:`?")),
+            ..Report::default()
+        });
+    }
 }
 
 fn read_file(path: &Path) -> io::Result<Vec<u8>> {

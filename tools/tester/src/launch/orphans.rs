@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rustix::process::{self, Pid, Signal, WaitOptions};
 
-/// Children that a shell left to this process with `exec`. They are not the tests' to end.
+/// Children that a shell left to this process with `exec`. The tests must not kill them.
 static INHERITED: OnceLock<Vec<Pid>> = OnceLock::new();
 
 pub fn adopt() {

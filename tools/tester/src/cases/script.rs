@@ -3,35 +3,36 @@
 use avmc::internal::split_lines;
 use avmc::{Assembler, Error};
 use shared::internal::instruction::{Group, Opcode};
-use shared::internal::text::Quoted;
+use shared::internal::text::{Quoted, is_name};
+
+use crate::cases::case::Case;
+use crate::cases::misspelling::intended_directive;
+use crate::program::{Route, code_lines};
+
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 pub struct Script {
-    pub group: String,
-    pub name: String,
+    group: String,
+    name: String,
     /// The file as it is.
     pub source: Vec<u8>,
     /// The program without its directives.
-    pub lines: Vec<String>,
-    pub rule: String,
+    program: String,
+    rule: String,
     /// Whether the assignment leaves the result open, so that this project decides it.
-    pub is_open: bool,
+    is_open: bool,
     pub flags: Vec<String>,
     pub routes: &'static [Route],
     pub output: Vec<u8>,
     /// The line and the code of each error.
     pub errors: Vec<(u32, String)>,
+    /// The line of each comment that looks like a misspelt directive, and that directive's name.
+    pub misspellings: Vec<(u32, &'static str)>,
 }
 
-/// How a program gets to the implementation.
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Route {
-    File,
-    Stdin,
-}
-
-/// The most that a script asks of an implementation.
+/// What an implementation must support to run a script.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
+pub enum Requirement {
     Core,
     LooseGrammar,
     Extensions,
@@ -52,17 +53,24 @@ impl Script {
         // What follows the last line end is not a line.
         lines.pop_if(|(code, comment)| code.is_empty() && comment.is_empty());
         let mut script = Self::without_expectations(group, name, source);
+        // Decoding has dropped these, and another implementation must be tested on them too.
+        let uses_crlf = script.source.windows(2).any(|pair| pair == b"\r\n");
+        let line_end = if uses_crlf { "\r\n" } else { "\n" };
+        if script.source.starts_with(BYTE_ORDER_MARK.as_bytes()) {
+            script.program.push_str(BYTE_ORDER_MARK);
+        }
         for ((code, comment), line) in lines.into_iter().zip(1..) {
             let (key, value) = comment.get(1..).unwrap_or_default().split_once(':').unzip();
             let (key, value) = (key.unwrap_or_default().trim(), value.unwrap_or_default().trim());
-            let is_directive = script.obey(key, value, line).map_err(|expected| {
+            let is_directive = script.read_directive(key, value, line).map_err(|expected| {
                 ScriptError::Directive { line, found: Quoted(value).to_string(), expected }
             })?;
-            script.lines.extend(match code.trim_end() {
-                _ if !is_directive => Some(code + &comment),
-                "" => None,
-                code => Some(code.into()),
-            });
+            if !is_directive {
+                script.misspellings.extend(intended_directive(&comment).map(|name| (line, name)));
+                script.program.extend([&code, &comment, line_end]);
+            } else if !code.trim().is_empty() {
+                script.program.extend([code.trim_end(), line_end]);
+            }
         }
         Ok(script)
     }
@@ -72,18 +80,19 @@ impl Script {
             group: group.into(),
             name: name.into(),
             source,
-            lines: Vec::new(),
+            program: String::new(),
             rule: String::new(),
             is_open: false,
             flags: Vec::new(),
             routes: &[Route::File, Route::Stdin],
             output: Vec::new(),
             errors: Vec::new(),
+            misspellings: Vec::new(),
         }
     }
 
-    /// Takes note of a directive, and says whether it was one. The error is what its value should be.
-    fn obey(&mut self, key: &str, value: &str, line: u32) -> Result<bool, &'static str> {
+    /// Records a directive, and says whether it was one. The error is what its value should be.
+    fn read_directive(&mut self, key: &str, value: &str, line: u32) -> Result<bool, &'static str> {
         match (key, value) {
             ("rule", _) => self.rule = value.into(),
             ("decided by", "the assignment") => self.is_open = false,
@@ -109,35 +118,54 @@ impl Script {
         format!("{}/{}", self.group, self.name)
     }
 
-    pub fn reach(&self) -> Reach {
-        let is_extension = |line: &String| {
-            let code = code_of(line);
-            let opcode = code.split_whitespace().next().and_then(Opcode::from_mnemonic);
-            code.contains(':') || opcode.is_some_and(|opcode| opcode.info().group != Group::Core)
-        };
+    pub fn case(&self) -> Case {
+        Case {
+            group: self.group.clone(),
+            name: self.name.clone(),
+            rule: self.rule.clone(),
+            program: self.program.clone(),
+            inputs: self.routes.iter().map(|&route| route.into()).collect(),
+            // A user who asks for the extensions has chosen this project's definition of them.
+            is_open: self.is_open && !self.uses_extensions(),
+        }
+    }
+
+    pub fn requirement(&self) -> Requirement {
         let is_loose = || match Assembler::new().strict(true).assemble(self.source.as_slice()) {
             Err(Error::Source(found)) => found.into_iter().any(|each| each.code() == "not-strict"),
             _ => false,
         };
         if self.flags.iter().any(|flag| flag != "--strict") || self.expects("not-strict") {
-            Reach::Flags
-        } else if self.lines.iter().any(is_extension) {
-            Reach::Extensions
+            Requirement::Flags
+        } else if self.uses_extensions() {
+            Requirement::Extensions
         } else if is_loose() {
-            Reach::LooseGrammar
+            Requirement::LooseGrammar
         } else {
-            Reach::Core
+            Requirement::Core
         }
+    }
+
+    fn uses_extensions(&self) -> bool {
+        let is_extension = |code: &String| {
+            let mnemonic = code.split(|each: char| !each.is_ascii_alphanumeric()).next();
+            let opcode = mnemonic.and_then(Opcode::from_mnemonic);
+            let label = code.split_once(':').map(|(label, _)| label.trim());
+            let is_hexadecimal = code.to_ascii_lowercase().contains("0x");
+            opcode.is_some_and(|opcode| opcode.info().group != Group::Core)
+                || label.is_some_and(|label| is_name(label) || label.parse::<u64>().is_ok())
+                || is_hexadecimal
+        };
+        let has_interpreter_line = self
+            .program
+            .lines()
+            .any(|line| line.trim_start_matches(BYTE_ORDER_MARK).starts_with("#!"));
+        has_interpreter_line || code_lines(&self.program).iter().any(is_extension)
     }
 
     fn expects(&self, code: &str) -> bool {
         self.errors.iter().any(|(_, expected)| expected == code)
     }
-}
-
-/// A line without its comment, and without blanks around it.
-pub fn code_of(line: &str) -> &str {
-    line.split(';').next().unwrap_or_default().trim()
 }
 
 fn unescape(text: &str) -> Option<Vec<u8>> {

@@ -1,0 +1,22 @@
+//! A program to try on another implementation.
+
+use crate::program::Input;
+
+#[derive(Clone)]
+pub struct Case {
+    pub group: String,
+    pub name: String,
+    /// What it checks, in one sentence.
+    pub rule: String,
+    pub program: String,
+    /// It is run once for each of these.
+    pub inputs: Vec<Input>,
+    /// Whether the assignment leaves the result open, so that a difference is only a note.
+    pub is_open: bool,
+}
+
+impl Case {
+    pub fn full_name(&self) -> String {
+        format!("{}/{}", self.group, self.name)
+    }
+}

@@ -1,0 +1,9 @@
+//! What is tested.
+
+pub mod case;
+pub mod input;
+pub mod misspelling;
+pub mod random;
+pub mod script;
+pub mod suite;
+pub mod twin;

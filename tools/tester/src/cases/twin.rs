@@ -1,0 +1,87 @@
+//! The *twin* of a faulty program is the same program with its fault removed. A VM that rejects
+//! both has not shown that it can find the fault.
+
+use std::time::Duration;
+
+use shared::internal::instruction::Opcode;
+use shared::internal::operand::RawOperand;
+use shared::{Operand, Type};
+
+use crate::cases::case::Case;
+use crate::program::{code_lines, literal, pushes, terminator_index, with_lines_replaced};
+use crate::reference::{Expected, Step};
+
+/// A repair may uncover another error, as in a script that has two.
+const MAX_REPAIRS: usize = 4;
+
+/// The twin, unless the case expects no error or its fault cannot be removed.
+pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
+    let run = |program: &str| Some(Expected::of(program, *case.inputs.first()?, timeout));
+    let (mut program, mut expected) = (case.program.clone(), run(&case.program)?);
+    for _ in 0..MAX_REPAIRS {
+        program = repaired(&program, &expected)?;
+        expected = run(&program)?;
+        if expected.error.is_none() {
+            return Some(Case { program, ..case.clone() });
+        }
+    }
+    None
+}
+
+fn repaired(program: &str, expected: &Expected) -> Option<String> {
+    let error = expected.error.as_ref()?;
+    if error.code == "no-exit" {
+        let end = terminator_index(program).unwrap_or(program.lines().count());
+        return Some(with_lines_replaced(program, end..end, "exit\n"));
+    }
+    let index = (error.line as usize).checked_sub(1)?;
+    let lines = match expected.trapped_step() {
+        Some(step) => without_trap(step)?,
+        None if expected.steps.is_empty() => {
+            let line = code_lines(program).into_iter().nth(index)?;
+            let value = valid_literal(&line, error.code);
+            if line.starts_with("assert") {
+                format!("push {value}\nassert {value}\n")
+            } else {
+                format!("push {value}\n")
+            }
+        }
+        None => return None,
+    };
+    Some(with_lines_replaced(program, index..index + 1, &lines))
+}
+
+/// The instruction, after lines that give it operands that it must accept.
+fn without_trap(step: &Step) -> Option<String> {
+    let opcode = step.opcode;
+    let top = step.inputs.last().copied();
+    let added = match (opcode, top) {
+        (Opcode::Assert, Some(top)) => return Some(format!("assert {}\n", literal(top))),
+        (Opcode::Assert, None) => {
+            return Some(format!("push {0}\nassert {0}\n", literal(step.constant?)));
+        }
+        (Opcode::Print | Opcode::Pop, _) => vec![Operand::from(b'A' as i8)],
+        _ if opcode.operation().is_none() => return None,
+        (_, None) => vec![Operand::from(1_i8); 2],
+        (Opcode::Add | Opcode::Sub, Some(top)) => vec![Operand::exactly(top.ty(), 0.0)?],
+        // The assignment does not say whether `mod` takes reals.
+        (Opcode::Mod, Some(top)) if !top.ty().is_integer() => vec![Operand::from(1_i8); 2],
+        (_, Some(top)) => vec![Operand::exactly(top.ty(), 1.0)?],
+    };
+    Some(format!("{}{opcode}\n", pushes(&added)))
+}
+
+/// A literal of the type that a faulty line names. For one that was out of range, it is about as
+/// long, and has the same sign.
+fn valid_literal(line: &str, code: &str) -> String {
+    let ty = Type::ALL.iter().copied().find(|ty| line.contains(ty.name())).unwrap_or(Type::Int8);
+    let sign = if line.contains("(-") { "-" } else { "" };
+    match (ty, code) {
+        (Type::Float, "overflow" | "underflow") => format!("{ty}({sign}3{}.0)", "0".repeat(38)),
+        (Type::Double, "overflow" | "underflow") => format!("{ty}({sign}1{}.0)", "0".repeat(308)),
+        (Type::Float | Type::Double, _) => format!("{ty}(1.5)"),
+        (_, "overflow") => literal(ty.largest()),
+        (_, "underflow") => literal(ty.lowest()),
+        _ => format!("{ty}(1)"),
+    }
+}

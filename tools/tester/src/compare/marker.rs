@@ -1,0 +1,30 @@
+//! The *marker* is a number that the tester makes a program print, to see how far a VM gets.
+
+use crate::program::{code_lines, with_lines_replaced};
+use crate::reference::Expected;
+
+/// Lines that print [`MARKER`]. They compute it, so a message that quotes them does not show it.
+pub const MARKER_LINES: &str = "push int32(86000)\npush int32(421)\nadd\ndump\n";
+pub const MARKER: f64 = 86_421.0;
+
+/// The program with a marker after the line that must stop it, or before an `exit` that would
+/// otherwise look the same as an early stop. There is none if it would show nothing more.
+pub fn insert(program: &str, expected: &Expected) -> Option<String> {
+    let place = match &expected.error {
+        _ if program.contains(MARKER_LINES) => return None,
+        Some(error) if matches!(error.code, "no-exit" | "io") => return None,
+        Some(error) => error.line as usize,
+        None => {
+            let lines = code_lines(program);
+            let exit = lines.iter().position(|code| code == "exit")?;
+            let last = lines[..exit].iter().rfind(|code| !code.is_empty())?;
+            (last != "dump" && last != "print").then_some(exit)?
+        }
+    };
+    Some(with_lines_replaced(program, place..place, MARKER_LINES))
+}
+
+/// The number of the marker's first line, if the program has one.
+pub fn first_line(program: &str) -> Option<usize> {
+    program.split_once(MARKER_LINES).map(|(before, _)| before.lines().count() + 1)
+}

@@ -1,0 +1,61 @@
+//! The checks that come first. If one fails, every case would fail for the same reason.
+
+use avm_cli::Failure;
+
+use crate::compare::difference::Difference;
+use crate::compare::number;
+use crate::compare::tested_vm::TestedVm;
+use crate::diagnosis::cause::{Cause, Diagnosis};
+use crate::program::Route;
+
+/// A banner is unlikely to hold this number, as it might hold 42.
+const VALUE: f64 = 1234.0;
+
+pub struct Basics {
+    /// At most one for each cause.
+    pub failures: Vec<Diagnosis>,
+    working_routes: Vec<Route>,
+}
+
+impl Basics {
+    pub fn check(vm: &TestedVm) -> Result<Self, Failure> {
+        let program = format!("push int32({VALUE})\ndump\nexit\n");
+        let mut basics = Self { failures: Vec::new(), working_routes: Vec::new() };
+        for (route, fault_on_exit) in &vm.routes {
+            let difference = match fault_on_exit {
+                Some(found) => Some(found.clone()),
+                None => vm.compare(&program, (*route).into())?,
+            };
+            match difference {
+                Some(found) => basics.failures.push(Diagnosis::new(cause_of(&found), found)),
+                None => basics.working_routes.push(*route),
+            }
+        }
+        if let [file, stdin] = &mut basics.failures[..]
+            && (file.cause, stdin.cause) == (Cause::NoFile, Cause::NoStdin)
+        {
+            (file.cause, stdin.cause) = (Cause::DoesNotRun, Cause::DoesNotRun);
+        }
+        basics.failures.dedup_by_key(|failure| failure.cause);
+        match vm.start_failure() {
+            Some(failure) if basics.working_routes.is_empty() => Err(failure),
+            _ => Ok(basics),
+        }
+    }
+
+    pub fn works(&self, route: Route) -> bool {
+        self.working_routes.contains(&route)
+    }
+}
+
+fn cause_of(difference: &Difference) -> Cause {
+    // A line that quotes the program has the value too, and the last line is the exit status.
+    let lines = difference.got.lines().rev().skip(1).filter(|line| !line.contains("push"));
+    let with_value = lines.filter(|line| number::appears(VALUE, line.as_bytes())).last();
+    match with_value.filter(|_| !difference.symptom.is_fatal()) {
+        Some(line) if line.starts_with("stderr: ") => Cause::DumpToStderr,
+        Some(_) => Cause::DumpFormat,
+        None if difference.input.route() == Route::File => Cause::NoFile,
+        None => Cause::NoStdin,
+    }
+}

@@ -1,0 +1,161 @@
+//! The causes that the tester can name.
+
+use shared::Type;
+use shared::internal::instruction::Opcode;
+
+use crate::compare::difference::Difference;
+
+/// A cause, with the evidence for it.
+#[derive(Clone)]
+pub struct Diagnosis {
+    pub cause: Cause,
+    /// The simplest program that was found to show it.
+    pub example: Difference,
+    /// The instruction and the type that go wrong, where the cause covers several.
+    pub opcode: Option<Opcode>,
+    pub ty: Option<Type>,
+}
+
+impl Diagnosis {
+    pub fn new(cause: Cause, example: Difference) -> Self {
+        Self { cause, example, opcode: None, ty: None }
+    }
+
+    pub fn with_opcode(self, opcode: Opcode) -> Self {
+        Self { opcode: Some(opcode), ..self }
+    }
+
+    pub fn with_type(self, ty: Type) -> Self {
+        Self { ty: Some(ty), ..self }
+    }
+}
+
+macro_rules! causes {
+    ($($name:ident: $sentence:literal $(, $hint:literal)?;)*) => {
+        /// Why a VM differs. The order is that of the report: the most basic cause comes first.
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Cause {
+            $(#[doc = $sentence] $name,)*
+        }
+
+        impl Cause {
+            /// What is wrong, in one sentence.
+            pub fn sentence(self) -> &'static str {
+                match self {
+                    $(Self::$name => $sentence,)*
+                }
+            }
+
+            /// The usual reason or fix. It is empty if there is none.
+            pub fn hint(self) -> &'static str {
+                match self {
+                    $(Self::$name => concat!($($hint)?),)*
+                }
+            }
+        }
+    };
+}
+
+causes! {
+    BadScript: "A script's own expectations are wrong, so it was not tried.",
+        "Run the script without `--against`.";
+
+    DoesNotRun: "The VM does not run even the simplest program.";
+    NoFile: "The VM does not run a program from the file that is its argument.",
+        "`--via stdin` tests standard input only.";
+    NoStdin: "The VM does not read a program from standard input.",
+        "Without an argument, read lines until `;;`. `--via file` tests files only.";
+    DumpFormat: "`dump` prints more than bare numbers, such as types or a heading.",
+        "Print one number on each line, and nothing else.";
+    DumpToStderr: "`dump` writes to standard error, and not to standard output.";
+    DumpOrder: "`dump` does not print every value in order, from the newest to the oldest.";
+    DumpChangesStack: "`dump` changes the stack.";
+    ExtraText: "A valid program prints other text beside its own output.",
+        "Write anything else to standard error.";
+    Int8AsCharacter: "`dump` prints an int8 as a character, and not as a number.",
+        "In C++, `int8_t` is a `char`: convert it to `int` first.";
+    NegativeLiteral: "Negative numbers are rejected or misread.";
+    RealLowerBound: "Zero or negative reals are rejected, as if the lower bound were `FLT_MIN`.",
+        "`FLT_MIN`, `DBL_MIN` and `numeric_limits::min()` are tiny positive values: use `lowest()`.";
+    RejectsValue: "A value that fits its type is rejected.";
+    WrongValue: "A value that is pushed and then dumped comes out wrong.",
+        "`dump` must show at least six significant digits, or six decimals.";
+    Pop: "`pop` does not remove exactly the top value.";
+    Exit: "`exit` does not stop the program.";
+
+    GoesOn: "The VM goes on after an error, where it must stop.",
+        "Catch the exception outside the loop that runs the instructions.";
+    NoMessage: "The VM stops on an error without an error message.";
+    UncaughtException: "The VM crashes with an exception that nothing catches.",
+        "Catch it in `main`, print its message, and return.";
+    CrashOnError: "The VM crashes where it should stop with an error message.";
+
+    Reversed: "The operands are reversed: the top value must be on the right of the operator.",
+        "With `a` pushed first and `b` second, `sub` gives `a - b`.";
+    ResultType: "A result has the wrong type: it must have the more precise type of its operands.",
+        "From least to most precise: int8, int16, int32, float, double.";
+    LostDigits: "Values lose digits between instructions, as if stored as text with six digits.",
+        "Only printing may round. `to_string`, `<<`, `%g` and `%f` all round by default.";
+    WrongArithmetic: "Arithmetic gives a wrong result.";
+    RejectsArithmetic: "Arithmetic whose result fits its type is rejected.",
+        "The overflow check may be too strict, or may overflow itself.";
+    AssertComparesText: "`assert` compares text and not values, so `1.50` differs from `1.5`.",
+        "Convert both sides to numbers, and compare those.";
+    AssertRejects: "`assert` fails although the top value is equal.";
+    AssertChangesStack: "`assert` changes the stack, where it must only look at the top value.";
+    AssertAccepts: "`assert` passes although the top value is different.";
+    AssertLoose: "`assert` is too loose: it passes for a value that is close, but not equal.",
+        "Compare the numbers themselves, with all their digits and no tolerance.";
+    Print: "`print` does not write the top int8 as one character, and leave it on the stack.";
+
+    Comments: "A comment is not ignored.",
+        "It runs from `;` to the end of its line, and may follow an instruction.";
+    BlankLines: "Empty lines are not ignored.";
+
+    ZeroDivisor: "There is no check for division by zero.";
+    TooFewValues: "There is no check that the stack holds enough values.";
+    ResultRange: "The check for overflow and underflow of results is missing or incomplete.",
+        "Compute in a wider type, and compare with both limits of the result's type.";
+    NegativeProduct: "The overflow check of `mul` is wrong when an operand is negative.",
+        "Multiply in a wider type, and compare with both limits of the result's type.";
+    LiteralRange: "The check for overflow and underflow of literals is missing or incomplete.";
+    LowestByMinusOne: "The VM crashes when the lowest integer is divided by -1.",
+        "The processor traps on this, for `%` too. Compute in a wider type.";
+    PrintType: "`print` does not check that the top value is an int8.";
+    NoExit: "A program without `exit` gives no error.";
+    InvalidLine: "A line that is not a valid instruction gives no syntax error.",
+        "Match the whole line, and not only its start.";
+    BadNumber: "A malformed number gives no error.",
+        "`stoi`, `stod` and `atof` stop at the first wrong character: check the whole number.";
+
+    Terminator: "`;;` does not end the program on standard input.";
+    LastLine: "A last line without a newline is dropped.",
+        "Test the result of `getline` itself, and not `eof()` or `good()` after it.";
+    EndOfInput: "The VM hangs or crashes when standard input ends without `;;`.",
+        "Also leave the loop when `getline` fails.";
+    UnreadableFile: "A missing file or a directory as the argument gives no error message.";
+    Hang: "The VM hangs: it does not end.", "If it is only slow, raise `--timeout`.";
+    Crash: "The VM crashes.";
+    Extension: "An instruction beyond the assignment does not behave as it does here.";
+    Other: "The VM breaks a rule.";
+
+    EmptyDump: "`dump` of an empty stack gives an error or a message; here it prints nothing.";
+    RealByZero: "A real divided by zero gives `inf` or `nan`; here it is an error.";
+    RealMod: "`mod` of reals differs; here it is C's `fmod`.";
+    NegativeDivision: "`div` or `mod` of negative integers differs; here they work as in C.";
+    RoundsToZero: "A real that is too small for its type becomes zero; here it is an underflow.";
+    CodeAfterExit: "Instructions after `exit` give an error; here they are only not run.";
+    LongComment: "A comment of 100,000 characters is too long; `std::regex` often crashes on it.";
+}
+
+impl Cause {
+    /// Whether it is found before the cases are run, and would fail them all.
+    pub fn is_basic(self) -> bool {
+        (Self::DoesNotRun..=Self::DumpToStderr).contains(&self)
+    }
+
+    /// Whether students can fairly read the assignment either way. These causes come last.
+    pub fn is_open(self) -> bool {
+        self > Self::Other
+    }
+}

@@ -1,0 +1,191 @@
+//! Finding the cause of a difference, by running ever smaller parts of its program.
+//!
+//! First the comments and empty lines are removed. Then each value, and each instruction with the
+//! values that it had, is tried alone: the first part that differs is to blame. If every part is
+//! right, the fault is in what one instruction leaves for the next, such as a type.
+
+use avm_cli::Failure;
+use shared::internal::instruction::{ArgumentKind, Group, Opcode};
+
+use crate::cases::input::LONG_COMMENT_CHARACTERS;
+use crate::compare::difference::{Difference, Symptom};
+use crate::diagnosis::cause::{Cause, Diagnosis};
+use crate::diagnosis::probe::{Found, Prober, return_if_found};
+use crate::diagnosis::{arithmetic, assertion, errors, values};
+use crate::program::{Input, code_lines, pushes, single_instruction, terminator_index};
+use crate::reference::{Expected, Step};
+
+/// A probe that hangs costs many seconds, so after this many hangs no more are run.
+const MAX_HANGS: usize = 12;
+
+pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, Failure> {
+    let found = if prober.hangs() < MAX_HANGS { search(prober, difference)? } else { None };
+    // A crash or a hang is not explained by a part that only gives a wrong result.
+    let is_enough = |found: &Diagnosis| {
+        found.cause == Cause::LongComment
+            || !difference.symptom.is_fatal()
+            || found.example.symptom.is_fatal()
+    };
+    let mut diagnosis =
+        found.filter(is_enough).unwrap_or_else(|| Diagnosis::new(Cause::Other, difference.clone()));
+    let cause = diagnosis.cause;
+    let is_vague = cause == Cause::Other || (cause.is_open() && cause != Cause::LongComment);
+    diagnosis.cause = match diagnosis.example.symptom {
+        Symptom::ExtraText if !cause.is_open() && cause > Cause::ExtraText => Cause::ExtraText,
+        Symptom::WentOn => Cause::GoesOn,
+        Symptom::Hang | Symptom::EndlessOutput if is_vague => Cause::Hang,
+        Symptom::UncaughtException if is_vague => Cause::UncaughtException,
+        Symptom::Crash if is_vague => Cause::Crash,
+        _ => cause,
+    };
+    Ok(diagnosis)
+}
+
+fn search(prober: &Prober, difference: &Difference) -> Found {
+    if difference.input.is_unreadable() {
+        return errors::unreadable_file(prober, difference).map(Some);
+    }
+    let plain = plain_text(difference);
+    let difference = if plain == difference.program && difference.input.is_usual() {
+        difference.clone()
+    } else if let Some(simpler) = prober.difference(&plain)? {
+        simpler
+    } else {
+        return Ok(Some(Diagnosis::new(layout_cause(difference), difference.clone())));
+    };
+    if difference.symptom.is_endless() {
+        return Ok(Some(Diagnosis::new(Cause::Hang, difference)));
+    }
+    let expected = prober.expected(&difference.program);
+    if let Some(code) = expected.error_code() {
+        return_if_found!(errors::handling(prober, code, &difference));
+    }
+    return_if_found!(faulty_part(prober, &expected.steps));
+    return_if_found!(faulty_combination(prober, &expected, &difference));
+    Ok(Some(by_error_or_instruction(&expected, difference)))
+}
+
+/// The instructions that the VM should read, each on a line that ends in a plain newline.
+fn plain_text(difference: &Difference) -> String {
+    let end = terminator_index(&difference.program).filter(|_| difference.input == Input::Stdin);
+    let lines = code_lines(&difference.program).into_iter().take(end.unwrap_or(usize::MAX));
+    lines.filter(|code| !code.is_empty()).map(|code| code + "\n").collect()
+}
+
+/// The cause of a difference that goes away when the program is [plain](plain_text).
+fn layout_cause(Difference { program, input, symptom, .. }: &Difference) -> Cause {
+    match input {
+        Input::StdinWithoutTerminator if symptom.is_fatal() => Cause::EndOfInput,
+        Input::StdinWithoutTerminator => Cause::Other,
+        Input::Stdin if terminator_index(program).is_some() => Cause::Terminator,
+        _ if program.lines().any(|line| line.len() > LONG_COMMENT_CHARACTERS) => Cause::LongComment,
+        _ if program.contains(';') => Cause::Comments,
+        _ if program.lines().any(str::is_empty) => Cause::BlankLines,
+        _ if !program.ends_with('\n') => Cause::LastLine,
+        _ => Cause::Other,
+    }
+}
+
+/// Every probe needs `push` and `dump`, so those are tried before the other instructions.
+fn faulty_part(prober: &Prober, steps: &[Step]) -> Found {
+    for value in steps.iter().filter_map(Step::result) {
+        return_if_found!(values::check(prober, value));
+    }
+    let dumps: Vec<_> = steps.iter().filter(|step| step.opcode == Opcode::Dump).collect();
+    if dumps.iter().any(|dump| dump.depth > 1) {
+        let program = "push int32(1)\npush int32(2)\npush int32(3)\ndump\nexit\n";
+        return_if_found!(prober.blame(Cause::DumpOrder, program));
+    }
+    if dumps.len() > 1 || steps.iter().rev().skip(2).any(|step| step.opcode == Opcode::Dump) {
+        let program = "push int32(1)\ndump\ndump\nexit\n";
+        return_if_found!(prober.blame(Cause::DumpChangesStack, program));
+    }
+    for step in steps {
+        return_if_found!(faulty_instruction(prober, step));
+    }
+    if dumps.iter().any(|dump| dump.depth == 0) {
+        return prober.blame(Cause::EmptyDump, "dump\npush int32(1)\ndump\nexit\n");
+    }
+    Ok(None)
+}
+
+fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
+    let (opcode, inputs) = (step.opcode, &step.inputs[..]);
+    let alone = || format!("{}{opcode}\nexit\n", pushes(inputs));
+    let found = match (opcode, inputs, step.constant) {
+        (Opcode::Assert, &[top], Some(wanted)) => return assertion::check(prober, top, wanted),
+        (_, &[left, right], _) if opcode.operation().is_some() => {
+            return arithmetic::check(prober, opcode, left, right);
+        }
+        _ if opcode.info().argument != ArgumentKind::None => None,
+        _ if opcode.info().group != Group::Core => {
+            prober.blame(Cause::Extension, &single_instruction(inputs, opcode))?
+        }
+        _ if inputs.len() < opcode.inputs() => prober.blame(Cause::TooFewValues, &alone())?,
+        (Opcode::Print, ..) if step.has_trapped => {
+            return prober.blame(Cause::PrintType, &alone());
+        }
+        (Opcode::Print, ..) => {
+            return prober.blame(Cause::Print, "push int8(65)\nprint\nprint\nexit\n");
+        }
+        (Opcode::Pop, ..) => {
+            return prober.blame(Cause::Pop, "push int32(1)\npush int32(2)\npop\ndump\nexit\n");
+        }
+        _ => None,
+    };
+    Ok(found.map(|found| found.with_opcode(opcode)))
+}
+
+/// Looks for what `dump` does not show of a value: its type, its text and its last digits.
+fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Difference) -> Found {
+    let steps = &expected.steps;
+    let assert_may_have_failed =
+        difference.symptom.is_rejection() && steps.iter().any(|step| step.opcode == Opcode::Assert);
+    if assert_may_have_failed {
+        return_if_found!(assertion::compares_text(prober));
+    }
+    for step in steps.iter().filter(|step| step.opcode.operation().is_some()) {
+        if let [left, right] = step.inputs[..] {
+            return_if_found!(arithmetic::wrong_type(prober, step.opcode, left.ty(), right.ty()));
+        }
+    }
+    let results: Vec<_> = steps.iter().filter_map(Step::result).collect();
+    return_if_found!(values::lost_digits(prober, &results));
+
+    let blame = |cause| Ok(Some(Diagnosis::new(cause, difference.clone())));
+    if assert_may_have_failed {
+        let lines = difference.program.split_inclusive('\n');
+        let others: String = lines.filter(|line| !line.starts_with("assert")).collect();
+        if prober.passes(&others)? {
+            return blame(Cause::AssertRejects);
+        }
+    }
+    // `print` is the other instruction that looks at the type of a result.
+    let prints_result = |[first, second]: &[Step; 2]| {
+        first.opcode.operation().is_some() && second.opcode == Opcode::Print
+    };
+    if steps.array_windows().any(prints_result) {
+        return blame(Cause::ResultType);
+    }
+    if expected.has_code_after_exit && expected.error.is_none() {
+        let program = "push int32(1)\ndump\nexit\npush int32(2)\ndump\nexit\n";
+        if let Some(example) = prober.difference(program)? {
+            let is_rejected = example.symptom == Symptom::Rejected;
+            let cause = if is_rejected { Cause::CodeAfterExit } else { Cause::Exit };
+            return Ok(Some(Diagnosis::new(cause, example)));
+        }
+    }
+    Ok(None)
+}
+
+/// No smaller program shows the difference, so the case itself has to explain it.
+fn by_error_or_instruction(expected: &Expected, difference: Difference) -> Diagnosis {
+    let mut opcodes = expected.steps.iter().map(|step| step.opcode);
+    if let Some(opcode) = opcodes.find(|opcode| opcode.info().group != Group::Core) {
+        return Diagnosis::new(Cause::Extension, difference).with_opcode(opcode);
+    }
+    let trapped = expected.trapped_step().map(|step| step.opcode);
+    let cause = errors::missing_check(expected);
+    let opcode = trapped.filter(|_| cause == Cause::TooFewValues);
+    Diagnosis { opcode, ..Diagnosis::new(cause, difference) }
+}

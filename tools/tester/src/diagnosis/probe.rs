@@ -1,0 +1,87 @@
+//! Running probes. Many cases need the same ones, so each result is kept.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use avm_cli::Failure;
+
+use crate::compare::difference::{Difference, Symptom};
+use crate::compare::tested_vm::TestedVm;
+use crate::diagnosis::cause::{Cause, Diagnosis};
+use crate::program::{Input, Route};
+use crate::reference::Expected;
+
+/// A diagnosis, or `None` if the probes showed that the cause is another one.
+pub type Found = Result<Option<Diagnosis>, Failure>;
+
+/// Returns from the function if this search has found a diagnosis.
+macro_rules! return_if_found {
+    ($search:expr) => {
+        if let Some(diagnosis) = $search? {
+            return Ok(diagnosis.into());
+        }
+    };
+}
+pub(crate) use return_if_found;
+
+/// A program, and the program whose behaviour is expected of it if that is another one.
+type Probe = (String, Option<String>);
+
+/// Runs probes by one route.
+pub struct Prober<'a> {
+    vm: &'a TestedVm,
+    input: Input,
+    results: Mutex<HashMap<Probe, Option<Difference>>>,
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(vm: &'a TestedVm, route: Route) -> Self {
+        Self { vm, input: route.into(), results: Mutex::default() }
+    }
+
+    pub fn hangs(&self) -> usize {
+        self.vm.hangs()
+    }
+
+    pub fn expected(&self, program: &str) -> Expected {
+        self.vm.expected(program, self.input)
+    }
+
+    pub fn difference(&self, program: &str) -> Result<Option<Difference>, Failure> {
+        self.run((program.into(), None))
+    }
+
+    pub fn passes(&self, program: &str) -> Result<bool, Failure> {
+        Ok(self.difference(program)?.is_none())
+    }
+
+    /// Whether the VM notices the error in `program`, even if it then handles it badly.
+    pub fn notices_error(&self, program: &str) -> Result<bool, Failure> {
+        Ok(self.difference(program)?.is_none_or(|found| found.symptom != Symptom::MissedError))
+    }
+
+    /// Whether the VM does with `program` what it should do with `other`.
+    pub fn behaves_like(&self, program: &str, other: &str) -> Result<bool, Failure> {
+        Ok(self.run((program.into(), Some(other.into())))?.is_none())
+    }
+
+    /// Blames `cause` if the VM differs on `program`.
+    pub fn blame(&self, cause: Cause, program: &str) -> Found {
+        Ok(self.difference(program)?.map(|example| Diagnosis::new(cause, example)))
+    }
+
+    fn run(&self, probe: Probe) -> Result<Option<Difference>, Failure> {
+        let results = || self.results.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = results().get(&probe) {
+            return Ok(known.clone());
+        }
+        let result = match &probe {
+            (program, None) => self.vm.compare(program, self.input)?,
+            (program, Some(other)) => {
+                self.vm.compare_with(program, self.input, &self.expected(other))?
+            }
+        };
+        results().insert(probe, result.clone());
+        Ok(result)
+    }
+}

@@ -1,0 +1,24 @@
+//! The flags that a script may give, for its run on this implementation.
+
+use avm_cli::Failure;
+use avmc::internal::SourceOptions;
+use avmrt::internal::RunOptions;
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+pub struct Flags {
+    #[command(flatten)]
+    pub run: RunOptions,
+    #[command(flatten)]
+    pub source: SourceOptions,
+}
+
+impl Flags {
+    /// Without any words, the limits are those of the `avm` command.
+    pub fn of(words: &[String]) -> Result<Self, Failure> {
+        Self::try_parse_from(words).map_err(|error| {
+            Failure::new("usage", error.to_string().lines().next().unwrap_or_default())
+        })
+    }
+}

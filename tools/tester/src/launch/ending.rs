@@ -1,0 +1,78 @@
+//! How a process ended, and how to tell a crash from an error message.
+
+use std::process::ExitStatus;
+
+use signal_hook::consts::signal;
+use signal_hook::low_level::signal_name;
+
+/// The most memory that a run may use.
+pub const MAX_MEMORY_BYTES: u64 = 1 << 30;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Ending {
+    #[error("exit status {0}")]
+    Exited(i32),
+    #[error("killed by signal {0}, {name}", name = signal_name(*.0).unwrap_or("which has no name"))]
+    Signalled(i32),
+    #[error("killed by a signal, after an exception that nothing caught")]
+    UncaughtException,
+    #[error("a sanitizer reported a crash")]
+    SanitizerReport,
+    #[error("stopped at the time limit")]
+    TimedOut,
+    #[error("stopped after it used 1 GiB of memory")]
+    OutOfMemory,
+    #[error("stopped after 1 MiB of output")]
+    TooMuchOutput,
+}
+
+impl Ending {
+    /// A sanitizer or a wrapper script turns a crash into an exit status, and a VM may use any
+    /// status for its errors. So this looks for words that only a crash puts on standard error.
+    pub fn of(status: ExitStatus, stderr: &[u8]) -> Self {
+        let stderr = String::from_utf8_lossy(stderr);
+        let says = |phrases: &[&str]| phrases.iter().any(|phrase| stderr.contains(phrase));
+        if says(&["terminate called after throwing", "libc++abi: terminating"]) {
+            return Self::UncaughtException;
+        }
+        if stderr.lines().any(is_sanitizer_report) {
+            return Self::SanitizerReport;
+        }
+        #[cfg(unix)]
+        if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+            return Self::Signalled(signal);
+        }
+        let from_shell =
+            ["Floating point exception", "Aborted", "Bus error", "Illegal instruction"];
+        match status.code().unwrap_or_default() {
+            _ if says(&["Segmentation fault"]) => Self::Signalled(signal::SIGSEGV),
+            code @ 129..=159 if says(&from_shell) => Self::Signalled(code - 128),
+            code => Self::Exited(code),
+        }
+    }
+}
+
+/// A leak is not a crash, so the lines that report one do not count.
+fn is_sanitizer_report(line: &str) -> bool {
+    const CPP_EXTENSIONS: [&str; 9] = ["cpp", "hpp", "tpp", "ipp", "cc", "hh", "cxx", "c", "h"];
+    // `vm.cpp:12:5: runtime error: ...`. A VM's own message would name the program's file.
+    let is_undefined_behaviour = line.split_once(": runtime error: ").is_some_and(|(place, _)| {
+        let file = place.trim_end_matches(|each: char| each.is_ascii_digit() || each == ':');
+        file != place && file.rsplit_once('.').is_some_and(|(_, end)| CPP_EXTENSIONS.contains(&end))
+    });
+    let names = ["Address", "Memory", "Thread", "UndefinedBehavior"];
+    let names_sanitizer = names.iter().any(|name| line.contains(&format!("{name}Sanitizer:")));
+    is_undefined_behaviour || (names_sanitizer && !line.contains("leaked in"))
+}
+
+/// Standard error without a leak report at its end, which would count as an error message.
+pub fn without_leak_report(stderr: &[u8]) -> &[u8] {
+    const TITLE: &[u8] = b"ERROR: LeakSanitizer";
+    let Some(start) = stderr.windows(TITLE.len()).position(|text| text == TITLE) else {
+        return stderr;
+    };
+    // A row of `=` and the process's number come before the title.
+    let is_decoration = |byte: &u8| *byte == b'=' || *byte == b'\n' || byte.is_ascii_digit();
+    let decoration = stderr[..start].iter().rev().take_while(|byte| is_decoration(byte)).count();
+    &stderr[..start - decoration]
+}

@@ -1,0 +1,77 @@
+//! Saying why the tested program cannot be started.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use avm_cli::Failure;
+
+/// The system reads no more of a `#!` line than this.
+const MAX_LINE_BYTES: u64 = 256;
+
+/// The system refused to start `program`.
+pub fn refused(program: &Path, error: &io::Error) -> Failure {
+    let failure = cannot_start(program, error);
+    match error.kind() {
+        io::ErrorKind::Interrupted => Failure::new("io", "the tests were interrupted"),
+        // The system gives this error for a missing interpreter too.
+        io::ErrorKind::NotFound if locate(program).is_some() => {
+            let interpreter = interpreter_line(program)
+                .and_then(|line| line.split_whitespace().next().map(String::from));
+            with_crlf(program).unwrap_or_else(|| match interpreter {
+                Some(name) => {
+                    cannot_start(program, format!("its `#!` line names `{name}`, which is missing"))
+                        .with_help("install that interpreter, or correct the first line")
+                }
+                None => cannot_start(program, "the loader that it was linked with is missing")
+                    .with_help("build it again on this machine"),
+            })
+        }
+        io::ErrorKind::NotFound if program.to_string_lossy().contains(' ') => {
+            failure.with_help("give each argument of the program with `--arg`")
+        }
+        io::ErrorKind::NotFound if is_bare_name(program) => {
+            failure.with_help(format!("for a file in this folder, write `./{}`", program.display()))
+        }
+        _ => failure,
+    }
+}
+
+/// A shell or `env` started, but could not run a command, and wrote this.
+pub fn command_not_run(program: &Path, stderr: &[u8]) -> Failure {
+    let message = String::from_utf8_lossy(stderr);
+    with_crlf(program)
+        .unwrap_or_else(|| cannot_start(program, message.lines().next().unwrap_or_default()))
+}
+
+/// The failure for a script whose `#!` line ends in CRLF, if it is one.
+pub fn with_crlf(program: &Path) -> Option<Failure> {
+    interpreter_line(program)?.ends_with('\r').then(|| {
+        cannot_start(program, "its `#!` line ends in CRLF, and the CR is read as part of it")
+            .with_help("save the script with LF line ends")
+    })
+}
+
+fn cannot_start(program: &Path, cause: impl std::fmt::Display) -> Failure {
+    Failure::new("io", format!("cannot start `{}`: {cause}", program.display()))
+}
+
+/// What follows `#!` on the first line of the file.
+fn interpreter_line(program: &Path) -> Option<String> {
+    let mut start = Vec::new();
+    File::open(locate(program)?).ok()?.take(MAX_LINE_BYTES).read_to_end(&mut start).ok()?;
+    Some(String::from_utf8_lossy(start.strip_prefix(b"#!")?).split('\n').next()?.into())
+}
+
+/// The file that the system would start.
+fn locate(program: &Path) -> Option<PathBuf> {
+    if !is_bare_name(program) {
+        return program.is_file().then(|| program.into());
+    }
+    let folders = std::env::var_os("PATH")?;
+    std::env::split_paths(&folders).map(|folder| folder.join(program)).find(|path| path.is_file())
+}
+
+fn is_bare_name(program: &Path) -> bool {
+    program.parent() == Some(Path::new(""))
+}

@@ -1,0 +1,86 @@
+//! The text of a program, and the ways to give it to a VM.
+
+use avmc::internal::split_lines;
+use shared::Operand;
+use shared::internal::instruction::Opcode;
+
+/// The two usual ways to give a VM its program.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Route {
+    File,
+    Stdin,
+}
+
+/// How a VM is started: by one of the routes, or in a way that it may not expect.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Input {
+    File,
+    Stdin,
+    StdinWithoutTerminator,
+    MissingFile,
+    Directory,
+}
+
+impl Input {
+    pub fn route(self) -> Route {
+        match self {
+            Self::File | Self::MissingFile | Self::Directory => Route::File,
+            Self::Stdin | Self::StdinWithoutTerminator => Route::Stdin,
+        }
+    }
+
+    pub fn is_usual(self) -> bool {
+        matches!(self, Self::File | Self::Stdin)
+    }
+
+    pub fn is_unreadable(self) -> bool {
+        matches!(self, Self::MissingFile | Self::Directory)
+    }
+}
+
+impl From<Route> for Input {
+    fn from(route: Route) -> Self {
+        match route {
+            Route::File => Self::File,
+            Route::Stdin => Self::Stdin,
+        }
+    }
+}
+
+/// Each line without its comment, and without blanks around it.
+pub fn code_lines(program: &str) -> Vec<String> {
+    let lines = split_lines(program.as_bytes()).unwrap_or_default();
+    lines.into_iter().map(|(code, _)| code.trim().into()).collect()
+}
+
+/// The index of the first line that is only `;;`.
+pub fn terminator_index(program: &str) -> Option<usize> {
+    program.lines().position(|line| line.trim() == ";;")
+}
+
+/// The program with `text` in place of the lines at these indexes. An empty range inserts it.
+pub fn with_lines_replaced(program: &str, range: std::ops::Range<usize>, text: &str) -> String {
+    let lines = || program.split_inclusive('\n');
+    lines().take(range.start).chain([text]).chain(lines().skip(range.end)).collect()
+}
+
+/// A literal in the assignment's own grammar.
+pub fn literal(value: Operand) -> String {
+    let ty = value.ty();
+    if ty.is_integer() || value.to_f64().fract() != 0.0 {
+        value.literal().to_string()
+    } else {
+        // Every digit is written, because the shortest text for the largest `float` is above it.
+        format!("{ty}({:.1})", value.to_f64())
+    }
+}
+
+/// A line for each value, which pushes it.
+pub fn pushes(values: &[Operand]) -> String {
+    values.iter().map(|&value| format!("push {}\n", literal(value))).collect()
+}
+
+/// A whole program that shows what one instruction does with these values.
+pub fn single_instruction(values: &[Operand], opcode: Opcode) -> String {
+    format!("{}{opcode}\ndump\nexit\n", pushes(values))
+}

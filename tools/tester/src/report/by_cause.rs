@@ -1,0 +1,161 @@
+//! The report that shows each cause once, and ends with a list of what to fix.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use shared::internal::text::{Printable, counted};
+
+use crate::compare::difference::Symptom;
+use crate::diagnosis::cause::{Cause, Diagnosis};
+use crate::program::Route;
+use crate::report::by_case::write_cases;
+use crate::report::details::{LineLimits, details};
+use crate::report::totals::{RED, YELLOW, write_totals};
+use crate::verdict::CaseResult;
+
+/// These limits keep a report near one screen for each cause, and notes within one screen.
+const MAX_EXAMPLES: usize = 12;
+const MAX_NOTES: usize = 18;
+const EXAMPLE_LIMITS: LineLimits = LineLimits { program: 14, output: 6 };
+
+/// Cases with the same cause. Without a cause to name, they share a rule.
+struct Group<'a> {
+    cause: Cause,
+    cases: Vec<(&'a CaseResult, &'a Diagnosis)>,
+}
+
+/// With `shows_all`, every case that differs is written first.
+pub fn write(out: &mut impl Write, results: &[CaseResult], shows_all: bool) -> io::Result<()> {
+    let failures = grouped(results.iter().filter(|each| each.has_failed()), |cause| cause);
+    if shows_all {
+        write_cases(out, results)?;
+    }
+    for (group, number) in failures.iter().take(MAX_EXAMPLES).zip(1..) {
+        writeln!(out, "{RED}Cause {number}{RED:#}: {}", Printable(&group.sentence()))?;
+        writeln!(out, "{}", group.details())?;
+    }
+    write_notes(out, results, &failures)?;
+    write_totals(out, results)?;
+    if !shows_all && results.iter().any(|each| each.finding().is_some()) {
+        writeln!(out, "`--all` shows every case that differs.")?;
+    }
+    write_fixes(out, &failures)?;
+    out.flush()
+}
+
+fn grouped<'a>(
+    results: impl Iterator<Item = &'a CaseResult>,
+    shown_cause: impl Fn(Cause) -> Cause,
+) -> Vec<Group<'a>> {
+    let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (result, finding) in results.filter_map(|each| Some((each, each.finding()?))) {
+        let cause = shown_cause(finding.diagnosis.cause);
+        let rule = if cause == Cause::Other { &*result.rule } else { "" };
+        groups.entry((cause, rule)).or_default().push((result, &finding.diagnosis));
+    }
+    groups.into_iter().map(|((cause, _), cases)| Group { cause, cases }).collect()
+}
+
+/// One line for each kind of note. A note that a failure explains needs none.
+fn write_notes(out: &mut impl Write, results: &[CaseResult], failures: &[Group]) -> io::Result<()> {
+    let is_explained =
+        |cause| cause != Cause::Other && failures.iter().any(|group| group.cause == cause);
+    let noted = results.iter().filter(|each| {
+        !each.has_failed() && each.finding().is_some_and(|it| !is_explained(it.diagnosis.cause))
+    });
+    let mut notes = grouped(noted, |cause| if cause.is_open() { cause } else { Cause::Other });
+    notes.sort_by_key(|group| group.cause == Cause::Other);
+    if notes.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "The assignment leaves these open, so they are not failures:")?;
+    for Group { cause, cases } in notes.iter().take(MAX_NOTES) {
+        let (first, _) = cases[0];
+        let others =
+            if cases.len() > 1 { format!(" and {} more", cases.len() - 1) } else { String::new() };
+        let text = match cause {
+            Cause::Other => format!("differs from this project's rule: {}", first.rule),
+            cause => cause.sentence().into(),
+        };
+        let line = format!("{}{others}: {text}", first.full_name());
+        writeln!(out, "{YELLOW}note{YELLOW:#} {}", Printable(&line))?;
+    }
+    if notes.len() > MAX_NOTES {
+        writeln!(out, "... and {}", counted(notes.len() - MAX_NOTES, "more kind"))?;
+    }
+    writeln!(out)
+}
+
+fn write_fixes(out: &mut impl Write, failures: &[Group]) -> io::Result<()> {
+    if !failures.is_empty() {
+        writeln!(out, "\nWhat to fix, the most basic first:")?;
+    }
+    for (group, number) in failures.iter().zip(1..) {
+        writeln!(out, "{number}. {} ({})", Printable(&group.sentence()), group.extent())?;
+    }
+    Ok(())
+}
+
+impl Group<'_> {
+    /// The case whose example is the shortest.
+    fn shortest(&self) -> (&CaseResult, &Diagnosis) {
+        let length = |(_, diagnosis): &&(_, &Diagnosis)| {
+            let example = &diagnosis.example;
+            (!example.input.is_usual(), example.program.lines().count(), example.program.len())
+        };
+        *self.cases.iter().min_by_key(length).unwrap_or(&self.cases[0])
+    }
+
+    /// How many cases the cause explains.
+    fn extent(&self) -> String {
+        match self.cause {
+            Cause::NoFile => "every case in a file".into(),
+            Cause::NoStdin => "every case through standard input".into(),
+            _ if self.cause.is_basic() => "every case".into(),
+            _ => counted(self.cases.len(), "case"),
+        }
+    }
+
+    fn sentence(&self) -> String {
+        let (result, diagnosis) = self.shortest();
+        let sentence = self.cause.sentence();
+        match diagnosis.example.symptom {
+            _ if self.cause == Cause::Other && result.rule.is_empty() => {
+                format!("The VM fails {}.", result.full_name())
+            }
+            _ if self.cause == Cause::Other => format!("The VM breaks this rule: {}", result.rule),
+            Symptom::Crash | Symptom::UncaughtException if !sentence.contains("crash") => {
+                format!("{sentence} The VM crashes.")
+            }
+            Symptom::Hang | Symptom::EndlessOutput if !sentence.contains("hang") => {
+                format!("{sentence} The VM hangs.")
+            }
+            _ => sentence.into(),
+        }
+    }
+
+    fn details(&self) -> String {
+        let (result, diagnosis) = self.shortest();
+        let explained = match self.cases.len() {
+            _ if self.cause.is_basic() => self.extent(),
+            1 => format!("1 case, {}", result.full_name()),
+            _ => format!("{}, such as {}", self.extent(), result.full_name()),
+        };
+        let diagnoses = || self.cases.iter().map(|(_, diagnosis)| diagnosis);
+        let opcodes: BTreeMap<_, _> =
+            diagnoses().filter_map(|each| each.opcode).map(|it| (it as u8, it)).collect();
+        let types: BTreeSet<_> = diagnoses().filter_map(|each| each.ty).collect();
+        let opcodes = opcodes.values().map(|opcode| format!("`{opcode}`"));
+        let is_stdin_only = self.cases.len() > 2
+            && diagnoses().all(|each| each.example.input.route() == Route::Stdin);
+        let route = is_stdin_only.then(|| "standard input only; `--via file` leaves it out".into());
+        let seen: Vec<_> =
+            opcodes.chain(types.iter().map(ToString::to_string)).chain(route).collect();
+        let headings = [
+            ("explains:", &*explained),
+            ("seen in:", &*seen.join(", ")),
+            ("hint:", self.cause.hint()),
+        ];
+        details(&headings, &diagnosis.example, EXAMPLE_LIMITS)
+    }
+}

@@ -1,0 +1,70 @@
+//! The results, for a CI system.
+
+use std::fmt::{self, Display};
+
+use quick_xml::escape::escape;
+use shared::internal::text::printable;
+
+use crate::report::details::case_details;
+use crate::verdict::{CaseResult, Verdict};
+
+/// A JUnit XML document with a suite for each group.
+pub fn document(results: &[CaseResult]) -> String {
+    let document = fmt::from_fn(|out| {
+        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        writeln!(out, r#"<testsuites name="avm-test" {}>"#, counts(results))?;
+        for group in results.chunk_by(|a, b| a.group == b.group) {
+            let (name, counts) = (xml(&group[0].group), counts(group));
+            let skipped = group.iter().filter(|each| matches!(each.verdict, Verdict::Skipped(_)));
+            let skipped = skipped.count();
+            writeln!(out, r#"  <testsuite name="{name}" {counts} skipped="{skipped}">"#)?;
+            group.iter().try_for_each(|result| write_case(out, result))?;
+            writeln!(out, "  </testsuite>")?;
+        }
+        writeln!(out, "</testsuites>")
+    });
+    document.to_string()
+}
+
+/// Whether a file that starts with `head` is JUnit XML. No program starts with `<`.
+pub fn is_document(head: &[u8]) -> bool {
+    let head = String::from_utf8_lossy(head);
+    head.trim_start().starts_with('<') && head.contains("<testsuite")
+}
+
+fn write_case(out: &mut fmt::Formatter<'_>, result: &CaseResult) -> fmt::Result {
+    write!(
+        out,
+        r#"    <testcase classname="{}" name="{}">"#,
+        xml(&result.group),
+        xml(&result.name)
+    )?;
+    match &result.verdict {
+        Verdict::Passed => {}
+        Verdict::Skipped(_) => write!(out, "<skipped/>")?,
+        Verdict::Noted(found) => {
+            write!(out, "<system-out>{}</system-out>", xml(&case_details(result, found)))?
+        }
+        Verdict::Failed(found) => {
+            let (message, details) =
+                (xml(&found.difference.headline()), xml(&case_details(result, found)));
+            write!(out, r#"<failure message="{message}">{details}</failure>"#)?;
+        }
+    }
+    writeln!(out, "</testcase>")
+}
+
+fn counts(results: &[CaseResult]) -> impl Display {
+    let failures = results.iter().filter(|each| each.has_failed()).count();
+    format!(r#"tests="{}" failures="{failures}""#, results.len())
+}
+
+/// XML has no way at all to write most control characters, or the last two of the first plane.
+fn xml(text: &str) -> String {
+    let allowed = |each| match each {
+        '\n' => each,
+        '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
+        _ => printable(each),
+    };
+    escape(text.chars().map(allowed).collect::<String>()).into()
+}

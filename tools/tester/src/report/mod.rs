@@ -1,0 +1,7 @@
+//! Writing the results.
+
+pub mod by_case;
+pub mod by_cause;
+pub mod details;
+pub mod junit;
+pub mod totals;

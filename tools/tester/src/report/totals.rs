@@ -1,0 +1,58 @@
+//! How many cases passed, and the colours of a report.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use clap::builder::styling::{AnsiColor, Style};
+use shared::internal::text::{Printable, counted};
+
+use crate::verdict::{CaseResult, SkipReason, Verdict};
+
+pub const RED: Style = AnsiColor::Red.on_default().bold();
+pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
+const GREEN: Style = AnsiColor::Green.on_default().bold();
+
+/// How many passed, failed and were noted.
+fn count<'a>(results: impl IntoIterator<Item = &'a CaseResult>) -> [usize; 3] {
+    let [mut passed, mut failed, mut noted] = [0; 3];
+    for result in results {
+        match result.verdict {
+            Verdict::Passed => passed += 1,
+            Verdict::Failed(_) => failed += 1,
+            Verdict::Noted(_) => noted += 1,
+            Verdict::Skipped(_) => {}
+        }
+    }
+    [passed, failed, noted]
+}
+
+/// A row for each group.
+pub fn write_table(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
+    let mut groups: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    results.iter().for_each(|result| groups.entry(&result.group).or_default().push(result));
+    let width = groups.keys().map(|group| group.chars().count()).max().unwrap_or(0).max(5);
+    writeln!(out, "{:width$}  passed  failed  notes", "group")?;
+    for (group, results) in groups {
+        let (group, [passed, failed, notes]) = (Printable(group).to_string(), count(results));
+        writeln!(out, "{group:width$}  {passed:6}  {failed:6}  {notes:5}")?;
+    }
+    writeln!(out)
+}
+
+pub fn write_totals(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
+    let [passed, failed, notes] = count(results);
+    let (style, word) = if failed == 0 { (GREEN, "ok") } else { (RED, "FAILED") };
+    let notes = counted(notes, "note");
+    writeln!(out, "{style}{word}{style:#}: {passed} passed, {failed} failed, {notes}")?;
+    for (reason, text) in [
+        (SkipReason::BasicCheckFailed, "because the first cause would fail them all"),
+        (SkipReason::TooManyHangs, "after too many hangs: reach them with `--filter`"),
+    ] {
+        let is_skipped =
+            |each: &&CaseResult| matches!(each.verdict, Verdict::Skipped(why) if why == reason);
+        if let skipped @ 1.. = results.iter().filter(is_skipped).count() {
+            writeln!(out, "{} not run, {text}.", counted(skipped, "case"))?;
+        }
+    }
+    Ok(())
+}
