@@ -51,7 +51,8 @@ fn assert_only_cause(switches: &str, flags: &str, cause: &str) {
     assert_eq!(text.contains("86000"), text.contains("print 86421, to show"), "{text}");
 }
 
-/// Each row is the switches, the flags, and some words of the cause. One route halves the time.
+/// Each row is the switches, the flags, and some words of the cause. Starting the VM takes most of
+/// the time, so the common bugs meet every case by one route, and the others only some cases.
 macro_rules! bugs {
     ($($name:ident: $switches:literal, $flags:literal, $cause:literal;)*) => {$(
         #[test]
@@ -65,43 +66,43 @@ bugs! {
     names_no_standard_input: "no-stdin", "", "does not read a program from standard input";
     names_types_in_dump: "dumps-types", "", "more than bare numbers";
     names_a_heading_in_dump: "dumps-heading", "", "more than bare numbers";
-    names_dump_order: "dumps-oldest-first", "--via file", "from the newest to the oldest";
-    names_a_dump_that_clears: "dump-clears", "--via file", "`dump` changes the stack";
-    names_int8_as_character: "dumps-characters", "--via file", "as a character";
-    names_too_few_decimals: "two-decimals", "--via file", "comes out wrong";
+    names_dump_order: "dumps-oldest-first", "--filter instructions/", "from the newest to the oldest";
+    names_a_dump_that_clears: "dump-clears", "--filter instructions/", "`dump` changes the stack";
+    names_int8_as_character: "dumps-characters", "--filter instructions/", "as a character";
+    names_too_few_decimals: "two-decimals", "--filter pairs/div-double", "comes out wrong";
     names_flt_min: "flt-min", "--via file", "`FLT_MIN`";
-    names_an_ignored_exit: "ignores-exit", "--via file", "`exit` does not stop";
+    names_an_ignored_exit: "ignores-exit", "--filter instructions/", "`exit` does not stop";
     names_going_on: "goes-on", "--via file", "goes on after an error";
-    names_silence: "silent", "--via file", "without an error message";
-    names_uncaught_exceptions: "uncaught", "--via file", "exception that nothing catches";
+    names_silence: "silent", "--filter no-exit", "without an error message";
+    names_uncaught_exceptions: "uncaught", "--filter input/", "exception that nothing catches";
     names_reversed_operands: "reversed", "--via file", "operands are reversed";
-    names_one_reversed_operation: "reversed-mod", "--via file", "operands are reversed";
+    names_one_reversed_operation: "reversed-mod", "--filter order", "operands are reversed";
     names_the_left_type: "left-type", "--via file", "wrong type";
-    names_a_type_that_is_too_wide: "always-double", "--via file", "wrong type";
-    names_the_type_without_assert: "lower-type,assert-ignores-types", "--via file", "wrong type";
+    names_a_type_that_is_too_wide: "always-double", "--filter int8-int", "wrong type";
+    names_the_type_without_assert: "lower-type,assert-ignores-types", "--filter widens", "wrong type";
     names_six_digits: "stores-%g", "--via file", "lose digits";
-    names_six_digits_in_integers: "stores-all-%g", "--via file", "lose digits";
+    names_six_digits_in_integers: "stores-all-%g", "--filter ranges/int32", "lose digits";
     names_six_decimals: "stores-%f", "--via file", "lose digits";
-    names_wrong_arithmetic: "add-subtracts", "--via file", "wrong result";
+    names_wrong_arithmetic: "add-subtracts", "--filter instructions/", "wrong result";
     names_assert_of_text: "assert-text", "--via file", "`assert` compares text";
-    names_an_assert_that_fails: "assert-never", "--via file", "`assert` fails";
-    names_an_assert_that_passes: "assert-always", "--via file", "`assert` passes";
-    names_an_assert_that_pops: "assert-pops", "--via file", "`assert` changes the stack";
+    names_an_assert_that_fails: "assert-never", "--filter assert", "`assert` fails";
+    names_an_assert_that_passes: "assert-always", "--filter assert", "`assert` passes";
+    names_an_assert_that_pops: "assert-pops", "--filter assert", "`assert` changes the stack";
     names_a_loose_assert: "assert-loose", "--via file", "`assert` is too loose";
-    names_comments: "no-inline-comments", "--via file", "comment is not ignored";
-    names_division_by_zero: "no-zero-check", "--via file", "division by zero. The VM crashes";
+    names_comments: "no-inline-comments", "--filter lexing/", "comment is not ignored";
+    names_division_by_zero: "no-zero-check", "--filter by-int", "division by zero. The VM crashes";
     names_a_sanitizer_report: "sanitizer", "--via file", "enough values. The VM crashes";
     names_overflow: "no-overflow-check", "--via file", "overflow and underflow of results";
     names_negative_products: "no-check-of-negative-products", "--via file", "operand is negative";
-    names_literal_overflow: "no-literal-check", "--via file", "underflow of literals";
-    names_print_of_any_type: "prints-any-type", "--via file", "`print` does not check";
-    names_no_exit: "no-exit-check", "--via file", "without `exit`";
-    names_skipped_lines: "skips-unknown-lines", "--via file", "no syntax error";
+    names_literal_overflow: "no-literal-check", "--filter literal", "underflow of literals";
+    names_print_of_any_type: "prints-any-type", "--filter print", "`print` does not check";
+    names_no_exit: "no-exit-check", "--filter exit", "without `exit`";
+    names_skipped_lines: "skips-unknown-lines", "--filter errors/", "no syntax error";
     names_malformed_numbers: "reads-number-prefix", "--via file", "malformed number";
-    names_an_ignored_terminator: "ignores-terminator", "--via stdin", "`;;` does not end";
+    names_an_ignored_terminator: "ignores-terminator", "--filter input/", "`;;` does not end";
     names_a_dropped_last_line: "drops-last-line", "--via file", "without a newline";
     names_an_ignored_file: "ignores-bad-file", "--via file", "missing file";
-    names_a_crash_on_a_directory: "directory-crash", "--via file", "directory";
+    names_a_crash_on_a_directory: "directory-crash", "--filter input/", "directory";
     names_a_hang_at_the_end_of_input:
         "hangs-at-end-of-input", "--filter terminator-or --timeout 1", "ends without `;;`";
 }
