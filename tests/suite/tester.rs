@@ -127,6 +127,14 @@ fn extensions_are_tried_only_on_request() {
 }
 
 #[test]
+fn a_script_beyond_the_assignment_needs_extensions() {
+    for program in ["again: exit", "push int8(0x10)\nexit", "#!/usr/bin/env avm\nexit", "DUP"] {
+        let sandbox = Sandbox::with(&[("s.avm", program)]);
+        sandbox.run("avm-test s.avm --against avm").says(2, &["`--extensions`"]);
+    }
+}
+
+#[test]
 fn many_hangs_cut_the_run_short() {
     let sandbox = wrapper("program | grep -q float && sleep 600; program | avm");
     let text = report(&sandbox, "--filter pairs/add --timeout 0.2", 1);

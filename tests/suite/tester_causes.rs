@@ -159,13 +159,8 @@ styles! {
 
 #[test]
 fn an_open_question_takes_one_line() {
-    for (switch, flags, words) in [
-        ("empty-dump-fails", "--filter empty", "`dump` of an empty stack"),
-        ("infinity", "--filter zero", "divided by zero"),
-        ("no-real-mod", "--filter mod", "`mod` of reals"),
-        ("regex", "--filter comment", "100,000 characters"),
-    ] {
-        let text = report(switch, flags, 0);
+    let text = report("empty-dump-fails,infinity,no-real-mod,regex", "--via file", 0);
+    for words in ["`dump` of an empty stack", "divided by zero", "`mod` of reals", "100,000"] {
         assert_eq!(text.matches(words).count(), 1, "{text}");
     }
 }
