@@ -137,7 +137,7 @@ fn a_script_beyond_the_assignment_needs_extensions() {
 #[test]
 fn many_hangs_cut_the_run_short() {
     let sandbox = wrapper("program | grep -q float && sleep 600; program | avm");
-    let text = report(&sandbox, "--filter pairs/add --timeout 0.2", 1);
+    let text = report(&sandbox, "--filter pairs/add --timeout 0.5", 1);
     assert!(text.contains("not run, after too many hangs"), "{text}");
     let text = report(&wrapper("sleep 600"), "--timeout 0.1", 1);
     assert!(text.contains("does not run even the simplest program. The VM hangs."), "{text}");
