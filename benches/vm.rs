@@ -14,8 +14,8 @@ use criterion::{Criterion, Throughput};
 use self::support::workload::{self, ONLY_INT32};
 use self::support::{BenchResult, LOOPS, is_dry_run, loop_file};
 
-const STRAIGHT: &[Engine] = &[Engine::Stepwise, Engine::Full];
-const LOOPING: &[Engine] = &[Engine::Dispatch, Engine::Unfused, Engine::Full];
+const STRAIGHT: &[Engine] = &[Engine::Step, Engine::Typed];
+const LOOPING: &[Engine] = &[Engine::Dispatch, Engine::Typed];
 
 struct Bench(Criterion);
 
@@ -41,7 +41,7 @@ fn main() -> BenchResult {
     }
     let distinct: String = (0..size).map(|number| format!("push int32({number})\n")).collect();
     bench.prepare("distinct", distinct.as_bytes())?;
-    bench.run("dump", "all-types", workload::dumps(1000).as_bytes(), &[], &[Engine::Full])?;
+    bench.run("dump", "all-types", workload::dumps(1000).as_bytes(), &[], &[Engine::Typed])?;
 
     for (name, n) in LOOPS {
         let n = if name == "mandelbrot" { n / 10 } else { n / 100 };
@@ -54,7 +54,7 @@ fn main() -> BenchResult {
         )?;
     }
     for (name, source) in awkward_loops() {
-        bench.run("awkward", name, source.as_bytes(), &[], &[Engine::Dispatch, Engine::Full])?;
+        bench.run("awkward", name, source.as_bytes(), &[], &[Engine::Dispatch, Engine::Typed])?;
     }
     for ty in Type::ALL {
         for mnemonic in ["add", "sub", "mul", "div", "mod"] {
@@ -65,7 +65,7 @@ fn main() -> BenchResult {
                 &format!("{mnemonic}-{ty}"),
                 source.as_bytes(),
                 &[],
-                &[Engine::Full],
+                &[Engine::Typed],
             )?;
         }
     }
@@ -118,9 +118,9 @@ impl Bench {
             Ok(machine)
         };
         let mut group = self.0.benchmark_group(group);
-        group
-            .sample_size(20)
-            .throughput(Throughput::Elements(run(Engine::Dispatch)?.instructions_counted()));
+        group.sample_size(20).throughput(Throughput::Elements(
+            run(Engine::Dispatch)?.statistics().interpreted_instructions,
+        ));
         for &engine in engines {
             let id = format!("{name}/{engine:?}").to_lowercase();
             group.bench_function(id, |timer| timer.iter(|| run(engine)));

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use shared::internal::memory::check_available;
+
 use crate::lexer::Span;
 
 /// How serious a [`Diagnostic`] is.
@@ -32,6 +34,7 @@ pub struct Diagnostics {
     kept: Vec<Diagnostic>,
     omitted: usize,
     limit: usize,
+    pub(crate) stopped_at: Option<u32>,
 }
 
 /// A stretch of one line, in characters counted from 1. The end is the first column after it.
@@ -111,6 +114,11 @@ impl Diagnostics {
         self.omitted
     }
 
+    /// The line at which the assembler stopped reading, if there were over 1,000,000 errors.
+    pub fn stopped_at(&self) -> Option<u32> {
+        self.stopped_at
+    }
+
     /// Whether there are none at all.
     pub fn is_empty(&self) -> bool {
         self.kept.is_empty()
@@ -118,12 +126,35 @@ impl Diagnostics {
 
     /// An empty list that keeps the first `limit`, or all if that is 0.
     pub(crate) fn with_limit(limit: usize) -> Self {
-        Self { kept: Vec::new(), omitted: 0, limit: if limit == 0 { usize::MAX } else { limit } }
+        Self {
+            kept: Vec::new(),
+            omitted: 0,
+            stopped_at: None,
+            limit: if limit == 0 { usize::MAX } else { limit },
+        }
+    }
+
+    pub(crate) fn limit(&self) -> usize {
+        self.limit
+    }
+
+    pub(crate) fn total(&self) -> usize {
+        self.kept.len() + self.omitted
     }
 
     /// Adds a diagnostic at the end. Past the limit it is only counted and `build` is not called,
     /// because building a message is slow.
     pub(crate) fn push(&mut self, build: impl FnOnce() -> Diagnostic) {
+        // Showing a diagnostic takes about this much. If memory is short, the rest are only counted.
+        const BYTES_EACH: usize = 1024;
+        const CHECK_EVERY: usize = 1024;
+        let count = self.kept.len() + 1;
+        if count.is_multiple_of(CHECK_EVERY)
+            && count <= self.limit
+            && check_available((count + CHECK_EVERY).saturating_mul(BYTES_EACH)).is_err()
+        {
+            self.limit = self.kept.len();
+        }
         if self.kept.len() < self.limit {
             self.kept.push(build());
         } else {
@@ -174,6 +205,9 @@ impl fmt::Display for Diagnostics {
         }
         if self.omitted > 0 {
             write!(out, "\nand {} more", self.omitted)?;
+        }
+        if let Some(line) = self.stopped_at {
+            write!(out, "\ntoo many errors: stopped reading at line {line}")?;
         }
         Ok(())
     }

@@ -4,9 +4,11 @@
 //! the hash table takes a quarter of the memory that a map would.
 
 use std::hash::{BuildHasher, Hash};
+use std::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use shared::internal::memory::OutOfMemory;
 
 /// Finds a key's number. The keys themselves are kept by the caller, who looks them up in `key_of`.
 #[derive(Default)]
@@ -17,6 +19,7 @@ pub struct Interner {
 
 impl Interner {
     /// The number of `key`. One that is new gets the next number, and the caller must then keep it.
+    #[inline(always)]
     pub fn number<K: Hash + Eq>(&mut self, key: K, key_of: impl Fn(usize) -> K) -> usize {
         let next = self.numbers.len() as u32;
         let is_it = |&number: &u32| key_of(number as usize) == key;
@@ -25,20 +28,47 @@ impl Interner {
             as usize
     }
 
+    /// The number of `key`, if it has one.
+    #[inline]
+    fn find<K: Hash + Eq>(&self, key: K, key_of: impl Fn(usize) -> K) -> Option<usize> {
+        let is_it = |&number: &u32| key_of(number as usize) == key;
+        self.numbers.find(self.hasher.hash_one(&key), is_it).map(|&number| number as usize)
+    }
+
     /// Makes room for so many more keys. If the system refuses, all keys are forgotten.
-    pub fn reserve<K: Hash>(&mut self, keys: usize, key_of: impl Fn(usize) -> K) -> Option<()> {
-        let (count, room) = (self.numbers.len(), self.numbers.capacity());
-        if count + keys <= room {
-            return Some(());
+    #[inline]
+    pub fn reserve<K: Hash>(
+        &mut self,
+        keys: usize,
+        key_of: impl Fn(usize) -> K,
+    ) -> Result<(), OutOfMemory> {
+        let wanted = self.numbers.len() + keys;
+        if wanted <= self.numbers.capacity() { Ok(()) } else { self.grow(wanted, key_of) }
+    }
+
+    /// Builds a larger table from the keys. If the table grew by itself, it would read the keys in
+    /// random order, which is slow, and both tables would be in memory at once.
+    #[cold]
+    fn grow<K: Hash>(
+        &mut self,
+        wanted: usize,
+        key_of: impl Fn(usize) -> K,
+    ) -> Result<(), OutOfMemory> {
+        // Each growth inserts every key again, so a table grows fourfold while that wastes little.
+        const MAX_FOURFOLD_SLOTS: usize = 1 << 20;
+        let capacity = |slots: usize| slots / 8 * 7;
+        let mut slots = 16;
+        while capacity(slots) < wanted {
+            slots *= if slots < MAX_FOURFOLD_SLOTS { 4 } else { 2 };
         }
-        // Growing by itself, the table would fetch the keys in random order, and be held twice.
+        let count = self.numbers.len() as u32;
         let hash = |&number: &u32| self.hasher.hash_one(key_of(number as usize));
         self.numbers = HashTable::new();
-        self.numbers.try_reserve((count + keys).max(2 * room), hash).ok()?;
-        for number in 0..count as u32 {
+        self.numbers.try_reserve(capacity(slots), hash).map_err(|_| OutOfMemory)?;
+        for number in 0..count {
             self.numbers.insert_unique(hash(&number), number, hash);
         }
-        Some(())
+        Ok(())
     }
 }
 
@@ -50,9 +80,9 @@ pub struct Names {
     ends: Vec<u32>,
 }
 
-fn name<'a>(text: &'a str, ends: &[u32], number: usize) -> &'a str {
+fn range(ends: &[u32], number: usize) -> Range<usize> {
     let start = number.checked_sub(1).map_or(0, |previous| ends[previous]);
-    &text[start as usize..ends[number] as usize]
+    start as usize..ends[number] as usize
 }
 
 impl Names {
@@ -61,8 +91,8 @@ impl Names {
         let start = self.text.len();
         self.text.push_str(written);
         self.text[start..].make_ascii_lowercase();
-        let number =
-            self.interner.number(&self.text[start..], |at| name(&self.text, &self.ends, at));
+        let text = self.text.as_bytes();
+        let number = self.interner.number(&text[start..], |at| &text[range(&self.ends, at)]);
         if number == self.ends.len() {
             self.ends.push(self.text.len() as u32);
         } else {
@@ -72,7 +102,17 @@ impl Names {
     }
 
     pub fn get(&self, number: usize) -> &str {
-        name(&self.text, &self.ends, number)
+        &self.text[range(&self.ends, number)]
+    }
+
+    /// The number of a name that is known, if `written` is that name in lower case.
+    #[inline]
+    pub fn find(&self, written: &[u8]) -> Option<usize> {
+        self.interner.find(written, |at| &self.text.as_bytes()[range(&self.ends, at)])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.count()).map(|number| self.get(number))
     }
 
     pub fn count(&self) -> usize {
@@ -80,14 +120,18 @@ impl Names {
     }
 
     /// These names, separated by spaces.
-    pub fn join(&self, numbers: impl Iterator<Item = usize>) -> String {
-        numbers.flat_map(|number| [" ", self.get(number)]).skip(1).collect()
+    pub fn join(&self, numbers: impl Iterator<Item = usize>) -> Result<String, OutOfMemory> {
+        let mut joined = String::new();
+        joined.try_reserve_exact(self.text.len() + self.count())?;
+        joined.extend(numbers.flat_map(|number| [" ", self.get(number)]).skip(1));
+        Ok(joined)
     }
 
-    /// Makes room for so many more names of ordinary length, unless the system refuses.
-    pub fn reserve(&mut self, names: usize) -> Option<()> {
-        self.text.try_reserve(32 * names).ok()?;
-        self.ends.try_reserve(names).ok()?;
-        self.interner.reserve(names, |at| name(&self.text, &self.ends, at))
+    /// Makes room for the names in a line of so many bytes. A line has at most two.
+    #[inline]
+    pub fn reserve_line(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.text.try_reserve(bytes)?;
+        self.ends.try_reserve(2)?;
+        self.interner.reserve(2, |at| &self.text.as_bytes()[range(&self.ends, at)])
     }
 }

@@ -2,11 +2,12 @@
 
 use std::num::NonZero;
 
+use shared::internal::memory::{OutOfMemory, check_available};
 use shared::internal::text::Quoted;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Position};
 use crate::interner::Names;
-use crate::suggest::Dictionary;
+use shared::internal::suggest::Dictionary;
 
 #[derive(Default)]
 pub struct Labels {
@@ -37,11 +38,16 @@ impl Site {
 }
 
 impl Labels {
-    /// Makes room for so many more lines, each with a label and a jump.
-    pub fn reserve(&mut self, lines: usize) -> Option<()> {
-        self.names.reserve(2 * lines)?;
-        self.definitions.try_reserve(2 * lines).ok()?;
-        self.jumps.try_reserve(lines).ok()
+    /// Makes room for a line of so many bytes, with a label and a jump.
+    pub fn reserve_line(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.names.reserve_line(bytes)?;
+        self.definitions.try_reserve(2)?;
+        Ok(self.jumps.try_reserve(1)?)
+    }
+
+    /// How many labels and jumps there are, together.
+    pub fn count(&self) -> usize {
+        self.definitions.len() + self.jumps.len()
     }
 
     /// Defines a label, or gives the position of its first definition.
@@ -66,7 +72,8 @@ impl Labels {
     }
 
     /// One name for each offset that is jumped to, in order of offset and separated by spaces.
-    pub fn into_target_names(mut self) -> String {
+    pub fn into_target_names(mut self) -> Result<String, OutOfMemory> {
+        check_available(self.jumps.len() * size_of::<u32>())?;
         let mut used: Vec<u32> = self.jumps.drain(..).map(|(_, label)| label).collect();
         self.jumps.shrink_to_fit();
         used.sort_unstable_by_key(|&label| (self.target(label), label));
@@ -76,14 +83,16 @@ impl Labels {
 
     pub fn report_unknown(&self, diagnostics: &mut Diagnostics) {
         let mut dictionary = None;
+        // Two lists of names, with room to grow. Without the memory, there are no suggestions.
+        let dictionary_bytes = self.definitions.len() * 4 * size_of::<&str>();
         for &(jump, label) in self.jumps.iter().filter(|&&(_, label)| self.target(label).is_none())
         {
             diagnostics.push(|| {
                 let name = self.names.get(label as usize);
                 let known = || {
-                    Dictionary::new(
-                        self.defined().map(|(label, _)| self.names.get(label)).collect(),
-                    )
+                    let names = self.defined().map(|(label, _)| self.names.get(label));
+                    let fits = check_available(dictionary_bytes).is_ok();
+                    Dictionary::new(names.filter(|_| fits).collect())
                 };
                 let help = match dictionary.get_or_insert_with(known).nearest(name) {
                     Some(meant) => format!("did you mean `{meant}`?"),
@@ -102,7 +111,7 @@ impl Labels {
         self.jumps.iter().for_each(|&(_, label)| is_used[label as usize] = true);
         for (label, site) in self.defined().filter(|&(label, _)| !is_used[label]) {
             let name = self.names.get(label);
-            let message = || format!("no jump goes to the label {}", Quoted(name));
+            let message = || format!("no jump or call goes to the label {}", Quoted(name));
             diagnostics
                 .push(|| Diagnostic::warning("unused-label", message(), site.position(name)));
         }

@@ -3,7 +3,7 @@
 //! The lexer cannot fail. It only splits, at blanks and punctuation, and leaves judging to the
 //! parser, which knows what was expected and so can say more.
 
-use shared::internal::text::is_blank;
+use shared::internal::text::{MINUS_SIGNS, is_blank};
 
 /// What a token looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub enum TokenKind {
     Word,
     /// It starts with a digit, a sign or a point.
     Number,
+    /// It starts with a double quote, and goes to the next one or to the end of the line.
+    Text,
     Open,
     Close,
     Colon,
@@ -55,6 +57,16 @@ impl<'a> Lexer<'a> {
         Self { line, at: 0 }
     }
 
+    fn skip_text(&mut self) {
+        let mut is_escaped = false;
+        let closing = self.line[self.at + 1..].bytes().position(|byte| {
+            let closes = byte == b'"' && !is_escaped;
+            is_escaped = byte == b'\\' && !is_escaped;
+            closes
+        });
+        self.at = closing.map_or(self.line.len(), |index| self.at + index + 2);
+    }
+
     /// Decodes characters only where the bytes are not ASCII.
     #[inline(always)]
     fn skip_while(&mut self, test: impl Fn(char) -> bool) {
@@ -77,13 +89,16 @@ impl<'a> Iterator for Lexer<'a> {
             '(' => TokenKind::Open,
             ')' => TokenKind::Close,
             ':' => TokenKind::Colon,
-            '0'..='9' | '+' | '-' | '\u{2212}' | '.' => TokenKind::Number,
+            '0'..='9' | '+' | '.' => TokenKind::Number,
+            first if MINUS_SIGNS.contains(&first) => TokenKind::Number,
+            '"' => TokenKind::Text,
             first if first == '_' || first.is_alphabetic() => TokenKind::Word,
             _ => TokenKind::Other,
         };
         match kind {
             TokenKind::Open | TokenKind::Close | TokenKind::Colon => self.at += 1,
-            _ => self.skip_while(|each| !matches!(each, '(' | ')' | ':') && !is_blank(each)),
+            TokenKind::Text => self.skip_text(),
+            _ => self.skip_while(|each| !matches!(each, '(' | ')' | ':' | '"') && !is_blank(each)),
         }
         let span = Span { start, end: self.at };
         Some(Token { kind, text: span.of(self.line), span })

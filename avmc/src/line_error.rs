@@ -1,7 +1,7 @@
 //! What can be wrong with one line.
 //!
-//! A fault is a few bytes, and `explain.rs` puts it into words only if it is going to be shown. A
-//! million faulty lines so cost no more than a million sound ones.
+//! A `LineError` is only a few bytes. `explain/` writes its message, and only if it will be shown.
+//! That keeps a source with a million errors fast.
 
 use shared::internal::instruction::Opcode;
 use shared::{OperandError, Type};
@@ -32,13 +32,24 @@ pub enum LineErrorKind {
     BadNumber(Type, OperandError),
     BadRegister,
     TooManyRegisters,
+    BadArray,
+    TooManyArrays,
+    BadText(TextError),
     NotStrict(StrictViolation),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TextError {
+    NotOpened,
+    NotClosed,
+    UnknownEscape,
 }
 
 /// Something that the full language allows and `--strict` does not.
 #[derive(Clone, Copy, Debug)]
 pub enum StrictViolation {
     Label,
+    Shebang,
     Extension,
     UpperCase,
     OddBlank,
@@ -61,6 +72,8 @@ impl LineErrorKind {
             Self::MissingOpen(_) | Self::MissingClose | Self::ExtraParenthesis => "bad-parentheses",
             Self::BadNumber(_, error) => error.code(),
             Self::BadRegister | Self::TooManyRegisters => "bad-register",
+            Self::BadArray | Self::TooManyArrays => "bad-array",
+            Self::BadText(_) => "bad-text",
             Self::NotStrict(_) => "not-strict",
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! statement   = [ name ":" ] [ instruction ]
-//! instruction = mnemonic [ literal | name ]
+//! instruction = mnemonic [ literal | name | type | text ]
 //! literal     = type "(" number ")"
 //! ```
 
@@ -14,7 +14,8 @@ use shared::internal::text::{is_blank, is_name};
 use shared::{Operand, Type};
 
 use crate::lexer::{Lexer, Span, Token, TokenKind};
-use crate::line_error::{LineError, LineErrorKind};
+use crate::line_error::{LineError, LineErrorKind, TextError};
+use crate::text::unescape;
 
 /// One line. Its label stands even if the rest is faulty, so that jumps to it raise no more errors.
 pub struct Statement<'a> {
@@ -39,6 +40,11 @@ pub enum Argument<'a> {
     NumberedRegister(u8, Span),
     NamedRegister(Token<'a>),
     Label(Token<'a>),
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--emit` shows the span"))]
+    Type(Type, Span),
+    Array(Token<'a>),
+    /// With its quotes and escapes, which are valid.
+    Text(Token<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -107,6 +113,27 @@ impl<'a> Parser<'a> {
             ArgumentKind::Label => match first()? {
                 name if is_name(name.text) => Ok(Argument::Label(name)),
                 other => Err(LineErrorKind::BadLabelName.at(other.span)),
+            },
+            ArgumentKind::Type => {
+                let name = first()?;
+                let ty =
+                    Type::from_name(name.text).ok_or(LineErrorKind::UnknownType.at(name.span))?;
+                Ok(Argument::Type(ty, name.span))
+            }
+            ArgumentKind::Array => match first()? {
+                name if self.tokens.peek().is_some_and(|next| next.kind == TokenKind::Open) => {
+                    Err(LineErrorKind::BadArray.at(self.rest_from(name)))
+                }
+                name if is_name(name.text) => Ok(Argument::Array(name)),
+                other => Err(LineErrorKind::BadArray.at(other.span)),
+            },
+            ArgumentKind::Text => match first()? {
+                text if text.kind == TokenKind::Text => {
+                    unescape(text, |_| {}).map(|()| Argument::Text(text))
+                }
+                other => {
+                    Err(LineErrorKind::BadText(TextError::NotOpened).at(self.rest_from(other)))
+                }
             },
         }
     }

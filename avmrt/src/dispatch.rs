@@ -12,11 +12,11 @@ use std::hint::cold_path;
 use std::io::Write;
 
 use shared::Operand;
-use shared::internal::bytecode::Module;
-use shared::internal::bytecode::code::{SHORT_PUSH, Word};
+use shared::internal::bytecode::code::{LONG_WORDS, SHORT_PUSH, Word, long_argument};
+use shared::internal::bytecode::{ConstantReader, Module};
 use shared::internal::instruction::Opcode;
 use shared::internal::limits::REGISTERS;
-use shared::internal::operand::{Formula, divide_integers};
+use shared::internal::operand::{Formula, Operation, divide_integers};
 
 use crate::step::{Core, Flow, Halt};
 
@@ -47,7 +47,7 @@ const fn arithmetic(formula: Formula) -> SharedOp {
     SharedOp { needs: 2, formula, result_slot: 0, growth: -1, ..NOT_SHARED }
 }
 
-/// The op for each high byte of a word.
+/// The entry for each high byte of a word.
 static SHARED_OPS: [SharedOp; 256] = {
     let mut table = [NOT_SHARED; 256];
     table[Opcode::Pop as usize] = SharedOp { needs: 1, growth: -1, ..NOT_SHARED };
@@ -63,20 +63,18 @@ static SHARED_OPS: [SharedOp; 256] = {
 };
 
 impl Core {
-    /// Runs until a backward jump is taken or the program stops. It adds the instructions that it
-    /// carries out to `count`.
+    /// Runs until the program stops, or up to a place that may be hot. It adds the instructions
+    /// that it carries out to `count`.
     pub fn dispatch(
         &mut self,
         module: &Module,
         out: &mut dyn Write,
         count: &mut u64,
     ) -> Result<Flow, Halt> {
-        let (code, constants) = (module.code(), module.constants());
+        let (code, constants, mut reader) =
+            (module.code(), module.first_constants(), module.constant_reader());
         loop {
-            let done = self.run_fast_path(code, constants);
-            self.offset += done;
-            *count += done as u64;
-
+            *count += self.run_fast_path(code, constants, &mut reader) as u64;
             let flow = self.step(module, out)?;
             *count += 1;
             if flow != Flow::Forward {
@@ -85,35 +83,46 @@ impl Core {
         }
     }
 
-    /// Carries out one-word instructions for as long as their results are sure, and says how many.
+    /// Carries out instructions until one needs the first tier, and says how many.
     #[inline(always)]
-    fn run_fast_path(&mut self, code: &[Word], constants: &[Operand]) -> usize {
+    fn run_fast_path(
+        &mut self,
+        code: &[Word],
+        constants: &[Operand],
+        reader: &mut ConstantReader<'_>,
+    ) -> usize {
         let (slots, stored_depth) = self.stack.raw_parts();
-        let (mut depth, mut done) = (*stored_depth, 0);
-        for &word @ [_, high] in &code[self.offset..] {
-            let Some(slots) = slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut) else {
-                break;
-            };
+        let (mut depth, mut offset, mut long_pushes) = (*stored_depth, self.offset, 0);
+        while let Some(&word @ [_, high]) = code.get(offset)
+            && let Some(slots) = slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut)
+        {
             let op = &SHARED_OPS[usize::from(high)];
             let growth = if depth >= op.needs {
                 shared_handler(op, word, slots, constants)
+            } else if high == Opcode::Push as u8
+                && let Some(constant) = long_argument(code, offset)
+            {
+                slots[2] = reader.read(constant);
+                (offset, long_pushes) = (offset + LONG_WORDS - 1, long_pushes + 1);
+                Some(1)
             } else {
                 cold_path();
                 separate_handlers(word, depth, slots, &mut self.registers)
             };
             let Some(growth) = growth else { break };
             depth = depth.wrapping_add_signed(growth.into());
-            done += 1;
+            offset += 1;
         }
         *stored_depth = depth;
-        done
+        let words = offset - std::mem::replace(&mut self.offset, offset);
+        words - long_pushes * (LONG_WORDS - 1)
     }
 }
 
 /// The second value, the top one, and two slots above them.
 type Slots = [Operand; 4];
 
-/// Gives what the instruction adds to the depth, or `None` for doubt.
+/// Gives what the instruction adds to the depth, or `None` if it needs the first tier.
 #[inline(always)]
 fn shared_handler(
     op: &SharedOp,
@@ -126,7 +135,7 @@ fn shared_handler(
     Some(op.growth)
 }
 
-/// Instructions that are worth a branch. Dividing takes too long to do it in vain, and the rest
+/// Instructions that are worth a branch. Dividing is too slow to do for every instruction, and the rest
 /// mostly stand in loops, where the branch is predicted.
 #[inline(always)]
 fn separate_handlers(
@@ -145,6 +154,9 @@ fn separate_handlers(
     let register = &mut registers[usize::from(low)];
     let growth;
     match (high, depth) {
+        (DIV, 2..) if !second.ty().max(top.ty()).is_integer() => {
+            (*second, growth) = (Operation::Div.apply(*second, *top).ok()?, -1);
+        }
         (DIV | MOD, 2..) => (*second, growth) = (divide_integers(*second, *top, high == DIV)?, -1),
         (LOAD, _) => (*above, growth) = ((*register)?, 1),
         (STORE, 1..) => (*register, growth) = (Some(*top), -1),

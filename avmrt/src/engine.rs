@@ -1,16 +1,76 @@
-//! The choice of tiers.
+//! The choice of tiers, and what they did.
 
-/// The tiers that a machine uses. All give the same results; tests and benchmarks compare them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use std::time::Duration;
+
+/// The highest tier that a [`Machine`](crate::Machine) may use. Results never depend on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Engine {
-    /// The first tier alone.
-    Stepwise,
-    /// The dispatch loop, which never lowers.
+    /// One instruction at a time, in the plainest way.
+    Step,
+    /// A dispatch loop over the bytecode.
     Dispatch,
-    /// All tiers, without fused operations.
-    Unfused,
-    /// All tiers. This is the default.
-    Full,
-    /// All tiers, lowering at the first backward jump whatever it costs.
-    Eager,
+    /// Hot code is also lowered to typed operations. This is the library's default.
+    #[default]
+    Typed,
+    /// The hottest code is also compiled to machine code. That needs the feature `jit`, an x86-64
+    /// processor, and a system that allows it. Otherwise this is the same as `Typed`.
+    Native,
+}
+
+impl Engine {
+    /// Every engine, from the slowest to the fastest.
+    pub const ALL: &[Self] = &[Self::Step, Self::Dispatch, Self::Typed, Self::Native];
+
+    /// Its name for `--engine`, such as `typed`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Step => "step",
+            Self::Dispatch => "dispatch",
+            Self::Typed => "typed",
+            Self::Native => "native",
+        }
+    }
+}
+
+/// Changes to how the tiers work, for tests and for study.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuning {
+    /// Lower code at the first backward jump or call, whatever that costs.
+    pub lowers_at_once: bool,
+    /// Give each typed operation its own handler.
+    pub skips_fusing: bool,
+    /// Compile code after so many backward jumps and calls, whatever that costs.
+    pub compile_after: Option<u64>,
+    /// Keep the text of compiled code, in [`Statistics::native_listing`].
+    pub keeps_listing: bool,
+}
+
+/// What the tiers of a machine have done since it was made.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    /// The instructions that the first two tiers carried out. Lowered code does not count its own.
+    pub interpreted_instructions: u64,
+    /// The backward jumps and calls in the typed and the native tier together.
+    pub lowered_fuel: u64,
+    /// The backward jumps and calls in the native tier.
+    pub native_fuel: u64,
+    /// How often the run went into machine code.
+    pub native_entries: u64,
+    /// The blocks that were lowered.
+    pub blocks_lowered: usize,
+    /// The regions that were compiled.
+    pub regions_compiled: usize,
+    /// The operations in them.
+    pub ops_compiled: usize,
+    /// The bytes of their machine code.
+    pub code_bytes: usize,
+    /// The time that compiling took.
+    pub compile_time: Duration,
+    /// Whether the system refused the memory for lowered code.
+    pub lacks_memory_to_lower: bool,
+    /// Why the native tier cannot be used, once that is known.
+    pub native_refusal: Option<String>,
+    /// The machine code as text, if it was asked for.
+    pub native_listing: String,
 }

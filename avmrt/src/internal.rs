@@ -6,8 +6,10 @@
 pub use crate::cli::{
     command::{Arguments, main},
     options::{RunOptions, parse_setting},
-    report::report_trap,
+    read::load_failure,
+    report::{report_trap, trap_help},
     run::Job,
     trace::stack_text,
 };
-pub use crate::machine::MachineInternals;
+pub use crate::engine::{Statistics, Tuning};
+pub use crate::inspect::MachineInternals;

@@ -20,24 +20,32 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The default feature `cli` only builds the `avmrt` command. Turn it off to embed the library.
+//! There are two default features. `cli` builds the `avmrt` command. `jit` makes [`Engine::Native`]
+//! work; it brings Cranelift, and the only `unsafe` code. Turn them off for a small library.
 
+mod calls;
 #[cfg(feature = "cli")]
 mod cli;
 mod dispatch;
+mod element;
 mod engine;
+mod heap;
 mod hot;
+mod inspect;
 pub mod internal;
 mod machine;
 mod program;
+mod run_error;
 mod stack;
 mod step;
 mod trap;
 mod trap_kind;
 
+pub use element::{ArrayError, Element};
 pub use engine::Engine;
-pub use machine::{Machine, RunError, UnknownRegister};
+pub use machine::Machine;
 pub use program::Program;
+pub use run_error::{RunError, UnknownRegister};
 pub use shared::{ArithmeticError, LoadError, Operand, OperandError, Type};
-pub use trap::Trap;
+pub use trap::{Caller, Trap};
 pub use trap_kind::TrapKind;

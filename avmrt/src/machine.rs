@@ -1,19 +1,22 @@
 //! The machine that an embedder holds, and the loop that moves a run between the tiers.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::Write;
 
 use shared::Operand;
+use shared::internal::array::Array;
 use shared::internal::limits::{DEFAULT_FUEL, NUMBERED_REGISTERS};
-use shared::internal::text::Quoted;
+use shared::internal::memory::try_with_capacity;
 
-use crate::engine::Engine;
-use crate::hot::HotTier;
+use crate::element::{ArrayError, Element};
+use crate::engine::{Engine, Tuning};
+use crate::hot::HotTiers;
 use crate::program::Program;
+use crate::run_error::{RunError, UnknownRegister};
 use crate::step::{Core, Flow, Halt};
 use crate::trap::Trap;
 
-/// One run of a [`Program`]: a stack, registers, limits and a place in the code.
+/// One run of a [`Program`]: a stack, registers, arrays, limits and a place in the code.
 ///
 /// A run that stops for fuel can go on where it stopped:
 ///
@@ -33,58 +36,39 @@ use crate::trap::Trap;
 /// # }
 /// ```
 pub struct Machine {
-    program: Program,
-    core: Core,
-    hot: HotTier,
-    engine: Engine,
+    pub(crate) program: Program,
+    pub(crate) core: Core,
+    pub(crate) hot: HotTiers,
     /// The fuel that a run starts with.
     initial_fuel: u64,
     /// That, and all that was added since.
-    fuel_given: u64,
-    /// The instructions carried out, except by lowered code.
-    count: u64,
-}
-
-/// Why a run did not reach `exit`.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum RunError {
-    /// The program is at fault, or has reached a limit.
-    #[error(transparent)]
-    Trap(#[from] Trap),
-    /// The output could not be written.
-    #[error("cannot write the output: {0}")]
-    Output(#[source] io::Error),
-}
-
-/// A name that is not one of the program's registers. Its message lists those.
-#[derive(Clone, Debug, thiserror::Error)]
-pub struct UnknownRegister {
-    name: String,
-    program: Program,
+    pub(crate) fuel_given: u64,
 }
 
 impl Machine {
     /// A machine at the start of `program`, with an empty stack and empty registers. It has fuel
-    /// for 1,000,000,000 backward jumps, and room for 16,777,216 values.
+    /// for 1,000,000,000 backward jumps and calls, and room for 16,777,216 values, 65,536 calls and
+    /// 1 MiB of arrays.
     pub fn new(program: &Program) -> Self {
-        Self::with_engine(program, Engine::Full)
+        Self::with_engine(program, Engine::default())
     }
 
-    /// Like [`new`](Self::new), with a choice of tiers.
+    /// Like [`new`](Self::new), with a choice of the highest tier that may run.
     pub fn with_engine(program: &Program, engine: Engine) -> Self {
         Self {
             program: program.clone(),
             core: Core::new(),
-            hot: HotTier::new(engine),
-            engine,
+            hot: HotTiers::new(engine, Tuning::default()),
             initial_fuel: DEFAULT_FUEL,
             fuel_given: DEFAULT_FUEL,
-            count: 0,
         }
     }
 
     /// Fills the register with this name, in any letter case.
+    ///
+    /// # Errors
+    ///
+    /// The program has no register with this name.
     pub fn set(&mut self, name: &str, value: impl Into<Operand>) -> Result<(), UnknownRegister> {
         let unknown = || UnknownRegister { name: name.into(), program: self.program.clone() };
         let register = self.program.register_number(name).ok_or_else(unknown)?;
@@ -92,19 +76,19 @@ impl Machine {
         Ok(())
     }
 
-    /// Sets how many backward jumps may be taken, from now and after each [`reset`](Self::reset).
+    /// Sets how many backward jumps and calls are allowed, from now and after each [`reset`](Self::reset).
     /// `u64::MAX` lasts for centuries, and is what `--fuel unlimited` gives.
     pub fn set_fuel(&mut self, jumps: u64) {
         (self.core.fuel, self.initial_fuel, self.fuel_given) = (jumps, jumps, jumps);
     }
 
-    /// Allows this run `jumps` more backward jumps.
+    /// Allows this run `jumps` more backward jumps and calls.
     pub fn add_fuel(&mut self, jumps: u64) {
         self.core.fuel = self.core.fuel.saturating_add(jumps);
         self.fuel_given = self.fuel_given.saturating_add(jumps);
     }
 
-    /// The backward jumps that may still be taken.
+    /// The backward jumps and calls that are still allowed.
     pub fn fuel(&self) -> u64 {
         self.core.fuel
     }
@@ -114,11 +98,51 @@ impl Machine {
         self.core.stack.set_limit(values);
     }
 
-    /// Runs until `exit` or an error. Each `dump` and `print` writes to `out` at once, so wrap a
+    /// Sets how many calls may be waiting to return. Each takes 4 bytes.
+    pub fn set_max_calls(&mut self, calls: usize) {
+        self.core.calls.limit = calls;
+    }
+
+    /// Sets how many bytes all arrays may take together.
+    pub fn set_max_memory(&mut self, bytes: usize) {
+        self.core.heap.limit = bytes;
+    }
+
+    /// Makes the array with this name a copy of `elements`, as if `alloc` had made it.
+    ///
+    /// # Errors
+    ///
+    /// The program has no such array, an element is not finite, or there is not enough memory.
+    pub fn set_array<T: Element>(&mut self, name: &str, elements: &[T]) -> Result<(), ArrayError> {
+        let number = self.program.module().array_names().find(name);
+        let number = number.ok_or_else(|| ArrayError::UnknownName(name.into()))?;
+        if let Some(index) = elements.iter().position(|&element| !element.into().is_finite()) {
+            return Err(ArrayError::NotFinite(index));
+        }
+        let has_room = self.core.heap.has_room(number, size_of_val(elements) as u64);
+        if !has_room || i32::try_from(elements.len()).is_err() {
+            return Err(ArrayError::MemoryLimit);
+        }
+        let mut copy = try_with_capacity(elements.len()).map_err(|_| ArrayError::MemoryLimit)?;
+        copy.extend_from_slice(elements);
+        self.core.heap.replace(number, T::into_array(copy.into()));
+        Ok(())
+    }
+
+    /// The elements of the array with this name, if it exists and holds the type `T`.
+    pub fn array<T: Element>(&self, name: &str) -> Option<&[T]> {
+        T::slice_of(&self.core.heap.arrays[self.program.module().array_names().find(name)?])
+    }
+
+    /// Runs until `exit` or an error. Each instruction that prints writes to `out` at once, so wrap a
     /// file in a [`BufWriter`](std::io::BufWriter).
     ///
     /// After a trap the machine is as it was before the instruction that failed, and running it
     /// again tries that instruction again. After `exit`, running it again does nothing.
+    ///
+    /// # Errors
+    ///
+    /// An instruction trapped, or writing to `out` failed.
     pub fn run(&mut self, out: &mut impl Write) -> Result<(), RunError> {
         self.run_tiers(out).map_err(|halt| self.explain(halt))
     }
@@ -138,94 +162,45 @@ impl Machine {
         *self.core.registers[..NUMBERED_REGISTERS].get(number)?
     }
 
-    /// Goes back to the start, with an empty stack, empty registers and fresh fuel. The limits and
-    /// the memory stay, so repeating a run allocates nothing.
+    /// Goes back to the start, with an empty stack, empty registers, no arrays, no calls and fresh
+    /// fuel. The limits and all other memory stay, so repeating a run allocates only its arrays.
     pub fn reset(&mut self) {
         self.core.stack.clear();
         self.core.registers[..self.program.module().register_count()].fill(None);
+        self.core.calls.set_depth(0);
+        for array in 0..self.program.module().array_names().count() {
+            self.core.heap.replace(array, Array::Missing);
+        }
         self.core.offset = 0;
         self.set_fuel(self.initial_fuel);
         self.hot.reset();
-        self.count = 0;
     }
 
     fn run_tiers(&mut self, out: &mut dyn Write) -> Result<(), Halt> {
-        let Self { core, hot, count, .. } = self;
-        let module = self.program.module();
-        if self.engine == Engine::Stepwise {
-            while core.step(module, out)? != Flow::Exit {
-                *count += 1;
-            }
-            *count += 1;
-            return Ok(());
-        }
+        let (module, core, hot) = (self.program.module(), &mut self.core, &mut self.hot);
         loop {
-            let before = *count;
-            let flow = core.dispatch(module, out, count);
-            hot.earn(*count - before);
+            let mut count = 0;
+            let flow = match hot.engine {
+                Engine::Step => core.run_stepwise(module, out, &mut count),
+                _ => core.dispatch(module, out, &mut count),
+            };
+            hot.statistics.interpreted_instructions += count;
+            hot.earn(count);
             if flow? == Flow::Exit {
                 return Ok(());
             }
-            if hot.has_credit() {
+            if hot.is_worth_entering() {
                 hot.run(core, module, out)?;
             }
         }
     }
 
     #[cold]
-    fn explain(&self, halt: Halt) -> RunError {
+    pub(crate) fn explain(&self, halt: Halt) -> RunError {
         match halt {
             Halt::Trap(kind) => Trap::new(kind, &self.program, &self.core, self.fuel_given).into(),
             Halt::Output(error) => RunError::Output(error),
         }
-    }
-}
-
-/// What the tools need of a [`Machine`], beyond its promised interface.
-pub trait MachineInternals {
-    /// The program that it runs.
-    fn program(&self) -> &Program;
-
-    /// The offset of the next instruction.
-    fn offset(&self) -> usize;
-
-    /// Carries out one instruction, and says whether the run goes on.
-    ///
-    /// # Errors
-    ///
-    /// The same as for [`Machine::run`].
-    fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError>;
-
-    /// Moves to the start of another program, keeping the stack and the numbered registers.
-    fn continue_with(&mut self, program: &Program);
-
-    /// The instructions carried out so far. Lowered code does not count its own.
-    fn instructions_counted(&self) -> u64;
-}
-
-impl MachineInternals for Machine {
-    fn program(&self) -> &Program {
-        &self.program
-    }
-
-    fn offset(&self) -> usize {
-        self.core.offset
-    }
-
-    fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError> {
-        let flow = self.core.step(self.program.module(), out).map_err(|halt| self.explain(halt))?;
-        Ok(flow != Flow::Exit)
-    }
-
-    fn continue_with(&mut self, program: &Program) {
-        self.core.registers[NUMBERED_REGISTERS..].fill(None);
-        self.core.offset = 0;
-        self.program = program.clone();
-        self.hot = HotTier::new(self.engine);
-    }
-
-    fn instructions_counted(&self) -> u64 {
-        self.count
     }
 }
 
@@ -237,16 +212,5 @@ impl fmt::Debug for Machine {
             .field("depth", &self.stack().len())
             .field("fuel", &self.fuel())
             .finish_non_exhaustive()
-    }
-}
-
-impl fmt::Display for UnknownRegister {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            out,
-            "there is no register {}; {}",
-            Quoted(&self.name),
-            self.program.registers_text()
-        )
     }
 }

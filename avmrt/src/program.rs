@@ -29,6 +29,11 @@ impl Program {
         self.module.register_names().iter()
     }
 
+    /// The names of the arrays it uses, in lower case and in order of first use.
+    pub fn array_names(&self) -> impl Iterator<Item = &str> {
+        self.module.array_names().iter()
+    }
+
     /// The name of its source file, unless it is stripped.
     pub fn source_name(&self) -> Option<&str> {
         self.module.source_name()
@@ -52,8 +57,7 @@ impl Program {
     }
 
     pub(crate) fn register_number(&self, name: &str) -> Option<usize> {
-        let index = self.register_names().position(|known| known.eq_ignore_ascii_case(name))?;
-        Some(NUMBERED_REGISTERS + index)
+        Some(NUMBERED_REGISTERS + self.module.register_names().find(name)?)
     }
 }
 

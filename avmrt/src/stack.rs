@@ -69,6 +69,17 @@ impl Stack {
         (&mut self.slots[..end], &mut self.depth)
     }
 
+    /// The slots for the first `room` values, for lowered code.
+    #[inline]
+    pub fn slots_mut(&mut self, room: usize) -> &mut [Operand] {
+        &mut self.slots[GUARD..GUARD + room]
+    }
+
+    #[inline]
+    pub fn set_depth(&mut self, depth: usize) {
+        self.depth = depth;
+    }
+
     #[inline]
     pub fn push(&mut self, value: Operand) -> Result<(), TrapKind> {
         if self.depth >= self.room() {

@@ -1,6 +1,6 @@
 //! The first tier: the meaning of every instruction, carried out one at a time.
 //!
-//! The faster tiers only take shortcuts. Whatever they do not know or find doubtful comes here, and
+//! The faster tiers handle only ordinary cases. Every other case comes here, and
 //! so every trap is raised here. An instruction that fails changes nothing.
 
 use std::io::{self, Write};
@@ -9,9 +9,11 @@ use shared::internal::bytecode::Module;
 use shared::internal::bytecode::code::{self, Instruction};
 use shared::internal::instruction::Opcode;
 use shared::internal::limits::{DEFAULT_FUEL, REGISTERS};
-use shared::internal::operand::{OperandText, Operation};
+use shared::internal::operand::{OperandText, Operation, UnaryOperation, cast};
 use shared::{Operand, Type};
 
+use crate::calls::CallStack;
+use crate::heap::Heap;
 use crate::stack::Stack;
 use crate::trap_kind::TrapKind;
 
@@ -19,11 +21,13 @@ use crate::trap_kind::TrapKind;
 pub struct Core {
     pub stack: Stack,
     pub registers: Box<[Option<Operand>; REGISTERS]>,
+    pub calls: CallStack,
+    pub heap: Heap,
     /// The offset of the next instruction.
     pub offset: usize,
-    /// The backward jumps that may still be taken.
+    /// The backward jumps and calls that may still be taken.
     pub fuel: u64,
-    /// Where `dump` gathers its lines, to write many at once.
+    /// Where `dump` and `write` gather their text.
     text: String,
 }
 
@@ -31,7 +35,8 @@ pub struct Core {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
     Forward,
-    Backward,
+    /// It was a backward jump, a call or a return, so the code that follows may be hot.
+    Repeat,
     Exit,
 }
 
@@ -51,7 +56,32 @@ impl From<TrapKind> for Halt {
 impl Core {
     pub fn new() -> Self {
         let registers = Box::new([None; REGISTERS]);
-        Self { stack: Stack::new(), registers, offset: 0, fuel: DEFAULT_FUEL, text: String::new() }
+        Self {
+            stack: Stack::new(),
+            registers,
+            calls: CallStack::new(),
+            heap: Heap::new(),
+            offset: 0,
+            fuel: DEFAULT_FUEL,
+            text: String::new(),
+        }
+    }
+
+    /// Runs to the end in this tier alone, and adds the instructions to `count`.
+    #[inline(never)]
+    pub fn run_stepwise(
+        &mut self,
+        module: &Module,
+        out: &mut dyn Write,
+        count: &mut u64,
+    ) -> Result<Flow, Halt> {
+        loop {
+            let flow = self.step(module, out)?;
+            *count += 1;
+            if flow == Flow::Exit {
+                return Ok(flow);
+            }
+        }
     }
 
     /// Carries out the next instruction.
@@ -60,12 +90,12 @@ impl Core {
         let Instruction { opcode, argument, next } =
             code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
         if self.stack.depth() < opcode.inputs() {
-            return Err(shortage(opcode).into());
+            return Err(too_few_values(opcode).into());
         }
         let [second, top] = self.stack.top_two();
 
         match opcode {
-            Opcode::Push => self.stack.push(module.constants()[argument])?,
+            Opcode::Push => self.stack.push(module.constant(argument))?,
             Opcode::Pop => self.stack.replace(1, []),
             Opcode::Add => self.calculate(Operation::Add, second, top)?,
             Opcode::Sub => self.calculate(Operation::Sub, second, top)?,
@@ -73,7 +103,7 @@ impl Core {
             Opcode::Div => self.calculate(Operation::Div, second, top)?,
             Opcode::Mod => self.calculate(Operation::Mod, second, top)?,
             Opcode::Dump => self.dump(out).map_err(Halt::Output)?,
-            Opcode::Assert if top == module.constants()[argument] => {}
+            Opcode::Assert if top == module.constant(argument) => {}
             Opcode::Assert => return Err(TrapKind::AssertFailed.into()),
             Opcode::Print if top.ty() == Type::Int8 => {
                 out.write_all(&(top.to_f64() as i8).to_le_bytes()).map_err(Halt::Output)?;
@@ -85,6 +115,11 @@ impl Core {
             Opcode::Sort => self.stack.sort()?,
             Opcode::Dup => self.stack.push(top)?,
             Opcode::Clear => self.stack.clear(),
+            Opcode::Over => self.stack.push(second)?,
+            Opcode::Rot => {
+                let third = self.stack.values()[self.stack.depth() - 3];
+                self.stack.replace(3, [second, top, third]);
+            }
 
             Opcode::Store => {
                 self.registers[argument] = Some(top);
@@ -101,6 +136,48 @@ impl Core {
                 }
                 self.stack.replace(2, []);
             }
+
+            Opcode::Call => {
+                let fuel = self.fuel.checked_sub(1).ok_or(TrapKind::OutOfFuel)?;
+                self.calls.push(next as u32)?;
+                (self.fuel, self.offset) = (fuel, argument);
+                return Ok(Flow::Repeat);
+            }
+            Opcode::Ret => {
+                self.offset = self.calls.pop().ok_or(TrapKind::NoCaller)? as usize;
+                return Ok(Flow::Repeat);
+            }
+
+            Opcode::Cast => {
+                let result = cast(top, Type::ALL[argument]).map_err(TrapKind::of_arithmetic)?;
+                self.stack.replace(1, [result]);
+            }
+            Opcode::Neg => self.calculate_unary(UnaryOperation::Neg, top)?,
+            Opcode::Abs => self.calculate_unary(UnaryOperation::Abs, top)?,
+            Opcode::Sqrt => self.calculate_unary(UnaryOperation::Sqrt, top)?,
+            Opcode::Not => self.calculate_unary(UnaryOperation::Not, top)?,
+            Opcode::Min => self.calculate(Operation::Min, second, top)?,
+            Opcode::Max => self.calculate(Operation::Max, second, top)?,
+            Opcode::Pow => self.calculate(Operation::Pow, second, top)?,
+            Opcode::And => self.calculate(Operation::And, second, top)?,
+            Opcode::Or => self.calculate(Operation::Or, second, top)?,
+            Opcode::Xor => self.calculate(Operation::Xor, second, top)?,
+            Opcode::Shl => self.calculate(Operation::Shl, second, top)?,
+            Opcode::Shr => self.calculate(Operation::Shr, second, top)?,
+
+            Opcode::Alloc => {
+                self.heap.alloc(argument, second, top)?;
+                self.stack.replace(2, []);
+            }
+            Opcode::Get => self.stack.replace(1, [self.heap.get(argument, top)?]),
+            Opcode::Put => {
+                self.heap.put(argument, second, top)?;
+                self.stack.replace(2, []);
+            }
+            Opcode::Len => self.stack.push(self.heap.length(argument)?.into())?,
+
+            Opcode::Write => self.write(top, out).map_err(Halt::Output)?,
+            Opcode::Text => out.write_all(module.text(argument)).map_err(Halt::Output)?,
         }
         self.offset = next;
         Ok(Flow::Forward)
@@ -118,6 +195,16 @@ impl Core {
         Ok(())
     }
 
+    #[inline(always)]
+    fn calculate_unary(
+        &mut self,
+        operation: UnaryOperation,
+        value: Operand,
+    ) -> Result<(), TrapKind> {
+        self.stack.replace(1, [operation.apply(value).map_err(TrapKind::of_arithmetic)?]);
+        Ok(())
+    }
+
     /// Pays before it pops, so that a jump that finds no fuel can be tried again.
     #[inline(always)]
     fn jump(&mut self, target: usize, operands: usize) -> Result<Flow, Halt> {
@@ -125,7 +212,14 @@ impl Core {
         self.fuel = self.fuel.checked_sub(is_backward.into()).ok_or(TrapKind::OutOfFuel)?;
         self.stack.replace(operands, []);
         self.offset = target;
-        Ok(if is_backward { Flow::Backward } else { Flow::Forward })
+        Ok(if is_backward { Flow::Repeat } else { Flow::Forward })
+    }
+
+    #[inline(never)]
+    fn write(&mut self, value: Operand, out: &mut dyn Write) -> io::Result<()> {
+        self.text.clear();
+        value.write_text(&mut self.text).map_err(io::Error::other)?;
+        out.write_all(self.text.as_bytes())
     }
 
     #[inline(never)]
@@ -144,6 +238,6 @@ impl Core {
 }
 
 #[cold]
-fn shortage(opcode: Opcode) -> TrapKind {
+fn too_few_values(opcode: Opcode) -> TrapKind {
     if opcode.inputs() == 1 { TrapKind::EmptyStack } else { TrapKind::TooFewValues }
 }

@@ -1,6 +1,7 @@
 //! The reasons to refuse a file.
 
 use crate::internal::limits::LATEST_VERSION;
+use crate::internal::memory::OutOfMemory;
 
 /// Why some bytes are not a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,7 +17,9 @@ pub enum LoadError {
     #[error("this is not AbstractVM bytecode: it does not start with `AVMB`")]
     NotBytecode,
     /// The file is in a format that this release does not know.
-    #[error("the file has format version {found}, and this runtime reads version {LATEST_VERSION}")]
+    #[error(
+        "the file has format version {found}, and this runtime reads version 1 to {LATEST_VERSION}"
+    )]
     #[non_exhaustive]
     UnsupportedVersion {
         /// The version in the file.
@@ -51,6 +54,15 @@ pub enum LoadError {
         /// The rule, and where it is broken.
         reason: String,
     },
+    /// The system refused the memory for the program.
+    #[error("out of memory")]
+    OutOfMemory,
+}
+
+impl From<OutOfMemory> for LoadError {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
 }
 
 impl LoadError {

@@ -75,8 +75,8 @@ fn check(left: Operand, right: Operand) {
         });
         if shortcut.is_some() || is_ordinary {
             assert_eq!(
-                shortcut.map(Operand::identity),
-                result.map(Operand::identity),
+                shortcut.map(Operand::pack),
+                result.map(Operand::pack),
                 "{left:?} {right:?}"
             );
         }

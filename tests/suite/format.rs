@@ -31,8 +31,8 @@ fn version_1_files_run_as_they_are() {
 #[test]
 fn the_fixture_has_every_opcode_of_version_1_and_the_assembler_still_writes_it() {
     let words: Vec<_> = V1_SOURCE.split_whitespace().collect();
-    let used = Opcode::ALL.iter().filter(|opcode| words.contains(&opcode.info().mnemonic));
-    assert_eq!(used.count(), 24);
+    let of_version_1 = Opcode::ALL.iter().map(|opcode| opcode.info()).filter(|it| it.since == 1);
+    assert_eq!(of_version_1.filter(|it| words.contains(&it.mnemonic)).count(), 24);
     let assembly = Assembler::new().name("everything.avm").assemble(V1_SOURCE.as_bytes()).unwrap();
     assert_eq!(assembly.bytecode, V1);
     assert_eq!(stripped(V1_SOURCE), V1_STRIPPED);
@@ -80,8 +80,8 @@ fn the_header_says_what_else_a_file_is() {
         refusal(b"AVMB\x01\0\0\0\0\x40"),
         LoadError::Truncated { expected: 0x4000_0000, .. }
     ));
-    let newer = refusal(b"AVMB\x02\0\x0e\0\0\0....").to_string();
-    assert!(newer.contains("version 2") && newer.contains("version 1"), "{newer}");
+    let newer = refusal(b"AVMB\x03\0\x0e\0\0\0....").to_string();
+    assert!(newer.contains("version 3") && newer.contains("version 1 to 2"), "{newer}");
 }
 
 /// A file with a correct length and checksum around these sections.

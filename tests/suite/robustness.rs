@@ -1,11 +1,12 @@
 //! Nothing that can be given to the libraries makes them panic or hang.
 
 use avmc::{Assembler, Error};
-use avmrt::{Engine, Machine, Program};
+use avmrt::{Engine, Program};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use crate::support::tiers::Tier;
 use crate::support::{generate, reseal, seeded, stripped};
 
 /// Whatever assembles must load, and whatever does not must say where.
@@ -24,8 +25,8 @@ fn assemble(source: &[u8], strict: bool) {
 /// Whatever loads must disassemble to valid source, and run the same in the first and last tier.
 fn run(program: &Program) {
     stripped(program.disassembly().to_string());
-    let [plain, lowered] = [Engine::Stepwise, Engine::Eager].map(|engine| {
-        let mut machine = Machine::with_engine(program, engine);
+    let [plain, lowered] = [Tier::Plain(Engine::Step), Tier::Native(20)].map(|tier| {
+        let mut machine = tier.machine(program);
         machine.set_fuel(50);
         machine.set_max_stack(200);
         let mut output = Vec::new();
@@ -36,7 +37,7 @@ fn run(program: &Program) {
 }
 
 fn pieces() -> impl Strategy<Value = &'static str> {
-    let pieces = "push|assert|store|jmp|exit|pop|PUSH|int8|float|double|x|(|)|:|;|;;| | |\n|\n|\r|\t|1|-|+|.|e|,|9999999999\
+    let pieces = "push|assert|store|jmp|exit|pop|PUSH|int8|float|double|x|text|\"|\\|cast|alloc|call|0x|#!|'|а|(|)|:|;|;;| | |\n|\n|\r|\t|1|-|+|.|e|,|9999999999\
                   |[|\u{2212}|\u{a0}|\u{feff}|é|İ|\0|\x1a|\x1b";
     select(pieces.split('|').collect::<Vec<_>>())
 }
@@ -57,7 +58,7 @@ proptest! {
     #[test]
     fn any_bytes_as_bytecode(bytes in vec(prop_oneof![0..4_u8, any::<u8>()], 0..40)) {
         assert!(Program::load(&bytes).is_err());
-        if let Ok(program) = Program::load(reseal([b"AVMB\x01\0....", &bytes[..], b"...."].concat())) {
+        if let Ok(program) = Program::load(reseal([b"AVMB\x02\0....", &bytes[..], b"...."].concat())) {
             run(&program);
         }
     }

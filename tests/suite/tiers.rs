@@ -1,4 +1,5 @@
-//! Every tier against the reference interpreter: output, trap, line, stack, registers and fuel.
+//! Every tier against the reference interpreter: output, trap, line, stack, registers, arrays,
+//! calls and fuel.
 
 use std::collections::BTreeSet;
 
@@ -6,61 +7,78 @@ use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine, Operand, Program};
 
 use crate::support::reference::Reference;
+use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree};
 use crate::support::{generate, program, run};
 
-const ENGINES: [Engine; 5] =
-    [Engine::Stepwise, Engine::Dispatch, Engine::Unfused, Engine::Full, Engine::Eager];
+const INTERPRETERS: [Tier; 5] = [
+    Tier::Plain(Engine::Step),
+    Tier::Plain(Engine::Dispatch),
+    Tier::Plain(Engine::Typed),
+    Tier::Typed { fuses: false },
+    Tier::Typed { fuses: true },
+];
 
-/// Text tells `-0` from `0`, where `==` does not. An integer must never hold one.
-fn texts(values: impl Iterator<Item = Operand>) -> Vec<String> {
-    values.map(|value| format!("{} {:?}", value.ty(), value.to_f64())).collect()
+/// The limits on the stack, the calls and the memory.
+type Limits = (usize, usize, usize);
+
+/// What one comparison saw in its last tier.
+#[derive(Default)]
+struct Seen {
+    /// The last trap, if it came after a backward jump or a call.
+    late_trap: Option<&'static str>,
+    native_fuel: u64,
+    native_entries: u64,
 }
 
-/// Runs both on, asserts that they end in the same state, and gives the trap's code.
-#[track_caller]
-pub fn assert_agree(
-    machine: &mut Machine,
-    reference: &mut Reference<'_>,
-    context: &dyn Fn() -> String,
-) -> Option<&'static str> {
-    let mut output = Vec::new();
-    let (trap, expected) = (run(machine, &mut output), reference.run());
-    let register = |name: &&str| machine.register(name).or_else(|| machine.numbered_register(3));
-    let ours = (trap, output, machine.fuel(), texts(machine.stack().iter().copied()));
-    let stack = texts(reference.stack.iter().map(|value| value.operand()));
-    assert_eq!(
-        ours,
-        (expected, std::mem::take(&mut reference.output), reference.fuel, stack),
-        "{}",
-        context()
-    );
-    let registers = texts(reference.registers.values().map(|value| value.operand()));
-    assert_eq!(texts(reference.registers.keys().filter_map(register)), registers, "{}", context());
-    trap.map(|(code, _)| code)
-}
-
-/// Compares each engine with the reference, with the fuel given in these portions. Gives the last
-/// trap, if it came after a backward jump.
-fn compare(source: &str, portions: &[u64], max_stack: usize) -> Option<&'static str> {
+/// Compares each tier with the reference, with the fuel given in these portions.
+fn compare_tiers(
+    tiers: &[Tier],
+    source: &str,
+    portions: &[u64],
+    (stack, calls, memory): Limits,
+) -> Seen {
     let program = program(source);
-    let mut late_trap = None;
-    for engine in ENGINES {
-        let mut machine = Machine::with_engine(&program, engine);
-        let mut reference = Reference::new(source, 0, max_stack);
-        machine.set_max_stack(max_stack);
+    let mut seen = Seen::default();
+    for tier in tiers {
+        let mut machine = tier.machine(&program);
+        let mut reference = Reference::new(source, 0, stack);
+        (reference.max_calls, reference.max_memory) = (calls, memory);
+        machine.set_max_stack(stack);
+        machine.set_max_calls(calls);
+        machine.set_max_memory(memory);
         machine.set_fuel(0);
         for (index, &portion) in portions.iter().enumerate() {
             machine.add_fuel(portion);
             reference.fuel += portion;
             let trap =
-                assert_agree(&mut machine, &mut reference, &|| format!("{engine:?} on\n{source}"));
-            late_trap = trap.filter(|_| index > 0 || reference.fuel < portion);
+                assert_agree(&mut machine, &mut reference, &|| format!("{tier:?} on\n{source}"));
+            seen.late_trap = trap.filter(|_| index > 0 || reference.fuel < portion);
             if trap != Some("out-of-fuel") {
                 break;
             }
         }
+        let statistics = machine.statistics();
+        assert!(
+            statistics.native_refusal.is_none() || !HAS_NATIVE_TIER,
+            "{statistics:?} on\n{source}"
+        );
+        (seen.native_fuel, seen.native_entries) =
+            (statistics.native_fuel, statistics.native_entries);
     }
-    late_trap
+    seen
+}
+
+fn compare(source: &str, portions: &[u64], max_stack: usize) -> Option<&'static str> {
+    let tiers = [INTERPRETERS.as_slice(), &[Tier::Native(900)]].concat();
+    compare_tiers(&tiers, source, portions, (max_stack, 5000, 1000)).late_trap
+}
+
+fn limits(seed: u64) -> Limits {
+    (
+        [1000, 1000, 70, 20][seed as usize % 4],
+        [99, 99, 99, 3, 1][seed as usize % 5],
+        if seed.is_multiple_of(11) { 40 } else { 999 },
+    )
 }
 
 /// How many programs to try. `AVM_SEEDS=1000000 cargo test --release tiers` looks further.
@@ -70,22 +88,56 @@ fn seeds() -> std::ops::Range<u64> {
 
 #[test]
 fn loops_agree_and_reach_every_trap() {
-    let late_traps: BTreeSet<_> = seeds()
-        .filter_map(|seed| {
-            let max_stack = [1000, 1000, 70, 20][seed as usize % 4];
-            compare(&generate::looping(seed), &[seed % 7, 1, seed % 50, 400], max_stack)
-        })
-        .collect();
-    let expected = "division-by-zero empty-register empty-stack no-exit not-int8 out-of-fuel overflow \
-                    stack-limit too-few-values underflow";
+    let compare = |seed| {
+        compare_tiers(
+            &INTERPRETERS,
+            &generate::looping(seed),
+            &[seed % 7, 1, seed % 50, 400],
+            limits(seed),
+        )
+    };
+    let late_traps: BTreeSet<_> = seeds().filter_map(|seed| compare(seed).late_trap).collect();
+    let expected = "call-limit division-by-zero domain empty-register empty-stack no-array no-exit \
+                    not-int8 not-integer out-of-bounds out-of-fuel overflow stack-limit too-few-values underflow";
     assert_eq!(Vec::from_iter(late_traps).join(" "), expected);
 }
 
 #[test]
 fn tangled_programs_agree() {
     for seed in seeds() {
-        compare(&generate::tangled(seed), &[2, 300], [500, 6][seed as usize % 2]);
+        compare_tiers(
+            &INTERPRETERS,
+            &generate::tangled(seed),
+            &[2, 300],
+            ([500, 6][seed as usize % 2], 70, 99),
+        );
     }
+}
+
+#[test]
+fn machine_code_agrees_and_really_runs() {
+    let (mut programs, mut entered, mut fuel, mut traps) = (0, 0, 0, BTreeSet::new());
+    // Compiling is slow in a debug build.
+    for seed in seeds().take(seeds().end as usize / 3) {
+        let tier = [Tier::Native([1, 5, 12, 30, 7][seed as usize % 7 % 5])];
+        compare_tiers(
+            &tier,
+            &generate::tangled(seed),
+            &[2, 300],
+            ([500, 16][seed as usize % 2], 70, 99),
+        );
+        let seen =
+            compare_tiers(&tier, &generate::looping(seed), &[seed % 50, 1, 400], limits(seed));
+        programs += 1;
+        entered += u64::from(seen.native_entries > 0);
+        fuel += seen.native_fuel;
+        traps.extend(seen.late_trap.filter(|_| seen.native_entries > 0));
+    }
+    let is_covered = entered * 5 > programs && fuel > programs * 5 && traps.len() >= 6;
+    assert!(
+        is_covered || !HAS_NATIVE_TIER,
+        "{entered} of {programs} programs, {fuel} jumps, {traps:?}"
+    );
 }
 
 #[test]
@@ -113,6 +165,15 @@ fn a_hot_loop_traps_where_the_plain_one_does() {
         ("push int8(1)\nload i\npush int16(3000)\nsub\ndiv\npop", "division-by-zero"),
         ("load i", "stack-limit"),
         ("load i\npush int16(3000)\ndiv\nassert int32(0)\npop", "assert-failed"),
+        ("jmp over\nagain:\ncall again\nover:\nload i\npush int16(2500)\njeq again", "out-of-fuel"),
+        (
+            "push int16(900)\npush int8(0)\nalloc a\nload i\npush int8(4)\ndiv\nget a\npop",
+            "out-of-bounds",
+        ),
+        ("push int16(3000)\nload i\nsub\nsqrt\npop", "domain"),
+        ("load i\npush int8(3)\ndiv\npush int8(0)\nalloc a", "memory-limit"),
+        ("push double(0.8)\nload i\npow\npush double(1e-30)\nmul\npop", "underflow"),
+        ("load i\npush int16(3000)\njlt on\nret\non:", "no-caller"),
         ("push int8(46)\nprint\npop", "out-of-fuel"),
         ("load i\npush int16(3000)\njne same\npush float(0.5)\nstore i\nsame:", "out-of-fuel"),
     ] {
@@ -149,5 +210,36 @@ fn a_steady_loop_leaves_the_dispatch_loop() {
     let mut machine = Machine::new(&Program::load(file.unwrap()).unwrap());
     assert_eq!(run(&mut machine, &mut Vec::new()), None);
     assert_eq!(machine.stack(), [Operand::from(1_000_000)]);
-    assert!(machine.instructions_counted() < 10_000, "{}", machine.instructions_counted());
+    assert!(machine.statistics().interpreted_instructions < 10_000, "{:?}", machine.statistics());
+}
+
+#[test]
+fn a_function_with_many_callers_returns_to_each() {
+    let calls: String =
+        (0..40).map(|site| format!("push int16({site})\ncall outer\nadd\n")).collect();
+    let functions = "outer:\ncall inner\nret\ninner:\npush int8(1)\nadd\nret";
+    let source = format!("push int32(0)\ntop:\n{calls}jmp top\n{functions}");
+    assert_eq!(compare(&source, &[1500, 2500], 20), Some("out-of-fuel"));
+}
+
+#[test]
+fn calls_recursion_and_arrays_stay_in_lowered_code() {
+    for (name, n) in [
+        ("fib", 24),
+        ("sieve", 9000),
+        ("nbody", 900),
+        ("spectral", 30),
+        ("fannkuch", 8),
+        ("matmul", 50),
+    ] {
+        let source = std::fs::read(format!("benches/programs/{name}.avm")).unwrap();
+        let mut machine = Tier::Typed { fuses: true }.machine(&program(source));
+        machine.set("n", n).unwrap();
+        assert_eq!(run(&mut machine, &mut Vec::new()), None);
+        let statistics = machine.statistics();
+        assert!(
+            statistics.interpreted_instructions < 200 && statistics.lowered_fuel > 9000,
+            "{name}: {statistics:?}"
+        );
+    }
 }

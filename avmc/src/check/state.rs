@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use shared::internal::bytecode::code::Instruction;
 use shared::internal::instruction::{Effect, Opcode};
+use shared::internal::operand::PackedOperand;
 use shared::{Operand, Type};
 
 /// The values near the top that are followed. Deeper ones may be anything.
@@ -27,6 +28,8 @@ pub struct AbstractState {
     top: Vec<AbstractValue>,
     /// Shared between states until a `store` changes it.
     registers: Rc<[AbstractValue]>,
+    /// The type of the elements of each array.
+    arrays: Rc<[AbstractValue]>,
 }
 
 /// Why an instruction cannot succeed.
@@ -36,7 +39,9 @@ pub enum CertainTrap {
     TooFewValues(usize),
     NotInt8(AbstractValue),
     WrongType(AbstractValue, Type),
+    NotInteger(AbstractValue),
     ZeroDivisor,
+    NoCaller,
 }
 
 impl AbstractValue {
@@ -44,6 +49,20 @@ impl AbstractValue {
 
     fn exactly(value: Operand) -> Self {
         Self { types: 1 << value.precision(), is_zero: value.to_f64() == 0.0 }
+    }
+
+    fn of_type(ty: Type) -> Self {
+        Self { types: 1 << ty.precision(), is_zero: false }
+    }
+
+    /// The value after an operation that turns each type into `result(type)`.
+    fn map_type(self, result: impl Fn(Type) -> Type) -> Self {
+        let types = Type::ALL.iter().filter(|&&ty| self.may_be(ty));
+        types.map(|&ty| Self::of_type(result(ty))).reduce(Self::or).unwrap_or(self)
+    }
+
+    fn is_real(self) -> bool {
+        !Type::ALL.iter().any(|&ty| ty.is_integer() && self.may_be(ty))
     }
 
     fn may_be(self, ty: Type) -> bool {
@@ -70,18 +89,19 @@ impl fmt::Display for AbstractValue {
 }
 
 impl AbstractState {
-    /// The stack is empty. `--set` can put anything in a register.
-    pub fn at_start(registers: usize) -> Self {
-        Self {
-            max_depth: 0,
-            top: Vec::new(),
-            registers: vec![AbstractValue::ANYTHING; registers].into(),
-        }
+    /// The stack is empty. A host can put anything in a register or an array.
+    pub fn at_start(registers: usize, arrays: usize) -> Self {
+        let [registers, arrays] =
+            [registers, arrays].map(|count| vec![AbstractValue::ANYTHING; count].into());
+        Self { max_depth: 0, top: Vec::new(), registers, arrays }
     }
 
     /// Gives up every bound.
     pub fn forget(&mut self) {
-        *self = Self { max_depth: usize::MAX, ..Self::at_start(self.registers.len()) };
+        *self = Self {
+            max_depth: usize::MAX,
+            ..Self::at_start(self.registers.len(), self.arrays.len())
+        };
     }
 
     /// The bounds that hold for both.
@@ -89,39 +109,51 @@ impl AbstractState {
         let followed = self.top.len().min(other.top.len());
         let [ours, theirs] = [self, other].map(|state| &state.top[state.top.len() - followed..]);
         let either = |(a, b): (&AbstractValue, &AbstractValue)| a.or(*b);
+        let join_all = |ours: &Rc<[_]>, theirs: &Rc<[_]>| match Rc::ptr_eq(ours, theirs) {
+            true => Rc::clone(ours),
+            false => ours.iter().zip(theirs.iter()).map(either).collect(),
+        };
         Self {
             max_depth: self.max_depth.max(other.max_depth),
             top: ours.iter().zip(theirs).map(either).collect(),
-            registers: if Rc::ptr_eq(&self.registers, &other.registers) {
-                Rc::clone(&self.registers)
-            } else {
-                self.registers.iter().zip(other.registers.iter()).map(either).collect()
-            },
+            registers: join_all(&self.registers, &other.registers),
+            arrays: join_all(&self.arrays, &other.arrays),
         }
     }
 
-    /// Moves past an instruction, and says if it is bound to fail. If so, it goes on as if the
+    /// Moves past an instruction, and says if it is certain to fail. If so, it goes on as if the
     /// values had been there, so that one mistake gives one warning.
     pub fn apply(
         &mut self,
         instruction: Instruction,
-        constants: &[Operand],
+        constants: &[PackedOperand],
     ) -> Option<CertainTrap> {
         let Instruction { opcode, argument, .. } = instruction;
         let shortage =
             (self.max_depth < opcode.inputs()).then_some(CertainTrap::TooFewValues(self.max_depth));
-        let top = self.top.last().copied().unwrap_or(AbstractValue::ANYTHING);
+        let [top, second] = [0, 1].map(|below| {
+            self.top.iter().rev().nth(below).copied().unwrap_or(AbstractValue::ANYTHING)
+        });
+        let is_bitwise = opcode.operation().is_some_and(|operation| operation.is_bitwise());
         let trap = match opcode {
             Opcode::Print if !top.may_be(Type::Int8) => Some(CertainTrap::NotInt8(top)),
-            Opcode::Assert if !top.may_be(constants[argument].ty()) => {
-                Some(CertainTrap::WrongType(top, constants[argument].ty()))
+            Opcode::Assert if !top.may_be(constants[argument].unpack().ty()) => {
+                Some(CertainTrap::WrongType(top, constants[argument].unpack().ty()))
             }
             Opcode::Div | Opcode::Mod if top.is_zero => Some(CertainTrap::ZeroDivisor),
+            _ if (is_bitwise || matches!(opcode, Opcode::Not | Opcode::Get)) && top.is_real() => {
+                Some(CertainTrap::NotInteger(top))
+            }
+            _ if (is_bitwise || matches!(opcode, Opcode::Alloc | Opcode::Put))
+                && second.is_real() =>
+            {
+                Some(CertainTrap::NotInteger(second))
+            }
             _ => None,
         };
 
         match opcode {
-            Opcode::Push => self.push(AbstractValue::exactly(constants[argument])),
+            Opcode::Push => self.push(AbstractValue::exactly(constants[argument].unpack())),
             Opcode::Load => self.push(self.registers[argument]),
             Opcode::Store => {
                 let value = self.pop();
@@ -129,7 +161,7 @@ impl AbstractState {
                     Rc::make_mut(&mut self.registers)[argument] = value;
                 }
             }
-            Opcode::Assert | Opcode::Print => {
+            Opcode::Assert | Opcode::Print | Opcode::Write => {
                 self.pop();
                 self.push(top);
             }
@@ -139,6 +171,21 @@ impl AbstractState {
                 self.push(top);
             }
             Opcode::Swap => [self.pop(), self.pop()].into_iter().for_each(|value| self.push(value)),
+            Opcode::Over => self.replace(2, &[second, top, second]),
+            Opcode::Rot => {
+                let [top, second, third] = [self.pop(), self.pop(), self.pop()];
+                self.replace(0, &[second, top, third]);
+            }
+            Opcode::Cast => self.replace(1, &[AbstractValue::of_type(Type::ALL[argument])]),
+            Opcode::Len => self.push(AbstractValue::of_type(Type::Int32)),
+            Opcode::Get => self.replace(1, &[self.arrays[argument]]),
+            Opcode::Alloc => {
+                self.replace(2, &[]);
+                Rc::make_mut(&mut self.arrays)[argument] = top.map_type(|ty| ty);
+            }
+            _ if let Some(operation) = opcode.unary_operation() => {
+                self.replace(1, &[top.map_type(|ty| operation.result_type(ty))]);
+            }
             Opcode::Clear => (self.max_depth, self.top) = (0, Vec::new()),
             Opcode::Sort => match self.top.iter().copied().reduce(AbstractValue::or) {
                 Some(any) if self.top.len() == self.max_depth => self.top.fill(any),
@@ -159,6 +206,11 @@ impl AbstractState {
             },
         }
         shortage.or(trap)
+    }
+
+    fn replace(&mut self, count: usize, values: &[AbstractValue]) {
+        (0..count).for_each(|_| _ = self.pop());
+        values.iter().for_each(|&value| self.push(value));
     }
 
     fn push(&mut self, value: AbstractValue) {

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use avm_cli::Failure;
+use avm_cli::{Failure, Stdout};
 use clap::ValueEnum;
 use shared::internal::operand::OperandText;
 use shared::internal::text::{Printable, is_blank};
@@ -26,7 +26,7 @@ pub fn print(
     source: &mut Source,
     assembler: Assembler,
 ) -> Result<AssemblyResult, Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(Stdout);
     let mut written = Ok(());
     let outcome = source.assemble_watched(assembler, |line| {
         if written.is_ok() {
@@ -58,6 +58,7 @@ fn write_tokens(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
         let kind = match token.kind {
             TokenKind::Word => "word",
             TokenKind::Number => "number",
+            TokenKind::Text => "text",
             TokenKind::Open => "open",
             TokenKind::Close => "close",
             TokenKind::Colon => "colon",
@@ -94,5 +95,8 @@ fn write_statement(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
         Argument::NumberedRegister(number, span) => row(span, "  register", &number.to_string()),
         Argument::NamedRegister(name) => row(name.span, "  register", name.text),
         Argument::Label(name) => row(name.span, "  target", name.text),
+        Argument::Type(ty, span) => row(span, "  type", ty.name()),
+        Argument::Array(name) => row(name.span, "  array", name.text),
+        Argument::Text(text) => row(text.span, "  text", text.text),
     }
 }

@@ -15,7 +15,7 @@ pub struct ReplLine {
     pub asks_for_help: bool,
     /// Its code, if that is how other programs are left, such as `quit` or `:q`.
     pub quit_command: Option<String>,
-    /// It has a label or a jump, which have no meaning in a single line.
+    /// It has a label, a jump or a call, which have no meaning in a single line.
     pub needs_a_file: bool,
     /// Its comment is `;;`.
     pub is_last: bool,
@@ -24,7 +24,7 @@ pub struct ReplLine {
 impl ReplLine {
     /// Looks at a line without its line end.
     pub fn of(line: &[u8]) -> Self {
-        let (code, comment) = line.split_at(memchr::memchr(b';', line).unwrap_or(line.len()));
+        let (code, comment) = line.split_at(decode::code_length(line));
         let code = decode::text(code);
         let mut tokens = Lexer::new(&code);
         let (first, second) = (tokens.next().map(|token| token.text), tokens.next());
@@ -35,7 +35,8 @@ impl ReplLine {
             quit_command: Some(code.trim_matches(is_blank))
                 .filter(|code| is_quit_command(code))
                 .map(String::from),
-            needs_a_file: opcode.is_some_and(|opcode| opcode.info().group == Group::Jump)
+            needs_a_file: opcode
+                .is_some_and(|opcode| matches!(opcode.info().group, Group::Jump | Group::Call))
                 || second.is_some_and(|token| token.kind == TokenKind::Colon),
             is_last: decode::is_terminator(comment),
         }

@@ -126,4 +126,7 @@ fn note_omitted(diagnostics: &Diagnostics, console: &Console) {
         let rest = counted(diagnostics.omitted(), "more diagnostic");
         console.note(format_args!("\n{rest} not shown; `--max-errors 0` shows all"));
     }
+    if let Some(line) = diagnostics.stopped_at() {
+        console.note(format_args!("too many errors: stopped reading at line {line}"));
+    }
 }

@@ -11,9 +11,11 @@ use shared::internal::limits::MAX_FILE_BYTES;
 use tempfile::SpooledTempFile;
 
 use super::excerpt;
-use crate::assembler::{Assembler, Assembly, Error};
+use crate::assembler::Assembler;
 use crate::decode::{self, Framing, Line, Lines};
 use crate::diagnostic::{Diagnostics, Position};
+use crate::error::{Error, undecodable};
+use crate::pass::Assembly;
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
 const MAX_RECORDED_BYTES: usize = 1 << 26;
@@ -28,6 +30,8 @@ pub struct Source {
     name: String,
     input: Input,
     framing: Framing,
+    /// For a file on standard input: the end of the program, where the next command must find it.
+    end: Option<u64>,
 }
 
 enum Input {
@@ -48,7 +52,7 @@ impl Source {
         if path == "-" {
             let framing = Framing { stops_at_terminator: true, ..Framing::default() };
             let input = redirected_stdin().unwrap_or_else(|| Input::stream(Stdin));
-            return Ok(Self { name, input, framing });
+            return Ok(Self { name, input, framing, end: None });
         }
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
         match opened.map_err(|error| Failure::reading(&name, &error))? {
@@ -56,9 +60,12 @@ impl Source {
                 Ok(Self::stream(&name, file, Framing::default()))
             }
             (metadata, _) if metadata.len() > MAX_FILE_BYTES as u64 => Err(too_large(&name)),
-            (_, file) => {
-                Ok(Self { name, input: Input::File(file, 0), framing: Framing::default() })
-            }
+            (_, file) => Ok(Self {
+                name,
+                input: Input::File(file, 0),
+                framing: Framing::default(),
+                end: None,
+            }),
         }
     }
 
@@ -79,7 +86,7 @@ impl Source {
     }
 
     fn stream(name: &str, input: impl Read + 'static, framing: Framing) -> Self {
-        Self { name: name.into(), input: Input::stream(input), framing }
+        Self { name: name.into(), input: Input::stream(input), framing, end: None }
     }
 
     /// The name that diagnostics use for the source at `path`.
@@ -106,7 +113,18 @@ impl Source {
         assembler: Assembler,
         watch: impl FnMut(&Line<'_>),
     ) -> Result<AssemblyResult, Failure> {
-        match assembler.name(&self.name).assemble_watched(&mut self.input, self.framing, watch) {
+        let start = match self.input {
+            Input::File(_, start) if self.framing.stops_at_terminator => Some(start),
+            _ => None,
+        };
+        let lines = Lines::new(&mut self.input as &mut dyn Read, self.framing);
+        let result = lines.map_err(undecodable).and_then(|mut lines| {
+            let result = assembler.name(&self.name).assemble_lines(&mut lines, self.framing, watch);
+            self.end = start.and_then(|start| Some(start + lines.source_position().ok()? as u64));
+            result
+        });
+        self.seek_to_end();
+        match result {
             Ok(assembly) => Ok(Ok(assembly)),
             Err(Error::Source(diagnostics)) => Ok(Err(diagnostics)),
             Err(Error::Read(error)) => Err(Failure::reading(&self.name, &error)),
@@ -139,7 +157,16 @@ impl Source {
                 excerpts[index] = text.marked(positions[index]);
             }
         }
+        drop(lines);
+        self.seek_to_end();
         excerpts
+    }
+
+    /// Gives back what was read after `;;`.
+    fn seek_to_end(&mut self) {
+        if let (Input::File(file, _), Some(end)) = (&mut self.input, self.end) {
+            let _ = file.seek(SeekFrom::Start(end));
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use memchr::memchr3;
 use shared::internal::text::is_blank;
 
 /// One line, without its line end.
@@ -10,8 +11,7 @@ pub struct Line<'a> {
     pub number: u32,
     /// What comes before the comment.
     pub code: &'a [u8],
-    /// The rest, with its `;`.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands show it"))]
+    /// The rest, with its `;` or `#!`.
     pub comment: &'a [u8],
     /// The line's first bytes, and then whatever follows them.
     pub ahead: &'a [u8],
@@ -30,6 +30,22 @@ pub fn text(bytes: &[u8]) -> Cow<'_, str> {
         Ok(text) => text.into(),
         Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
+}
+
+/// Where the comment of a line starts: at the first `;` that is not between double quotes.
+pub fn code_length(line: &[u8]) -> usize {
+    let (mut at, mut is_quoted) = (0, false);
+    while let Some(found) = line.get(at..).and_then(|rest| memchr3(b';', b'"', b'\\', rest)) {
+        at += found;
+        match line[at] {
+            b';' if !is_quoted => return at,
+            b'"' => is_quoted = !is_quoted,
+            b'\\' if is_quoted => at += 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    line.len()
 }
 
 /// Whether this comment ends a program on standard input.

@@ -9,7 +9,7 @@ use shared::internal::instruction::Opcode;
 use shared::internal::text::is_blank;
 
 use super::error::NotText;
-use super::line::is_terminator;
+use super::line::{code_length, is_terminator};
 
 /// A binary file has at least this many control characters outside comments.
 const MIN_CONTROLS: usize = 4;
@@ -78,8 +78,13 @@ impl Candidate {
         for line in
             encoding.decode_without_bom_handling(&head[mark..]).0.split_inclusive(['\n', '\r'])
         {
-            let (code, comment) = line.split_at(line.find(';').unwrap_or(line.len()));
-            candidate.count(code);
+            let (code, comment) = line.split_at(code_length(line.as_bytes()));
+            // Like a comment, the operand of `text` may hold any characters.
+            let is_text = code
+                .trim_start_matches(is_blank)
+                .get(..4)
+                .is_some_and(|word| word.eq_ignore_ascii_case("text"));
+            candidate.count(code.split_once('"').filter(|_| is_text).map_or(code, |parts| parts.0));
             if stops_at_terminator
                 && comment.ends_with(['\n', '\r'])
                 && is_terminator(comment.as_bytes())

@@ -17,6 +17,10 @@ pub struct Transcoder<R> {
     /// Bytes that were read, and are not yet handed on.
     pending: Vec<u8>,
     utf16: Option<Decoder>,
+    is_utf16: bool,
+    /// The length of the byte order mark.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands seek"))]
+    pub mark: usize,
 }
 
 struct Limited<R> {
@@ -45,7 +49,17 @@ impl<R: Read> Transcoder<R> {
         let Candidate { encoding, mark, .. } = candidate;
         head.drain(..mark);
         let utf16 = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
-        Ok(Self { input, pending: head, utf16 })
+        Ok(Self { input, pending: head, is_utf16: utf16.is_some(), utf16, mark })
+    }
+
+    /// How many bytes of the source these bytes from [`read`](Self::read) stand for.
+    pub fn source_length(&self, bytes: &[u8]) -> usize {
+        let utf16_bytes = |&byte: &u8| match byte {
+            0x80..=0xbf => 0,
+            0xf0.. => 4,
+            _ => 2,
+        };
+        if self.is_utf16 { bytes.iter().map(utf16_bytes).sum() } else { bytes.len() }
     }
 
     /// Fills the start of `out`, which must be several times `HEAD_BYTES` long. 0 means the end.

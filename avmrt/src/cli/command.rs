@@ -19,7 +19,7 @@ pub struct Arguments {
     file: PathBuf,
 
     /// Print the program as source instead of running it
-    #[arg(long, conflicts_with_all = ["set", "trace", "stats"])]
+    #[arg(long, conflicts_with_all = ["set", "trace", "stats", "show_code"])]
     disassemble: bool,
 
     #[command(flatten)]

@@ -2,7 +2,7 @@
 
 pub mod command;
 pub mod options;
-mod read;
+pub mod read;
 pub mod report;
 pub mod run;
 mod stats;

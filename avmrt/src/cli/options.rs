@@ -2,12 +2,17 @@
 
 use avm_cli::Failure;
 use clap::Args;
-use shared::internal::limits::{DEFAULT_FUEL, DEFAULT_MAX_STACK};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use shared::internal::limits::{
+    COMMAND_MAX_CALLS, COMMAND_MAX_MEMORY, DEFAULT_FUEL, DEFAULT_MAX_STACK,
+};
+use shared::internal::lookalike::OddCharacter;
 use shared::internal::operand::describe_range;
-use shared::internal::text::Quoted;
-use shared::{Operand, OperandError};
+use shared::internal::text::{Quoted, is_blank};
+use shared::{Operand, OperandError, Type};
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Tuning};
+use crate::inspect::MachineInternals;
 use crate::machine::Machine;
 use crate::program::Program;
 
@@ -19,7 +24,7 @@ pub struct RunOptions {
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
 
-    /// The backward jumps that the run may take, or `unlimited`
+    /// The backward jumps and calls that the run may take, or `unlimited`
     #[arg(long, value_name = "N", default_value_t = DEFAULT_FUEL, value_parser = parse_fuel)]
     fuel: u64,
 
@@ -27,13 +32,38 @@ pub struct RunOptions {
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STACK)]
     max_stack: usize,
 
+    /// The calls that may be waiting to return
+    #[arg(long, value_name = "N", default_value_t = COMMAND_MAX_CALLS)]
+    max_calls: usize,
+
+    /// The bytes that all arrays may take together
+    #[arg(long, value_name = "BYTES", default_value_t = COMMAND_MAX_MEMORY)]
+    max_memory: usize,
+
+    /// The highest tier that may run. Results never depend on it
+    #[arg(long, value_name = "TIER", default_value = "native", value_parser = engine_parser())]
+    pub(super) engine: Engine,
+
+    /// Compile code after N backward jumps and calls, whatever that costs
+    #[arg(long, value_name = "N")]
+    compile_after: Option<u64>,
+
+    /// After the run, show the typed operations and the machine code, on standard error
+    #[arg(long)]
+    pub(super) show_code: bool,
+
     /// Show each instruction and the stack after it, on standard error
     #[arg(long)]
     pub(super) trace: bool,
 
-    /// Show the load time, run time and instruction count, on standard error
+    /// Show the times, the instruction count and what ran in each tier, on standard error
     #[arg(long)]
     pub(super) stats: bool,
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    let names = PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name()));
+    names.map(|name| Engine::ALL.iter().copied().find(|it| it.name() == name).unwrap_or_default())
 }
 
 fn parse_fuel(text: &str) -> Result<u64, &'static str> {
@@ -51,36 +81,51 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
         setting.split_once('=').ok_or_else(|| refuse("expected NAME=VALUE".into()))?;
     let value = value.parse().map_err(|error| {
         refuse(match error {
+            _ if let Some(odd) = OddCharacter::first_in(value) => odd.to_string(),
             OperandError::NotANumber => {
                 "the value is not a number or a literal like int8(3)".into()
             }
             OperandError::Overflow(ty)
             | OperandError::Underflow(ty)
             | OperandError::RoundsToZero(ty) => {
-                format!("the value is {error} ({})", describe_range(ty))
+                let number = value.rsplit('(').next().unwrap_or(value).trim_matches([' ', ')']);
+                let wider = Type::ALL.iter().filter(|&&wider| wider > ty && wider != Type::Float);
+                let fits = { wider }.find(|&&wider| Operand::parse(wider, number).is_ok());
+                let fix = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
+                format!("the value is {error} ({}{fix})", describe_range(ty))
             }
             _ => error.to_string(),
         })
     })?;
-    Ok((name.trim(), value))
+    match OddCharacter::first_in(name) {
+        Some(odd) => Err(refuse(odd.to_string())),
+        None => Ok((name.trim_matches(is_blank), value)),
+    }
 }
 
 impl RunOptions {
     /// A machine with these limits.
     pub fn limited_machine(&self, program: &Program) -> Machine {
-        self.limited(program, Engine::Full)
+        self.limited(program, self.engine)
     }
 
     fn limited(&self, program: &Program, engine: Engine) -> Machine {
-        let mut machine = Machine::with_engine(program, engine);
+        let tuning = Tuning {
+            compile_after: self.compile_after,
+            keeps_listing: self.show_code,
+            ..Tuning::default()
+        };
+        let mut machine = Machine::with_tuning(program, engine, tuning);
         machine.set_fuel(self.fuel);
         machine.set_max_stack(self.max_stack);
+        machine.set_max_calls(self.max_calls);
+        machine.set_max_memory(self.max_memory);
         machine
     }
 
     /// A machine with these limits and registers.
     pub fn machine(&self, program: &Program) -> Result<Machine, Failure> {
-        self.machine_with_engine(program, Engine::Full)
+        self.machine_with_engine(program, self.engine)
     }
 
     pub(super) fn machine_with_engine(

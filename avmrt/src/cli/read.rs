@@ -46,8 +46,13 @@ fn read(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
     Ok(file)
 }
 
-fn load_failure(name: &str, error: &LoadError) -> Failure {
-    let code = if *error == LoadError::TooLarge { "too-large" } else { "bad-bytecode" };
+/// Why the program called `name` could not be loaded.
+pub fn load_failure(name: &str, error: &LoadError) -> Failure {
+    let code = match error {
+        LoadError::TooLarge => "too-large",
+        LoadError::OutOfMemory => "io",
+        _ => "bad-bytecode",
+    };
     let failure = Failure::new(code, format!("cannot load `{name}`: {error}"));
     match error {
         LoadError::SourceText => {
@@ -56,7 +61,10 @@ fn load_failure(name: &str, error: &LoadError) -> Failure {
         LoadError::UnsupportedVersion { .. } => {
             failure.with_help("use a newer `avmrt`, or assemble the source again")
         }
-        LoadError::Empty | LoadError::NotBytecode | LoadError::TooLarge => failure,
+        LoadError::Empty
+        | LoadError::NotBytecode
+        | LoadError::TooLarge
+        | LoadError::OutOfMemory => failure,
         _ => failure.with_help("assemble the source again with `avmc`"),
     }
 }

@@ -1,9 +1,10 @@
 //! A trap as a diagnostic.
 
 use avm_cli::{Console, Excerpt, Place, Report, Severity};
+use shared::internal::text::counted;
 
 use crate::program::Program;
-use crate::trap::Trap;
+use crate::trap::{Caller, Trap};
 
 /// Reports a trap at its source line, or else at its offset in the file called `name`.
 pub fn report_trap(
@@ -20,9 +21,30 @@ pub fn report_trap(
         code: trap.kind().code(),
         message: &trap.to_string(),
         place: Some(Place { file, line: trap.line(), column: None }),
+        help: trap_help(trap, excerpt.as_ref().map(|it| it.text.as_str())).as_deref(),
         excerpt,
         related: None,
-        notes: &[],
-        help: trap.help().as_deref(),
+        notes: &backtrace(trap, program.source_name().unwrap_or(name)),
     });
+}
+
+/// The fix for a trap, where one is known. `line` is the source line, if the source is available.
+pub fn trap_help(trap: &Trap, line: Option<&str>) -> Option<String> {
+    trap.help(line)
+}
+
+/// A line for each caller, innermost first.
+fn backtrace(trap: &Trap, file: &str) -> Vec<String> {
+    let describe = |caller: &Caller| {
+        let place = caller
+            .line
+            .map_or_else(|| format!(", offset {}", caller.offset), |line| format!(":{line}"));
+        let repeats =
+            if caller.count > 1 { format!(" ({} times)", caller.count) } else { String::new() };
+        format!("called from {file}{place}{repeats}")
+    };
+    let omitted =
+        trap.call_depth() - trap.callers().iter().map(|caller| caller.count).sum::<usize>();
+    let rest = (omitted > 0).then(|| format!("and {}", counted(omitted, "more call")));
+    trap.callers().iter().map(describe).chain(rest).collect()
 }

@@ -8,8 +8,9 @@ use avm_cli::{AutoFlush, Console, Excerpt, Failure, Status};
 use super::options::RunOptions;
 use super::report::report_trap;
 use super::{stats, trace};
-use crate::machine::{Machine, RunError};
+use crate::machine::Machine;
 use crate::program::Program;
+use crate::run_error::RunError;
 
 /// A program that is about to run.
 #[derive(Debug)]
@@ -51,6 +52,9 @@ impl Job<'_> {
 
         if let Some(trap) = &trap {
             report_trap(console, trap, self.program, self.name, trap.line().and_then(excerpt));
+        }
+        if self.options.show_code {
+            stats::show_code(console, &machine);
         }
         if self.options.stats {
             stats::report(console, self.options, machine, self.load_time, run_time)?;

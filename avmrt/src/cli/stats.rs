@@ -1,42 +1,106 @@
-//! `--stats`: how long a run took, and how much it did.
+//! `--stats` and `--show-code`: how long a run took, and what each tier did.
 
 use std::io;
 use std::time::{Duration, Instant};
 
 use avm_cli::{Console, Failure};
+use shared::internal::text::counted;
 
 use super::options::RunOptions;
-use crate::engine::Engine;
-use crate::machine::{Machine, MachineInternals};
+use crate::engine::{Engine, Statistics};
+use crate::inspect::MachineInternals;
+use crate::machine::Machine;
+
+/// Shows the code that the run has made.
+pub fn show_code(console: &Console, machine: &Machine) {
+    match machine.lowered_listing() + &machine.statistics().native_listing {
+        text if text.is_empty() => {
+            console.note("no code was lowered; `--compile-after 1` lowers and compiles at once")
+        }
+        text => console.note(text.trim_end()),
+    }
+}
 
 /// Reports on the run that `machine` has just finished.
 pub fn report(
     console: &Console,
     options: &RunOptions,
-    machine: Machine,
+    mut machine: Machine,
     load_time: Duration,
     mut run_time: Duration,
 ) -> Result<(), Failure> {
     let program = machine.program().clone();
-    drop(machine);
     // Runs are deterministic, so a silent one ends just as the real one did.
-    let run_silently = |engine| {
-        let mut machine = options.machine_with_engine(&program, engine)?;
+    let run_silently = |machine: &mut Machine, engine| {
+        *machine = options.machine_with_engine(&program, engine)?;
         let start = Instant::now();
         let _ = machine.run(&mut io::sink());
-        Ok::<_, Failure>((start.elapsed(), machine.instructions_counted()))
+        Ok::<_, Failure>(start.elapsed())
     };
     if options.trace {
-        run_time = run_silently(Engine::Full)?.0;
+        run_time = run_silently(&mut machine, options.engine)?;
     }
-    let count = run_silently(Engine::Dispatch)?.1;
-    let milliseconds = |time: Duration| time.as_secs_f64() * 1e3;
-    console.note(format_args!("load time:       {:.3} ms", milliseconds(load_time)));
-    console.note(format_args!("run time:        {:.3} ms", milliseconds(run_time)));
-    console.note(format_args!("instructions:    {count}"));
+    let (statistics, fuel) = (machine.statistics().clone(), machine.fuel_given - machine.fuel());
+    // Lowered code does not count instructions, because that would slow it down.
+    if statistics.blocks_lowered > 0 {
+        run_silently(&mut machine, Engine::Dispatch)?;
+    }
+    let count = machine.statistics().interpreted_instructions;
+
+    let line =
+        |name: &str, text: String| console.note(format_args!("{:<17}{text}", format!("{name}:")));
+    line("load time", milliseconds(load_time));
+    line("run time", milliseconds(run_time));
+    line("instructions", count.to_string());
     if count > 0 {
-        let each = run_time.as_nanos() as f64 / count as f64;
-        console.note(format_args!("per instruction: {each:.2} ns"));
+        line("per instruction", format!("{:.2} ns", run_time.as_nanos() as f64 / count as f64));
+    }
+    for &tier in Engine::ALL.iter().filter(|&&tier| tier <= options.engine) {
+        if tier != Engine::Step || options.engine == Engine::Step {
+            line(&format!("{} tier", tier.name()), describe(tier, &statistics, fuel));
+        }
     }
     Ok(())
+}
+
+fn describe(tier: Engine, statistics: &Statistics, all_fuel: u64) -> String {
+    let &Statistics { lowered_fuel, native_fuel, .. } = statistics;
+    let jumps = |fuel: u64| format!("{fuel} backward jumps and calls");
+    match tier {
+        Engine::Step | Engine::Dispatch => {
+            format!(
+                "{}, in {}",
+                jumps(all_fuel - lowered_fuel),
+                counted(statistics.interpreted_instructions, "instruction")
+            )
+        }
+        Engine::Typed if statistics.lacks_memory_to_lower => {
+            "not used: there is not enough memory".into()
+        }
+        Engine::Typed => format!(
+            "{}; lowered {}",
+            jumps(lowered_fuel - native_fuel),
+            counted(statistics.blocks_lowered, "block")
+        ),
+        Engine::Native => {
+            let compiled = format!(
+                "{}; compiled {} of {} to {} in {}",
+                jumps(native_fuel),
+                counted(statistics.regions_compiled, "region"),
+                counted(statistics.ops_compiled, "operation"),
+                counted(statistics.code_bytes, "byte"),
+                milliseconds(statistics.compile_time),
+            );
+            match (&statistics.native_refusal, statistics.regions_compiled) {
+                (Some(reason), 0) => format!("not used: {reason}"),
+                (Some(reason), _) => format!("{compiled}; then stopped: {reason}"),
+                (None, 0) => "not used: no code ran for long enough".into(),
+                (None, _) => compiled,
+            }
+        }
+    }
+}
+
+fn milliseconds(time: Duration) -> String {
+    format!("{:.3} ms", time.as_secs_f64() * 1e3)
 }

@@ -8,8 +8,10 @@ use shared::Operand;
 use shared::internal::bytecode::{Module, code};
 use shared::internal::operand::OperandText;
 
-use crate::machine::{Machine, MachineInternals, RunError};
+use crate::inspect::MachineInternals;
+use crate::machine::Machine;
 use crate::program::Program;
+use crate::run_error::RunError;
 
 /// A deeper stack is shown by its top values.
 const MAX_SHOWN_VALUES: usize = 6;

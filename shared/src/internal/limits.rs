@@ -12,14 +12,33 @@ pub const MAX_NAMED_REGISTERS: usize = 240;
 /// All registers: as many as one byte can select.
 pub const REGISTERS: usize = NUMBERED_REGISTERS + MAX_NAMED_REGISTERS;
 
-/// The backward jumps a run may take unless told otherwise.
+/// Array names: as many as one byte can select.
+pub const MAX_ARRAYS: usize = 256;
+
+/// The backward jumps and calls that a run may take unless told otherwise.
 pub const DEFAULT_FUEL: u64 = 1_000_000_000;
 
 /// The values the stack may hold unless told otherwise.
 pub const DEFAULT_MAX_STACK: usize = 1 << 24;
 
+/// The calls that may wait to return, in the commands.
+pub const COMMAND_MAX_CALLS: usize = 1 << 20;
+
+/// The bytes in all arrays together, in the commands.
+pub const COMMAND_MAX_MEMORY: usize = 1 << 30;
+
+/// The calls that may wait to return, in the library. It is small so that a host that sets only the
+/// fuel and the stack limit is still safe.
+pub const LIBRARY_MAX_CALLS: usize = 1 << 16;
+
+/// The bytes in all arrays together, in the library. It is small for the same reason.
+pub const LIBRARY_MAX_MEMORY: usize = 1 << 20;
+
+/// The assembler stops reading after more lines with errors than this.
+pub const MAX_FAULTY_LINES: usize = 1_000_000;
+
 /// The diagnostics reported for a file unless told otherwise.
 pub const DEFAULT_MAX_ERRORS: usize = 1000;
 
 /// The newest format version that this release reads.
-pub const LATEST_VERSION: u16 = 1;
+pub const LATEST_VERSION: u16 = 2;

@@ -2,17 +2,46 @@
 
 use std::fmt::{self, Display, Write};
 
-/// Whether `text` can name a label or a register.
+/// Whether `text` can name a label, a register or an array.
 pub fn is_name(text: &str) -> bool {
     let mut bytes = text.bytes();
     bytes.next().is_some_and(|first| first.is_ascii_alphabetic() || first == b'_')
         && bytes.all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-/// Whether `character` separates tokens. Zero-width spaces count, since nobody can see them.
+/// Whether `character` separates tokens. Zero-width spaces and direction marks count, since nobody
+/// can see them.
 #[inline]
 pub fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
+    character.is_whitespace()
+        || matches!(character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+}
+
+/// The characters that read as a minus: the ASCII one, the minus sign of a PDF, and the en dash of
+/// a word processor.
+pub const MINUS_SIGNS: [char; 3] = ['-', '\u{2212}', '\u{2013}'];
+
+/// Displays bytes as the operand of `text`: in double quotes, with escapes.
+pub fn text_literal(bytes: &[u8]) -> impl Display {
+    fmt::from_fn(move |out| {
+        let write_hex = |out: &mut fmt::Formatter<'_>, bytes: &[u8]| {
+            bytes.iter().try_for_each(|byte| write!(out, "\\x{byte:02X}"))
+        };
+        out.write_char('"')?;
+        for chunk in bytes.utf8_chunks() {
+            for character in chunk.valid().chars() {
+                match character {
+                    '\n' => out.write_str("\\n")?,
+                    '\t' => out.write_str("\\t")?,
+                    '\\' | '"' => write!(out, "\\{character}")?,
+                    _ if printable(character) == character => out.write_char(character)?,
+                    _ => write_hex(out, character.encode_utf8(&mut [0; 4]).as_bytes())?,
+                }
+            }
+            write_hex(out, chunk.invalid())?;
+        }
+        out.write_char('"')
+    })
 }
 
 /// A count with its noun: `1 value`, `2 values`.

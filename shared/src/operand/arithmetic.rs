@@ -1,9 +1,10 @@
-//! The language's arithmetic. Every fast path leaves its doubtful cases to this file.
+//! The language's arithmetic. The fast paths handle only ordinary cases, and leave the rest to
+//! this file.
 
 use super::types::Type;
 use super::value::Operand;
 
-/// One of the five arithmetic operations.
+/// An operation that makes one number out of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
     /// Addition.
@@ -16,6 +17,22 @@ pub enum Operation {
     Div,
     /// The remainder of a truncated division.
     Mod,
+    /// The lesser value, or the left one if they are equal.
+    Min,
+    /// The greater value, or the left one if they are equal.
+    Max,
+    /// The left value to the power of the right one.
+    Pow,
+    /// Bitwise and.
+    And,
+    /// Bitwise or.
+    Or,
+    /// Bitwise exclusive or.
+    Xor,
+    /// A shift to the left, which drops the bits that leave.
+    Shl,
+    /// A shift to the right, which fills with zeros.
+    Shr,
 }
 
 /// Why an operation has no result.
@@ -34,15 +51,23 @@ pub enum ArithmeticError {
     /// The divisor is zero.
     #[error("the divisor is zero")]
     DivisionByZero,
+    /// The operation is not defined for the value, like the square root of -1.
+    #[error("the operation is not defined for this value")]
+    Domain,
+    /// The operation needs an integer, and has a real.
+    #[error("the operation needs an integer")]
+    NotInteger,
 }
 
 impl ArithmeticError {
-    /// The code of the trap: `overflow`, `underflow` or `division-by-zero`.
+    /// The code of the trap: `overflow`, `underflow`, `division-by-zero`, `domain` or `not-integer`.
     pub const fn code(self) -> &'static str {
         match self {
             Self::Overflow => "overflow",
             Self::Underflow | Self::RoundsToZero => "underflow",
             Self::DivisionByZero => "division-by-zero",
+            Self::Domain => "domain",
+            Self::NotInteger => "not-integer",
         }
     }
 }
@@ -106,7 +131,7 @@ impl Operand {
     }
 }
 
-/// Carries out an operation with the operators of whichever Rust type its operands have.
+/// Carries out one of the five core operations with the operators of whichever Rust type its operands have.
 macro_rules! compute {
     ($operation:expr, $left:expr, $right:expr) => {
         match $operation {
@@ -114,21 +139,34 @@ macro_rules! compute {
             Operation::Sub => $left - $right,
             Operation::Mul => $left * $right,
             Operation::Div => $left / $right,
-            Operation::Mod => $left % $right,
+            _ => $left % $right,
         }
     };
 }
 
 impl Operation {
     /// Its sign in messages.
-    pub const fn symbol(self) -> char {
+    pub const fn symbol(self) -> &'static str {
         match self {
-            Self::Add => '+',
-            Self::Sub => '-',
-            Self::Mul => '*',
-            Self::Div => '/',
-            Self::Mod => '%',
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::Div => "/",
+            Self::Mod => "%",
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Pow => "to the power",
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Xor => "xor",
+            Self::Shl => "shl",
+            Self::Shr => "shr",
         }
+    }
+
+    /// Whether it works on bits, and so only on integers.
+    pub const fn is_bitwise(self) -> bool {
+        matches!(self, Self::And | Self::Or | Self::Xor | Self::Shl | Self::Shr)
     }
 
     /// `left op right`, after both are converted to the more precise of their types.
@@ -140,6 +178,35 @@ impl Operation {
     pub fn apply(self, left: Operand, right: Operand) -> Result<Operand, ArithmeticError> {
         let ty = left.ty.max(right.ty);
         let (left, right) = (left.value, right.value);
+        let promote = |value: f64| if ty == Type::Float { f64::from(value as f32) } else { value };
+        match self {
+            Self::Add | Self::Sub | Self::Mul | Self::Div | Self::Mod => self.core(ty, left, right),
+            Self::Min | Self::Max => {
+                let (left, right) = (promote(left), promote(right));
+                let takes_right = if self == Self::Min { right < left } else { right > left };
+                Ok(Operand { value: if takes_right { right } else { left }, ty })
+            }
+            Self::Pow => power(ty, promote(left), promote(right)),
+            _ if ty.is_integer() => self.bitwise(ty, left as i32, right as i32),
+            _ => Err(ArithmeticError::NotInteger),
+        }
+    }
+
+    fn bitwise(self, ty: Type, left: i32, right: i32) -> Result<Operand, ArithmeticError> {
+        let unused_bits = i32::BITS - ty.bits();
+        let result = match self {
+            Self::And => left & right,
+            Self::Or => left | right,
+            Self::Xor => left ^ right,
+            _ if right as u32 >= ty.bits() => return Err(ArithmeticError::Domain),
+            Self::Shl => left << right,
+            _ => ((left << unused_bits) as u32 >> unused_bits >> right) as i32,
+        };
+        Ok(Operand { value: f64::from(result << unused_bits >> unused_bits), ty })
+    }
+
+    #[inline(always)]
+    fn core(self, ty: Type, left: f64, right: f64) -> Result<Operand, ArithmeticError> {
         if matches!(self, Self::Div | Self::Mod) && right == 0.0 {
             return Err(ArithmeticError::DivisionByZero);
         }
@@ -154,6 +221,33 @@ impl Operation {
         if matches!(self, Self::Mul | Self::Div) && value == 0.0 && left != 0.0 && right != 0.0 {
             return Err(ArithmeticError::RoundsToZero);
         }
+        Operand::in_range(ty, value)
+    }
+}
+
+/// Both numbers are already converted to `ty`.
+fn power(ty: Type, base: f64, exponent: f64) -> Result<Operand, ArithmeticError> {
+    if base == 0.0 && exponent < 0.0 {
+        return Err(ArithmeticError::DivisionByZero);
+    }
+    if ty.is_integer() {
+        let (base, exponent) = (base as i64, exponent as i32);
+        let sign = if exponent % 2 == 0 { 1.0 } else { base.signum() as f64 };
+        let value = match base.checked_pow(exponent.unsigned_abs()) {
+            _ if exponent < 0 && base.abs() > 1 => 0.0,
+            Some(exact) => exact as f64,
+            None => sign * f64::INFINITY,
+        };
+        return Operand::in_range(ty, value);
+    }
+    // The `pow` of `std` is the platform's, and platforms differ in the last digit.
+    let value = libm::pow(base, exponent);
+    let value = if ty == Type::Float { f64::from(value as f32) } else { value };
+    if value.is_nan() {
+        Err(ArithmeticError::Domain)
+    } else if value == 0.0 && base != 0.0 {
+        Err(ArithmeticError::RoundsToZero)
+    } else {
         Operand::in_range(ty, value)
     }
 }

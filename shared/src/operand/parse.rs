@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::arithmetic::ArithmeticError;
 use super::types::Type;
 use super::value::{Operand, RawOperand};
-use crate::internal::text::is_blank;
+use crate::internal::text::{MINUS_SIGNS, is_blank};
 
 /// Why a text or a Rust number is not an [`Operand`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -48,12 +48,18 @@ impl OperandError {
 }
 
 impl Operand {
-    /// Reads the number of a literal, such as `-4.2` or `1e-3`, rounding it once to `ty`.
+    /// Reads the number of a literal, such as `-4.2` or `1e-3`, rounding it once to `ty`. For an
+    /// integer type it may also be a bit pattern, such as `0xFF`.
     ///
     /// # Errors
     ///
     /// The text is not a number, or `ty` cannot hold the number.
     pub fn parse(ty: Type, text: &str) -> Result<Self, OperandError> {
+        if ty.is_integer()
+            && let [b'0', b'x' | b'X', ..] = text.as_bytes()
+        {
+            return parse_bit_pattern(ty, &text[2..]);
+        }
         let number = Decimal::scan(text).ok_or(OperandError::NotANumber)?;
         if ty.is_integer() && !number.is_integer() {
             return Err(OperandError::NotAnInteger);
@@ -166,8 +172,21 @@ impl<'a> Decimal<'a> {
     }
 }
 
+fn parse_bit_pattern(ty: Type, digits: &str) -> Result<Operand, OperandError> {
+    if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
+        return Err(OperandError::NotANumber);
+    }
+    let unused_bits = u32::BITS - ty.bits();
+    match u32::from_str_radix(digits, 16) {
+        Ok(bits) if bits.leading_zeros() >= unused_bits => {
+            Ok(Operand { value: f64::from((bits << unused_bits) as i32 >> unused_bits), ty })
+        }
+        _ => Err(OperandError::Overflow(ty)),
+    }
+}
+
 fn split_sign(text: &str) -> (bool, &str) {
-    match text.strip_prefix(['-', '\u{2212}']) {
+    match text.strip_prefix(MINUS_SIGNS) {
         Some(rest) => (true, rest),
         None => (false, text.strip_prefix('+').unwrap_or(text)),
     }

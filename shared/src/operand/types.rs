@@ -53,6 +53,15 @@ impl Type {
     pub const fn is_integer(self) -> bool {
         matches!(self, Self::Int8 | Self::Int16 | Self::Int32)
     }
+
+    pub(crate) const fn bits(self) -> u32 {
+        match self {
+            Self::Int8 => 8,
+            Self::Int16 => 16,
+            Self::Int32 | Self::Float => 32,
+            Self::Double => 64,
+        }
+    }
 }
 
 impl fmt::Display for Type {

@@ -1,6 +1,8 @@
 //! A number and its type.
 
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
+use std::mem::offset_of;
 
 use super::types::Type;
 
@@ -22,8 +24,8 @@ use super::types::Type;
 pub struct Operand {
     // An `f64` holds every value of all five types exactly, so comparing and most arithmetic need
     // no branch on the type. An integer is never `-0`.
-    pub(super) value: f64,
-    pub(super) ty: Type,
+    pub(crate) value: f64,
+    pub(crate) ty: Type,
 }
 
 impl Eq for Operand {}
@@ -65,8 +67,8 @@ pub trait RawOperand: Sized {
     /// The operand of type `ty` with exactly this value, if there is one.
     fn exactly(ty: Type, value: f64) -> Option<Self>;
 
-    /// A key that is different for all operands, even for `0` and `-0`.
-    fn identity(self) -> (Type, u64);
+    /// The operand in 64 bits, which differ for all operands, even for `0` and `-0`.
+    fn pack(self) -> PackedOperand;
 }
 
 impl RawOperand for Operand {
@@ -83,10 +85,40 @@ impl RawOperand for Operand {
     }
 
     #[inline]
-    fn identity(self) -> (Type, u64) {
-        (self.ty, self.value.to_bits())
+    fn pack(self) -> PackedOperand {
+        let bits = self.value.to_bits();
+        let boxed = PackedOperand::NAN | bits >> PackedOperand::SHIFT | self.ty as u64;
+        PackedOperand(select_unpredictable(self.ty == Type::Double, bits, boxed))
     }
 }
+
+/// An operand in half the space, for the assembler's table of constants.
+///
+/// A `double` is its own bits. Any other value is stored inside a NaN, which no `double` is. As an
+/// `f64` such a value has 21 zero bits at the low end, so it fits there together with its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PackedOperand(u64);
+
+impl PackedOperand {
+    const NAN: u64 = f64::INFINITY.to_bits();
+    const TYPE_MASK: u64 = 0b111;
+    const SHIFT: u32 = 18;
+
+    /// The operand again.
+    #[inline]
+    pub fn unpack(self) -> Operand {
+        let is_boxed = self.0 & Self::NAN == Self::NAN;
+        let boxed = ((self.0 & !Self::TYPE_MASK) << Self::SHIFT, self.0 & Self::TYPE_MASK);
+        let (bits, ty) = select_unpredictable(is_boxed, boxed, (self.0, Type::Double as u64));
+        Operand { value: f64::from_bits(bits), ty: Type::ALL[ty as usize] }
+    }
+}
+
+/// Where the `f64` is in an [`Operand`], for generated code that works on the stack.
+pub const VALUE_OFFSET: usize = offset_of!(Operand, value);
+
+/// Where the [`Type`] is in an [`Operand`]. It is a `u32` that holds the precision.
+pub const TYPE_OFFSET: usize = offset_of!(Operand, ty);
 
 impl Type {
     /// Its most negative value.

@@ -5,6 +5,19 @@ use fastrand::Rng;
 pub const TYPES: [&str; 5] = ["int8", "int16", "int32", "float", "double"];
 pub const OPERATIONS: [&str; 5] = ["add", "sub", "mul", "div", "mod"];
 pub const TESTS: [&str; 6] = ["jeq", "jne", "jlt", "jle", "jgt", "jge"];
+pub const MORE_OPERATIONS: [&str; 8] = ["min", "max", "pow", "and", "or", "xor", "shl", "shr"];
+pub const UNARY_OPERATIONS: [&str; 9] = [
+    "neg",
+    "abs",
+    "sqrt",
+    "not",
+    "cast int8",
+    "cast int16",
+    "cast int32",
+    "cast float",
+    "cast double",
+];
+const ARRAYS: [&str; 2] = ["p", "q"];
 const REGISTERS: [&str; 4] = ["a", "b", "c", "int8(3)"];
 
 /// Literals at and near the edges of a type.
@@ -27,9 +40,13 @@ struct Writer {
     labels: usize,
     /// The types that this program keeps to. With few, its loops settle and get hot.
     types: Vec<&'static str>,
+    /// Whether it uses arrays, calls and the other instructions of format version 2.
+    is_whole: bool,
+    /// The functions that may be called here, each with its number of arguments.
+    functions: Vec<(String, u8)>,
 }
 
-/// A program of nested loops and branches. Most run for a while, and many then trap.
+/// A program of nested loops, branches and calls. Most run for a while, and many then trap.
 pub fn looping(seed: u64) -> String {
     let mut writer = Writer::new(seed);
     for register in REGISTERS {
@@ -37,6 +54,12 @@ pub fn looping(seed: u64) -> String {
             writer.literal();
             writer.line(format!("store {register}"));
         }
+    }
+    if writer.is_whole {
+        writer.line("push int8(0)\nstore depth\njmp main");
+        (0..writer.rng.u8(..5)).for_each(|_| writer.function());
+        writer.line("main:");
+        ARRAYS.into_iter().for_each(|array| writer.alloc(array));
     }
     (0..writer.rng.u8(..12)).for_each(|_| writer.literal());
     writer.repeat(0);
@@ -58,7 +81,14 @@ pub fn tangled(seed: u64) -> String {
         }
         let (label, register) = (writer.rng.usize(..places.len()), writer.pick(&REGISTERS[..2]));
         let (edge, test) = (writer.edge(), writer.pick(&TESTS));
-        let line = match writer.rng.u8(..32) {
+        let array = writer.pick(&ARRAYS);
+        let line = match writer.rng.u8(..if writer.is_whole { 48 } else { 32 }) {
+            32..=34 => format!("call l{label}"),
+            35..=36 => "ret".into(),
+            37..=38 => writer.pick(&MORE_OPERATIONS).into(),
+            39..=40 => writer.pick(&UNARY_OPERATIONS).into(),
+            41..=44 => format!("{} {array}", writer.pick(&["alloc", "alloc", "get", "put", "len"])),
+            45.. => writer.pick(&["over", "over", "rot", "write", r#"text "a""#]).into(),
             0..=9 => format!("push {}", writer.small()),
             10..=12 => format!("push {edge}"),
             13 => format!("assert {}", writer.small()),
@@ -81,7 +111,14 @@ impl Writer {
     fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let types = (0..rng.u8(1..5)).map(|_| TYPES[rng.usize(..TYPES.len())]).collect();
-        Self { rng, text: String::new(), labels: 0, types }
+        Self {
+            rng,
+            text: String::new(),
+            labels: 0,
+            types,
+            is_whole: !seed.is_multiple_of(3),
+            functions: Vec::new(),
+        }
     }
 
     fn line(&mut self, line: impl AsRef<str>) {
@@ -117,6 +154,118 @@ impl Writer {
         format!("l{}", self.labels)
     }
 
+    fn alloc(&mut self, array: &str) {
+        if self.rng.u8(..40) > 0 {
+            let length = if self.rng.u8(..8) == 0 { 7 } else { 8 };
+            self.line(format!("push int8({length})"));
+            self.literal();
+            self.line(format!("alloc {array}"));
+        }
+    }
+
+    /// An index that is nearly always valid.
+    fn index(&mut self) {
+        self.expression(0);
+        let fix = match self.rng.u8(..40) {
+            0 => "cast int32",
+            1..=12 => "cast int32\npush int8(3)\nand\npush int8(4)\nadd",
+            13..=20 => "cast int32\npush int8(4)\nor\npush int8(7)\nand\npush int8(1)\nsub",
+            _ => "cast int32\npush int8(7)\nand",
+        };
+        self.line(fix);
+    }
+
+    /// A function that leaves one value in place of its arguments. Some are recursive.
+    fn function(&mut self) {
+        let (name, arguments) = (self.label(), self.rng.u8(..6));
+        self.line(format!("{name}:"));
+        if self.rng.u8(..3) == 0 {
+            let (base, depth) = (self.label(), self.rng.u8(1..4));
+            self.line(format!("load depth\npush int8({depth})\njge {base}"));
+            self.line("load depth\npush int8(1)\nadd\nstore depth");
+            for _ in 0..self.rng.u8(1..3) {
+                self.call(&name, arguments);
+            }
+            self.line(format!("store a\nload depth\npush int8(1)\nsub\nstore depth\n{base}:"));
+        }
+        if arguments == 0 {
+            self.expression(1);
+        }
+        for left in (2..=arguments).rev() {
+            let shuffle = self.pick(&["swap", "over\npop", if left > 2 { "rot" } else { "swap" }]);
+            self.line(shuffle);
+            self.operation();
+        }
+        if self.rng.bool() {
+            self.statement(3);
+        }
+        self.line("ret");
+        self.functions.push((name, arguments));
+    }
+
+    fn call(&mut self, name: &str, arguments: u8) {
+        for index in 0..arguments {
+            match self.rng.u8(..8) {
+                0 if index > 0 => self.line("dup"),
+                1 if index > 1 => self.line("over\nrot"),
+                kind => self.expression(u8::from(kind == 2)),
+            }
+        }
+        self.line(format!("call {name}"));
+    }
+
+    fn whole_expression(&mut self, depth: u8) {
+        let array = self.pick(&ARRAYS);
+        match self.rng.u8(..10) {
+            0..=3 if let Some((name, arguments)) = self.rng.choice(self.functions.clone()) => {
+                self.call(&name, arguments)
+            }
+            ..=5 => {
+                self.index();
+                self.line(format!("get {array}"));
+            }
+            6 => self.line(format!("len {array}")),
+            7 => {
+                self.expression(depth - 1);
+                let operation = self.pick(&UNARY_OPERATIONS);
+                let is_tamed = self.rng.u8(..10) > 0;
+                match operation {
+                    "sqrt" if is_tamed => self.line("abs\nsqrt"),
+                    "not" if is_tamed => self.line("cast int32\nnot"),
+                    _ => self.line(operation),
+                }
+            }
+            _ => {
+                self.expression(depth - 1);
+                let operation = self.pick(&MORE_OPERATIONS);
+                if matches!(operation, "min" | "max") || self.rng.u8(..12) == 0 {
+                    self.expression(0);
+                } else {
+                    let (ty, count) = (self.pick(&["int16", "int32"]), self.rng.u8(..3));
+                    self.line(format!("cast {ty}\npush int8({count})"));
+                }
+                self.line(operation);
+            }
+        }
+    }
+
+    fn whole_statement(&mut self) {
+        let array = self.pick(&ARRAYS);
+        match self.rng.u8(..16) {
+            0 => self.alloc(array),
+            1 => self.line("load a\nwrite\npop\ntext \"; \""),
+            2..=6 => {
+                self.whole_expression(2);
+                self.line("store b");
+            }
+            kind => {
+                self.index();
+                self.expression(1);
+                self.line(format!("{}put {array}", if kind > 8 { "cast int16\n" } else { "" }));
+            }
+        }
+    }
+
     fn operation(&mut self) {
         let operation =
             self.pick(&["add", "add", "add", "sub", "sub", "sub", "mul", "mul", "div", "mod"]);
@@ -128,6 +277,9 @@ impl Writer {
     }
 
     fn expression(&mut self, depth: u8) {
+        if self.is_whole && depth > 0 && self.rng.u8(..3) == 0 {
+            return self.whole_expression(depth);
+        }
         match self.rng.u8(..if depth == 0 { 4 } else { 9 }) {
             0 => self.literal(),
             1 => self.line("load i0"),
@@ -151,6 +303,9 @@ impl Writer {
     }
 
     fn statement(&mut self, nesting: u8) {
+        if self.is_whole && self.rng.u8(..3) == 0 {
+            return self.whole_statement();
+        }
         let store = format!("store {}", self.pick(&REGISTERS));
         match self.rng.u8(..24) {
             0..=6 => {

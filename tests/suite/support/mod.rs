@@ -7,6 +7,8 @@ pub mod running;
 mod sandbox;
 #[cfg(unix)]
 pub mod terminal;
+pub mod tiers;
+pub mod value;
 
 use avmrt::{Machine, Program, RunError};
 use proptest::test_runner::{Config, RngSeed};

@@ -1,84 +1,9 @@
 //! A plain interpreter to compare the real one with. It is slow and obvious, reads only tidy
-//! source, and shares no arithmetic with the real one.
+//! source, and shares no code with the real one.
 
 use std::collections::BTreeMap;
 
-use avmrt::Operand;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Value {
-    /// A width in bits, and a number.
-    Int(u32, i64),
-    Float(f32),
-    Double(f64),
-}
-
-type Code = &'static str;
-
-impl Value {
-    pub fn parse(literal: &str) -> Self {
-        let (ty, number) = literal.strip_suffix(')').unwrap().split_once('(').unwrap();
-        match ty {
-            "float" => Self::Float(number.parse().unwrap()),
-            "double" => Self::Double(number.parse().unwrap()),
-            _ => Self::Int(ty["int".len()..].parse().unwrap(), number.parse().unwrap()),
-        }
-    }
-
-    pub fn operand(self) -> Operand {
-        match self {
-            Self::Int(8, number) => i8::try_from(number).unwrap().into(),
-            Self::Int(16, number) => i16::try_from(number).unwrap().into(),
-            Self::Int(_, number) => i32::try_from(number).unwrap().into(),
-            Self::Float(number) => number.try_into().unwrap(),
-            Self::Double(number) => number.try_into().unwrap(),
-        }
-    }
-
-    fn exact(self) -> f64 {
-        match self {
-            Self::Int(_, number) => number as f64,
-            Self::Float(number) => number.into(),
-            Self::Double(number) => number,
-        }
-    }
-
-    fn calculate(self, mnemonic: &str, right: Self) -> Result<Self, Code> {
-        macro_rules! apply {
-            ($left:expr, $right:expr) => {
-                match mnemonic {
-                    "add" => $left + $right,
-                    "sub" => $left - $right,
-                    "mul" => $left * $right,
-                    "div" => $left / $right,
-                    _ => $left % $right,
-                }
-            };
-        }
-        let (a, b) = (self.exact(), right.exact());
-        if b == 0.0 && matches!(mnemonic, "div" | "mod") {
-            return Err("division-by-zero");
-        }
-        let (result, lowest, largest) = match (self, right) {
-            (Self::Int(left_bits, a), Self::Int(right_bits, b)) => {
-                let bits = left_bits.max(right_bits);
-                let half = 2_f64.powi(bits as i32 - 1);
-                (Self::Int(bits, apply!(a, b)), -half, half - 1.0)
-            }
-            (Self::Double(_), _) | (_, Self::Double(_)) => {
-                (Self::Double(apply!(a, b)), f64::MIN, f64::MAX)
-            }
-            _ => (Self::Float(apply!(a as f32, b as f32)), f64::MIN, f64::MAX),
-        };
-        let may_vanish = matches!(mnemonic, "mul" | "div") && !matches!(result, Self::Int(..));
-        match result.exact() {
-            value if value > largest => Err("overflow"),
-            value if value < lowest => Err("underflow"),
-            0.0 if may_vanish && a != 0.0 && b != 0.0 => Err("underflow"),
-            _ => Ok(result),
-        }
-    }
-}
+use super::value::{Code, Value};
 
 /// A program with one instruction or label on each line, and a run of it.
 #[derive(Clone)]
@@ -87,8 +12,14 @@ pub struct Reference<'a> {
     next: usize,
     pub stack: Vec<Value>,
     pub registers: BTreeMap<&'a str, Value>,
+    /// Each array, with a value of its type.
+    pub arrays: BTreeMap<&'a str, (Value, Vec<Value>)>,
+    /// The index in `lines` of each call that has not returned.
+    pub calls: Vec<usize>,
     pub fuel: u64,
     pub max_stack: usize,
+    pub max_calls: usize,
+    pub max_memory: usize,
     pub output: Vec<u8>,
     /// The line of each instruction that was carried out.
     pub history: Vec<u32>,
@@ -97,8 +28,21 @@ pub struct Reference<'a> {
 impl<'a> Reference<'a> {
     pub fn new(source: &'a str, fuel: u64, max_stack: usize) -> Self {
         let lines = source.lines().map(|line| line.split_once(' ').unwrap_or((line, ""))).collect();
-        let (stack, registers, output, history) = Default::default();
-        Self { lines, next: 0, stack, registers, fuel, max_stack, output, history }
+        let (stack, registers, arrays, calls, output, history) = Default::default();
+        Self {
+            lines,
+            next: 0,
+            stack,
+            registers,
+            arrays,
+            calls,
+            fuel,
+            max_stack,
+            max_calls: 65_536,
+            max_memory: 1 << 20,
+            output,
+            history,
+        }
     }
 
     /// Runs on, and gives the code and the line of the trap. A trap changes nothing.
@@ -134,9 +78,50 @@ impl<'a> Reference<'a> {
                 self.registers.insert(argument, top?);
                 self.replace(1, &[])
             }
-            "add" | "sub" | "mul" | "div" | "mod" => {
+            "add" | "sub" | "mul" | "div" | "mod" | "min" | "max" | "pow" | "and" | "or"
+            | "xor" | "shl" | "shr" => {
                 let [second, top] = pair?;
-                self.replace(2, &[second.calculate(word, top)?])
+                self.replace(2, &[second.binary(word, top)?])
+            }
+            "neg" | "abs" | "sqrt" | "not" => self.replace(1, &[top?.unary(word)?]),
+            "cast" => self.replace(1, &[Value::cast(argument, top?.exact())?]),
+            "over" => self.replace(0, &[pair?[0]]),
+            "rot" => {
+                let [third, second, top] = *self.stack.last_chunk().ok_or("too-few-values")?;
+                self.replace(3, &[second, top, third])
+            }
+            "alloc" => self.alloc(argument, pair?),
+            "len" => self.replace(
+                0,
+                &[Value::Int(32, self.arrays.get(argument).ok_or("no-array")?.1.len() as i64)],
+            ),
+            "get" => {
+                let element = *self.element(argument, top?)?;
+                self.replace(1, &[element])
+            }
+            "put" => {
+                let [index, value] = pair?;
+                let element = self.element(argument, index)?;
+                if element.integer().is_ok() {
+                    value.integer()?;
+                }
+                *element = Value::cast(&element.type_name(), value.exact())?;
+                self.replace(2, &[])
+            }
+            "call" => {
+                let fuel = self.fuel.checked_sub(1).ok_or("out-of-fuel")?;
+                if self.calls.len() >= self.max_calls {
+                    return Err("call-limit");
+                }
+                self.calls.push(self.next);
+                (self.fuel, self.next) = (fuel, self.find(argument));
+                Ok(())
+            }
+            "ret" => self.calls.pop().map(|call| self.next = call).ok_or("no-caller"),
+            "write" => top.map(|top| self.output.extend(top.operand().to_string().bytes())),
+            "text" => {
+                self.output.extend(argument.trim_matches('"').bytes());
+                Ok(())
             }
             "sort" => {
                 self.stack.sort_by(|a, b| a.exact().partial_cmp(&b.exact()).unwrap());
@@ -188,9 +173,31 @@ impl<'a> Reference<'a> {
         Ok(())
     }
 
+    fn alloc(&mut self, name: &'a str, [length, value]: [Value; 2]) -> Result<(), Code> {
+        let length = usize::try_from(length.integer()?).map_err(|_| "domain")?;
+        let bytes = |value: Value, length| {
+            length * [1, 2, 4, 4, 8][usize::from(value.operand().precision())]
+        };
+        let others = self.arrays.iter().filter(|(other, _)| **other != name);
+        let used: usize = others.map(|(_, (value, elements))| bytes(*value, elements.len())).sum();
+        if used + bytes(value, length) > self.max_memory {
+            return Err("memory-limit");
+        }
+        self.arrays.insert(name, (value, vec![value; length]));
+        self.replace(2, &[])
+    }
+
+    fn element(&mut self, name: &str, index: Value) -> Result<&mut Value, Code> {
+        let (_, elements) = self.arrays.get_mut(name).ok_or("no-array")?;
+        elements.get_mut(index.integer()? as usize).ok_or("out-of-bounds")
+    }
+
+    fn find(&self, label: &str) -> usize {
+        self.lines.iter().position(|(word, _)| word.strip_suffix(':') == Some(label)).unwrap()
+    }
+
     fn jump(&mut self, label: &str) -> Result<(), Code> {
-        let target =
-            self.lines.iter().position(|(word, _)| word.strip_suffix(':') == Some(label)).unwrap();
+        let target = self.find(label);
         if target < self.next {
             self.fuel = self.fuel.checked_sub(1).ok_or("out-of-fuel")?;
         }

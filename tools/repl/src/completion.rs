@@ -3,7 +3,7 @@
 use rustyline::Context;
 use rustyline::completion::Completer;
 use shared::Type;
-use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::instruction::{ArgumentKind, Group, Opcode};
 
 /// Completes mnemonics and types.
 pub struct Words;
@@ -34,15 +34,17 @@ fn completions(typed: &str) -> (usize, Vec<String>) {
     let takes = |opcode: Opcode| opcode.info().argument;
     let mut candidates: Vec<String> = if before.trim().is_empty() {
         let with_blank = |&opcode: &Opcode| match takes(opcode) {
+            _ if matches!(opcode.info().group, Group::Jump | Group::Call) => None,
             ArgumentKind::None => Some(opcode.to_string()),
-            ArgumentKind::Constant | ArgumentKind::Register => Some(format!("{opcode} ")),
-            ArgumentKind::Label => None,
+            _ => Some(format!("{opcode} ")),
         };
         Opcode::ALL.iter().filter_map(with_blank).chain(["help".into()]).collect()
-    } else if Opcode::from_mnemonic(before.trim()).map(takes) == Some(ArgumentKind::Constant) {
-        Type::ALL.iter().map(|ty| format!("{ty}(")).collect()
     } else {
-        Vec::new()
+        match Opcode::from_mnemonic(before.trim()).map(takes) {
+            Some(ArgumentKind::Constant) => Type::ALL.iter().map(|ty| format!("{ty}(")).collect(),
+            Some(ArgumentKind::Type) => Type::ALL.iter().map(Type::to_string).collect(),
+            _ => Vec::new(),
+        }
     };
     candidates.retain(|candidate| candidate.starts_with(&word.to_ascii_lowercase()));
     (before.len(), candidates)
@@ -54,12 +56,14 @@ mod tests {
 
     #[test]
     fn completes_mnemonics_first_and_types_after_them() {
-        assert_eq!(completions("  PU"), (2, vec!["push ".to_owned()]));
+        assert_eq!(completions("  PU"), (2, vec!["push ".to_owned(), "put ".to_owned()]));
         assert_eq!(completions("du").1, ["dump", "dup"]);
         assert_eq!(
             completions("assert i"),
             (7, ["int8(", "int16(", "int32("].map(From::from).into())
         );
+        assert_eq!(completions("al").1, ["alloc "]);
+        assert_eq!(completions("cast d").1, ["double"]);
         assert!(completions("pop i").1.is_empty());
     }
 }

@@ -84,6 +84,34 @@ impl LineReader {
     }
 }
 
+/// If standard input is a file, the next command finds it just after the last line that was used.
+#[cfg(unix)]
+impl Drop for LineReader {
+    fn drop(&mut self) {
+        use std::io::Seek;
+        use std::os::fd::AsFd;
+
+        let Ok(mut file) = io::stdin().as_fd().try_clone_to_owned().map(std::fs::File::from) else {
+            return;
+        };
+        if !file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+            return;
+        }
+        if self.is_after_cr
+            && let Ok(Some(byte)) = self.next_byte()
+            && byte != b'\n'
+        {
+            self.unread.push_front(byte);
+        }
+        let unread = self.unread.make_contiguous();
+        let length = match self.utf16 {
+            Some(_) => 2 * String::from_utf8_lossy(unread).encode_utf16().count(),
+            None => unread.len(),
+        };
+        let _ = file.seek_relative(-(length as i64));
+    }
+}
+
 /// UTF-16 starts with a byte order mark, or with an ASCII character, which has one zero byte.
 fn utf16_decoder(start: &[u8]) -> Option<Decoder> {
     match start {

@@ -6,8 +6,11 @@ use std::ops::ControlFlow;
 
 use avm_cli::{Console, Failure, Place, Report, Status, Stdout};
 use avmc::internal::{ReplLine, Source, SourceOptions, build};
-use avmrt::internal::{MachineInternals, RunOptions, parse_setting, report_trap, stack_text};
+use avmrt::internal::{
+    MachineInternals, RunOptions, load_failure, parse_setting, report_trap, stack_text,
+};
 use avmrt::{Machine, Operand, Program, RunError, TrapKind, Type};
+use shared::internal::array::Array;
 use shared::internal::instruction::{Group, Opcode};
 use shared::internal::text::{Quoted, is_name};
 
@@ -24,6 +27,8 @@ struct Repl<'a> {
     machine: Option<Machine>,
     /// Each line gives its registers new numbers, so between lines they are kept by name.
     registers: HashMap<String, Operand>,
+    /// So are the arrays.
+    arrays: HashMap<String, Array>,
 }
 
 /// Reads and runs lines until `exit` or the end of the input.
@@ -36,8 +41,14 @@ pub fn run(
     run_options: &RunOptions,
     console: &Console,
 ) -> Result<Status, Failure> {
-    let mut repl =
-        Repl { source_options, run_options, console, machine: None, registers: HashMap::new() };
+    let mut repl = Repl {
+        source_options,
+        run_options,
+        console,
+        machine: None,
+        registers: HashMap::new(),
+        arrays: HashMap::new(),
+    };
     for setting in &run_options.set {
         let (name, value) = parse_setting(setting)?;
         if !is_name(name) {
@@ -72,7 +83,7 @@ impl Repl<'_> {
                     ..Report::default()
                 });
             } else if typed.needs_a_file {
-                let failure = Failure::new("usage", "labels and jumps need a file");
+                let failure = Failure::new("usage", "labels, jumps and calls need a file");
                 self.console.fail(&failure.with_help("save the program, and run `avm FILE`"));
             } else if self.evaluate(Source::typed(NAME, number, line), &mut output)?.is_break() {
                 return Ok(ControlFlow::Break(()));
@@ -92,8 +103,7 @@ impl Repl<'_> {
         else {
             return Ok(ControlFlow::Continue(()));
         };
-        let program =
-            Program::load(bytecode).map_err(|error| Failure::new("bad-bytecode", error))?;
+        let program = Program::load(bytecode).map_err(|error| load_failure(NAME, &error))?;
         match self.execute(&program, out) {
             Ok(()) => return Ok(ControlFlow::Break(())),
             Err(RunError::Trap(trap)) if trap.kind() == TrapKind::NoExit => {}
@@ -115,7 +125,13 @@ impl Repl<'_> {
                 machine.set(name, value).expect("the name is the program's own");
             }
         }
+        for (number, name) in program.array_names().enumerate() {
+            machine.swap_array(number, self.arrays.remove(name).unwrap_or_default());
+        }
         let outcome = machine.run(out);
+        for (number, name) in program.array_names().enumerate() {
+            self.arrays.insert(name.into(), machine.swap_array(number, Array::Missing));
+        }
         let filled = |name: &str| Some((name.to_owned(), machine.register(name)?));
         self.registers.extend(program.register_names().filter_map(filled));
         outcome
@@ -133,14 +149,15 @@ impl Repl<'_> {
 }
 
 fn write_help(out: &mut impl Write) -> io::Result<()> {
-    let (jumps, others): (Vec<Opcode>, Vec<Opcode>) =
-        Opcode::ALL.iter().partition(|opcode| opcode.info().group == Group::Jump);
+    let (jumps, others): (Vec<Opcode>, Vec<Opcode>) = Opcode::ALL
+        .iter()
+        .partition(|opcode| matches!(opcode.info().group, Group::Jump | Group::Call));
     for opcode in others {
         writeln!(out, "  {:<18} {}", opcode.example(), opcode.info().summary)?;
     }
     let types: Vec<_> = Type::ALL.iter().map(|ty| ty.name()).collect();
     let jumps: Vec<_> = jumps.iter().map(|opcode| opcode.info().mnemonic).collect();
     writeln!(out, "Types: {}.", types.join(", "))?;
-    writeln!(out, "Labels and jumps ({}) need a file.", jumps.join(", "))?;
+    writeln!(out, "Labels, jumps and calls ({}) need a file.", jumps.join(", "))?;
     writeln!(out, "Tab completes. Ctrl-C clears the line. `exit`, `;;` or Ctrl-D leaves.")
 }

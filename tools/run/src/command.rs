@@ -8,7 +8,7 @@ use std::time::Instant;
 use avm_cli::{Console, Failure, Status};
 use avmc::internal::{Source, SourceOptions, build};
 use avmrt::Program;
-use avmrt::internal::{Job, RunOptions};
+use avmrt::internal::{Job, RunOptions, load_failure};
 use clap::Parser;
 
 use crate::settings::Settings;
@@ -22,7 +22,7 @@ pub struct Arguments {
     files: Vec<PathBuf>,
 
     /// Run each line as it is typed, and show the stack
-    #[arg(long, conflicts_with_all = ["files", "trace", "stats"])]
+    #[arg(long, conflicts_with_all = ["files", "trace", "stats", "show_code"])]
     repl: bool,
 
     #[command(flatten)]
@@ -87,7 +87,7 @@ fn run(
     let Some(bytecode) = build(&mut source, arguments.source.assembler(), console)? else {
         return Ok(Status::ProgramError);
     };
-    let program = Program::load(bytecode).map_err(|error| Failure::new("bad-bytecode", error))?;
+    let program = Program::load(bytecode).map_err(|error| load_failure(source.name(), &error))?;
     if let Some(settings) = shared_settings {
         arguments.run.set = settings.select(&program);
     }

@@ -153,7 +153,7 @@ impl Expected {
             let has_constant = opcode.info().argument == ArgumentKind::Constant;
             Step {
                 opcode,
-                constant: has_constant.then(|| module.constants()[each.argument]),
+                constant: has_constant.then(|| module.constant(each.argument)),
                 inputs: stack[stack.len().saturating_sub(opcode.inputs())..].into(),
                 depth: stack.len(),
                 has_trapped: false,
@@ -164,7 +164,7 @@ impl Expected {
         self.steps.extend(recorded.map(|step| Step { has_trapped: outcome.is_err(), ..step }));
 
         let written = &self.output[start..];
-        if instruction.is_some_and(|each| matches!(each.opcode.info().mnemonic, "dump" | "write")) {
+        if instruction.is_some_and(|each| matches!(each.opcode, Opcode::Dump | Opcode::Write)) {
             let numbers = String::from_utf8_lossy(written);
             let ends_line = numbers.ends_with('\n');
             self.items

@@ -4,8 +4,8 @@
 //!  15       8 7        0
 //! |1|  constant index  |                         push, for the first 32,768 constants
 //! |  opcode  |    0    |                         no argument
-//! |  opcode  | register|                         a register
-//! |  opcode  |    0    |  low half | high half | any constant, or a jump's target
+//! |  opcode  |  number |                         a register, an array or a type
+//! |  opcode  |    0    |  low half | high half | any constant, a text, or a target
 //! ```
 //!
 //! Nearly every instruction of a large program is one word, so neither the verifier nor the
@@ -27,7 +27,8 @@ pub const LONG_WORDS: usize = 3;
 pub struct Instruction {
     /// What it does.
     pub opcode: Opcode,
-    /// Its constant's index, its register's number or its target's offset; otherwise 0.
+    /// The number of its constant, register, array, type or text, or the offset of its target.
+    /// Without an argument it is 0.
     pub argument: usize,
     /// The offset of the instruction that follows it.
     pub next: usize,
@@ -36,7 +37,10 @@ pub struct Instruction {
 /// Whether this opcode's word is followed by a 32-bit argument.
 #[inline]
 pub const fn is_long(opcode: Opcode) -> bool {
-    matches!(opcode.info().argument, ArgumentKind::Constant | ArgumentKind::Label)
+    matches!(
+        opcode.info().argument,
+        ArgumentKind::Constant | ArgumentKind::Label | ArgumentKind::Text
+    )
 }
 
 /// The instruction as one word, if it fits in one.

@@ -1,17 +1,17 @@
 //! Bytecode back into source text.
 //!
-//! The assembler numbers constants and registers in order of first use, so assembling this text
+//! The assembler numbers constants, registers, arrays and texts in order of first use, so assembling this text
 //! gives the same code again.
 
 use std::fmt::{self, Display, Write};
 
 use super::code::{self, Instruction};
-use super::format::VERSION;
 use super::module::Module;
 use crate::internal::instruction::ArgumentKind;
 use crate::internal::limits::NUMBERED_REGISTERS;
-use crate::internal::text::{Printable, counted};
+use crate::internal::text::{Printable, counted, text_literal};
 use crate::operand::display::OperandText;
+use crate::operand::types::Type;
 
 impl Module {
     /// Displays the whole program as valid source.
@@ -28,10 +28,13 @@ impl Module {
         fmt::from_fn(move |out| match opcode.info().argument {
             ArgumentKind::None => write!(out, "{opcode}"),
             ArgumentKind::Constant => {
-                write!(out, "{opcode} {}", self.constants()[argument].compact())
+                write!(out, "{opcode} {}", self.constant(argument).compact())
             }
             ArgumentKind::Register => write!(out, "{opcode} {}", self.register_text(argument)),
             ArgumentKind::Label => write!(out, "{opcode} {}", self.label_text(argument)),
+            ArgumentKind::Type => write!(out, "{opcode} {}", Type::ALL[argument]),
+            ArgumentKind::Array => write!(out, "{opcode} {}", self.array_names().get(argument)),
+            ArgumentKind::Text => write!(out, "{opcode} {}", text_literal(self.text(argument))),
         })
     }
 
@@ -51,7 +54,7 @@ impl Module {
     }
 
     fn write_header(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "; AbstractVM bytecode, format version {VERSION}")?;
+        writeln!(out, "; AbstractVM bytecode, format version {}", self.version())?;
         match self.source_name() {
             Some(name) => writeln!(out, "; source: {}", Printable(name))?,
             None => writeln!(out, "; source: unknown, the file is stripped")?,
@@ -59,9 +62,9 @@ impl Module {
         let instructions = counted(self.instruction_count(), "instruction");
         let words = counted(self.code().len(), "word");
         writeln!(out, "; size: {} bytes, with {instructions} in {words}", self.file_size())?;
-        writeln!(out, "; constant pool: {}", counted(self.constants().len(), "constant"))?;
-        for (index, constant) in self.constants().iter().enumerate() {
-            writeln!(out, ";{index:>6}  {}", constant.compact())?;
+        writeln!(out, "; constant pool: {}", counted(self.constant_count(), "constant"))?;
+        for index in 0..self.constant_count() {
+            writeln!(out, ";{index:>6}  {}", self.constant(index).compact())?;
         }
         writeln!(out)
     }

@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::internal::memory::OutOfMemory;
 use crate::load_error::LoadError;
 
 /// The line of each instruction, as the file stores it.
@@ -21,9 +22,18 @@ struct Run {
 }
 
 impl LineRuns {
-    /// Makes room for so many more instructions, unless the system refuses.
-    pub fn reserve(&mut self, instructions: usize) -> Option<()> {
-        self.runs.try_reserve(instructions).ok()
+    /// Makes room for so many more instructions.
+    ///
+    /// # Errors
+    ///
+    /// The system refused the memory.
+    pub fn reserve(&mut self, instructions: usize) -> Result<(), OutOfMemory> {
+        Ok(self.runs.try_reserve(instructions)?)
+    }
+
+    /// The line of the last instruction, or 0.
+    pub fn last_line(&self) -> u32 {
+        self.last_line
     }
 
     /// Adds an instruction, which must be on a later line than the one before.

@@ -1,6 +1,6 @@
 //! Bytecode: its instructions, its file, and the checks that make a file safe to run.
 //!
-//! The assembler fills a [`Sections`] and encodes it. The runtime decodes and verifies the bytes into
+//! The assembler fills in the [`Sections`] and encodes them. The runtime decodes and verifies the bytes into
 //! a [`Module`]. `docs/format.md` describes the file byte by byte.
 
 pub mod code;
@@ -10,8 +10,12 @@ mod lines;
 mod module;
 mod names;
 mod pool;
+mod texts;
 mod verify;
 
-pub use format::{DebugData, HEADER_BYTES, MAGIC, Sections, VERSION, declared_length};
+pub use format::{DebugData, EncodeError, HEADER_BYTES, MAGIC, Sections, declared_length};
 pub use lines::LineRuns;
 pub use module::Module;
+pub use names::NameList;
+pub use pool::ConstantReader;
+pub use texts::encode_text;

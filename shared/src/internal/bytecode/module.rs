@@ -7,9 +7,11 @@ use super::code::Word;
 use super::format::{self, DebugData};
 use super::lines::LineIndex;
 use super::names::NameList;
-use super::pool;
-use super::verify::{Layout, verify};
-use crate::internal::limits::{MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use super::pool::{ConstantReader, PoolIndex};
+use super::texts;
+use super::verify::{Available, Layout, verify};
+use crate::internal::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use crate::internal::memory::try_with_capacity;
 use crate::load_error::LoadError;
 use crate::operand::value::Operand;
 
@@ -18,9 +20,15 @@ use crate::operand::value::Operand;
 pub struct Module {
     /// The code is run where it lies in the file: copying it would cost more than verifying it.
     file: Vec<u8>,
+    version: u16,
     code: Range<usize>,
-    constants: Vec<Operand>,
+    pool: Range<usize>,
+    constants: PoolIndex,
+    texts_start: usize,
+    /// Where each text is, counted from `texts_start`.
+    texts: Vec<Range<u32>>,
     register_names: NameList,
+    array_names: NameList,
     layout: Layout,
     debug: Option<SourceMap>,
 }
@@ -41,16 +49,51 @@ impl Module {
     /// The bytes break a rule of the format.
     pub fn load(file: Cow<'_, [u8]>) -> Result<Self, LoadError> {
         let body = format::decode(&file)?;
-        let constants = pool::decode(body.pool)?;
+        let constants = PoolIndex::new(body.pool)?;
+        let texts = texts::locate(body.texts)?;
+        let array_names = NameList::new(body.arrays, MAX_ARRAYS, "array")?;
         let register_names = NameList::new(body.registers, MAX_NAMED_REGISTERS, "register")?;
         let (words, []) = body.code.as_chunks() else {
             return Err(LoadError::malformed("the code has an odd number of bytes"));
         };
-        let layout = verify(words, constants.len(), NUMBERED_REGISTERS + register_names.count())?;
+        let available = Available {
+            version: body.version,
+            constants: constants.count,
+            registers: NUMBERED_REGISTERS + register_names.count(),
+            arrays: array_names.count(),
+            texts: texts.len(),
+        };
+        let layout = verify(words, &available)?;
         let debug = body.debug.map(|debug| SourceMap::new(debug, words, &layout)).transpose()?;
-        let start = body.code.as_ptr().addr() - file.as_ptr().addr();
-        let code = start..start + body.code.len();
-        Ok(Self { file: file.into_owned(), code, constants, register_names, layout, debug })
+        let place = |section: &[u8]| {
+            let start = section.as_ptr().addr() - file.as_ptr().addr();
+            start..start + section.len()
+        };
+        Ok(Self {
+            version: body.version,
+            code: place(body.code),
+            pool: place(body.pool),
+            texts_start: place(body.texts).start,
+            file: match file {
+                Cow::Owned(file) => file,
+                Cow::Borrowed(file) => {
+                    let mut copy = try_with_capacity(file.len())?;
+                    copy.extend_from_slice(file);
+                    copy
+                }
+            },
+            constants,
+            texts,
+            register_names,
+            array_names,
+            layout,
+            debug,
+        })
+    }
+
+    /// The format version of its file.
+    pub fn version(&self) -> u16 {
+        self.version
     }
 
     /// The instructions.
@@ -59,10 +102,41 @@ impl Module {
         self.file[self.code.clone()].as_chunks().0
     }
 
-    /// The constant pool.
+    /// How many constants the pool holds.
+    pub fn constant_count(&self) -> usize {
+        self.constants.count
+    }
+
+    /// The constant with this number.
     #[inline]
-    pub fn constants(&self) -> &[Operand] {
-        &self.constants
+    pub fn constant(&self, number: usize) -> Operand {
+        match self.constants.first.get(number) {
+            Some(&constant) => constant,
+            None => self.constant_reader().read(number),
+        }
+    }
+
+    /// The constants that a one-word `push` can name.
+    #[inline]
+    pub fn first_constants(&self) -> &[Operand] {
+        &self.constants.first
+    }
+
+    /// A reader for many constants in a row.
+    #[inline]
+    pub fn constant_reader(&self) -> ConstantReader<'_> {
+        self.constants.reader(&self.file[self.pool.clone()])
+    }
+
+    /// The operand of `text` with this number.
+    pub fn text(&self, number: usize) -> &[u8] {
+        let Range { start, end } = self.texts[number];
+        &self.file[self.texts_start..][start as usize..end as usize]
+    }
+
+    /// The names of the arrays.
+    pub fn array_names(&self) -> &NameList {
+        &self.array_names
     }
 
     /// The names of the registers from 16 on.
@@ -108,7 +182,7 @@ impl Module {
     }
 
     /// The source's name for the jump target at `offset`, unless the file is stripped.
-    pub(super) fn label(&self, offset: usize) -> Option<&str> {
+    pub fn label(&self, offset: usize) -> Option<&str> {
         Some(self.debug.as_ref()?.labels.get(self.target_index(offset)?))
     }
 }

@@ -1,5 +1,6 @@
-//! A list of register or label names.
+//! A list of register, array or label names.
 
+use crate::internal::memory::check_available;
 use crate::internal::text::is_name;
 use crate::load_error::LoadError;
 
@@ -14,6 +15,8 @@ pub struct NameList {
 impl NameList {
     /// Checks a list of at most `max` names of this kind.
     pub(super) fn new(text: &str, max: usize, kind: &str) -> Result<Self, LoadError> {
+        // A name takes at least two bytes of the file, and at most 48 of the lists below.
+        check_available(text.len() + 48 * max.min(text.len().div_ceil(2)))?;
         let mut starts = vec![0];
         let mut end = 0;
         for name in text.split(' ').filter(|_| !text.is_empty()) {
@@ -24,7 +27,7 @@ impl NameList {
             }
             if !is_name(name) || name.bytes().any(|byte| byte.is_ascii_uppercase()) {
                 return Err(LoadError::malformed(format!(
-                    "a {kind} name is not a lower-case name"
+                    "one {kind} name is not a lower-case name"
                 )));
             }
             end += name.len() as u32 + 1;
@@ -34,7 +37,7 @@ impl NameList {
         let mut sorted: Vec<_> = list.iter().collect();
         sorted.sort_unstable();
         if sorted.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err(LoadError::malformed(format!("a {kind} name appears twice")));
+            return Err(LoadError::malformed(format!("one {kind} name appears twice")));
         }
         Ok(list)
     }
@@ -47,6 +50,11 @@ impl NameList {
     /// The name at `index`, which must be below the count.
     pub fn get(&self, index: usize) -> &str {
         &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
+    }
+
+    /// The index of a name in any letter case.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.iter().position(|known| known.eq_ignore_ascii_case(name))
     }
 
     /// Each in turn.

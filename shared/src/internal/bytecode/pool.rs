@@ -1,60 +1,155 @@
-//! The bytes of the constant pool: for each constant a type number, then its value at its own
-//! width, low byte first.
+//! The constant pool: for each constant a type number, then its value at its own width, low byte
+//! first. The type number is the type's precision.
+//!
+//! A generated program can have a constant for every second instruction, and uses most of them
+//! once. Decoding them all into a table would take longer than running the program. So only those
+//! that a one-word `push` can name are decoded ahead, and the rest are read from the file.
+//!
+//! The types come in no order, so the code here selects by type and does not branch on it.
 
+use std::hint::select_unpredictable;
+
+use super::code::SHORT_PUSH;
+use crate::internal::memory::{try_push, try_with_capacity};
 use crate::load_error::LoadError;
 use crate::operand::types::Type;
-use crate::operand::value::Operand;
+use crate::operand::value::{Operand, PackedOperand};
 
-const INT8: u8 = 0;
-const INT16: u8 = 1;
-const INT32: u8 = 2;
-const FLOAT: u8 = 3;
-const DOUBLE: u8 = 4;
+/// The position of one constant in so many is kept. Finding another means skipping a few.
+const STRIDE: usize = 8;
 
-pub(super) fn encode(constants: &[Operand]) -> Vec<u8> {
-    let mut pool = Vec::new();
-    let mut put = |number: u8, value: &[u8]| {
-        pool.push(number);
-        pool.extend_from_slice(value);
-    };
+/// The bytes that [`encode`] may write after the end of the pool.
+pub(super) const ENCODE_SLACK: usize = size_of::<u64>();
+
+/// The bytes of a constant with this type number, the number included.
+#[inline(always)]
+fn encoded_bytes(type_number: u8) -> usize {
+    const SIZES: u64 = u64::from_le_bytes([2, 3, 5, 5, 9, 1, 1, 1]);
+    usize::from(SIZES.wrapping_shr(u32::from(type_number) * u8::BITS) as u8)
+}
+
+pub(super) fn encoded_length(constants: &[PackedOperand]) -> usize {
+    constants.iter().map(|constant| encoded_bytes(constant.unpack().precision())).sum()
+}
+
+/// Writes the constants at the start of `out`.
+pub(super) fn encode(constants: &[PackedOperand], out: &mut [u8]) {
+    let mut position = 0;
     for constant in constants {
-        let value = constant.to_f64();
-        match constant.ty() {
-            Type::Int8 => put(INT8, &(value as i8).to_le_bytes()),
-            Type::Int16 => put(INT16, &(value as i16).to_le_bytes()),
-            Type::Int32 => put(INT32, &(value as i32).to_le_bytes()),
-            Type::Float => put(FLOAT, &(value as f32).to_le_bytes()),
-            Type::Double => put(DOUBLE, &value.to_le_bytes()),
+        let Operand { value, ty } = constant.unpack();
+        let real = select_unpredictable(
+            ty == Type::Float,
+            (value as f32).to_bits().into(),
+            value.to_bits(),
+        );
+        let bits = select_unpredictable(ty.is_integer(), value as i64 as u64, real);
+        out[position] = ty.precision();
+        out[position + 1..][..ENCODE_SLACK].copy_from_slice(&bits.to_le_bytes());
+        position += encoded_bytes(ty.precision());
+    }
+}
+
+/// The eight bytes after the type number at `position`, with zeros after the end of the pool.
+#[inline(always)]
+fn value_bits(pool: &[u8], position: usize) -> u64 {
+    let rest = &pool[position + 1..];
+    match rest.first_chunk() {
+        Some(&bytes) => u64::from_le_bytes(bytes),
+        None => rest.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+    }
+}
+
+/// The constant at `position` in a pool that was checked.
+#[inline(always)]
+fn decode(pool: &[u8], position: usize) -> Operand {
+    const UNUSED_BITS: [u32; 5] = [56, 48, 32, 0, 0];
+    let (ty, bits) = (Type::ALL[usize::from(pool[position])], value_bits(pool, position));
+    let unused = UNUSED_BITS[ty as usize];
+    let integer = ((bits << unused) as i64 >> unused) as f64;
+    let float = f64::from(f32::from_bits(bits as u32));
+    let real = select_unpredictable(ty == Type::Float, float.to_bits(), bits);
+    Operand {
+        value: f64::from_bits(select_unpredictable(ty.is_integer(), integer.to_bits(), real)),
+        ty,
+    }
+}
+
+/// What checking a pool learns about it.
+#[derive(Debug)]
+pub(super) struct PoolIndex {
+    pub count: usize,
+    /// The constants that a one-word `push` can name.
+    pub first: Vec<Operand>,
+    /// The position of every [`STRIDE`]th constant.
+    positions: Vec<u32>,
+}
+
+impl PoolIndex {
+    pub fn new(pool: &[u8]) -> Result<Self, LoadError> {
+        /// For each type, the bits that are all set in a NaN or an infinity. No integer matches.
+        const NOT_FINITE: [(u64, u64); 5] = {
+            let (float, double) = (f32::INFINITY.to_bits() as u64, f64::INFINITY.to_bits());
+            [(0, 1), (0, 1), (0, 1), (float, float), (double, double)]
+        };
+        let (mut positions, mut position, mut count) = (Vec::new(), 0, 0_usize);
+        while let Some(&type_number) = pool.get(position) {
+            let refuse = |reason| Err(LoadError::malformed(format!("constant {count} {reason}")));
+            let Some(&(mask, not_finite)) = NOT_FINITE.get(usize::from(type_number)) else {
+                return refuse("has an unknown type");
+            };
+            let next = position + encoded_bytes(type_number);
+            if next > pool.len() {
+                return refuse("is cut short");
+            }
+            if value_bits(pool, position) & mask == not_finite {
+                return refuse("is NaN or infinite");
+            }
+            if count.is_multiple_of(STRIDE) {
+                try_push(&mut positions, position as u32)?;
+            }
+            (position, count) = (next, count + 1);
         }
+        let mut index = Self { count, first: Vec::new(), positions };
+        let decoded_ahead = count.min(SHORT_PUSH.into());
+        let mut first = try_with_capacity(decoded_ahead)?;
+        let mut reader = index.reader(pool);
+        first.extend((0..decoded_ahead).map(|number| reader.read(number)));
+        index.first = first;
+        Ok(index)
     }
-    pool
-}
 
-pub(super) fn decode(mut pool: &[u8]) -> Result<Vec<Operand>, LoadError> {
-    let mut constants = Vec::new();
-    while !pool.is_empty() {
-        let constant = next_constant(&mut pool).map_err(|reason| {
-            LoadError::malformed(format!("constant {} {reason}", constants.len()))
-        })?;
-        constants.push(constant);
+    pub fn reader<'a>(&'a self, pool: &'a [u8]) -> ConstantReader<'a> {
+        ConstantReader { pool, positions: &self.positions, next: 0, next_position: 0 }
     }
-    Ok(constants)
 }
 
-fn next_constant(pool: &mut &[u8]) -> Result<Operand, &'static str> {
-    let constant = match take(pool)? {
-        [INT8] => Ok(i8::from_le_bytes(take(pool)?).into()),
-        [INT16] => Ok(i16::from_le_bytes(take(pool)?).into()),
-        [INT32] => Ok(i32::from_le_bytes(take(pool)?).into()),
-        [FLOAT] => f32::from_le_bytes(take(pool)?).try_into(),
-        [DOUBLE] => f64::from_le_bytes(take(pool)?).try_into(),
-        _ => return Err("has an unknown type"),
-    };
-    constant.map_err(|_| "is NaN or infinite")
+/// Reads constants from the file. It is fastest when they are read in order, which is how
+/// straight-line code uses them.
+#[derive(Debug)]
+pub struct ConstantReader<'a> {
+    pool: &'a [u8],
+    positions: &'a [u32],
+    /// The constant after the highest one that was read, and its position.
+    next: usize,
+    next_position: usize,
 }
 
-fn take<const N: usize>(bytes: &mut &[u8]) -> Result<[u8; N], &'static str> {
-    let (first, rest) = bytes.split_first_chunk().ok_or("is cut short")?;
-    *bytes = rest;
-    Ok(*first)
+impl ConstantReader<'_> {
+    /// The constant with this number, which must exist.
+    #[inline(always)]
+    pub fn read(&mut self, number: usize) -> Operand {
+        let position = if number == self.next { self.next_position } else { self.find(number) };
+        if number >= self.next {
+            self.next = number + 1;
+            self.next_position = position + encoded_bytes(self.pool[position]);
+        }
+        decode(self.pool, position)
+    }
+
+    #[inline(never)]
+    fn find(&self, number: usize) -> usize {
+        let start = self.positions[number / STRIDE] as usize;
+        (0..number % STRIDE)
+            .fold(start, |position, _| position + encoded_bytes(self.pool[position]))
+    }
 }

@@ -1,52 +1,84 @@
-//! The checks that let the runtime trust code: every opcode is known, every constant and register
-//! exists, and every jump lands on the start of an instruction.
+//! The checks that let the runtime trust code: every opcode is known, everything that an
+//! instruction names exists, and every jump lands on the start of an instruction.
 
 use super::code::{self, LONG_WORDS, SHORT_PUSH, Word};
 use crate::internal::instruction::{ArgumentKind, Opcode};
+use crate::internal::memory::{try_push, try_with_capacity};
 use crate::load_error::LoadError;
+use crate::operand::types::Type;
+
+/// The words that are checked together, and that one [`Chunk`] describes.
+const CHUNK_WORDS: usize = u32::BITS as usize;
+
+/// What the code may use.
+pub(super) struct Available {
+    pub version: u16,
+    pub constants: usize,
+    pub registers: usize,
+    pub arrays: usize,
+    pub texts: usize,
+}
 
 /// What verifying learns about the code.
 #[derive(Debug)]
 pub(super) struct Layout {
-    /// The offset of each instruction of more than one word, in order.
-    long: Vec<u32>,
-    /// Each offset that is jumped to, once, in order.
+    chunks: Vec<Chunk>,
+    /// Each offset that is jumped to or called, once, in order.
     pub targets: Vec<u32>,
+}
+
+/// Where the instructions of more than one word are.
+#[derive(Clone, Copy, Debug)]
+struct Chunk {
+    /// How many start in earlier chunks.
+    long_before: u32,
+    /// A bit for each word of this chunk that starts one.
+    long_starts: u32,
 }
 
 impl Layout {
     /// The number of instructions before the one at `offset`.
     pub fn index(&self, offset: usize) -> usize {
-        offset - self.long_before(offset).len() * (LONG_WORDS - 1)
-    }
-
-    fn long_before(&self, offset: usize) -> &[u32] {
-        &self.long[..self.long.partition_point(|&start| (start as usize) < offset)]
+        let chunk = self.chunks[offset / CHUNK_WORDS];
+        let earlier_in_chunk = chunk.long_starts & ((1 << (offset % CHUNK_WORDS)) - 1);
+        offset - (chunk.long_before + earlier_in_chunk.count_ones()) as usize * (LONG_WORDS - 1)
     }
 
     fn starts_instruction(&self, offset: usize) -> bool {
-        self.long_before(offset).last().is_none_or(|&start| start as usize + LONG_WORDS <= offset)
+        let starts_long =
+            |at: usize| self.chunks[at / CHUNK_WORDS].long_starts >> (at % CHUNK_WORDS) & 1 == 1;
+        !(offset.saturating_sub(LONG_WORDS - 1)..offset).any(starts_long)
     }
 }
 
-pub(super) fn verify(
-    code: &[Word],
-    constants: usize,
-    registers: usize,
-) -> Result<Layout, LoadError> {
-    let limits = low_byte_limits(constants, registers);
-    let needs_full_check = |&[low, high]: &Word| u16::from(low) >= limits[usize::from(high)];
-
-    let mut layout = Layout { long: Vec::new(), targets: Vec::new() };
-    let mut offset = 0;
-    while let Some(skipped) = position(&code[offset..], constants, needs_full_check) {
-        offset += skipped;
-        let target = check_long(code, offset, constants).map_err(|reason| {
-            LoadError::malformed(format!("the instruction at offset {offset} {reason}"))
-        })?;
-        layout.targets.extend(target);
-        layout.long.push(offset as u32);
-        offset += LONG_WORDS;
+pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, LoadError> {
+    let limits = low_byte_limits(available);
+    // The end of the code is an offset too, so it needs a chunk.
+    let chunk_count = code.len() / CHUNK_WORDS + 1;
+    let mut layout = Layout { chunks: try_with_capacity(chunk_count)?, targets: Vec::new() };
+    let (mut offset, mut long_before) = (0, 0);
+    for chunk in 0..chunk_count {
+        let end = ((chunk + 1) * CHUNK_WORDS).min(code.len());
+        let mut long_starts = 0_u32;
+        if offset < end && is_plain(&code[offset..end], available.constants) {
+            offset = end;
+        }
+        while offset < end {
+            let [low, high] = code[offset];
+            if u16::from(low) < limits[usize::from(high)] {
+                offset += 1;
+                continue;
+            }
+            let is_valid_push = [low, high] == [0, Opcode::Push as u8]
+                && code::long_argument(code, offset).is_some_and(|it| it < available.constants);
+            if !is_valid_push && let Some(target) = check_long(code, offset, available)? {
+                try_push(&mut layout.targets, target)?;
+            }
+            long_starts |= 1 << (offset % CHUNK_WORDS);
+            offset += LONG_WORDS;
+        }
+        layout.chunks.push(Chunk { long_before, long_starts });
+        long_before += long_starts.count_ones();
     }
 
     layout.targets.sort_unstable();
@@ -59,63 +91,72 @@ pub(super) fn verify(
     }
 }
 
-/// The first word that needs the full check. Most blocks of a large program hold only `push`, `pop` and
-/// arithmetic, which two comparisons recognise, and the compiler does those many words at a time.
-fn position(
-    code: &[Word],
-    constants: usize,
-    needs_full_check: impl Fn(&Word) -> bool,
-) -> Option<usize> {
-    const BLOCK_WORDS: usize = 32;
+/// Whether these words are all valid one-word pushes, `pop` or core arithmetic, as most of a large
+/// program is. The test has no branch, so the compiler does it for many words at a time.
+fn is_plain(words: &[Word], constants: usize) -> bool {
     let short_pushes = constants.min(SHORT_PUSH.into()) as u16;
-    let is_plain = |word: Word| {
+    words.iter().fold(true, |all, &word| {
         let is_push = u16::from_le_bytes(word).wrapping_sub(SHORT_PUSH) < short_pushes;
-        is_push | (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word))
-    };
-    code.chunks(BLOCK_WORDS).enumerate().find_map(|(index, block)| {
-        if block.iter().fold(true, |all, &word| all & is_plain(word)) {
-            return None;
-        }
-        Some(index * BLOCK_WORDS + block.iter().position(&needs_full_check)?)
+        let operations = Opcode::Pop as u16..=Opcode::Mod as u16;
+        all & (is_push | operations.contains(&u16::from_be_bytes(word)))
     })
 }
 
 /// A table with a limit for each high byte. A word is a valid one-word instruction if its low byte
 /// is below that limit, so one lookup checks both the opcode and the argument.
-fn low_byte_limits(constants: usize, registers: usize) -> [u16; 256] {
+fn low_byte_limits(available: &Available) -> [u16; 256] {
     std::array::from_fn(|high| {
         let limit = match (high << 8).checked_sub(SHORT_PUSH.into()) {
-            Some(first_index) => constants.saturating_sub(first_index),
-            None => match Opcode::from_number(high as u8).map(|opcode| opcode.info().argument) {
+            Some(first_index) => available.constants.saturating_sub(first_index),
+            None => match available.opcode(high as u8).map(|opcode| opcode.info().argument) {
                 Some(ArgumentKind::None) => 1,
-                Some(ArgumentKind::Register) => registers,
-                Some(ArgumentKind::Constant | ArgumentKind::Label) | None => 0,
+                Some(ArgumentKind::Register) => available.registers,
+                Some(ArgumentKind::Array) => available.arrays,
+                Some(ArgumentKind::Type) => Type::ALL.len(),
+                Some(ArgumentKind::Constant | ArgumentKind::Label | ArgumentKind::Text) | None => 0,
             },
         };
         limit.min(256) as u16
     })
 }
 
-/// Checks what is not a valid one-word instruction, and gives its target if it is a jump.
-fn check_long(code: &[Word], offset: usize, constants: usize) -> Result<Option<u32>, String> {
+impl Available {
+    fn opcode(&self, number: u8) -> Option<Opcode> {
+        Opcode::from_number(number).filter(|opcode| opcode.info().since <= self.version)
+    }
+}
+
+/// Checks what is not a valid one-word instruction, and gives its target if it has one.
+fn check_long(
+    code: &[Word],
+    offset: usize,
+    available: &Available,
+) -> Result<Option<u32>, LoadError> {
+    let refuse = |reason: String| {
+        Err(LoadError::malformed(format!("the instruction at offset {offset} {reason}")))
+    };
     let [low, high] = code[offset];
+    if u16::from_le_bytes([low, high]) < SHORT_PUSH && available.opcode(high).is_none() {
+        return refuse(format!("has the unknown opcode {high:#04x}"));
+    }
     let Some(instruction) = code::decode(code, offset) else {
-        return Err(match Opcode::from_number(high) {
-            Some(_) => "is cut short".into(),
-            None => format!("has the unknown opcode {high:#04x}"),
-        });
+        return refuse("is cut short".into());
     };
     let argument = instruction.argument;
+    let missing = |what: &str| refuse(format!("uses {what} {argument}, which does not exist"));
     match instruction.opcode.info().argument {
-        ArgumentKind::Register => Err(format!("uses register {argument}, which does not exist")),
-        ArgumentKind::Constant if argument >= constants => {
-            Err(format!("uses constant {argument}, and the pool holds {constants}"))
+        ArgumentKind::Register => missing("register"),
+        ArgumentKind::Array => missing("array"),
+        ArgumentKind::Type => missing("type"),
+        ArgumentKind::Text if argument >= available.texts => missing("text"),
+        ArgumentKind::Constant if argument >= available.constants => {
+            refuse(format!("uses constant {argument}, and the pool holds {}", available.constants))
         }
         ArgumentKind::Label if argument > code.len() => {
-            Err(format!("jumps to offset {argument}, past the end of the code"))
+            refuse(format!("jumps to offset {argument}, past the end of the code"))
         }
-        _ if low != 0 => Err("has a reserved byte that is not zero".into()),
+        _ if low != 0 => refuse("has a reserved byte that is not zero".into()),
         ArgumentKind::Label => Ok(Some(argument as u32)),
-        ArgumentKind::Constant | ArgumentKind::None => Ok(None),
+        ArgumentKind::Constant | ArgumentKind::Text | ArgumentKind::None => Ok(None),
     }
 }

@@ -1,0 +1,213 @@
+//! The data-flow pass: the abstract state at the start of each basic block.
+//!
+//! Blocks that are joined by jumps, or by falling through, form a *procedure*. A `ret` may return
+//! to every call of its procedure, so all those calls go on with the same state.
+
+use std::collections::BTreeSet;
+
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::memory::{OutOfMemory, check_available};
+
+use super::state::AbstractState;
+use crate::emitter::Emitter;
+
+/// After this many visits, a block whose depth still grows is taken to have any depth.
+const VISITS_BEFORE_ANY_DEPTH: u8 = 3;
+/// After this many, nothing is assumed any more. So no block is visited often, and the pass takes
+/// near-linear time.
+const VISITS_BEFORE_ANYTHING: u8 = 8;
+
+/// The memory for a block without its state, and for the states of so many visits.
+const BYTES_PER_BLOCK: usize = 256;
+const VISITS_PER_MEMORY_CHECK: usize = 1024;
+const BYTES_PER_VISIT: usize = 4096;
+
+/// A point where paths meet: the start of a block, or the return from a procedure.
+#[derive(Default)]
+struct Junction {
+    /// `None` while no path to it is known.
+    state: Option<AbstractState>,
+    visits: u8,
+}
+
+/// The result of the pass for one program.
+pub struct Flow<'a> {
+    pub program: &'a Emitter,
+    /// The offset of each block: the start, each target, and what follows each call.
+    starts: Vec<usize>,
+    /// One for each block, and then one for the return from each block's procedure.
+    junctions: Vec<Junction>,
+    /// For each block, the first block of its procedure.
+    procedures: Vec<usize>,
+    /// Each procedure that is called, with each block that it returns to.
+    return_sites: BTreeSet<(usize, usize)>,
+}
+
+impl<'a> Flow<'a> {
+    /// Runs the pass on a program whose jumps are patched.
+    pub fn solve(program: &'a Emitter) -> Result<Self, OutOfMemory> {
+        check_available(program.labels.count().saturating_mul(BYTES_PER_BLOCK))?;
+        let mut starts = vec![0];
+        for (offset, target) in program.labels.resolved() {
+            let jump = code::decode(&program.code, offset as usize);
+            starts.push(target as usize);
+            starts.extend(jump.filter(|it| it.opcode == Opcode::Call).map(|call| call.next));
+        }
+        starts.sort_unstable();
+        starts.dedup();
+        let junctions = (0..2 * starts.len()).map(|_| Junction::default()).collect();
+        let procedures = (0..starts.len()).collect();
+        let mut flow =
+            Self { program, starts, junctions, procedures, return_sites: BTreeSet::new() };
+        flow.find_procedures();
+        flow.propagate()?;
+        Ok(flow)
+    }
+
+    /// Calls `visit` for each instruction in order, with the state before it. `visit` must apply
+    /// the instruction to that state. There is no state if no run can reach the instruction.
+    pub fn walk(&self, mut visit: impl FnMut(usize, Instruction, Option<&mut AbstractState>)) {
+        let mut blocks = self.starts.iter().zip(&self.junctions).peekable();
+        let mut state = None;
+        for (offset, instruction) in code::instructions(&self.program.code) {
+            if let Some((_, junction)) = blocks.next_if(|&(&start, _)| start == offset) {
+                state.clone_from(&junction.state);
+            }
+            visit(offset, instruction, state.as_mut());
+            state.take_if(|_| !instruction.opcode.falls_through());
+        }
+    }
+
+    /// Whether a run can get to the code at `offset` from inside a call.
+    pub fn is_called(&self, offset: usize) -> bool {
+        self.sites_of(self.procedures[self.block_at(offset)]).next().is_some()
+    }
+
+    fn block_at(&self, offset: usize) -> usize {
+        self.starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    fn sites_of(&self, procedure: usize) -> impl Iterator<Item = usize> {
+        self.return_sites.range((procedure, 0)..(procedure + 1, 0)).map(|&(_, site)| site)
+    }
+
+    /// The instructions of a block, up to the first one that does not fall through.
+    fn instructions(&self, block: usize) -> impl Iterator<Item = Instruction> + use<'a> {
+        let (words, end) = (&self.program.code, self.starts.get(block + 1).copied());
+        std::iter::successors(code::decode(words, self.starts[block]), move |last| {
+            let goes_on = last.opcode.falls_through() && Some(last.next) != end;
+            code::decode(words, last.next).filter(|_| goes_on)
+        })
+    }
+
+    /// Joins blocks into procedures, by union-find.
+    fn find_procedures(&mut self) {
+        for block in 0..self.starts.len() {
+            for Instruction { opcode, argument, next } in self.instructions(block) {
+                let is_call = opcode == Opcode::Call;
+                if opcode.info().argument == ArgumentKind::Label && !is_call {
+                    self.unite(block, self.block_at(argument));
+                }
+                if (opcode.falls_through() || is_call) && self.starts.get(block + 1) == Some(&next)
+                {
+                    self.unite(block, block + 1);
+                }
+            }
+        }
+        for block in 0..self.starts.len() {
+            self.procedures[block] = self.root(block);
+        }
+    }
+
+    fn unite(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.procedures[a.max(b)] = a.min(b);
+    }
+
+    fn root(&mut self, mut block: usize) -> usize {
+        while self.procedures[block] != block {
+            self.procedures[block] = self.procedures[self.procedures[block]];
+            block = self.procedures[block];
+        }
+        block
+    }
+
+    fn propagate(&mut self) -> Result<(), OutOfMemory> {
+        let (registers, arrays) = (self.program.register_count(), self.program.arrays.count());
+        self.junctions[0].state = Some(AbstractState::at_start(registers, arrays));
+        // The earliest block goes first, so code without backward jumps is visited once.
+        let mut waiting = BTreeSet::from([0]);
+        let mut visits = 0_usize;
+        while let Some(index) = waiting.pop_first() {
+            visits += 1;
+            if visits.is_multiple_of(VISITS_PER_MEMORY_CHECK) {
+                check_available(VISITS_PER_MEMORY_CHECK * BYTES_PER_VISIT)?;
+            }
+            self.junctions[index].visits += 1;
+            let Some(state) = self.junctions[index].state.clone() else { continue };
+            match index.checked_sub(self.starts.len()) {
+                None => self.visit_block(index, state, &mut waiting),
+                Some(procedure) => {
+                    for site in self.sites_of(procedure).collect::<Vec<_>>() {
+                        self.flow_to(site, &state, &mut waiting);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_block(
+        &mut self,
+        block: usize,
+        mut state: AbstractState,
+        waiting: &mut BTreeSet<usize>,
+    ) {
+        for instruction @ Instruction { opcode, argument, next } in self.instructions(block) {
+            state.apply(instruction, &self.program.constants);
+            if opcode.info().argument == ArgumentKind::Label {
+                self.flow_to(self.block_at(argument), &state, waiting);
+            }
+            if opcode == Opcode::Call {
+                let callee = self.procedures[self.block_at(argument)];
+                self.return_sites.insert((callee, block + 1));
+                if let Some(returned) = self.junctions[self.starts.len() + callee].state.clone() {
+                    self.flow_to(block + 1, &returned, waiting);
+                }
+            } else if opcode == Opcode::Ret {
+                self.flow_to(self.starts.len() + self.procedures[block], &state, waiting);
+            } else if opcode.falls_through() && self.starts.get(block + 1) == Some(&next) {
+                self.flow_to(block + 1, &state, waiting);
+            }
+        }
+    }
+
+    fn flow_to(&mut self, junction: usize, state: &AbstractState, waiting: &mut BTreeSet<usize>) {
+        if self.junctions[junction].admit(state) {
+            waiting.insert(junction);
+        }
+    }
+}
+
+impl Junction {
+    /// Widens its state to cover `arriving` too, and says whether that changed it.
+    fn admit(&mut self, arriving: &AbstractState) -> bool {
+        let Some(known) = &mut self.state else {
+            self.state = Some(arriving.clone());
+            return true;
+        };
+        let mut joined = known.join(arriving);
+        if joined == *known {
+            return false;
+        }
+        if self.visits >= VISITS_BEFORE_ANY_DEPTH && joined.max_depth > known.max_depth {
+            joined.max_depth = usize::MAX;
+        }
+        if self.visits >= VISITS_BEFORE_ANYTHING {
+            joined.forget();
+        }
+        *known = joined;
+        true
+    }
+}

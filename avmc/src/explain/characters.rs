@@ -1,0 +1,23 @@
+//! Errors that come from a character which is invisible, or which looks like another.
+
+use shared::internal::lookalike::{OddCharacter, to_ascii};
+
+use super::words::{Words, write};
+
+/// Adds the cause to a message if the marked text or the rest of the code has such a character.
+pub fn name_odd_character((message, help): Words, marked: &str, code: &str) -> Words {
+    // Any character is allowed inside a text.
+    let [marked, before_text] = [marked, code].map(|it| it.split('"').next().unwrap_or_default());
+    let elsewhere = || OddCharacter::first_in(before_text).filter(|odd| odd.is_deceptive());
+    let Some(odd) = OddCharacter::first_in(marked).or_else(elsewhere) else {
+        return (message, help);
+    };
+    let fix = to_ascii(before_text).filter(|_| odd.is_deceptive()).map(|ascii| {
+        let fixed = ascii + &code[before_text.len()..];
+        match fixed.trim() {
+            "" => "delete it".into(),
+            fixed => write(fixed).unwrap_or_else(|| "type the line again in ASCII".into()),
+        }
+    });
+    (format!("{message}: {odd}"), fix.or(help))
+}

@@ -1,0 +1,137 @@
+//! Errors in a literal: its type and its number.
+
+use shared::internal::operand::describe_range;
+use shared::internal::suggest::nearest;
+use shared::internal::text::{Quoted, is_blank, is_name};
+use shared::{Operand, OperandError, Type};
+
+use super::words::{Context, TYPE_LIST, Words, did_you_mean, literal, write};
+
+pub fn missing_type(text: &str) -> Words {
+    let number = text.trim_matches(|each| is_blank(each) || each == '(' || each == ')');
+    match [Type::Int32, Type::Double].into_iter().find(|&ty| Operand::parse(ty, number).is_ok()) {
+        Some(ty) => (
+            format!("the number {} has no type", Quoted(number)),
+            write(&format!("{ty}({number})")),
+        ),
+        None => {
+            let message = format!("expected a literal such as `int32(42)`, found {}", Quoted(text));
+            (message, Some(TYPE_LIST.into()))
+        }
+    }
+}
+
+pub fn unknown_type(name: &str) -> Words {
+    if name.eq_ignore_ascii_case("bigdecimal") {
+        let help = "use `double`, the most precise type";
+        return ("the type `bigdecimal` is not supported".into(), Some(help.into()));
+    }
+    let meant = type_meant(name);
+    (format!("unknown type {}", Quoted(name)), Some(meant.map_or(TYPE_LIST.into(), did_you_mean)))
+}
+
+pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Words {
+    let quoted = Quoted(text);
+    let is_hexadecimal = text.trim_start_matches(['+', '-']).to_ascii_lowercase().starts_with("0x");
+    match error {
+        OperandError::NotANumber if is_hexadecimal => {
+            let help =
+                "a bit pattern is `0x` and hexadecimal digits, with no sign, in an integer type";
+            (format!("{quoted} is not a number for {ty}"), Some(help.into()))
+        }
+        OperandError::Overflow(_) if is_hexadecimal => {
+            let fits = Type::ALL.iter().find(|&&wider| Operand::parse(wider, text).is_ok());
+            let help = fits.map(|wider| format!("it fits in `{wider}`"));
+            (format!("{quoted} has more bits than {ty}"), help)
+        }
+        OperandError::Overflow(_) | OperandError::Underflow(_) | OperandError::RoundsToZero(_) => {
+            // An integer is meant exactly, and a float would round one this large.
+            let mut wider = Type::ALL.iter().filter(|&&wider| wider > ty && wider != Type::Float);
+            let fits = wider.find(|&&wider| Operand::parse(wider, text).is_ok());
+            let wider = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
+            (format!("{quoted} is {error}"), Some(describe_range(ty) + &wider))
+        }
+        OperandError::NotAnInteger => (
+            format!("{quoted} has a fraction or an exponent, and {ty} is an integer type"),
+            Some(match literal(Type::Double, text) {
+                Some(real) => format!("write a whole number, or {}", Quoted(&real)),
+                None => "write a whole number".into(),
+            }),
+        ),
+        _ if text.starts_with('(') => {
+            ("there is no number in the parentheses".into(), write(&format!("{ty}(0)")))
+        }
+        _ => not_a_number(ty, text),
+    }
+}
+
+fn not_a_number(ty: Type, text: &str) -> Words {
+    let quoted = Quoted(text);
+    let joined = text.replace(|each| is_blank(each) || matches!(each, '_' | ',' | '\''), "");
+    let groups_thousands = ty.is_integer() && text.split(',').skip(1).all(|group| group.len() == 3);
+    if text.contains(',')
+        && !groups_thousands
+        && let Some(real) = literal(ty.max(Type::Float), &text.replacen(',', ".", 1))
+    {
+        return (
+            format!("{quoted} has a decimal comma"),
+            Some(format!("use a point: {}", Quoted(&real))),
+        );
+    }
+    let unsigned = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
+    let help = if let Some(fixed) =
+        literal(ty, &joined).filter(|_| groups_thousands || !text.contains(','))
+    {
+        write(&fixed)
+    } else if ["nan", "inf", "infinity"].contains(&unsigned.as_str()) {
+        Some("NaN and infinity are not values".into())
+    } else {
+        let example = if ty.is_integer() { "`42` or `-7`" } else { "`4.2`, `-0.5` or `1e-3`" };
+        Some(format!("a number for {ty} looks like {example}"))
+    };
+    (format!("{quoted} is not a decimal number"), help)
+}
+
+/// For `push total`: the help, if the word is more likely a register than a misspelt type.
+pub fn register_help(word: &str, context: &Context<'_>) -> Option<String> {
+    let tokens: Vec<_> =
+        context.code.rsplit(is_blank).filter(|it| !it.is_empty()).take(2).collect();
+    let is_pushed = matches!(tokens[..], [last, mnemonic] if last == word && mnemonic.eq_ignore_ascii_case("push"));
+    let is_known = context.registers.find(word.to_ascii_lowercase().as_bytes()).is_some();
+    let may_be_register = is_name(word) && (is_known || type_meant(word).is_none());
+    (is_pushed && may_be_register).then(|| {
+        format!("to push the value of a register, write {}", Quoted(&format!("load {word}")))
+    })
+}
+
+/// For `push int8('A')`: the number of the character. The comment counts too, because of `';'`.
+pub fn character_help(context: &Context<'_>) -> Option<String> {
+    const QUOTES: [char; 6] = ['\'', '"', '‘', '’', '“', '”'];
+    let (before, rest) = context.code.split_once(QUOTES)?;
+    let mut rest = rest.chars().chain(context.comment.chars());
+    let character = match (rest.next()?, rest.clone().next()?) {
+        ('\\', 'n') => rest.next().map(|_| '\n')?,
+        ('\\', 't') => rest.next().map(|_| '\t')?,
+        ('\\', '0') => rest.next().map(|_| '\0')?,
+        ('\\', '\\' | '\'') => rest.next()?,
+        (plain, _) => plain,
+    };
+    if !character.is_ascii() || !QUOTES.contains(&rest.next()?) {
+        return Some(r#"a literal holds a number; to print a text, write `text "..."`"#.into());
+    }
+    let ty = before.rsplit(|each| is_blank(each) || each == '(').find_map(Type::from_name);
+    let fixed = format!("{}({})", ty.unwrap_or(Type::Int8), u32::from(character));
+    Some(format!("a literal holds a number, so {}", write(&fixed)?))
+}
+
+fn type_meant(name: &str) -> Option<&'static str> {
+    match name.to_ascii_lowercase().as_str() {
+        "char" | "byte" | "i8" => Some("int8"),
+        "short" | "i16" => Some("int16"),
+        "int" | "integer" | "i32" => Some("int32"),
+        "f32" => Some("float"),
+        "f64" | "float64" => Some("double"),
+        "int64" | "long" => None,
+        _ => nearest(name, Type::ALL.iter().map(|ty| ty.name())),
+    }
+}

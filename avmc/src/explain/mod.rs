@@ -1,0 +1,12 @@
+//! Errors in words: the cause, and the fix where one is known.
+//!
+//! `line.rs` has one arm for each kind of error. The other files word the larger families.
+
+mod characters;
+mod instruction;
+mod line;
+mod literal;
+mod words;
+
+pub use self::line::explain;
+pub use self::words::Context;

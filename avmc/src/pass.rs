@@ -1,0 +1,208 @@
+//! The one pass over a source, which takes each line through the stages.
+
+use shared::internal::instruction::Opcode;
+use shared::internal::limits::MAX_FAULTY_LINES;
+use shared::internal::memory::{OutOfMemory, check_available};
+use shared::internal::text::{Quoted, is_name};
+
+use crate::decode::{self, Line};
+use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::emitter::Emitter;
+use crate::error::{Error, out_of_memory, unencodable};
+use crate::explain::{Context, explain};
+use crate::lexer::{Lexer, Span};
+use crate::line_error::{LineError, LineErrorKind, StrictViolation};
+use crate::{check, parser, plain, strict};
+
+/// Memory is reserved for this many lines at a time, so that running out is an error, not an abort.
+const RESERVED_LINES: usize = 4096;
+
+/// Decoding and explaining a line makes a few copies of it. For a long line those are checked.
+const LONG_LINE_BYTES: usize = 1 << 14;
+const COPIES_OF_A_LINE: usize = 6;
+
+/// The settings of an [`Assembler`](crate::Assembler).
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub name: String,
+    pub strict: bool,
+    pub strip: bool,
+    pub check: bool,
+    pub max_errors: usize,
+}
+
+/// A program that has assembled.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Assembly {
+    /// The bytes of its `.avmb` file.
+    pub bytecode: Vec<u8>,
+    /// What is probably not as meant.
+    pub warnings: Diagnostics,
+}
+
+/// The state of one assembly.
+pub struct Pass<'a> {
+    options: &'a Options,
+    emitter: Emitter,
+    diagnostics: Diagnostics,
+    /// The position of each instruction, if the checks are on.
+    positions: Vec<Position>,
+    /// The last line with an error.
+    last_faulty_line: u32,
+    /// A fragment needs no `exit`. Neither does a source whose `exit` already has an error.
+    needs_exit: bool,
+    /// Whether a comment ends in the word `exit`, as in `dump; exit`.
+    has_exit_in_comment: bool,
+}
+
+impl<'a> Pass<'a> {
+    pub fn new(options: &'a Options, is_fragment: bool) -> Self {
+        Self {
+            options,
+            emitter: Emitter::default(),
+            diagnostics: Diagnostics::with_limit(options.max_errors),
+            positions: Vec::new(),
+            last_faulty_line: 1,
+            needs_exit: !is_fragment,
+            has_exit_in_comment: false,
+        }
+    }
+
+    /// Assembles a line, or records its first error. An `Err` means that reading must stop.
+    #[inline(always)]
+    pub fn add_line(&mut self, line: &Line<'_>) -> Result<(), Error> {
+        if (line.number as usize).is_multiple_of(RESERVED_LINES) {
+            self.reserve().map_err(out_of_memory)?;
+        }
+        if !line.comment.is_empty() {
+            self.look_at_comment(line);
+        }
+        // The checks need the position of every instruction, which the fast path does not give.
+        let plain = plain::scan(line, self.options.strict).filter(|_| !self.options.check);
+        match plain.and_then(|plain| self.emitter.emit_plain(plain, line.number)) {
+            None if !line.code.is_empty() => self.add_general_line(line),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn look_at_comment(&mut self, line: &Line<'_>) {
+        let mut comment = line.comment;
+        while let [rest @ .., b' ' | b'\t' | b';'] = comment {
+            comment = rest;
+        }
+        let last_word = comment.last_chunk::<4>().map(|word| word.map(|byte| byte | b' '));
+        self.has_exit_in_comment |= last_word == Some(*b"exit");
+        if self.options.strict && line.comment.starts_with(b"#!") {
+            let error = LineErrorKind::NotStrict(StrictViolation::Shebang);
+            self.report(error.at(Span { start: 0, end: 2 }), line, "#!");
+        }
+    }
+
+    #[inline(never)]
+    fn add_general_line(&mut self, line: &Line<'_>) -> Result<(), Error> {
+        let bytes = line.code.len() + line.comment.len();
+        if bytes > LONG_LINE_BYTES {
+            check_available(bytes.saturating_mul(COPIES_OF_A_LINE)).map_err(out_of_memory)?;
+        }
+        let text = line.code_text();
+        self.emitter.reserve_line(text.len()).map_err(out_of_memory)?;
+        self.parse_and_emit(line, &text);
+        if self.diagnostics.total() > MAX_FAULTY_LINES.max(self.diagnostics.limit()) {
+            let mut diagnostics =
+                std::mem::replace(&mut self.diagnostics, Diagnostics::with_limit(1));
+            diagnostics.stopped_at = Some(line.number);
+            return Err(Error::Source(diagnostics));
+        }
+        Ok(())
+    }
+
+    fn parse_and_emit(&mut self, line: &Line<'_>, text: &str) {
+        let mut statement = parser::parse(text);
+        if self.options.strict
+            && let Some(error) = strict::first_violation(&statement, text)
+        {
+            statement.instruction = Err(error);
+        }
+        let offset = self.emitter.offset();
+        let position = |span| Position::of(span, line.number, text);
+        if let Some(label) = statement.label
+            && let Err(first) = self.emitter.labels.define(label.text, offset, position(label.span))
+        {
+            self.diagnostics.push(|| duplicate_label(label.text, position(label.span), first));
+            if !matches!(statement.instruction, Ok(None)) {
+                self.note_faulty_instruction(line.number, text);
+            }
+            return;
+        }
+        // A second label is an error. Defining it anyway prevents more errors on the jumps to it.
+        if let Err(LineError { kind: LineErrorKind::SecondLabel, span }) = statement.instruction
+            && let Some(second) = Lexer::new(span.of(text)).next().filter(|word| is_name(word.text))
+        {
+            let _ = self.emitter.labels.define(second.text, offset, position(span));
+        }
+        let Some(instruction) = statement.instruction.transpose() else { return };
+        let emitted = instruction.and_then(|instruction| {
+            self.emitter.emit(instruction, line.number, text)?;
+            self.positions.extend(self.options.check.then(|| position(instruction.span)));
+            Ok(())
+        });
+        if let Err(error) = emitted {
+            self.report(error, line, text);
+            self.note_faulty_instruction(line.number, text);
+        }
+    }
+
+    #[cold]
+    fn report(&mut self, error: LineError, line: &Line<'_>, code: &str) {
+        self.diagnostics.push(|| {
+            let (comment, registers) = (&decode::text(line.comment), &self.emitter.registers);
+            explain(error, &Context { number: line.number, code, comment, registers })
+        });
+    }
+
+    fn note_faulty_instruction(&mut self, number: u32, text: &str) {
+        self.last_faulty_line = number;
+        self.needs_exit &= !Lexer::new(text).any(|word| word.text.eq_ignore_ascii_case("exit"));
+    }
+
+    #[cold]
+    fn reserve(&mut self) -> Result<(), OutOfMemory> {
+        self.positions.try_reserve(RESERVED_LINES)?;
+        self.emitter.reserve(RESERVED_LINES)
+    }
+
+    pub fn finish(self) -> Result<Assembly, Error> {
+        let Self { options, mut emitter, mut diagnostics, has_exit_in_comment, .. } = self;
+        diagnostics.merge(|found| emitter.labels.report_unknown(found));
+        let has_errors = !diagnostics.is_empty();
+        emitter.patch_jumps();
+
+        if options.check && !has_errors {
+            let flow = check::Flow::solve(&emitter).map_err(out_of_memory)?;
+            diagnostics
+                .merge(|found| check::report(&flow, &self.positions, has_exit_in_comment, found));
+            diagnostics.merge(|found| emitter.labels.report_unused(found));
+        } else if self.needs_exit && !emitter.has_emitted(Opcode::Exit) {
+            let line = emitter.last_line().max(self.last_faulty_line);
+            let (message, position) =
+                ("the program has no `exit`", Position { line, ..Position::START });
+            diagnostics.merge(|found| {
+                found.push(|| check::no_exit(message, position, has_exit_in_comment))
+            });
+        }
+        if has_errors {
+            return Err(Error::Source(diagnostics));
+        }
+        let name = (!options.strip).then_some(options.name.as_str());
+        Ok(Assembly { bytecode: emitter.encode(name).map_err(unencodable)?, warnings: diagnostics })
+    }
+}
+
+fn duplicate_label(name: &str, position: Position, first: Position) -> Diagnostic {
+    let message = format!("the label {} is already defined on line {}", Quoted(name), first.line);
+    let mut diagnostic = Diagnostic::error("duplicate-label", message, position);
+    diagnostic.first = Some(first);
+    diagnostic.with_help(Some("rename one of them; names ignore case"))
+}

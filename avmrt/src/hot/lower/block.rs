@@ -1,0 +1,113 @@
+//! One block: what each instruction is lowered to, and where the block ends.
+
+use std::ops::ControlFlow::Continue;
+
+use avm_ir::{BlockId, Cell, Condition, Op, OpId, State, Value};
+use shared::Type;
+use shared::internal::bytecode::Module;
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::instruction::Opcode;
+
+use super::builder::{Builder, Lowered};
+use crate::hot::cache::{Cache, MAX_BLOCK_INSTRUCTIONS, Variable};
+use crate::step::Core;
+
+/// A shorter block runs on past a label. That copies some code, and saves a jump.
+const MERGE_AFTER: usize = 1;
+
+/// Adds the block for `state`, which `core` is in. Gives it and the instructions that it covers.
+pub fn lower_block(
+    cache: &mut Cache,
+    module: &Module,
+    core: &Core,
+    state: State,
+) -> (BlockId, usize) {
+    let first_op = cache.graph.ops.len() as OpId;
+    let mut builder = Builder::new(cache, module, core, state);
+    let mut instructions = 0;
+    while lower_next(&mut builder, instructions).is_continue() {
+        instructions += 1;
+    }
+    (cache.add_block(state, first_op), instructions)
+}
+
+/// Lowers one instruction, after `done` others in the same block.
+fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
+    let (module, offset) = (block.module, block.offset());
+    let merges = done >= MERGE_AFTER
+        && module.target_index(offset).is_some()
+        && !block.starts_inlined_call();
+    if merges || done == MAX_BLOCK_INSTRUCTIONS {
+        return block.finish_with_jump(offset, false);
+    }
+    let Some(Instruction { opcode, argument, mut next }) = code::decode(module.code(), offset)
+    else {
+        return block.finish(Op::BailOut);
+    };
+    match opcode {
+        Opcode::Push => {
+            let constant = block.constant(module.constant(argument));
+            block.push(constant);
+        }
+        Opcode::Load => {
+            let ty = block.type_of(Variable::Register(argument))?;
+            block.push(Value::new(argument as Cell, ty));
+        }
+        Opcode::Store => block.store(argument)?,
+
+        Opcode::Pop => shuffle(block, |[_]| [])?,
+        Opcode::Dup => shuffle(block, |[top]| [top, top])?,
+        Opcode::Swap => shuffle(block, |[second, top]| [top, second])?,
+        Opcode::Over => shuffle(block, |[second, top]| [second, top, second])?,
+        Opcode::Rot => shuffle(block, |[third, second, top]| [second, top, third])?,
+
+        _ if let Some(operation) = opcode.operation() => block.binary(operation)?,
+        _ if let Some(operation) = opcode.unary_operation() => block.unary(operation)?,
+        Opcode::Cast => block.cast(Type::ALL[argument])?,
+        Opcode::Assert => block.assert(module.constant(argument))?,
+
+        Opcode::Jmp if argument <= offset => return block.finish_with_jump(argument, true),
+        Opcode::Jmp => next = argument,
+        Opcode::Jeq => block.branch(Condition::Equal, argument)?,
+        Opcode::Jne => block.branch(Condition::NotEqual, argument)?,
+        Opcode::Jlt => block.branch(Condition::Less, argument)?,
+        Opcode::Jle => block.branch(Condition::LessOrEqual, argument)?,
+        Opcode::Jgt => block.branch(Condition::Greater, argument)?,
+        Opcode::Jge => block.branch(Condition::GreaterOrEqual, argument)?,
+        Opcode::Call => next = block.call(argument, next)?,
+        Opcode::Ret => next = block.ret()?,
+
+        Opcode::Get => block.get(argument)?,
+        Opcode::Put => block.put(argument)?,
+        Opcode::Len => block.len(argument)?,
+        Opcode::Alloc => {
+            let [_, element] = block.operands()?;
+            block.spill_down_to(0);
+            let types = block.types_with(Variable::Array(argument), element.ty());
+            return block.finish_with_step(State { types, ..block.state.at(next) });
+        }
+
+        Opcode::Text => return block.finish_with_step(block.state.at(next)),
+        Opcode::Dump | Opcode::Print | Opcode::Write | Opcode::Sort | Opcode::Clear => {
+            block.spill_down_to(0);
+            return block.finish_with_step(block.state.at(next));
+        }
+        // This is always correct, so a new instruction works before it has an arm here.
+        _ => return block.finish(Op::BailOut),
+    }
+    block.state = block.state.at(next);
+    Continue(())
+}
+
+/// Rearranges the top values. That changes only the window, and needs no operation.
+fn shuffle<const IN: usize, const OUT: usize>(
+    block: &mut Builder<'_>,
+    rearrange: fn([Value; IN]) -> [Value; OUT],
+) -> Lowered {
+    let operands = block.operands()?;
+    // A spill must come first, because it needs a state from before the instruction.
+    block.spill_down_to(avm_ir::WINDOW - OUT.saturating_sub(IN));
+    block.state = block.state.without(IN);
+    rearrange(operands).into_iter().for_each(|value| block.push(value));
+    Continue(())
+}

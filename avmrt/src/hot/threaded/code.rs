@@ -1,0 +1,160 @@
+//! The threaded code of all blocks: adding a block, linking an edge, and running.
+
+use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, is_register};
+
+use super::form::{Fields, Form, Tail};
+use super::fuse::fuse;
+use super::handlers::{self, Context, MAX_CHAIN, Slot, handler};
+use super::select::{FIRST_EDGE_TARGET, select};
+use crate::hot::cache::{MAX_BLOCKS, MAX_EDGES, MAX_OPS};
+
+const _: () = assert!(MAX_OPS <= FIRST_EDGE_TARGET as usize);
+
+/// The index of a slot.
+pub type SlotId = u16;
+
+/// Why threaded code stopped.
+#[derive(Clone, Copy)]
+pub enum Pause {
+    /// It took an edge that is not linked yet.
+    AfterEdge(EdgeId),
+    /// This slot bailed out.
+    BeforeSlot(SlotId),
+}
+
+pub struct ThreadedCode {
+    slots: Vec<Slot>,
+    /// For each slot, its form and the first operation that it stands for.
+    sources: Vec<(Form, OpId)>,
+    /// The first slot of each block.
+    starts: Vec<SlotId>,
+    /// The slot that each edge leaves from.
+    edge_slots: Vec<SlotId>,
+    fuses: bool,
+}
+
+impl ThreadedCode {
+    pub fn new(fuses: bool) -> Self {
+        Self {
+            slots: Vec::with_capacity(MAX_OPS),
+            sources: Vec::with_capacity(MAX_OPS),
+            starts: Vec::with_capacity(MAX_BLOCKS),
+            edge_slots: Vec::with_capacity(MAX_EDGES),
+            fuses,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.slots.clear();
+        self.sources.clear();
+        self.starts.clear();
+        self.edge_slots.clear();
+    }
+
+    pub fn start_of(&self, block: BlockId) -> SlotId {
+        self.starts[usize::from(block)]
+    }
+
+    /// The first operation that a slot stands for.
+    pub fn first_op(&self, slot: SlotId) -> OpId {
+        self.sources[usize::from(slot)].1
+    }
+
+    /// Adds the newest block of `graph`. `via` is the edge that leads to it.
+    pub fn add_block(&mut self, graph: &Graph, block: BlockId, via: Option<EdgeId>) {
+        // A jump to the very next slot is better left out.
+        if let (Some(edge), Some(&(_, last))) = (via, self.sources.last())
+            && graph.op(last) == (Op::Jump { edge })
+            && !graph.edge(edge).uses_fuel
+            && self.starts.last().is_some_and(|&start| usize::from(start) + 1 < self.slots.len())
+        {
+            self.slots.pop();
+            self.sources.pop();
+        }
+        let start = self.slots.len();
+        self.starts.push(start as SlotId);
+        self.edge_slots.resize(graph.edges.len(), 0);
+        for (id, op) in graph.ops_of(block) {
+            // The last operation of a block is a jump of some kind, and those need no liveness.
+            let after = graph.origins.get(usize::from(id) + 1);
+            let is_live = |cell| is_register(cell) || after.is_none_or(|state| state.holds(cell));
+            let (mut selected, mut first_op) = (select(op, graph), id);
+            if self.fuses
+                && let (Some(last), Some(&(form, last_op))) =
+                    (self.slots[start..].last(), self.sources.last())
+                && let Some(fused) = fuse((form, last.fields), selected, is_live)
+            {
+                (selected, first_op) = (fused, last_op);
+                self.slots.pop();
+                self.sources.pop();
+            }
+            op.edges()
+                .for_each(|edge| self.edge_slots[usize::from(edge)] = self.slots.len() as SlotId);
+            self.push(selected, first_op);
+        }
+    }
+
+    /// Makes an edge lead straight to a block from now on.
+    pub fn link(&mut self, edge: EdgeId, block: BlockId) {
+        let (start, index) =
+            (self.start_of(block), usize::from(self.edge_slots[usize::from(edge)]));
+        let is_return = self.sources[index].0.tail == Tail::Return;
+        let Fields { target, b, .. } = &mut self.slots[index].fields;
+        if *target == FIRST_EDGE_TARGET + edge {
+            *target = start;
+        } else if is_return && *b == FIRST_EDGE_TARGET + edge {
+            *b = start;
+        }
+    }
+
+    /// Runs from a slot. Also gives about how many slots it carried out.
+    pub fn run(&self, mut next: SlotId, cells: &mut Cells, frame: &mut Frame<'_>) -> (Pause, u64) {
+        let Frame { depth, calls, fuel, .. } = *frame;
+        let (stack, return_offsets, arrays) =
+            (&mut *frame.stack, &mut *frame.return_offsets, &mut *frame.arrays);
+        let own_frame = Frame { stack, depth, return_offsets, calls, arrays, fuel };
+        let mut context = Context { slots: &self.slots, frame: own_frame, has_bailed_out: false };
+        let mut work = 0;
+        let pause = loop {
+            next = handlers::jump(next, cells, MAX_CHAIN, &mut context);
+            if context.has_bailed_out {
+                break Pause::BeforeSlot(next);
+            }
+            if let Some(edge) = next.checked_sub(FIRST_EDGE_TARGET) {
+                break Pause::AfterEdge(edge);
+            }
+            work += u64::from(MAX_CHAIN);
+        };
+        Frame { depth: frame.depth, calls: frame.calls, fuel: frame.fuel, .. } = context.frame;
+        (pause, work)
+    }
+
+    fn push(&mut self, (form, fields): (Form, Fields), first_op: OpId) {
+        self.slots.push(Slot { handler: handler(form), fields, index: self.slots.len() as SlotId });
+        self.sources.push((form, first_op));
+    }
+}
+
+/// What the native tier needs in order to take over.
+#[cfg(feature = "jit")]
+impl ThreadedCode {
+    /// Makes a slot always bail out, or makes it work again.
+    pub fn set_breakpoint(&mut self, slot: SlotId, is_set: bool) {
+        let form = self.sources[usize::from(slot)].0;
+        self.slots[usize::from(slot)].handler =
+            if is_set { handlers::bail_out } else { handler(form) };
+    }
+
+    /// Whether a lack of fuel can make a slot bail out.
+    pub fn may_use_fuel(&self, slot: SlotId) -> bool {
+        let index = usize::from(slot);
+        self.slots[index].fields.fuel > 0 || self.sources[index].0.tail == Tail::InlineCall
+    }
+
+    /// The edge of a slot, if taking it uses fuel.
+    pub fn edge_using_fuel(&self, slot: SlotId, graph: &Graph) -> Option<EdgeId> {
+        let ops = graph.ops[usize::from(self.first_op(slot))..].iter();
+        let has_one = self.slots[usize::from(slot)].fields.fuel > 0;
+        has_one.then(|| ops.flat_map(|op| op.edges()).next())?
+    }
+}

@@ -1,0 +1,167 @@
+//! The forms of a slot: each pair of head and tail that has a handler.
+
+use avm_ir::Cell;
+use shared::Type;
+
+macro_rules! listed_enum {
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum $name {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl $name {
+            const ALL: &[Self] = &[$(Self::$variant),*];
+        }
+    };
+}
+
+listed_enum! {
+    /// How a slot gets its value from the cells `a` and `b`.
+    Head {
+        /// The value is `a`.
+        Read,
+        Add, Sub, Mul, Div, Mod, Min, Max, Pow,
+        And, Or, Xor, Shl, Shr,
+        Neg, Abs, Sqrt, Not,
+        /// Converts an integer to the slot's type.
+        FromInteger,
+        /// Converts a real to the slot's type.
+        FromReal,
+        /// The element at index `a + b`.
+        Get,
+        Len,
+    }
+}
+
+listed_enum! {
+    /// What a slot does with its value and the cell `c`.
+    Tail {
+        /// Nothing more.
+        Store,
+        Add, Sub, Mul, Div, Mod, And, Or, Xor,
+        /// `Sub` with its sides exchanged.
+        SubFrom,
+        /// `Div` with its sides exchanged.
+        DivInto,
+        /// Sets the element at index `c`. After [`Head::Read`], the index is `b + c`.
+        Put,
+        Jump, Call,
+        IfEqual, IfNotEqual, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual,
+        // These are the operations of the same names, and come only after `Head::Read`.
+        Spill, Pull, InlineCall, Return, BailOut,
+    }
+}
+
+/// What a slot does, apart from the cells that it does it to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Form {
+    pub ty: Type,
+    pub head: Head,
+    pub tail: Tail,
+}
+
+/// The cells, arrays and targets of a slot.
+#[derive(Clone, Copy, Default)]
+pub struct Fields {
+    pub to: Cell,
+    pub a: Cell,
+    pub b: Cell,
+    pub c: Cell,
+    /// Where it jumps. [`Tail::Return`] has a second target in `b`.
+    pub target: u16,
+    pub head_array: u8,
+    pub tail_array: u8,
+    /// What its jump costs: 1 or 0.
+    pub fuel: u8,
+}
+
+/// How many forms have a handler. The table of handlers needs it as a literal.
+pub const FORM_COUNT: usize = 845;
+
+/// The forms that have a handler, ordered by [`Form::key`].
+pub const FORMS: [Form; FORM_COUNT] = {
+    let mut forms = [Form::from_key(0); FORM_COUNT];
+    let (mut key, mut count) = (0, 0);
+    while key < Type::ALL.len() * Head::ALL.len() * Tail::ALL.len() {
+        if Form::from_key(key).has_handler() {
+            forms[count] = Form::from_key(key);
+            count += 1;
+        }
+        key += 1;
+    }
+    assert!(count == FORM_COUNT, "FORM_COUNT is too large");
+    forms
+};
+
+impl Tail {
+    pub const fn is_arithmetic(self) -> bool {
+        Self::Add as u8 <= self as u8 && self as u8 <= Self::DivInto as u8
+    }
+
+    pub const fn is_conditional(self) -> bool {
+        Self::IfEqual as u8 <= self as u8 && self as u8 <= Self::IfGreaterOrEqual as u8
+    }
+
+    /// The tail that does the same with its two sides exchanged, if there is one.
+    pub const fn mirrored(self) -> Option<Self> {
+        Some(match self {
+            Self::Add
+            | Self::Mul
+            | Self::And
+            | Self::Or
+            | Self::Xor
+            | Self::IfEqual
+            | Self::IfNotEqual => self,
+            Self::Sub => Self::SubFrom,
+            Self::Div => Self::DivInto,
+            Self::IfLess => Self::IfGreater,
+            Self::IfLessOrEqual => Self::IfGreaterOrEqual,
+            Self::IfGreater => Self::IfLess,
+            Self::IfGreaterOrEqual => Self::IfLessOrEqual,
+            _ => return None,
+        })
+    }
+}
+
+impl Form {
+    pub const fn key(self) -> usize {
+        (self.ty as usize * Head::ALL.len() + self.head as usize) * Tail::ALL.len()
+            + self.tail as usize
+    }
+
+    const fn from_key(key: usize) -> Self {
+        let (rest, tail) = (key / Tail::ALL.len(), Tail::ALL[key % Tail::ALL.len()]);
+        Self {
+            ty: Type::ALL[rest / Head::ALL.len()],
+            head: Head::ALL[rest % Head::ALL.len()],
+            tail,
+        }
+    }
+
+    /// Every single operation has a handler, and so has each pair that is common. A handler for
+    /// every pair would make the build slow and the program large.
+    pub const fn has_handler(self) -> bool {
+        let (is_int32, is_real) = (matches!(self.ty, Type::Int32), !self.ty.is_integer());
+        let head_fuses = match self.head {
+            Head::Read => return !self.tail.is_arithmetic(),
+            Head::And | Head::Or | Head::Xor | Head::Shl | Head::Shr | Head::Not if is_real => {
+                return false;
+            }
+            Head::Sqrt if !is_real => return false,
+            Head::Add | Head::Sub | Head::Mul | Head::Div | Head::Mod | Head::Get | Head::Sqrt => {
+                true
+            }
+            Head::And | Head::Or | Head::Xor | Head::Shl | Head::Shr => is_int32,
+            Head::FromInteger => is_real,
+            _ => false,
+        };
+        match self.tail {
+            Tail::Store | Tail::Jump => true,
+            Tail::And | Tail::Or | Tail::Xor | Tail::Call => head_fuses && is_int32,
+            Tail::Spill | Tail::Pull | Tail::InlineCall | Tail::Return | Tail::BailOut => false,
+            _ => head_fuses,
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! Deciding when to lower, and steering a run from block to block.
+//!
+//! Running earns credit, and lowering and entering spend it. Without credit the run stays in the
+//! dispatch loop. So whatever a program does, the time lost here is a small share of its own time.
+
+use std::io::Write;
+
+use avm_ir::{BlockId, EdgeId, Frame, Op, State, Stop};
+use shared::internal::bytecode::Module;
+use shared::internal::memory::check_available;
+
+use super::cache::Cache;
+use super::lower::lower_block;
+#[cfg(feature = "jit")]
+use super::native::NativeTier;
+use super::threaded::{Pause, ThreadedCode};
+use super::transfer;
+use crate::engine::{Engine, Statistics, Tuning};
+use crate::step::{Core, Halt};
+
+// An instruction in the dispatch loop earns 1, and so does a unit of fuel in lowered code. The
+// prices are several times the true costs; the `awkward` benchmarks show what is lost at worst.
+const PRICE_OF_CACHE: i64 = 4096;
+const PRICE_OF_ENTRY: i64 = 128;
+const PRICE_OF_VARIABLE: i64 = 4;
+const PRICE_OF_BLOCK: i64 = 640;
+const PRICE_OF_INSTRUCTION: i64 = 80;
+/// One long loop must not pay for lowering everything that follows it.
+const MAX_CREDIT: i64 = 1 << 19;
+
+/// More than the cache and the threaded code take together.
+const LOWERED_CODE_BYTES: usize = 10 << 20;
+
+/// The lowered code of one machine, and its account.
+pub struct HotTiers {
+    pub engine: Engine,
+    pub tuning: Tuning,
+    pub statistics: Statistics,
+    credit: i64,
+    /// Made when code first gets hot.
+    code: Option<Box<LoweredCode>>,
+}
+
+struct LoweredCode {
+    cache: Cache,
+    threaded: ThreadedCode,
+    #[cfg(feature = "jit")]
+    native: Option<NativeTier>,
+}
+
+impl HotTiers {
+    pub fn new(engine: Engine, tuning: Tuning) -> Self {
+        let mut statistics = Statistics::default();
+        if engine == Engine::Native && !cfg!(feature = "jit") {
+            statistics.native_refusal = Some("this build does not have the feature `jit`".into());
+        }
+        Self { engine, tuning, statistics, credit: -PRICE_OF_CACHE, code: None }
+    }
+
+    /// Short runs must not add up to a hot one, or repeating a run could allocate the cache.
+    pub fn reset(&mut self) {
+        if self.code.is_none() {
+            self.credit = -PRICE_OF_CACHE;
+        }
+    }
+
+    #[inline]
+    pub fn earn(&mut self, amount: u64) {
+        self.credit = self.credit.saturating_add_unsigned(amount).min(MAX_CREDIT);
+    }
+
+    /// Whether the run should go on in lowered code.
+    #[inline]
+    pub fn is_worth_entering(&self) -> bool {
+        self.engine >= Engine::Typed && self.has_credit() && !self.statistics.lacks_memory_to_lower
+    }
+
+    fn has_credit(&self) -> bool {
+        self.credit > 0 || self.tuning.lowers_at_once || self.tuning.compile_after.is_some()
+    }
+
+    /// Takes the run as far as lowered code can, and leaves `core` ready for the dispatch loop.
+    #[inline(never)]
+    pub fn run(
+        &mut self,
+        core: &mut Core,
+        module: &Module,
+        out: &mut dyn Write,
+    ) -> Result<(), Halt> {
+        let Some(mut code) = self.code.take().or_else(|| self.allocate()) else { return Ok(()) };
+        if code.cache.is_full() {
+            code.cache.clear();
+            code.threaded.clear();
+            #[cfg(feature = "jit")]
+            code.native.iter_mut().for_each(NativeTier::clear);
+        }
+        let entry = transfer::enter(core, module, &mut code.cache);
+        let (exit, result) = self.follow_blocks(&mut code, entry, core, module, out);
+        transfer::leave(&exit, core, module, &code.cache);
+        let variables = module.register_count() + module.array_names().count();
+        self.credit =
+            self.credit.saturating_sub(PRICE_OF_ENTRY + PRICE_OF_VARIABLE * variables as i64);
+        self.code = Some(code);
+        result
+    }
+
+    /// The operations of all blocks, as text.
+    pub fn listing(&self, module: &Module) -> String {
+        let Some(LoweredCode { cache, .. }) = self.code.as_deref() else { return String::new() };
+        let blocks = 0..cache.graph.blocks.len() as BlockId;
+        blocks.map(|block| cache.graph.listing(block, module, &cache.cells)).collect()
+    }
+
+    #[cold]
+    fn allocate(&mut self) -> Option<Box<LoweredCode>> {
+        self.statistics.lacks_memory_to_lower = check_available(LOWERED_CODE_BYTES).is_err();
+        (!self.statistics.lacks_memory_to_lower).then(|| {
+            Box::new(LoweredCode {
+                cache: Cache::new(),
+                threaded: ThreadedCode::new(!self.tuning.skips_fusing),
+                #[cfg(feature = "jit")]
+                native: (self.engine == Engine::Native).then(|| NativeTier::new(self.tuning)),
+            })
+        })
+    }
+
+    /// Runs from `state`, lowering blocks as they are reached. Gives the state in which it stopped.
+    fn follow_blocks(
+        &mut self,
+        code: &mut LoweredCode,
+        entry: State,
+        core: &mut Core,
+        module: &Module,
+        out: &mut dyn Write,
+    ) -> (State, Result<(), Halt>) {
+        let Some(mut block) = self.find_or_lower(code, None, entry, core, module) else {
+            return (entry, Ok(()));
+        };
+        loop {
+            let Some(stop) = self.execute(code, block, core) else {
+                return (code.cache.graph.block(block).state, Ok(()));
+            };
+            let graph = &code.cache.graph;
+            let (edge, offset) = match stop {
+                Stop::AfterEdge(edge) => (edge, graph.edge(edge).state.offset as usize),
+                Stop::BeforeOp(op) => {
+                    let Op::Step { edge } = graph.op(op) else {
+                        return (*graph.origin(op), Ok(()));
+                    };
+                    core.offset = graph.origin(op).offset as usize;
+                    if let Err(halt) = core.step(module, out) {
+                        return (*graph.origin(op), Err(halt));
+                    }
+                    (edge, core.offset)
+                }
+            };
+            // A `ret` in the first tier can go anywhere. Its edge is then never linked.
+            let planned = graph.edge(edge);
+            let (via, state) = match planned.target {
+                _ if offset != planned.state.offset as usize => (None, planned.state.at(offset)),
+                Some(target) => {
+                    block = target;
+                    continue;
+                }
+                None => (Some(edge), planned.state),
+            };
+            match self.find_or_lower(code, via, state, core, module) {
+                Some(next) => block = next,
+                None => return (state, Ok(())),
+            }
+        }
+    }
+
+    /// The block for `state`, unless there is no credit or no room for it. `via` is linked to it.
+    fn find_or_lower(
+        &mut self,
+        LoweredCode { cache, threaded, .. }: &mut LoweredCode,
+        via: Option<EdgeId>,
+        state: State,
+        core: &Core,
+        module: &Module,
+    ) -> Option<BlockId> {
+        let block = match cache.find(&state) {
+            Some(block) => block,
+            None if self.has_credit() && !cache.is_full() => {
+                let (block, instructions) = lower_block(cache, module, core, state);
+                threaded.add_block(&cache.graph, block, via);
+                self.credit = self
+                    .credit
+                    .saturating_sub(PRICE_OF_BLOCK + PRICE_OF_INSTRUCTION * instructions as i64);
+                self.statistics.blocks_lowered += 1;
+                block
+            }
+            None => return None,
+        };
+        if let Some(edge) = via {
+            cache.graph.edges[usize::from(edge)].target = Some(block);
+            threaded.link(edge, block);
+        }
+        Some(block)
+    }
+
+    /// Runs from a block in the fastest back end there is. `None` means that it could not start.
+    #[inline(always)]
+    fn execute(&mut self, code: &mut LoweredCode, block: BlockId, core: &mut Core) -> Option<Stop> {
+        // Lowered code does not count the values that it holds in cells. Near the limit the
+        // dispatch loop takes over, so `stack-limit` comes on exactly the same instruction.
+        let room = core.stack.limit().checked_sub(code.cache.widest_window)?.min(core.stack.room());
+        let (depth, calls, fuel) =
+            (core.stack.depth(), core.calls.return_offsets().len(), core.fuel);
+        if depth > room {
+            return None;
+        }
+        let (stack, return_offsets) = (core.stack.slots_mut(room), core.calls.slots_mut()?);
+        let mut frame =
+            Frame { stack, depth, return_offsets, calls, arrays: &mut core.heap.arrays, fuel };
+        let stop = code.run(block, &mut frame, &mut self.statistics);
+
+        let Frame { depth, calls, fuel: fuel_left, .. } = frame;
+        core.stack.set_depth(depth);
+        core.calls.set_depth(calls);
+        core.fuel = fuel_left;
+        self.statistics.lowered_fuel += fuel - fuel_left;
+        self.earn(fuel - fuel_left);
+        Some(stop)
+    }
+}
+
+impl LoweredCode {
+    #[inline(always)]
+    #[cfg_attr(not(feature = "jit"), expect(unused_variables, reason = "the native tier counts"))]
+    fn run(&mut self, block: BlockId, frame: &mut Frame<'_>, statistics: &mut Statistics) -> Stop {
+        #[cfg(feature = "jit")]
+        if let Some(native) = &mut self.native
+            && statistics.native_refusal.is_none()
+        {
+            return native.run(block, &mut self.cache, &mut self.threaded, frame, statistics);
+        }
+        match self.threaded.run(self.threaded.start_of(block), &mut self.cache.cells, frame).0 {
+            Pause::AfterEdge(edge) => Stop::AfterEdge(edge),
+            Pause::BeforeSlot(slot) => Stop::BeforeOp(self.threaded.first_op(slot)),
+        }
+    }
+}

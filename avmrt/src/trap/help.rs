@@ -1,0 +1,121 @@
+//! What the user of a command can do about a trap.
+
+use shared::Type;
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::instruction::Opcode;
+use shared::internal::limits::NUMBERED_REGISTERS;
+use shared::internal::operand::{cast, describe_range};
+use shared::internal::suggest::near_miss;
+
+use super::record::Trap;
+use crate::trap_kind::TrapKind;
+
+impl Trap {
+    /// The fix, where one is known. `line` is the source line, if the source is at hand.
+    pub(crate) fn help(&self, line: Option<&str>) -> Option<String> {
+        let Some(instruction @ Instruction { opcode, argument, .. }) = self.instruction() else {
+            return Some(no_exit_help(line).into());
+        };
+        let module = self.program.module();
+        let flag_help = |text: &str| self.limit.map(|_| text.into());
+        Some(match self.kind {
+            TrapKind::Overflow | TrapKind::Underflow => {
+                let range = describe_range(self.result_type()?);
+                match self.type_that_fits(opcode) {
+                    Some(ty) if opcode == Opcode::Cast => format!("{range}; it fits in `{ty}`"),
+                    Some(ty) if opcode == Opcode::Put => {
+                        format!("{range}; it fits in an array of `{ty}`")
+                    }
+                    Some(ty) => format!(
+                        "{range}; the result fits in `{ty}`, so use that type or `cast {ty}`"
+                    ),
+                    None => range,
+                }
+            }
+            TrapKind::AssertFailed => {
+                let same_value = self.top?.compare(module.constant(argument)).is_eq();
+                same_value.then(|| "`assert` compares the type as well as the value".into())?
+            }
+            TrapKind::NotInt8 => "`print` writes one byte; `write` and `dump` print numbers".into(),
+            TrapKind::NotInteger => "convert it first, with `cast int32`".into(),
+            TrapKind::Domain if matches!(opcode, Opcode::Shl | Opcode::Shr) => {
+                let ty = self.result_type()?;
+                format!("an {ty} can be shifted by 0 to {} bits", (8 << ty.precision()) - 1)
+            }
+            TrapKind::EmptyRegister | TrapKind::NoArray
+                if let Some(meant) = self.name_meant(instruction) =>
+            {
+                format!("did you mean `{meant}`?")
+            }
+            TrapKind::EmptyRegister => {
+                let name = module.register_text(argument);
+                if argument < NUMBERED_REGISTERS {
+                    format!("fill it with `store {name}`; `--set` fills named registers only")
+                } else {
+                    format!("fill it with `store {name}`, or give it with `--set {name}=VALUE`")
+                }
+            }
+            TrapKind::NoArray => {
+                format!(
+                    "push a length and a value, then `alloc {}`",
+                    module.array_names().get(argument)
+                )
+            }
+            TrapKind::OutOfBounds => {
+                format!("its indexes are 0 to {}", self.array?.1.checked_sub(1)?)
+            }
+            TrapKind::NoCaller => {
+                "if the main program runs on into a function, put `exit` before the function".into()
+            }
+            TrapKind::OutOfFuel => {
+                "if the program does end, allow more with `--fuel N` or `--fuel unlimited`".into()
+            }
+            TrapKind::StackLimit => flag_help("if the program needs more, raise `--max-stack`")?,
+            TrapKind::CallLimit => flag_help("if the recursion does end, raise `--max-calls`")?,
+            TrapKind::MemoryLimit => flag_help("if the program needs more, raise `--max-memory`")?,
+            _ => return None,
+        })
+    }
+
+    /// The narrowest type in which the instruction would have succeeded.
+    fn type_that_fits(&self, opcode: Opcode) -> Option<Type> {
+        let failed = self.result_type()?;
+        // A float would round a large integer, and integers are meant exactly.
+        let mut wider = Type::ALL.iter().copied().filter(|&ty| ty > failed && ty != Type::Float);
+        wider.find(|&ty| {
+            let Some(Ok(top)) = self.top.map(|top| cast(top, ty)) else { return false };
+            match (opcode.operation().zip(self.second), opcode.unary_operation()) {
+                (Some((operation, second)), _) => operation.apply(second, top).is_ok(),
+                (_, Some(operation)) => operation.apply(top).is_ok(),
+                _ => true,
+            }
+        })
+    }
+
+    /// If the program never fills the register or array, one with a similar name that it does fill.
+    fn name_meant(&self, Instruction { opcode, argument, .. }: Instruction) -> Option<&str> {
+        let module = self.program.module();
+        let (filler, names, first) = match opcode {
+            Opcode::Load => (Opcode::Store, module.register_names(), NUMBERED_REGISTERS),
+            _ => (Opcode::Alloc, module.array_names(), 0),
+        };
+        let mut is_filled = vec![false; first + names.count()];
+        for (_, each) in code::instructions(module.code()).filter(|(_, each)| each.opcode == filler)
+        {
+            is_filled[each.argument] = true;
+        }
+        let written = names.get(argument.checked_sub(first).filter(|_| !is_filled[argument])?);
+        near_miss(written, names.iter().zip(&is_filled[first..]).filter(|it| *it.1).map(|it| it.0))
+    }
+}
+
+fn no_exit_help(line: Option<&str>) -> &'static str {
+    let comment = line.map(|line| line.split_once(';').unwrap_or_default().1.to_ascii_lowercase());
+    match comment {
+        Some(comment) if comment.contains("exit") => {
+            "`;` starts a comment, so the `exit` after it does not run; give each instruction its own line"
+        }
+        Some(_) => "end the program with `exit`",
+        None => "end the program with `exit` on its own line; `;` starts a comment",
+    }
+}

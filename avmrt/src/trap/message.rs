@@ -1,0 +1,157 @@
+//! A trap as a sentence.
+
+use std::fmt::{self, Display};
+
+use shared::internal::bytecode::code::Instruction;
+use shared::internal::instruction::{Group, Opcode};
+use shared::internal::operand::{OperandText, Operation, cast};
+use shared::internal::text::counted;
+use shared::{ArithmeticError, Operand, Type};
+
+use super::record::Trap;
+use crate::trap_kind::TrapKind;
+
+fn shown(value: Option<Operand>) -> String {
+    value.map_or("nothing".into(), |value| value.compact().to_string())
+}
+
+impl Display for Trap {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.instruction() {
+            Some(instruction) => out.write_str(&self.message(instruction)),
+            None => out.write_str("the program ends without `exit`"),
+        }
+    }
+}
+
+impl Trap {
+    /// The type that the result of the instruction would have had.
+    pub(super) fn result_type(&self) -> Option<Type> {
+        let Instruction { opcode, argument, .. } = self.instruction()?;
+        Some(match opcode {
+            Opcode::Cast => Type::ALL[argument],
+            Opcode::Put => self.array?.0,
+            _ if opcode.operation().is_some() => self.top?.ty().max(self.second?.ty()),
+            _ => self.top?.ty(),
+        })
+    }
+
+    fn message(&self, Instruction { opcode, argument, .. }: Instruction) -> String {
+        let (module, top, second) = (self.program.module(), shown(self.top), shown(self.second));
+        let array = || module.array_names().get(argument);
+        let length_or_index = if opcode == Opcode::Get { self.top } else { self.second };
+        match (self.kind, self.limit) {
+            (TrapKind::EmptyStack, _) => {
+                format!("`{opcode}` needs a value, but the stack is empty")
+            }
+            (TrapKind::TooFewValues, _) => {
+                let found = match self.depth {
+                    0 => "is empty".into(),
+                    1 => format!("holds only {top}"),
+                    depth => format!("holds only {depth}"),
+                };
+                format!("`{opcode}` needs {} values, but the stack {found}", opcode.inputs())
+            }
+            (TrapKind::Overflow | TrapKind::Underflow, _) => {
+                self.out_of_range(opcode).unwrap_or_default()
+            }
+            (TrapKind::DivisionByZero, _) => match opcode {
+                Opcode::Mod => format!("cannot take the remainder of {second} by zero"),
+                Opcode::Pow => format!("cannot raise zero to the negative power {top}"),
+                _ => format!("cannot divide {second} by zero"),
+            },
+            (TrapKind::Domain, _) => match opcode {
+                Opcode::Sqrt => format!("cannot take the square root of {top}, which is negative"),
+                Opcode::Pow => {
+                    format!("cannot raise the negative {second} to the fractional power {top}")
+                }
+                Opcode::Alloc => {
+                    format!("the array `{}` cannot have the negative length {second}", array())
+                }
+                _ => format!("cannot shift {second} by {top} bits"),
+            },
+            (TrapKind::NotInteger, _) if opcode.info().group == Group::Bits => {
+                let real = self.top.filter(|top| !top.ty().is_integer()).or(self.second);
+                format!("`{opcode}` works on integers, found {}", shown(real))
+            }
+            (TrapKind::NotInteger, _) if length_or_index.is_some_and(|it| it.ty().is_integer()) => {
+                format!("the array `{}` holds integers, so it cannot hold {top}", array())
+            }
+            (TrapKind::NotInteger, _) => {
+                let what = if opcode == Opcode::Alloc { "a length" } else { "an index" };
+                format!("{what} must be an integer, found {}", shown(length_or_index))
+            }
+            (TrapKind::AssertFailed, _) => {
+                format!("expected {}, found {top}", module.constant(argument).compact())
+            }
+            (TrapKind::NotInt8, _) => format!("`{opcode}` needs an int8, found {top}"),
+            (TrapKind::EmptyRegister, _) => {
+                format!("register `{}` is empty", module.register_text(argument))
+            }
+            (TrapKind::NoArray, _) => format!("the array `{}` does not exist yet", array()),
+            (TrapKind::OutOfBounds, _) => {
+                let (index, length) =
+                    (length_or_index.map_or(0.0, Operand::to_f64), self.array.map_or(0, |it| it.1));
+                format!(
+                    "index {index} is outside the array `{}`, which has length {length}",
+                    array()
+                )
+            }
+            (TrapKind::NoCaller, _) => "`ret` has no call to return from".into(),
+            (TrapKind::NoExit, _) => "the program ends without `exit`".into(),
+            (TrapKind::OutOfFuel, fuel) => {
+                let jumps = counted(fuel.unwrap_or(0), "backward jump");
+                let calls = if module.version() == 1 { "" } else { " and calls" };
+                format!("out of fuel after {jumps}{calls}")
+            }
+            (TrapKind::StackLimit, Some(_)) => {
+                format!("the stack is full at {}", counted(self.depth, "value"))
+            }
+            (TrapKind::StackLimit, None) => {
+                format!("out of memory, with {} on the stack", counted(self.depth, "value"))
+            }
+            (TrapKind::CallLimit, Some(_)) => {
+                format!("the call stack is full at {}", counted(self.calls, "call"))
+            }
+            (TrapKind::CallLimit, None) => {
+                format!("out of memory, inside {}", counted(self.calls, "call"))
+            }
+            (TrapKind::MemoryLimit, limit) => {
+                let wanted = format!(
+                    "the array `{}` needs {}",
+                    array(),
+                    counted(self.bytes_wanted(), "byte")
+                );
+                match limit {
+                    Some(limit) => {
+                        format!("{wanted}, and the limit for all arrays together is {limit}")
+                    }
+                    None => format!("out of memory: {wanted}"),
+                }
+            }
+        }
+    }
+
+    fn out_of_range(&self, opcode: Opcode) -> Option<String> {
+        let (top, ty) = (self.top?, self.result_type()?);
+        let binary = |operation: Operation, left: Operand| {
+            (
+                format!("{} {} {}", left.compact(), operation.symbol(), top.compact()),
+                operation.apply(left, top),
+            )
+        };
+        let (subject, result) = match (opcode.operation(), opcode.unary_operation()) {
+            (Some(operation), _) => binary(operation, self.second?),
+            (_, Some(operation)) => {
+                (format!("`{opcode}` of {}", top.compact()), operation.apply(top))
+            }
+            _ => (top.compact().to_string(), cast(top, ty)),
+        };
+        let verdict = match result {
+            Err(ArithmeticError::Overflow) => "above the largest",
+            Err(ArithmeticError::Underflow) => "below the lowest",
+            _ => "too close to zero for a",
+        };
+        Some(format!("{subject} is {verdict} {ty}"))
+    }
+}

@@ -1,0 +1,105 @@
+//! The facts of a trap.
+
+use shared::internal::array::element_bytes;
+use shared::internal::bytecode::code::{self, Instruction};
+use shared::internal::instruction::ArgumentKind;
+use shared::{Operand, Type};
+
+use super::backtrace::{Caller, callers};
+use crate::program::Program;
+use crate::step::Core;
+use crate::trap_kind::TrapKind;
+
+/// An instruction that could not be carried out. It displays as a sentence that names the values
+/// involved.
+#[derive(Clone, Debug, thiserror::Error)]
+pub struct Trap {
+    // Only facts are kept, so that a trap outside a call allocates nothing until it is displayed.
+    pub(super) kind: TrapKind,
+    pub(super) program: Program,
+    offset: usize,
+    pub(super) second: Option<Operand>,
+    pub(super) top: Option<Operand>,
+    pub(super) depth: usize,
+    pub(super) calls: usize,
+    callers: Box<[Caller]>,
+    /// The type and the length of the instruction's array.
+    pub(super) array: Option<(Type, u32)>,
+    /// The limit that the trap is about. It is `None` if it was the system that refused memory.
+    pub(super) limit: Option<u64>,
+}
+
+impl Trap {
+    /// A failed instruction changes nothing, so `core` still holds everything that it saw.
+    #[cold]
+    pub(crate) fn new(kind: TrapKind, program: &Program, core: &Core, fuel_given: u64) -> Self {
+        let mut newest_first = core.stack.values().iter().rev().copied();
+        let (top, second) = (newest_first.next(), newest_first.next());
+        let (depth, calls) = (core.stack.depth(), core.calls.return_offsets().len());
+        let array = code::decode(program.module().code(), core.offset)
+            .filter(|instruction| instruction.opcode.info().argument == ArgumentKind::Array)
+            .map(|instruction| instruction.argument);
+        let mut trap = Self {
+            kind,
+            program: program.clone(),
+            offset: core.offset,
+            second,
+            top,
+            depth,
+            calls,
+            callers: callers(core.calls.return_offsets(), program.module()),
+            array: array
+                .map(|it| &core.heap.arrays[it])
+                .and_then(|it| Some((it.ty()?, it.length() as u32))),
+            limit: None,
+        };
+        let (limit, is_reached) = match (kind, array) {
+            (TrapKind::StackLimit, _) => (core.stack.limit() as u64, depth >= core.stack.limit()),
+            (TrapKind::CallLimit, _) => (core.calls.limit as u64, calls >= core.calls.limit),
+            (TrapKind::MemoryLimit, Some(array)) => {
+                (core.heap.limit as u64, !core.heap.has_room(array, trap.bytes_wanted()))
+            }
+            _ => (fuel_given, true),
+        };
+        trap.limit = is_reached.then_some(limit);
+        trap
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> TrapKind {
+        self.kind
+    }
+
+    /// The source line of the instruction, counted from 1, unless the program is stripped.
+    pub fn line(&self) -> Option<u32> {
+        self.program.module().line(self.offset)
+    }
+
+    /// The offset of the instruction, as the disassembly shows it.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// The calls that had not returned, innermost first. There are at most 20 entries, and the
+    /// calls of a recursion share one.
+    pub fn callers(&self) -> &[Caller] {
+        &self.callers
+    }
+
+    /// How many calls had not returned, including those beyond [`callers`](Self::callers).
+    pub fn call_depth(&self) -> usize {
+        self.calls
+    }
+
+    pub(super) fn instruction(&self) -> Option<Instruction> {
+        code::decode(self.program.module().code(), self.offset)
+    }
+
+    /// For `alloc`: the size of the new array.
+    pub(super) fn bytes_wanted(&self) -> u64 {
+        let size = |(length, value): (Operand, Operand)| {
+            length.to_f64() as u64 * element_bytes(value.ty()) as u64
+        };
+        self.second.zip(self.top).map_or(0, size)
+    }
+}

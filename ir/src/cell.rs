@@ -1,0 +1,79 @@
+//! Cells: where typed operations keep their values.
+//!
+//! A cell is 64 bits with no type tag: an `i64` for the integer types, and an `f64` for `float` and
+//! `double`.
+//!
+//! ```text
+//! | 256 registers | 12 temporaries | scratch | constants, starting with 0 ...
+//! ```
+
+use std::ops::Range;
+
+use shared::internal::limits::REGISTERS;
+use shared::internal::operand::RawOperand;
+use shared::{Operand, Type};
+
+/// The index of a cell. There is one for every `u16`, so reading it needs no bounds check.
+pub type Cell = u16;
+
+/// Every cell.
+pub type Cells = [u64; 1 << Cell::BITS];
+
+/// The most values of the stack that cells can stand in for.
+pub const WINDOW: usize = 12;
+
+/// The cells for results that are still on the stack.
+pub const TEMPORARIES: Range<Cell> = REGISTERS as Cell..(REGISTERS + WINDOW) as Cell;
+
+/// Holds a converted operand until the next operation uses it.
+pub const SCRATCH: Cell = TEMPORARIES.end;
+
+/// From here on, cells hold constants and are never written.
+pub const FIRST_CONSTANT: Cell = SCRATCH + 1;
+
+/// The constant 0.
+pub const ZERO: Cell = FIRST_CONSTANT;
+
+/// Whether the cell is one of the program's registers.
+pub const fn is_register(cell: Cell) -> bool {
+    cell < TEMPORARIES.start
+}
+
+/// An operand as a cell holds it.
+#[inline(always)]
+pub fn to_bits(operand: Operand) -> u64 {
+    let number = operand.to_f64();
+    if operand.ty().is_integer() { number as i64 as u64 } else { number.to_bits() }
+}
+
+/// The operand that a cell holds, if its bits are a value of type `ty`.
+#[inline(always)]
+pub fn from_bits(ty: Type, bits: u64) -> Option<Operand> {
+    match ty {
+        Type::Int8 => Some((bits as i8).into()),
+        Type::Int16 => Some((bits as i16).into()),
+        Type::Int32 => Some((bits as i32).into()),
+        _ => Operand::exactly(ty, f64::from_bits(bits)),
+    }
+}
+
+/// Where a value is, and its type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Value {
+    /// The cell that holds it.
+    pub cell: Cell,
+    /// A `Type` takes four bytes, and there are many values.
+    precision: u8,
+}
+
+impl Value {
+    /// The value of type `ty` in `cell`.
+    pub const fn new(cell: Cell, ty: Type) -> Self {
+        Self { cell, precision: ty.precision() }
+    }
+
+    /// Its type.
+    pub const fn ty(self) -> Type {
+        Type::ALL[self.precision as usize]
+    }
+}

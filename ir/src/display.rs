@@ -1,0 +1,126 @@
+//! Operations as text, for people who study them.
+
+use std::fmt;
+
+use shared::Type;
+use shared::internal::bytecode::{Module, code};
+use shared::internal::operand::OperandText;
+
+use crate::cell::{Cell, Cells, SCRATCH, TEMPORARIES, from_bits, is_register};
+use crate::graph::Graph;
+use crate::op::{BlockId, Condition, EdgeId, Op, OpId};
+
+impl Graph {
+    /// A block of `module` as text. `cells` has the constants.
+    pub fn listing(&self, block: BlockId, module: &Module, cells: &Cells) -> String {
+        let listing = Listing { graph: self, module, cells };
+        fmt::from_fn(move |out| {
+            let state = &self.block(block).state;
+            let window = state
+                .window
+                .iter()
+                .map(|it| format!("{}: {}", listing.cell(it.cell, it.ty()), it.ty()));
+            let window = window.collect::<Vec<_>>().join(", ");
+            writeln!(
+                out,
+                "block {block}, at {}, with [{window}] on top:",
+                listing.place(state.offset)
+            )?;
+            self.block(block).ops.clone().try_for_each(|op| writeln!(out, "    {}", listing.op(op)))
+        })
+        .to_string()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Listing<'a> {
+    graph: &'a Graph,
+    module: &'a Module,
+    cells: &'a Cells,
+}
+
+impl Listing<'_> {
+    fn op(self, id: OpId) -> String {
+        let op = self.graph.op(id);
+        let mut operands = op.operands().map(|(cell, ty)| self.cell(cell, ty));
+        let (a, b) = (operands.next().unwrap_or_default(), operands.next().unwrap_or_default());
+        let assign =
+            |ty: Type, to, value: String| format!("{} = {value}  ; {ty}", self.cell(to, ty));
+        let array = |number: u8| self.module.array_names().get(number.into());
+        let site = |cell: Cell| self.place(self.cells[usize::from(cell)] as u32);
+        match op {
+            Op::Copy { ty, to, .. } => assign(ty, to, a),
+            Op::Cast { ty, to, .. } => assign(ty, to, format!("cast {a}")),
+            Op::Unary { ty, to, operation, .. } => {
+                assign(ty, to, format!("{operation:?} {a}").to_lowercase())
+            }
+            Op::Binary { ty, to, operation, .. } => {
+                assign(ty, to, format!("{a} {} {b}", operation.symbol()))
+            }
+            Op::Get { ty, to, array: number, .. } => {
+                assign(ty, to, format!("{}[{a}]", array(number)))
+            }
+            Op::Put { ty, array: number, .. } => format!("{}[{a}] = {b}  ; {ty}", array(number)),
+            Op::Len { to, array: number, .. } => {
+                assign(Type::Int32, to, format!("len {}", array(number)))
+            }
+            Op::Spill { ty, .. } => format!("spill {a}  ; {ty}"),
+            Op::Pull { ty, to, otherwise } => {
+                assign(ty, to, format!("pull, else {}", self.edge(otherwise)))
+            }
+            Op::Branch { condition, edge, .. } => {
+                format!("if {a} {} {b}, {}", symbol(condition), self.edge(edge))
+            }
+            Op::InlineCall => "inline a call, using fuel".into(),
+            Op::Jump { edge } => self.edge(edge),
+            Op::Call { return_offset, edge } => {
+                format!("call, to return to {}: {}", site(return_offset), self.edge(edge))
+            }
+            Op::Return { return_offset, edge, otherwise } => {
+                let (edge, otherwise) = (self.edge(edge), self.edge(otherwise));
+                format!("if returning to {}, {edge}; else {otherwise}", site(return_offset))
+            }
+            Op::Step { edge } => {
+                let instruction =
+                    code::decode(self.module.code(), self.graph.origin(id).offset as usize);
+                let text = instruction.map(|it| self.module.instruction_text(it).to_string());
+                format!("step `{}`, then {}", text.unwrap_or_default(), self.edge(edge))
+            }
+            Op::BailOut => "bail out".into(),
+        }
+    }
+
+    fn cell(self, cell: Cell, ty: Type) -> String {
+        match cell {
+            _ if is_register(cell) => self.module.register_text(cell.into()).to_string(),
+            ..=SCRATCH => format!("%{}", cell - TEMPORARIES.start),
+            _ => from_bits(ty, self.cells[usize::from(cell)])
+                .map_or("?".into(), |it| it.compact().to_string()),
+        }
+    }
+
+    fn edge(self, id: EdgeId) -> String {
+        let edge = self.graph.edge(id);
+        let fuel = if edge.uses_fuel { " using fuel" } else { "" };
+        match edge.target {
+            Some(block) => format!("go to block {block}{fuel}"),
+            None => format!("go to {}{fuel} (not lowered)", self.place(edge.state.offset)),
+        }
+    }
+
+    fn place(self, offset: u32) -> String {
+        let line = self.module.line(offset as usize);
+        line.map_or_else(|| format!("offset {offset}"), |line| format!("line {line}"))
+    }
+}
+
+fn symbol(condition: Condition) -> &'static str {
+    match condition {
+        Condition::Equal => "==",
+        Condition::NotEqual => "!=",
+        Condition::Less => "<",
+        Condition::LessOrEqual => "<=",
+        Condition::Greater => ">",
+        Condition::GreaterOrEqual => ">=",
+    }
+}

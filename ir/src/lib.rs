@@ -1,0 +1,22 @@
+//! The typed operations that hot code is lowered to: the runtime's intermediate representation.
+//!
+//! They are plain data. `avmrt` makes them, and two back ends run them: threaded code in `avmrt`,
+//! and machine code from `avm-jit`. `avmrt/src/hot/mod.rs` follows a loop through all the stages.
+//!
+//! This crate serves the runtime alone, and may change in any release.
+
+mod cell;
+mod display;
+mod frame;
+mod graph;
+mod op;
+mod state;
+
+pub use cell::{
+    Cell, Cells, FIRST_CONSTANT, SCRATCH, TEMPORARIES, Value, WINDOW, ZERO, from_bits, is_register,
+    to_bits,
+};
+pub use frame::{Frame, Stop};
+pub use graph::{Block, Edge, Graph};
+pub use op::{BlockId, Condition, EdgeId, Op, OpId};
+pub use state::State;

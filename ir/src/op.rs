@@ -1,0 +1,115 @@
+//! The operations.
+
+use shared::Type;
+use shared::internal::operand::{Operation, UnaryOperation};
+
+use crate::cell::Cell;
+
+/// The index of an operation in its [`Graph`](crate::Graph).
+pub type OpId = u16;
+/// The index of an edge.
+pub type EdgeId = u16;
+/// The index of a block.
+pub type BlockId = u16;
+
+/// A typed three-address operation: `to` is the cell for the result, and `a` and `b` hold the
+/// operands, which already have the type `ty`.
+///
+/// An operation never traps. If a result is out of range, or a limit is reached, it changes nothing
+/// and *bails out*: the lower tiers go on from the state before it, and find the trap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the fields are the same throughout, and are described above")]
+pub enum Op {
+    /// `to = a`.
+    Copy { ty: Type, to: Cell, a: Cell },
+    /// `to = a`, converted from the type `from` as `cast` does.
+    Cast { ty: Type, to: Cell, a: Cell, from: Type },
+    /// `to = operation a`.
+    Unary { ty: Type, to: Cell, operation: UnaryOperation, a: Cell },
+    /// `to = a operation b`.
+    Binary { ty: Type, to: Cell, operation: Operation, a: Cell, b: Cell },
+    /// `to = array[index]`.
+    Get { ty: Type, to: Cell, array: u8, index: Cell },
+    /// `array[index] = a`.
+    Put { ty: Type, array: u8, index: Cell, a: Cell },
+    /// `to` is the length of an array whose elements have the type `ty`.
+    Len { ty: Type, to: Cell, array: u8 },
+    /// Pushes `a` on to the real stack.
+    Spill { ty: Type, a: Cell },
+    /// A guard: pops the real stack if its top has the type `ty`, and else takes the edge.
+    Pull { ty: Type, to: Cell, otherwise: EdgeId },
+    /// Takes the edge if `a condition b`.
+    Branch { ty: Type, condition: Condition, a: Cell, b: Cell, edge: EdgeId },
+    /// The start of an inlined call: uses a unit of fuel, and checks that one more call is allowed.
+    InlineCall,
+
+    // Each of the rest ends a block.
+    /// Takes the edge.
+    Jump { edge: EdgeId },
+    /// Pushes the constant in `return_offset` on to the call stack, and takes the edge.
+    Call { return_offset: Cell, edge: EdgeId },
+    /// A guard: if the constant in `return_offset` is on top of the call stack, pops it and takes
+    /// the edge. Else it takes `otherwise`, which leads to the guard for another caller.
+    Return { return_offset: Cell, edge: EdgeId, otherwise: EdgeId },
+    /// Has the first tier carry out one instruction, such as `dump`, and then takes the edge.
+    Step { edge: EdgeId },
+    /// Always bails out.
+    BailOut,
+}
+
+/// How a conditional jump compares its two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum Condition {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Op {
+    /// The cell for its result, if it only computes one.
+    pub fn result_mut(&mut self) -> Option<&mut Cell> {
+        match self {
+            Self::Cast { to, .. }
+            | Self::Unary { to, .. }
+            | Self::Binary { to, .. }
+            | Self::Get { to, .. }
+            | Self::Len { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+
+    /// The edges that it can take.
+    pub fn edges(self) -> impl Iterator<Item = EdgeId> {
+        let edges = match self {
+            Self::Return { edge, otherwise, .. } => [Some(edge), Some(otherwise)],
+            Self::Pull { otherwise: edge, .. }
+            | Self::Branch { edge, .. }
+            | Self::Jump { edge }
+            | Self::Call { edge, .. }
+            | Self::Step { edge } => [Some(edge), None],
+            _ => [None, None],
+        };
+        edges.into_iter().flatten()
+    }
+
+    /// The cells that it reads, each with a type that says whether it holds an integer or a real.
+    pub fn operands(self) -> impl Iterator<Item = (Cell, Type)> {
+        let operands = match self {
+            Self::Cast { a, from: ty, .. }
+            | Self::Copy { ty, a, .. }
+            | Self::Unary { ty, a, .. }
+            | Self::Spill { ty, a } => [Some((a, ty)), None],
+            Self::Binary { ty, a, b, .. } | Self::Branch { ty, a, b, .. } => {
+                [Some((a, ty)), Some((b, ty))]
+            }
+            Self::Get { index, .. } => [Some((index, Type::Int32)), None],
+            Self::Put { ty, index, a, .. } => [Some((index, Type::Int32)), Some((a, ty))],
+            _ => [None, None],
+        };
+        operands.into_iter().flatten()
+    }
+}

@@ -1,0 +1,57 @@
+//! What generated code and its caller agree on: a list of 64-bit words, and the exit codes.
+
+use avm_ir::Stop;
+use shared::Type;
+
+/// The fuel that is left, as an `i64`.
+pub const FUEL: usize = 0;
+
+/// The first word of the [`Bounds`] of the value stack.
+pub const STACK: Bounds = Bounds(1);
+/// The first word of the [`Bounds`] of the call stack.
+pub const CALLS: Bounds = Bounds(4);
+
+const FIRST_ARRAY: usize = 7;
+
+/// Three words that hold the addresses of a stack.
+#[derive(Clone, Copy)]
+pub struct Bounds(usize);
+
+impl Bounds {
+    /// The word for the first slot.
+    pub const fn start(self) -> usize {
+        self.0
+    }
+
+    /// The word for the first free slot. Generated code updates it when it exits.
+    pub const fn top(self) -> usize {
+        self.0 + 1
+    }
+
+    /// The word for the end of the slots.
+    pub const fn end(self) -> usize {
+        self.0 + 2
+    }
+}
+
+/// An array that the code uses, and the type of element that the code expects in it.
+pub type ArrayUse = (u8, Type);
+
+/// The words with the address and the length of the array that is at `index` among those used.
+pub const fn array_words(index: usize) -> (usize, usize) {
+    (FIRST_ARRAY + 2 * index, FIRST_ARRAY + 2 * index + 1)
+}
+
+const IS_EDGE: u32 = 1 << u16::BITS;
+
+/// The number that generated code returns for a stop.
+pub const fn encode_stop(stop: Stop) -> u32 {
+    match stop {
+        Stop::AfterEdge(edge) => IS_EDGE | edge as u32,
+        Stop::BeforeOp(op) => op as u32,
+    }
+}
+
+pub const fn decode_stop(code: u32) -> Stop {
+    if code & IS_EDGE != 0 { Stop::AfterEdge(code as u16) } else { Stop::BeforeOp(code as u16) }
+}

@@ -1,0 +1,78 @@
+//! Machines that are made to use one tier, and comparing them with the reference interpreter.
+
+use avmrt::internal::{MachineInternals, Tuning};
+use avmrt::{Engine, Machine, Operand, Program, RunError};
+use shared::internal::bytecode::code::LONG_WORDS;
+
+use super::reference::Reference;
+
+/// Whether this processor has a native tier.
+pub const HAS_NATIVE_TIER: bool = cfg!(target_arch = "x86_64");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    Plain(Engine),
+    /// The typed tier from the first backward jump or call.
+    Typed {
+        fuses: bool,
+    },
+    /// The native tier after so many backward jumps and calls.
+    Native(u64),
+}
+
+impl Tier {
+    pub fn machine(self, program: &Program) -> Machine {
+        let usual = Tuning::default();
+        let (engine, tuning) = match self {
+            Self::Plain(engine) => (engine, usual),
+            Self::Typed { fuses } => {
+                (Engine::Typed, Tuning { lowers_at_once: true, skips_fusing: !fuses, ..usual })
+            }
+            Self::Native(count) => (Engine::Native, Tuning { compile_after: Some(count), ..usual }),
+        };
+        Machine::with_tuning(program, engine, tuning)
+    }
+}
+
+/// The bits tell `-0` from `0`, where `==` does not. An integer must never hold `-0`.
+fn exact(values: impl Iterator<Item = Operand>) -> Vec<(Operand, u64)> {
+    values.map(|value| (value, value.to_f64().to_bits())).collect()
+}
+
+/// Runs both on, asserts that they end in the same state, and gives the trap's code.
+#[track_caller]
+pub fn assert_agree(
+    machine: &mut Machine,
+    reference: &mut Reference<'_>,
+    context: &dyn Fn() -> String,
+) -> Option<&'static str> {
+    let mut output = Vec::new();
+    let trap = machine.run(&mut output).err().map(|error| match error {
+        RunError::Trap(trap) => (trap.kind().code(), trap.line().unwrap_or(0)),
+        other => panic!("{other}"),
+    });
+    let ours = (trap, output, machine.fuel(), exact(machine.stack().iter().copied()));
+    let expected_trap = reference.run();
+    let stack = exact(reference.stack.iter().map(|value| value.operand()));
+    let expected = (expected_trap, std::mem::take(&mut reference.output), reference.fuel, stack);
+    assert_eq!(ours, expected, "{}", context());
+
+    let register = |name: &&str| machine.register(name).or_else(|| machine.numbered_register(3));
+    let registers = exact(reference.registers.values().map(|value| value.operand()));
+    assert_eq!(exact(reference.registers.keys().filter_map(register)), registers, "{}", context());
+    assert_eq!(machine.registers().iter().flatten().count(), registers.len(), "{}", context());
+
+    let call_line =
+        |&offset: &u32| machine.module().line(offset as usize - LONG_WORDS).unwrap() as usize;
+    let call_lines = machine.return_offsets().iter().map(call_line);
+    assert!(call_lines.eq(reference.calls.iter().map(|index| index + 1)), "calls: {}", context());
+
+    for (name, array) in machine.program().array_names().zip(machine.arrays()) {
+        let ours = array.ty().map(|ty| (ty, exact((0..).map_while(|index| array.get(index)))));
+        let expected = reference.arrays.get(name);
+        let expected = expected
+            .map(|(value, all)| (value.operand().ty(), exact(all.iter().map(|it| it.operand()))));
+        assert_eq!(ours, expected, "array {name}: {}", context());
+    }
+    trap.map(|(code, _)| code)
+}
