@@ -20,6 +20,36 @@ fn mandelbrot(width: i32, height: i32) -> String {
         .collect()
 }
 
+fn fizzbuzz(number: u32) -> String {
+    match (number % 3, number % 5) {
+        (0, 0) => "FizzBuzz\n".into(),
+        (0, _) => "Fizz\n".into(),
+        (_, 0) => "Buzz\n".into(),
+        _ => format!("{number}\n"),
+    }
+}
+
+fn hanoi(disks: u32, from: u32, to: u32) -> String {
+    let (spare, Some(rest)) = (6 - from - to, disks.checked_sub(1)) else { return String::new() };
+    format!(
+        "{}move a disk from {from} to {to}\n{}",
+        hanoi(rest, from, spare),
+        hanoi(rest, spare, to)
+    )
+}
+
+fn primes_below(limit: u32) -> String {
+    let primes = (2..limit).filter(|number| (2..*number).all(|divisor| number % divisor != 0));
+    primes.map(|prime| format!("{prime}\n")).collect()
+}
+
+fn sorted_random_numbers(count: usize, seed: u32) -> String {
+    let seeds = std::iter::successors(Some(seed), |seed| Some((seed * 75 + 74) % 65537));
+    let mut numbers: Vec<_> = seeds.skip(1).take(count).map(|seed| seed % 100).collect();
+    numbers.sort_unstable();
+    numbers.iter().map(|number| format!("{number} ")).collect::<String>() + "\n"
+}
+
 #[test]
 fn each_sample_does_what_it_says() {
     for entry in fs::read_dir("samples").unwrap() {
@@ -30,11 +60,18 @@ fn each_sample_does_what_it_says() {
         let (status, expected) = match path.file_stem().unwrap().to_str().unwrap() {
             "average" => (0, "11.125\n".into()),
             "gcd" => (0, "21\n".into()),
-            "hello" => (0, "Hi!\n".into()),
-            "loan" => (0, "810\n618.1\n424.28\n228.52\n30.81\n0\n".into()),
+            "fizzbuzz" => (0, (1..=15).map(fizzbuzz).collect()),
+            "hanoi" => (0, hanoi(3, 1, 3)),
+            "hello" => (0, "Hello! 6 * 7 = 42\n".into()),
+            "loan" => {
+                let debts = [810.0, 618.1, 424.28, 228.52, 30.81];
+                (0, debts.map(|debt| format!("still owed: {debt}\n")).concat() + "paid off\n")
+            }
+            "sieve" => (0, primes_below(50)),
+            "sort" => (0, sorted_random_numbers(10, 7)),
             "mandelbrot" => (0, mandelbrot(72, 24)),
             "overflow" => (1, "200\n".into()),
-            "primes" => (0, "2\n3\n5\n7\n11\n13\n17\n19\n23\n29\n".into()),
+            "primes" => (0, primes_below(30)),
             other => panic!("the sample {other} needs its output here"),
         };
         let source = fs::read_to_string(&path).unwrap();
