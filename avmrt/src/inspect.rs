@@ -14,6 +14,11 @@ use crate::program::Program;
 use crate::run_error::RunError;
 use crate::step::Flow;
 
+/// The verified bytecode of a program.
+pub fn module_of(program: &Program) -> &Module {
+    program.module()
+}
+
 /// What the tools need of a [`Machine`], beyond its promised interface.
 pub trait MachineInternals {
     /// A machine whose tiers work differently from usual.
@@ -69,14 +74,17 @@ impl MachineInternals for Machine {
         &self.program
     }
 
+    #[inline]
     fn module(&self) -> &Module {
         self.program.module()
     }
 
+    #[inline]
     fn offset(&self) -> usize {
         self.core.offset
     }
 
+    #[inline]
     fn return_offsets(&self) -> &[u32] {
         self.core.calls.return_offsets()
     }

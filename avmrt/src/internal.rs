@@ -5,11 +5,13 @@
 #[cfg(feature = "cli")]
 pub use crate::cli::{
     command::{Arguments, main},
-    options::{RunOptions, parse_setting},
+    options::{Limits, RunOptions, apply_settings, parse_setting},
     read::load_failure,
     report::{report_trap, trap_help},
     run::Job,
     trace::stack_text,
 };
 pub use crate::engine::{Statistics, Tuning};
-pub use crate::inspect::MachineInternals;
+pub use crate::inspect::{MachineInternals, module_of};
+pub use crate::snapshot::Snapshot;
+pub use crate::undo::Undo;

@@ -36,10 +36,12 @@ pub mod internal;
 mod machine;
 mod program;
 mod run_error;
+mod snapshot;
 mod stack;
 mod step;
 mod trap;
 mod trap_kind;
+mod undo;
 
 pub use element::{ArrayError, Element};
 pub use engine::Engine;

@@ -85,6 +85,11 @@ impl Source {
         Self::stream("<script>", io::Cursor::new(bytes.to_vec()), framing)
     }
 
+    /// The contents of the file called `name`, which have been read already.
+    pub fn from_contents(name: &str, contents: Vec<u8>) -> Self {
+        Self::stream(name, io::Cursor::new(contents), Framing::default())
+    }
+
     fn stream(name: &str, input: impl Read + 'static, framing: Framing) -> Self {
         Self { name: name.into(), input: Input::stream(input), framing, end: None }
     }

@@ -24,21 +24,8 @@ pub struct RunOptions {
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
 
-    /// The backward jumps and calls that the run may take, or `unlimited`
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_FUEL, value_parser = parse_fuel)]
-    fuel: u64,
-
-    /// The values that the stack may hold
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STACK)]
-    max_stack: usize,
-
-    /// The calls that may be waiting to return
-    #[arg(long, value_name = "N", default_value_t = COMMAND_MAX_CALLS)]
-    max_calls: usize,
-
-    /// The bytes that all arrays may take together
-    #[arg(long, value_name = "BYTES", default_value_t = COMMAND_MAX_MEMORY)]
-    max_memory: usize,
+    #[command(flatten)]
+    limits: Limits,
 
     /// The highest tier that may run. Results never depend on it
     #[arg(long, value_name = "TIER", default_value = "native", value_parser = engine_parser())]
@@ -59,6 +46,27 @@ pub struct RunOptions {
     /// Show the times, the instruction count and what ran in each tier, on standard error
     #[arg(long)]
     pub(super) stats: bool,
+}
+
+/// The flags that limit a run.
+#[derive(Debug, Args)]
+#[command(about = None, long_about = None)]
+pub struct Limits {
+    /// The backward jumps and calls that the run may take, or `unlimited`
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_FUEL, value_parser = parse_fuel)]
+    fuel: u64,
+
+    /// The values that the stack may hold
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STACK)]
+    max_stack: usize,
+
+    /// The calls that may be waiting to return
+    #[arg(long, value_name = "N", default_value_t = COMMAND_MAX_CALLS)]
+    max_calls: usize,
+
+    /// The bytes that all arrays may take together
+    #[arg(long, value_name = "BYTES", default_value_t = COMMAND_MAX_MEMORY)]
+    max_memory: usize,
 }
 
 fn engine_parser() -> impl TypedValueParser<Value = Engine> {
@@ -103,6 +111,30 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
     }
 }
 
+/// Fills a register for each argument of `--set`.
+///
+/// # Errors
+///
+/// An argument is not a valid `NAME=VALUE`, or the program has no such register.
+pub fn apply_settings(machine: &mut Machine, settings: &[String]) -> Result<(), Failure> {
+    for setting in settings {
+        let (name, value) = parse_setting(setting)
+            .map_err(|error| error.with_help(machine.program().registers_text()))?;
+        machine.set(name, value).map_err(|error| Failure::new("usage", error))?;
+    }
+    Ok(())
+}
+
+impl Limits {
+    /// Gives `machine` these limits.
+    pub fn apply(&self, machine: &mut Machine) {
+        machine.set_fuel(self.fuel);
+        machine.set_max_stack(self.max_stack);
+        machine.set_max_calls(self.max_calls);
+        machine.set_max_memory(self.max_memory);
+    }
+}
+
 impl RunOptions {
     /// A machine with these limits.
     pub fn limited_machine(&self, program: &Program) -> Machine {
@@ -116,10 +148,7 @@ impl RunOptions {
             ..Tuning::default()
         };
         let mut machine = Machine::with_tuning(program, engine, tuning);
-        machine.set_fuel(self.fuel);
-        machine.set_max_stack(self.max_stack);
-        machine.set_max_calls(self.max_calls);
-        machine.set_max_memory(self.max_memory);
+        self.limits.apply(&mut machine);
         machine
     }
 
@@ -134,11 +163,7 @@ impl RunOptions {
         engine: Engine,
     ) -> Result<Machine, Failure> {
         let mut machine = self.limited(program, engine);
-        for setting in &self.set {
-            let (name, value) = parse_setting(setting)
-                .map_err(|error| error.with_help(program.registers_text()))?;
-            machine.set(name, value).map_err(|error| Failure::new("usage", error))?;
-        }
+        apply_settings(&mut machine, &self.set)?;
         Ok(machine)
     }
 }

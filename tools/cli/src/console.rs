@@ -26,11 +26,16 @@ impl Console {
     /// Standard output, for a report. It removes colours where they are not wanted.
     pub fn stdout(&self) -> impl Write + use<> {
         let lines: Box<dyn Write> = Box::new(LineWriter::new(Stdout));
-        if self.is_coloured(io::stdout()) {
+        if self.is_stdout_coloured() {
             AutoStream::always_ansi(lines)
         } else {
             AutoStream::never(lines)
         }
+    }
+
+    /// Whether colours are wanted on standard output.
+    pub fn is_stdout_coloured(&self) -> bool {
+        self.is_coloured(io::stdout())
     }
 
     /// Writes one line.

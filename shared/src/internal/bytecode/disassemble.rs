@@ -46,7 +46,8 @@ impl Module {
         })
     }
 
-    fn label_text(&self, offset: usize) -> impl Display {
+    /// Displays the name of the jump target at `offset`. In a stripped file it is like `at_12`.
+    pub fn label_text(&self, offset: usize) -> impl Display {
         fmt::from_fn(move |out| match self.label(offset) {
             Some(name) => out.write_str(name),
             None => write!(out, "at_{offset}"),

@@ -1,0 +1,5 @@
+//! The `avm-debug` command. Its code is in `tools/debugger`.
+
+fn main() -> std::process::ExitCode {
+    avm_cli::launch(|arguments, console| avm_debugger::main(&arguments, console))
+}

@@ -1,0 +1,112 @@
+//! The text that is shown for a program, and which row belongs to which instruction.
+
+use avmrt::Program;
+use avmrt::internal::module_of;
+use shared::internal::bytecode::code;
+
+/// A source, or else a disassembly.
+pub struct Listing {
+    pub title: String,
+    /// Why this is a disassembly, if it is one.
+    pub remark: Option<String>,
+    pub rows: Vec<Row>,
+    /// One for each instruction, in order.
+    places: Vec<Place>,
+    is_stripped: bool,
+}
+
+pub struct Row {
+    /// The number in the margin: the source line, or the offset in a stripped file.
+    pub number: Option<u32>,
+    pub code: String,
+    pub comment: String,
+}
+
+struct Place {
+    offset: usize,
+    row: usize,
+}
+
+impl Listing {
+    /// `lines` has the code and the comment of each line that `program` was assembled from.
+    pub fn of_source(program: &Program, lines: Vec<(String, String)>) -> Self {
+        let module = module_of(program);
+        let row = |((code, comment), line)| Row { number: Some(line), code, comment };
+        let place = |(offset, _)| Some(Place { offset, row: module.line(offset)? as usize - 1 });
+        Self {
+            title: module.source_name().unwrap_or_default().into(),
+            remark: None,
+            rows: lines.into_iter().zip(1..).map(row).collect(),
+            places: code::instructions(module.code()).filter_map(place).collect(),
+            is_stripped: false,
+        }
+    }
+
+    /// The disassembly of `program`, which came from the file called `name`.
+    pub fn of_bytecode(program: &Program, name: &str) -> Self {
+        let module = module_of(program);
+        let row = |number, code| Row { number, code, comment: String::new() };
+        let label = |offset| {
+            module
+                .target_index(offset)
+                .map(|_| row(None, format!("{}:", module.label_text(offset))))
+        };
+        let (mut rows, mut places) = (Vec::new(), Vec::new());
+        for (offset, instruction) in code::instructions(module.code()) {
+            rows.extend(label(offset));
+            places.push(Place { offset, row: rows.len() });
+            let number = module.line(offset).unwrap_or(offset as u32);
+            rows.push(row(Some(number), format!("    {}", module.instruction_text(instruction))));
+        }
+        rows.extend(label(module.code().len()));
+        let remark = match module.source_name() {
+            Some(source) => {
+                format!("`{source}` is missing or has changed, so this is the bytecode.")
+            }
+            None => "The file is stripped, so this is the bytecode, with its offsets.".into(),
+        };
+        Self {
+            title: format!("Disassembly of {name}"),
+            remark: Some(remark),
+            rows,
+            places,
+            is_stripped: module.source_name().is_none(),
+        }
+    }
+
+    /// What the numbers in the margin are.
+    pub fn unit(&self) -> &'static str {
+        if self.is_stripped { "offset" } else { "line" }
+    }
+
+    /// The row of the instruction at `offset`. The end of the code counts as the last instruction.
+    pub fn row_of(&self, offset: usize) -> usize {
+        let begun = self.places.partition_point(|place| place.offset <= offset);
+        self.places[..begun].last().map_or(0, |place| place.row)
+    }
+
+    /// The place of the instruction at `offset` in words, such as `line 12`.
+    pub fn describe(&self, offset: usize) -> String {
+        let number = self.rows.get(self.row_of(offset)).and_then(|row| row.number);
+        format!("{} {}", self.unit(), number.unwrap_or(1))
+    }
+
+    /// The instruction on this row, if there is one.
+    pub fn offset_on_row(&self, row: usize) -> Option<usize> {
+        self.offset_from_row(row).filter(|&offset| self.row_of(offset) == row)
+    }
+
+    /// The first instruction on this row or below it.
+    pub fn offset_from_row(&self, row: usize) -> Option<usize> {
+        self.first_offset(|place| place.row < row)
+    }
+
+    /// The first instruction whose number in the margin is this one or higher.
+    pub fn offset_from_number(&self, number: u32) -> Option<usize> {
+        self.first_offset(|place| self.rows[place.row].number < Some(number))
+    }
+
+    fn first_offset(&self, is_too_early: impl FnMut(&Place) -> bool) -> Option<usize> {
+        Some(self.places.get(self.places.partition_point(is_too_early))?.offset)
+    }
+}

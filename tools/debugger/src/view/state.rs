@@ -1,0 +1,154 @@
+//! The whole screen, and what the user has chosen on it: a pane, a cursor and the scrolling.
+
+use std::collections::BTreeSet;
+
+use avmrt::internal::MachineInternals;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Color;
+use ratatui::text::Line;
+use shared::internal::bytecode::code;
+use shared::internal::instruction::{ArgumentKind, Opcode};
+
+use super::layout::{self, Areas, MIN_SIZE};
+use super::pane::{Content, Kind, Pane};
+use super::{arrays, footer, output, source, style, text, values};
+use crate::keys::Direction;
+use crate::session::Session;
+
+/// The stack keeps so many rows, so that the panes do not move with every step.
+const STEADY_ROWS: usize = 3;
+
+pub struct View {
+    pub shows_help: bool,
+    /// The source, the panes at the side that this program needs, and the output.
+    panes: Vec<Pane>,
+    chosen: usize,
+    /// A row of the source.
+    cursor: usize,
+    /// The registers that the program uses.
+    registers: Vec<usize>,
+    is_coloured: bool,
+}
+
+impl View {
+    pub fn new(session: &Session, is_coloured: bool) -> Self {
+        let machine = session.run().machine();
+        let instructions = || code::instructions(machine.module().code()).map(|(_, each)| each);
+        let registers = instructions()
+            .filter(|each| each.opcode.info().argument == ArgumentKind::Register)
+            .map(|each| each.argument);
+        let registers = Vec::from_iter(BTreeSet::from_iter(registers));
+        let kinds = [
+            Some(Kind::Source),
+            Some(Kind::Stack),
+            (!registers.is_empty()).then_some(Kind::Registers),
+            (!machine.arrays().is_empty()).then_some(Kind::Arrays),
+            instructions().any(|each| each.opcode == Opcode::Call).then_some(Kind::Calls),
+            Some(Kind::Output),
+        ];
+        let (panes, cursor) = (kinds.into_iter().flatten().map(Pane::new), session.current_row());
+        Self {
+            shows_help: false,
+            panes: panes.collect(),
+            chosen: 0,
+            cursor,
+            registers,
+            is_coloured,
+        }
+    }
+
+    pub fn cursor(&self) -> usize {
+        self.cursor
+    }
+
+    pub fn put_cursor(&mut self, row: usize) {
+        self.cursor = row;
+    }
+
+    /// Brings the next instruction and the latest changes into sight.
+    pub fn follow(&mut self, session: &Session) {
+        self.cursor = session.current_row();
+        self.panes.iter_mut().for_each(|pane| pane.is_scrolled = false);
+    }
+
+    pub fn choose_pane(&mut self, step: isize) {
+        self.panes[self.chosen].is_scrolled = false;
+        self.chosen = (self.chosen as isize + step).rem_euclid(self.panes.len() as isize) as usize;
+    }
+
+    pub fn scroll(&mut self, direction: Direction, session: &Session) {
+        let pane = &mut self.panes[self.chosen];
+        if pane.kind == Kind::Source {
+            let last = session.listing.rows.len().saturating_sub(1);
+            self.cursor = pane.moved(self.cursor, direction).min(last);
+            pane.scroll_sideways(direction);
+        } else {
+            pane.scroll(direction);
+        }
+    }
+
+    pub fn draw(&mut self, session: &Session, buffer: &mut Buffer) {
+        let area = buffer.area;
+        let width = usize::from(area.width);
+        if area.width < MIN_SIZE.width || area.height < MIN_SIZE.height {
+            let (columns, rows) = (MIN_SIZE.width, MIN_SIZE.height);
+            let message =
+                format!("The window is too small: it needs {columns} by {rows}. q quits.");
+            draw_lines(text::wrap(&message, width).into_iter().map(Line::raw), area, buffer);
+        } else if self.shows_help {
+            draw_lines(footer::help(), area, buffer);
+        } else {
+            let footer = [footer::trap(session, width), footer::status(session, width)];
+            let footer = [footer.concat(), footer::keys(width)].concat();
+            let panes = Rect { height: area.height.saturating_sub(footer.len() as u16), ..area };
+            self.draw_panes(session, panes, buffer);
+            let rest = Rect { y: panes.bottom(), height: area.height - panes.height, ..area };
+            draw_lines(footer, rest, buffer);
+        }
+        if !self.is_coloured {
+            buffer.content.iter_mut().for_each(|cell| cell.fg = Color::Reset);
+        }
+    }
+
+    fn draw_panes(&mut self, session: &Session, area: Rect, buffer: &mut Buffer) {
+        let chosen = self.panes[self.chosen].kind;
+        let areas = Areas::of(area, chosen == Kind::Output);
+        let content = |pane: &Pane| match pane.kind {
+            Kind::Source => source::content(session, self.cursor, pane.left),
+            Kind::Stack => values::stack(session),
+            Kind::Registers => values::registers(session, &self.registers),
+            Kind::Arrays => arrays::content(session, areas.side.width.into(), chosen == pane.kind),
+            Kind::Calls => values::calls(session),
+            Kind::Output => output::content(session, areas.output.width.into()),
+        };
+        let contents: Vec<Content<'_>> = self.panes.iter().map(content).collect();
+
+        let side = 1..self.panes.len() - 1;
+        let wanted = side.clone().map(|index| match self.panes[index].kind {
+            Kind::Stack => contents[index].length.max(STEADY_ROWS),
+            _ => contents[index].length,
+        });
+        let chosen_at_side = side.clone().position(|index| index == self.chosen);
+        let side = layout::stack_up(areas.side, &Vec::from_iter(wanted), chosen_at_side);
+
+        for y in areas.divider.top()..areas.divider.bottom() {
+            let sign = match side.iter().any(|pane| pane.y == y) {
+                true if y == area.y => "┬",
+                true => "├",
+                false => "│",
+            };
+            buffer.set_string(areas.divider.x, y, sign, style::FAINT);
+        }
+        let places = [areas.source].into_iter().chain(side).chain([areas.output]);
+        for ((pane, content), place) in self.panes.iter_mut().zip(contents).zip(places) {
+            pane.draw(content, pane.kind == chosen, place, buffer);
+        }
+    }
+}
+
+fn draw_lines<'a>(lines: impl IntoIterator<Item = Line<'a>>, area: Rect, buffer: &mut Buffer) {
+    for (y, line) in (area.top()..area.bottom()).zip(lines) {
+        buffer.set_line(area.x, y, &line, area.width);
+    }
+}

@@ -1,0 +1,80 @@
+//! The panes of the stack, the registers and the calls.
+
+use avmrt::internal::MachineInternals;
+use ratatui::text::{Line, Span};
+use shared::Operand;
+use shared::internal::bytecode::code::{self, LONG_WORDS};
+
+use super::pane::Content;
+use super::style;
+use super::text::{grouped, number};
+use crate::session::Session;
+
+/// Longer names are not lined up.
+const MAX_NAME_WIDTH: usize = 12;
+
+/// The values, the top one first.
+pub fn stack(session: &Session) -> Content<'_> {
+    let (values, baseline) = (session.run().machine().stack(), session.timeline().baseline());
+    let title = title("Stack", values.len(), baseline.map(|old| old.stack.depth));
+    Content::new(title, values.len(), move |row| {
+        let index = values.len() - 1 - row;
+        let is_changed = baseline.is_some_and(|old| old.stack.is_changed(index, values[index]));
+        Line::from_iter([style::margin(is_changed), typed(values[index], is_changed)])
+    })
+}
+
+/// The registers with these numbers.
+pub fn registers<'a>(session: &'a Session, numbers: &'a [usize]) -> Content<'a> {
+    let (run, baseline) = (session.run(), session.timeline().baseline());
+    let is_changed =
+        move |&register: &usize| baseline.is_some_and(|old| old.is_register_changed(run, register));
+    let name = |register| run.machine().module().register_text(register).to_string();
+    let widths = numbers.iter().map(|&register| name(register).len());
+    let width = widths.max().unwrap_or(0).min(MAX_NAME_WIDTH);
+    let row = move |row: usize| {
+        let register = numbers[row];
+        let is_changed = is_changed(&register);
+        let value = run.machine().registers()[register].map(|value| typed(value, is_changed));
+        Line::from_iter([
+            style::margin(is_changed),
+            Span::styled(format!("{:width$} ", name(register)), style::NAME),
+            value.unwrap_or(Span::styled("empty", style::FAINT)),
+        ])
+    };
+    let anchor = numbers.iter().position(is_changed).unwrap_or(0);
+    Content::new("Registers".into(), numbers.len(), row).anchored(anchor)
+}
+
+/// The calls that have not returned, the latest first.
+pub fn calls(session: &Session) -> Content<'_> {
+    let (machine, baseline) = (session.run().machine(), session.timeline().baseline());
+    let (module, offsets) = (machine.module(), machine.return_offsets());
+    let title = title("Calls", offsets.len(), baseline.map(|old| old.return_offsets.depth));
+    Content::new(title, offsets.len(), move |row| {
+        let index = offsets.len() - 1 - row;
+        let is_changed =
+            baseline.is_some_and(|old| old.return_offsets.is_changed(index, offsets[index]));
+        let caller = offsets[index] as usize - LONG_WORDS;
+        let target = code::decode(module.code(), caller).map_or(0, |call| call.argument);
+        Line::from_iter([
+            style::margin(is_changed),
+            Span::styled(module.label_text(target).to_string(), style::of_value(is_changed)),
+            Span::styled(format!(" from {}", session.listing.describe(caller)), style::FAINT),
+        ])
+    })
+}
+
+fn typed(value: Operand, is_changed: bool) -> Span<'static> {
+    let text = format!("{:6} {}", value.ty().to_string(), number(value));
+    Span::styled(text, style::of_value(is_changed))
+}
+
+/// A name, a depth, and how that changed: `Stack: 3 (-1)`.
+fn title(name: &str, depth: usize, old_depth: Option<usize>) -> String {
+    let change = old_depth.filter(|&old| old != depth).map(|old| {
+        format!(" ({}{})", if old < depth { '+' } else { '-' }, grouped(depth.abs_diff(old) as u64))
+    });
+    let depth = if depth == 0 { "empty".into() } else { grouped(depth as u64) };
+    format!("{name}: {depth}{}", change.unwrap_or_default())
+}
