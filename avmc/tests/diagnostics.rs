@@ -46,6 +46,17 @@ fn each_fault_is_marked_and_has_its_fix() {
         ("a: b: pop", "syntax", "b:", "only one label"),
         ("again: jmp agian", "unknown-label", "agian", "did you mean `again`?"),
         ("jmp nowhere", "unknown-label", "nowhere", "define it with `nowhere:`"),
+        ("push int8('A')", "bad-number", "'A'", "write `int8(65)`"),
+        ("push int8(';')", "bad-parentheses", "int8('", "write `int8(59)`"),
+        ("push int8(0x100)", "overflow", "0x100", "it fits in `int16`"),
+        ("push int8(-0x1)", "bad-number", "-0x1", "with no sign"),
+        ("return", "unknown-instruction", "return", "did you mean `ret`?"),
+        ("cast int", "unknown-type", "int", "did you mean `int32`?"),
+        ("get 1", "bad-array", "1", "cannot name an array"),
+        ("text Hi", "bad-text", "Hi", r#"write `"Hi"`"#),
+        ("text “Hi”", "bad-text", "“Hi”", "(U+201C) is a curly quote"),
+        ("text \"Hi", "bad-text", "\"Hi", "no closing quote"),
+        (r#"text "\q""#, "bad-text", r"\q", "is not an escape"),
     ] {
         let [found] = &diagnostics(format!("{line}\nexit"))[..] else {
             panic!("not one for {line}")
@@ -56,6 +67,41 @@ fn each_fault_is_marked_and_has_its_fix() {
         let said = format!("{} {}", found.message(), found.help().unwrap_or_default());
         assert!(said.contains(words), "{line}: {said}");
     }
+}
+
+#[test]
+fn a_pasted_character_is_named_with_the_ascii_that_was_meant() {
+    for (line, cause, fix) in [
+        ("\u{430}dd", "U+0430 only looks like `a`", "add"),
+        ("load c\u{43e}unt", "U+043E only looks like `o`", "load count"),
+        ("push int8\u{ff08}1\u{ff09}", "U+FF08 only looks like `(`", "push int8(1)"),
+        ("push int8(\u{ff11})", "U+FF11 only looks like `1`", "push int8(1)"),
+        ("push \u{fb02}oat(1)", "U+FB02 only looks like `fl`", "push float(1)"),
+        ("du\u{ad}mp", "U+00AD is an invisible character", "dump"),
+        ("pu\u{200b}sh int8(1)", "U+200B is an invisible character", "push int8(1)"),
+        ("push in\u{200d}t8(1)", "U+200D is an invisible character", "push int8(1)"),
+        ("push int8(1\u{2060}2)", "U+2060 is an invisible character", "push int8(12)"),
+        ("load co\u{200b}unt", "U+200B is an invisible character", "load count"),
+        ("ag\u{200b}ain:", "U+200B is an invisible character", "again:"),
+    ] {
+        let found = &diagnostics(format!("{line}\nexit"))[0];
+        assert!(found.message().ends_with(cause), "{line}: {}", found.message());
+        assert_eq!(found.help(), Some(&*format!("write `{fix}`")));
+    }
+}
+
+#[test]
+fn an_invisible_mark_between_tokens_is_a_blank() {
+    let pasted = avmc::assemble("push\u{200e}int8(\u{2013}1)\u{200b}\n\u{2066}exit\u{2069}");
+    assert_eq!(pasted.unwrap(), avmc::assemble("push int8(-1)\nexit").unwrap());
+    let found = &diagnostics("push\u{200e}int8(300)\nexit".into())[0];
+    assert!(found.code() == "overflow" && !found.message().contains("U+"), "{found:?}");
+}
+
+#[test]
+fn pushing_a_register_suggests_load() {
+    let found = &diagnostics("store x\npush x\nexit".into())[0];
+    assert!(found.help().is_some_and(|help| help.ends_with("write `load x`")), "{found:?}");
 }
 
 fn summary(source: &str, assembler: Assembler) -> (Vec<(u32, &'static str)>, usize) {
@@ -95,6 +141,12 @@ fn the_warning_of_no_exit_is_in_line_order_and_only_where_it_is_true() {
 fn a_thousand_are_kept_by_default() {
     let (kept, omitted) = summary(&"exit 1\n".repeat(1234), Assembler::new());
     assert_eq!((kept.len(), omitted), (1000, 234));
+}
+
+#[test]
+fn the_257th_array_is_refused() {
+    let source: String = (0..=256).map(|index| format!("len a{index}\n")).collect();
+    assert_eq!(summary(&(source + "len A0\nexit"), Assembler::new()).0, [(257, "bad-array")]);
 }
 
 #[test]

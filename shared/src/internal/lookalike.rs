@@ -29,6 +29,12 @@ impl OddCharacter {
         text.chars().find(|&each| is_odd(each)).map(Self)
     }
 
+    /// The first invisible blank with no visible one beside it, which makes one word into two.
+    pub fn first_inside_word(text: &str) -> Option<Self> {
+        let words = text.split(char::is_whitespace).map(|word| word.trim_matches(is_blank));
+        words.flat_map(str::chars).find(|&each| is_invisible_blank(each)).map(Self)
+    }
+
     /// Whether a reader could overlook it, or take it for ASCII.
     pub fn is_deceptive(self) -> bool {
         ascii_for(self.0).is_some()
@@ -54,9 +60,12 @@ pub fn code_point(character: char) -> String {
 
 /// What `text` looks like in ASCII, if each of its characters looks like some.
 pub fn to_ascii(text: &str) -> Option<String> {
-    let is_invisible_blank = |each: char| is_blank(each) && !each.is_whitespace();
     let pieces = text.chars().filter(|&each| !is_invisible_blank(each));
     pieces.map(|each| if is_blank(each) { Some(" ".into()) } else { ascii_for(each) }).collect()
+}
+
+fn is_invisible_blank(character: char) -> bool {
+    is_blank(character) && !character.is_whitespace()
 }
 
 fn is_odd(character: char) -> bool {
@@ -65,7 +74,7 @@ fn is_odd(character: char) -> bool {
 
 /// The ASCII that a character looks like. It is empty for an invisible one.
 fn ascii_for(character: char) -> Option<String> {
-    if is_invisible(character) {
+    if is_invisible(character) || is_invisible_blank(character) {
         return Some(String::new());
     }
     if MINUS_SIGNS.contains(&character) {
