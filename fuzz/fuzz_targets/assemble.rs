@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|source: &[u8]| {
     let _ = Assembler::new().strict(true).assemble(source);
     let stripping = Assembler::new().strip(true);
     let Ok(checked) = Assembler::new().check(true).assemble(source) else { return };
-    // The checks bypass the memo of lines, so this compares the two ways through the assembler.
+    // The checks bypass the fast path for plain lines, so this compares it with the general one.
     assert_eq!(avmc::assemble(source).unwrap(), checked.bytecode);
 
     let text = Program::load(checked.bytecode).unwrap().disassembly().to_string();

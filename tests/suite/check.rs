@@ -1,4 +1,4 @@
-//! `avmc --check`: what it finds, and that it never cries wolf.
+//! `avmc --check`: what it finds, and that it gives no false warning.
 
 use avmc::Assembler;
 
@@ -32,6 +32,15 @@ fn finds_what_is_bound_to_fail() {
         ("push int16(1)|load a|dup|jeq on|pop|push float(1)|on: print|exit", &[(7, "not-int8")]),
         ("top: load a|dup|jeq top|pop|exit", &[(4, "empty-stack")]),
         ("top: push float(1)|load a|dup|jeq top|print|exit", &[(5, "not-int8")]),
+        // Into a call, and back out of it.
+        ("call f|exit|f: pop|ret", &[(3, "empty-stack")]),
+        ("call f|print|exit|f: push double(1)|ret", &[(2, "not-int8")]),
+        ("call f|pop|exit|f: exit", &[(2, "unreachable")]),
+        ("load a|dup|jeq on|ret|on: exit", &[(4, "no-caller")]),
+        ("load a|sqrt|not|exit", &[(3, "not-integer")]),
+        ("load a|cast int16|print|exit", &[(3, "not-int8")]),
+        ("load n|store count|load cuont|exit", &[(3, "empty-register")]),
+        ("load n|dup|alloc items|len itmes|exit", &[(4, "no-array")]),
     ] {
         assert_eq!(warnings(&source.replace('|', "\n")), expected, "{source}");
     }
@@ -45,6 +54,10 @@ fn is_silent_where_some_run_succeeds() {
         "push int8(0)|top: push int8(1)|add|dup|push int8(5)|jlt top|print|exit",
         "jmp fill|use: add|exit|fill: push int8(1)|dup|jmp use",
         "push int8(1)|push int8(0)|load a|dup|jeq on|swap|on: div|exit",
+        // One function with callers of other types and depths, a recursion, and inputs.
+        "push float(1)|call f|push int8(1)|call f|print|add|exit|f: dup|pop|ret",
+        "load n|call f|pop|exit|f: dup|load z|jeq on|call f|on: ret",
+        "load a|store b|load c|len items|exit",
     ] {
         assert_eq!(warnings(&source.replace('|', "\n")), [], "{source}");
     }
@@ -59,7 +72,8 @@ fn no_instruction_with_a_warning_ever_succeeds() {
         for (line, code) in warnings(&source) {
             let has_run = reference.history.contains(&line);
             match code {
-                "unused-label" => {}
+                // The last two are guesses from a similar name.
+                "unused-label" | "empty-register" | "no-array" => {}
                 "no-exit" => assert!(!has_run || trap.is_some(), "line {line} of\n{source}"),
                 _ => assert!(!has_run, "{code} on line {line} of\n{source}"),
             }

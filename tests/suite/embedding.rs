@@ -3,7 +3,7 @@
 use std::io;
 use std::thread;
 
-use avmrt::{Machine, Operand, Program, RunError, Trap, TrapKind};
+use avmrt::{ArrayError, Engine, Machine, Operand, Program, RunError, Trap, TrapKind};
 
 use crate::support::{program, run, stripped};
 
@@ -139,4 +139,91 @@ fn a_write_error_is_passed_on_even_from_a_hot_loop() {
 fn an_unknown_register_lists_the_known_ones() {
     let error = Machine::new(&program("load a\nstore B")).set("c", 1).unwrap_err();
     assert_eq!(error.to_string(), "there is no register `c`; the program's registers are: a, b");
+}
+
+#[test]
+fn a_host_fills_an_array_and_reads_it_afterwards() {
+    let source = "push int8(1)\npush int8(0)\nget Items\nlen items\nmul\nput items\nexit";
+    let mut machine = Machine::new(&program(source));
+    machine.set_array("ITEMS", &[1.5_f32, 0.0, 7.0]).unwrap();
+    machine.run(&mut io::sink()).unwrap();
+    assert_eq!(machine.array("items"), Some(&[1.5_f32, 4.5, 7.0][..]));
+    assert_eq!((machine.array::<f64>("items"), machine.array::<f32>("other")), (None, None));
+
+    assert_eq!(machine.set_array("other", &[1]), Err(ArrayError::UnknownName("other".into())));
+    assert_eq!(machine.set_array("items", &[0.0, f64::NAN]), Err(ArrayError::NotFinite(1)));
+    machine.set_max_memory(12);
+    assert_eq!(machine.set_array("items", &[0_i16; 7]), Err(ArrayError::MemoryLimit));
+    assert_eq!(machine.array::<f32>("items").map(<[_]>::len), Some(3));
+    machine.set_array("items", &[0_i16; 6]).unwrap();
+
+    machine.reset();
+    assert_eq!(machine.array::<i16>("items"), None);
+    assert_eq!(trap(&mut machine).kind(), TrapKind::NoArray);
+}
+
+#[test]
+fn the_library_starts_with_little_room_for_arrays_and_calls() {
+    let mut machine = Machine::new(&program("load n\npush int8(0)\nalloc a\nagain: call again"));
+    machine.set("n", (1 << 20) + 1).unwrap();
+    assert_eq!(trap(&mut machine).kind(), TrapKind::MemoryLimit);
+    machine.reset();
+    machine.set("n", 1 << 20).unwrap();
+    let found = trap(&mut machine);
+    assert_eq!((found.kind(), found.call_depth()), (TrapKind::CallLimit, 65_536));
+    machine.set_max_calls(70_000);
+    assert_eq!(trap(&mut machine).call_depth(), 70_000);
+}
+
+#[test]
+fn a_run_pauses_inside_calls_in_every_engine() {
+    let program = program(include_str!("../../benches/programs/fib.avm"));
+    for &engine in Engine::ALL {
+        let mut machine = Machine::with_engine(&program, engine);
+        machine.set("n", 27).unwrap();
+        machine.set_fuel(0);
+        let mut stops = 0;
+        while run(&mut machine, &mut Vec::new()).is_some_and(|(code, _)| code == "out-of-fuel") {
+            machine.add_fuel(1000);
+            stops += 1;
+        }
+        // It makes 2 * fib(28) - 1 = 635,621 calls.
+        assert_eq!((stops, machine.fuel(), machine.stack()), (636, 379, &[196_418.into()][..]));
+    }
+}
+
+#[test]
+fn reset_forgets_the_calls() {
+    let mut machine = Machine::new(&program("load n\ndup\njeq on\non: call f\nf: pop"));
+    for _ in 0..2 {
+        machine.set("n", 1).unwrap();
+        assert_eq!(trap(&mut machine).call_depth(), 1);
+        machine.reset();
+    }
+}
+
+#[test]
+fn a_trap_lists_its_callers_with_repeats_collapsed() {
+    let mut machine = Machine::new(&program("push int8(0)\ncall f\nf: push int8(1)\nadd\ncall f"));
+    let callers = trap(&mut machine).callers().to_vec();
+    let lines: Vec<_> = callers.iter().map(|caller| (caller.line, caller.count)).collect();
+    assert_eq!(lines, [(Some(5), 127), (Some(2), 1)]);
+
+    let mut machine = Machine::new(&program("a: call b\nb: call a"));
+    let found = trap(&mut machine);
+    assert_eq!((found.callers().len(), found.call_depth()), (20, 65_536));
+}
+
+#[test]
+fn arrays_take_the_bytes_that_the_limit_counts() {
+    for (ty, bytes) in [("int8", 1), ("int16", 2), ("int32", 4), ("float", 4), ("double", 8)] {
+        let mut machine = Machine::new(&program(format!("load n\npush {ty}(1)\nalloc a\nexit")));
+        let mut allocated = |n: i32| {
+            machine.reset();
+            machine.set("n", n).unwrap();
+            allocation_counter::measure(|| machine.run(&mut io::sink()).unwrap()).bytes_total
+        };
+        allocated(0);
+        assert_eq!(allocated(1000), 1000 * bytes, "{ty}");
+    }
 }

@@ -11,6 +11,43 @@ const V1: &[u8] = include_bytes!("../fixtures/v1/everything.avmb");
 const V1_STRIPPED: &[u8] = include_bytes!("../fixtures/v1/everything-stripped.avmb");
 const V1_LONG_PUSH: &[u8] = include_bytes!("../fixtures/v1/long-push.avmb");
 const V1_SOURCE: &str = include_str!("../fixtures/v1/everything.avm");
+const V2: &[u8] = include_bytes!("../fixtures/v2/everything.avmb");
+const V2_STRIPPED: &[u8] = include_bytes!("../fixtures/v2/everything-stripped.avmb");
+const V2_SOURCE: &str = include_str!("../fixtures/v2/everything.avm");
+
+#[test]
+fn version_2_files_run_as_they_are() {
+    for (file, line) in [(V2, 26), (V2_STRIPPED, 0)] {
+        let mut machine = Machine::new(&Program::load(file).unwrap());
+        machine.set("input", 3).unwrap();
+        let mut output = Vec::new();
+        assert_eq!(run(&mut machine, &mut output), Some(("out-of-bounds", line)));
+        assert_eq!(String::from_utf8(output).unwrap(), "sum;\t€\n144 0.5\n144\n0.5\n2\n");
+    }
+}
+
+#[test]
+fn the_fixture_has_every_opcode_of_version_2_and_the_assembler_still_writes_it() {
+    let words: Vec<_> = V2_SOURCE.split_whitespace().collect();
+    let of_version_2 = Opcode::ALL.iter().map(|opcode| opcode.info()).filter(|it| it.since == 2);
+    assert_eq!(of_version_2.filter(|it| words.contains(&it.mnemonic)).count(), 23);
+    let assembly = Assembler::new().name("everything.avm").assemble(V2_SOURCE.as_bytes()).unwrap();
+    assert_eq!(assembly.bytecode, V2);
+    assert_eq!(stripped(V2_SOURCE), V2_STRIPPED);
+    assert_eq!(stripped(Program::load(V2).unwrap().disassembly().to_string()), V2_STRIPPED);
+}
+
+#[test]
+fn a_file_has_the_lowest_version_that_can_run_it() {
+    for &opcode in Opcode::ALL {
+        let mut file =
+            stripped(format!("again: square: {}", opcode.example()).replacen(' ', "\n", 1));
+        assert_eq!(file[4..6], opcode.info().since.to_le_bytes(), "{opcode}");
+        file[4] = 1;
+        assert_eq!(Program::load(reseal(file)).is_ok(), opcode.info().since == 1, "{opcode}");
+    }
+    assert_eq!(stripped("#!/usr/bin/env avm\npush int8(0xFF)")[4], 1);
+}
 
 #[test]
 fn version_1_files_run_as_they_are() {
@@ -104,12 +141,12 @@ fn each_rule_of_the_format_is_enforced() {
     let debug = |rest: &[u8]| file(&[], &[0, 0x30, 0, 0, 0, 0], "", &[&[1, 0], rest].concat());
     let pops = [0, 2].repeat(100);
 
-    for sound in [
+    for valid in [
         code(&[0, 0x80, 16, 0x20, 0, 1, 0, 0, 0, 0, 0, 0x30, 8, 0, 0, 0]),
         registers(&names(240)),
         debug(&[1, 4, 1, 1, b'a']),
     ] {
-        Program::load(sound).unwrap();
+        Program::load(valid).unwrap();
     }
     for (faulty, reason) in [
         (code(&[0, 0x7f]), "unknown opcode 0x7f"),
@@ -149,6 +186,43 @@ fn each_rule_of_the_format_is_enforced() {
             matches!(&error, LoadError::Malformed { .. }) && error.to_string().contains(reason),
             "{reason}: {error}"
         );
+    }
+}
+
+#[test]
+fn each_rule_of_version_2_is_enforced() {
+    let file = |code: &[u8], arrays: &str, texts: &[u8]| {
+        let sections =
+            [arrays.as_bytes(), texts].map(|bytes| [&[bytes.len() as u8], bytes].concat());
+        let mut file = file(&[], code, "", &[&sections.concat()[..], &[0]].concat());
+        file[4] = 2;
+        Program::load(reseal(file))
+    };
+    let code = |code: &[u8]| file(code, "a", &[1, 0, 0, 0, b'!']);
+    code(&[0, 0x63, 4, 0x40, 0, 0x71, 0, 0, 0, 0, 0, 0x38, 1, 0, 0, 0]).unwrap();
+    for (loaded, reason) in [
+        (code(&[1, 0x63]), "uses array 1"),
+        (code(&[5, 0x40]), "uses type 5"),
+        (code(&[0, 0x71, 1, 0, 0, 0]), "uses text 1"),
+        (code(&[1, 0x71, 0, 0, 0, 0]), "reserved byte"),
+        (code(&[0, 0x38, 1, 0, 0, 0]), "in the middle"),
+        (code(&[0, 0x38, 4, 0, 0, 0]), "past the end"),
+        (file(&[], "a a", &[]), "appears twice"),
+        (file(&[], "", &[2, 0, 0, 0, b'!']), "text 0 is cut short"),
+        (file(&[], "", &[0, 0, 0, 0, 0]), "text 1 is cut short"),
+    ] {
+        let error = loaded.unwrap_err().to_string();
+        assert!(error.contains(reason), "{reason}: {error}");
+    }
+    let in_version_1 = Program::load(self::file(&[], &[0, 0x14], "", &[0])).unwrap_err();
+    assert!(in_version_1.to_string().contains("unknown opcode 0x14"), "{in_version_1}");
+}
+
+#[test]
+fn a_count_may_have_any_of_its_forms() {
+    for count in [&[2][..], &[251, 2, 0], &[252, 2, 0, 0, 0], &[253, 2, 0, 0, 0, 0, 0, 0, 0]] {
+        let file = reseal([b"AVMB\x01\0....\0", count, b"\0\x0b\0\0...."].concat());
+        assert_eq!(run(&mut Machine::new(&Program::load(file).unwrap()), &mut Vec::new()), None);
     }
 }
 

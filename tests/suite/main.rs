@@ -15,9 +15,14 @@ mod check;
 mod docs;
 mod embedding;
 mod encodings;
+mod fast_path;
 mod format;
 mod fused;
+mod hints;
 mod inspect;
+#[cfg(target_os = "linux")]
+mod memory;
+mod native;
 mod repl;
 mod robustness;
 mod samples;

@@ -76,3 +76,12 @@ fn bytes_that_are_not_utf8_spoil_at_most_their_line() {
 fn an_endless_line_is_refused() {
     Sandbox::with(&[]).shell("avm --repl </dev/zero").says(2, &["error[too-large]"]);
 }
+
+#[test]
+fn the_repl_keeps_arrays_and_prints_text() {
+    let lines =
+        "push int8(3)|push int8(7)|alloc a|len b|len a|get a|pop|push int8(2)|get A|text \"x;\"";
+    let (shown, said) = repl("", lines);
+    assert!(shown.ends_with("|[int32(3)]|[]|[int8(2)]|[int8(7)]|x;|[int8(7)]|"), "{shown}");
+    assert!(said.contains("error[no-array]") && said.contains("error[out-of-bounds]"), "{said}");
+}

@@ -81,3 +81,20 @@ fn each_sample_does_what_it_says() {
         sandbox.run(&format!("avmc --check --deny-warnings {}", path.display())).prints("");
     }
 }
+
+#[test]
+fn the_benchmark_programs_give_their_published_answers() {
+    for (name, n, published) in [
+        ("nbody", 1000, &[-0.169_075_164, -0.169_087_605][..]),
+        ("spectral", 100, &[1.274_219_991]),
+        ("fannkuch", 7, &[228.0, 16.0]),
+        ("queens", 8, &[92.0]),
+        ("ackermann", 1, &[2045.0]),
+    ] {
+        let source = fs::read_to_string(format!("benches/programs/{name}.avm")).unwrap();
+        let finished = Sandbox::with(&[("p.avm", &source)]).run(&format!("avm p.avm --set n={n}"));
+        let round = |word: &str| (word.parse::<f64>().unwrap() * 1e9).round() / 1e9;
+        let printed: Vec<_> = finished.says(0, &[]).stdout.split_whitespace().map(round).collect();
+        assert_eq!(printed, published, "{name}");
+    }
+}

@@ -85,6 +85,7 @@ fn a_non_blocking_output_is_waited_for() {
         "avm --man",
         "avmrt p.avmb",
         "avmrt --disassemble p.avmb",
+        "avmc p.avm --emit tokens",
         "avmc p.avm -o -",
         "avmc p.avm -o /dev/stdout",
         "avmc bad.avm --message-format json",
@@ -114,4 +115,20 @@ fn the_repl_answers_each_piped_line_before_the_next_is_sent() {
             running.assert_reads(stack);
         }
     }
+}
+
+#[test]
+fn endless_faulty_lines_are_refused() {
+    Sandbox::with(&[]).shell("yes | avm").says(1, &["stopped reading at line 1000001"]);
+}
+
+#[test]
+fn a_file_on_standard_input_is_left_just_after_the_terminator() {
+    let input = format!("push int8(7)\ndump\nexit\n;;\r\nrest\n{}", "x".repeat(200_000));
+    let sandbox = Sandbox::with(&[("input", &input)]);
+    let rest = input.split_once(";;\r\n").unwrap().1;
+    sandbox.shell("{ avm; cat; } < input").prints(&format!("7\n{rest}"));
+    sandbox.shell("{ avmc - > p.avmb; cat; } < input").prints(rest);
+    sandbox.write("lines", "push int8(7)\n;;\nrest\n");
+    sandbox.shell("{ avm --repl; cat; } < lines").prints("[int8(7)]\nrest\n");
 }

@@ -1,0 +1,70 @@
+//! The assembler's fast path for plain lines, against its general lexer and parser.
+
+use avmc::Assembler;
+use fastrand::Rng;
+
+use crate::support::generate::TYPES;
+
+/// The checks of `--check` need the general path for every line.
+fn compare(source: &str, strict: bool) -> bool {
+    let [fast, general] = [false, true].map(|check| {
+        let assembler = Assembler::new().strict(strict).check(check).max_errors(0);
+        let assembled = assembler.assemble(source.as_bytes());
+        assembled.map(|assembly| assembly.bytecode).map_err(|error| error.to_string())
+    });
+    assert_eq!(fast, general, "{source}");
+    fast.is_ok()
+}
+
+/// The fast path reads ahead, so it takes a line only if enough text follows.
+fn padded(line: &str) -> String {
+    format!("{line}\nexit\n;{}\n", "-".repeat(64))
+}
+
+fn digits(rng: &mut Rng) -> String {
+    let count = rng.usize(..11);
+    let digit = |rng: &mut Rng| if rng.u8(..4) == 0 { '0' } else { rng.digit(10) };
+    (0..count).map(|_| digit(rng)).collect()
+}
+
+fn literal(rng: &mut Rng) -> String {
+    let ty = TYPES[rng.usize(..TYPES.len())];
+    let sign = ["", "", "", "-", "-", "+"][rng.usize(..6)];
+    let has_point = (rng.u8(..10) == 0) != matches!(ty, "float" | "double");
+    let fraction = if has_point { format!(".{}", digits(rng)) } else { String::new() };
+    format!("{ty}({sign}{}{fraction})", digits(rng))
+}
+
+#[test]
+fn literals_of_every_length_are_read_alike() {
+    let mut rng = Rng::with_seed(1);
+    let lines = (0..30_000).map(|_| padded(&format!("push {}", literal(&mut rng))));
+    let valid = lines.enumerate().filter(|(index, source)| compare(source, index % 3 == 0));
+    assert!(valid.count() > 10_000);
+}
+
+#[test]
+fn floats_near_a_tie_are_rounded_once() {
+    let mut rng = Rng::with_seed(2);
+    let near_tie = |_| {
+        let low = f32::from_bits(rng.u32(1_f32.to_bits()..9e7_f32.to_bits()));
+        let tie = (f64::from(low) + f64::from(low.next_up())) / 2.0;
+        format!("push float({:.8})\n", tie + f64::from(rng.i8(-1..=1)) * 1e-8)
+    };
+    assert!(compare(&padded(&(0..20_000).map(near_tie).collect::<String>()), false));
+}
+
+#[test]
+fn lines_with_one_changed_byte_are_read_alike() {
+    for line in ["push int8(-12)", "push double(3.25) ; x", "add", "  pop\t", "load total"] {
+        for at in 0..=line.len() {
+            for byte in (1..128).map(char::from).chain(['é', '\u{200b}']) {
+                for rest in [&line[at..], line.get(at + 1..).unwrap_or_default()] {
+                    let source = padded(&format!("store total\n{}{byte}{rest}", &line[..at]));
+                    compare(&source, false);
+                    compare(&source["store total".len()..], true);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The commands when the system refuses memory: a message and a status, never an abort.
+
+use crate::support::Sandbox;
+
+const COUNTING: &str =
+    "push int32(0)\nup: push int8(1)\nadd\ndup\npush int32(3000000)\njlt up\ndump\nexit";
+
+/// The least address space, in KiB, in which `command` starts and runs a trivial program.
+fn least_memory(sandbox: &Sandbox, command: &str) -> u32 {
+    sandbox.write("empty.avm", "exit");
+    let starts = |limit| {
+        let script = format!("ulimit -v {limit}; {command} empty.avm 2>&1; echo status $?");
+        sandbox.shell(&script).stdout.ends_with("status 0\n")
+    };
+    (4_000..400_000).step_by(1000).find(|&limit| starts(limit)).unwrap()
+}
+
+#[test]
+fn a_hot_loop_runs_in_whatever_tier_there_is_memory_for() {
+    let sandbox = Sandbox::with(&[("p.avm", COUNTING)]);
+    let least = least_memory(&sandbox, "avm");
+    for extra in [1000, 5000, 12_000, 20_000, 30_000, 45_000, 70_000, 110_000] {
+        sandbox.shell(&format!("ulimit -v {}; avm p.avm", least + extra)).prints("3000000\n");
+    }
+}
+
+#[test]
+fn the_stack_the_calls_and_an_array_trap() {
+    for (source, code) in [
+        ("up: push int8(1)\njmp up", "stack-limit"),
+        ("up: call up", "call-limit"),
+        ("push int32(100000000)\npush int32(7)\nalloc a", "memory-limit"),
+        ("push int32(100000000)\npush int32(0)\nalloc a", "memory-limit"),
+    ] {
+        let sandbox = Sandbox::with(&[("p.avm", source)]);
+        let limit = least_memory(&sandbox, "avm") + 30_000;
+        let script = format!("ulimit -v {limit}; avm p.avm --max-calls 1000000000");
+        sandbox.shell(&script).says(1, &[&format!("error[{code}]"), "out of memory"]);
+    }
+}
+
+#[test]
+fn a_large_source_is_refused() {
+    let constants: String = (0..1_000_000).map(|n| format!("push int32({n})\n")).collect();
+    let labels: String = (0..300_000).map(|n| format!("l{n}: jmp l{n}\n")).collect();
+    let sandbox = Sandbox::with(&[("constants.avm", &constants), ("labels.avm", &labels)]);
+    let least = least_memory(&sandbox, "avmc");
+    for arguments in ["constants.avm", "labels.avm", "--check labels.avm"] {
+        let attempt =
+            |extra| sandbox.shell(&format!("ulimit -v {}; avmc {arguments}", least + extra));
+        attempt(2000).says(2, &["error[io]", "out of memory"]);
+        for extra in [6000, 11_000, 17_000, 24_000, 32_000, 50_000] {
+            let finished = attempt(extra);
+            assert!(finished.status == 0 || finished.says(2, &["memory"]).stdout.is_empty());
+        }
+    }
+}
