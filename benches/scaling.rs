@@ -23,15 +23,16 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(line).collect::<String>() + "exit\n"
 }
 
-const CASES: [Case; 7] = [
+const CASES: [Case; 8] = [
     Case {
-        name: "instructions",
+        name: "`mixed`",
         command: &["avm"],
         status: 0,
         source: |size| workload::arithmetic(Type::ALL, size),
     },
+    Case { name: "`data`", command: &["avm"], status: 0, source: workload::data },
     Case {
-        name: "distinct constants",
+        name: "only distinct constants",
         command: &["avm"],
         status: 0,
         source: |size| lines(size, |n| format!("push double({n}.5)\n")),
@@ -75,7 +76,7 @@ const CASES: [Case; 7] = [
 
 fn main() -> BenchResult {
     let (binaries, folder) = (binaries()?, Path::new(env!("CARGO_TARGET_TMPDIR")));
-    let base = if is_dry_run() { 200 } else { 100_000 };
+    let base = if is_dry_run() { 200 } else { 1_000_000 };
     let mut table =
         String::from("| Input | Time | Growth | Peak memory | Growth |\n|---|--:|--:|--:|--:|\n");
     for case in CASES {
@@ -92,7 +93,7 @@ fn main() -> BenchResult {
             }
         };
         let (small, large) = (prepare(base)?, prepare(10 * base)?);
-        let times = race(&[&small, &large], 7)?;
+        let times = race([Some(&small), Some(&large)], 3)?.map(Option::unwrap_or_default);
         let memory = match (small.megabytes(), large.megabytes()) {
             (Some(small), Some(large)) => format!("{large:.0} MB | {:.1}", large / small),
             _ => "needs GNU `time` | -".into(),

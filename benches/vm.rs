@@ -11,11 +11,10 @@ use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine, Operand, Program, Type};
 use criterion::{Criterion, Throughput};
 
-use self::support::workload::{self, ONLY_INT32};
-use self::support::{BenchResult, LOOPS, is_dry_run, loop_file};
+use self::support::{BenchResult, LOOPS, PROGRAMS, awkward, is_dry_run, workload};
 
-const STRAIGHT: &[Engine] = &[Engine::Step, Engine::Typed];
-const LOOPING: &[Engine] = &[Engine::Dispatch, Engine::Typed];
+const STRAIGHT: &[Engine] = &[Engine::Step, Engine::Dispatch];
+const LOOPING: &[Engine] = &[Engine::Dispatch, Engine::Typed, Engine::Native];
 
 struct Bench(Criterion);
 
@@ -34,27 +33,20 @@ fn main() -> BenchResult {
 
     // Enough that the branch predictor cannot learn the program by heart.
     let size = if is_dry_run() { 1000 } else { 1_000_000 };
-    for (name, types) in [("int", ONLY_INT32), ("mixed", Type::ALL)] {
-        let source = workload::arithmetic(types, size);
+    for (name, source) in workload::straight_line(size) {
         bench.run("straight", name, source.as_bytes(), &[], STRAIGHT)?;
         bench.prepare(name, source.as_bytes())?;
     }
-    let distinct: String = (0..size).map(|number| format!("push int32({number})\n")).collect();
-    bench.prepare("distinct", distinct.as_bytes())?;
     bench.run("dump", "all-types", workload::dumps(1000).as_bytes(), &[], &[Engine::Typed])?;
 
-    for (name, n) in LOOPS {
-        let n = if name == "mandelbrot" { n / 10 } else { n / 100 };
-        bench.run(
-            "loops",
-            name,
-            &fs::read(loop_file(name, "avm"))?,
-            &[("n", n.into())],
-            LOOPING,
-        )?;
+    for collection in [LOOPS, PROGRAMS] {
+        for &(name, _, n) in collection.programs {
+            let source = fs::read(collection.file(name, "avm"))?;
+            bench.run(collection.folder, name, &source, &[("n", n.into())], LOOPING)?;
+        }
     }
-    for (name, source) in awkward_loops() {
-        bench.run("awkward", name, source.as_bytes(), &[], &[Engine::Dispatch, Engine::Typed])?;
+    for (name, source) in awkward::loops(1) {
+        bench.run("awkward", name, source.as_bytes(), &[], LOOPING)?;
     }
     for ty in Type::ALL {
         for mnemonic in ["add", "sub", "mul", "div", "mod"] {
@@ -73,35 +65,8 @@ fn main() -> BenchResult {
     Ok(())
 }
 
-/// Loops that lowering cannot win, to show how little it loses.
-fn awkward_loops() -> [(&'static str, String); 3] {
-    let repeat = |label: usize, turns: u32, body: &str| {
-        format!(
-            "push int32(0)\nstore i\nl{label}:\n{body}load i\npush int8(1)\nadd\ndup\nstore i\n\
-             push int32({turns})\njlt l{label}\n"
-        )
-    };
-    let work = |n| {
-        format!("load i\npush int32({n})\nadd\npush int8(3)\nmul\npush int8(7)\nmod\nstore x\n")
-    };
-    // Each bit of the counter picks the type of one register.
-    let flip = |bit: u32| {
-        format!(
-            "push int8(1)\nload i\npush int32({})\ndiv\npush int8(2)\nmod\npush int8(0)\njeq s{bit}\n\
-             push float(2)\nmul\ns{bit}: store r{bit}\n",
-            1 << bit
-        )
-    };
-    [
-        ("huge", repeat(0, 10, &(0..50_000).map(work).collect::<String>())),
-        ("many-small", (0..10_000).map(|label| repeat(label, 20, &work(label))).collect()),
-        ("changing-types", repeat(0, 20_000, &(0..15).map(flip).collect::<String>())),
-    ]
-    .map(|(name, source)| (name, source + "exit"))
-}
-
 impl Bench {
-    /// Measures running `source` on a new machine, so that lowering is paid for each time.
+    /// Measures running `source` on a new machine, so that lowering and compiling are paid for each time.
     fn run(
         &mut self,
         group: &str,
@@ -113,6 +78,7 @@ impl Bench {
         let program = Program::load(avmc::assemble(source)?)?;
         let run = |engine| -> BenchResult<Machine> {
             let mut machine = Machine::with_engine(&program, engine);
+            machine.set_max_memory(usize::MAX);
             inputs.iter().try_for_each(|&(name, value)| machine.set(name, value))?;
             machine.run(&mut io::sink())?;
             Ok(machine)
@@ -122,7 +88,7 @@ impl Bench {
             run(Engine::Dispatch)?.statistics().interpreted_instructions,
         ));
         for &engine in engines {
-            let id = format!("{name}/{engine:?}").to_lowercase();
+            let id = format!("{name}/{}", engine.name());
             group.bench_function(id, |timer| timer.iter(|| run(engine)));
         }
         Ok(())

@@ -2,53 +2,60 @@
 
 use std::fmt::{self, Write};
 
-const WIDTH: f64 = 640.0;
-const LABEL_WIDTH: f64 = 130.0;
-const LONGEST_BAR: f64 = 440.0;
-const ROW: f64 = 24.0;
+const PANEL_WIDTH: f64 = 450.0;
+const LABEL_WIDTH: f64 = 100.0;
+const LONGEST_BAR: f64 = 290.0;
+const ROW: f64 = 20.0;
+
+/// Bars on one scale, with a line at 1 for the peer.
+pub struct Panel {
+    pub title: String,
+    pub bars: Vec<Bar>,
+}
 
 pub struct Bar {
     pub name: &'static str,
     pub ratio: f64,
 }
 
-/// A panel under each title, each with its own scale and a line at 1 for the peer.
-pub fn svg(panels: &[(&str, Vec<Bar>)]) -> Result<String, fmt::Error> {
+/// The panels in rows of two, from the last to the first.
+pub fn svg(panels: &[Panel]) -> Result<String, fmt::Error> {
+    let panels: Vec<_> = panels.iter().filter(|panel| !panel.bars.is_empty()).collect();
     let (mut body, mut y) = (String::new(), 0.0);
-    for (title, bars) in panels.iter().filter(|(_, bars)| !bars.is_empty()) {
-        y += 1.25 * ROW;
-        writeln!(body, r#"<text x="16" y="{y}" font-weight="bold" font-size="15">{title}</text>"#)?;
-        y += 0.5 * ROW;
-        let (top, scale) = (y, LONGEST_BAR / bars.iter().map(|bar| bar.ratio).fold(1.0, f64::max));
-        for &Bar { name, ratio } in bars {
-            let (length, baseline, decimals) = (ratio * scale, y + 14.0, usize::from(ratio < 10.0));
-            let (left, right) = (LABEL_WIDTH - 8.0, LABEL_WIDTH + length + 6.0);
-            writeln!(body, r#"<text x="{left}" y="{baseline}" text-anchor="end">{name}</text>"#)?;
-            writeln!(
-                body,
-                r##"<rect x="{LABEL_WIDTH}" y="{y}" width="{length:.1}" height="18" fill="#3b7dd8"/>"##
-            )?;
-            writeln!(body, r#"<text x="{right:.1}" y="{baseline}">{ratio:.decimals$}×</text>"#)?;
-            y += ROW;
+    for row in panels.rchunks(2) {
+        for (panel, x) in row.iter().zip([0.0, PANEL_WIDTH]) {
+            writeln!(body, r#"<g transform="translate({x} {y})">"#)?;
+            draw(&mut body, panel)?;
+            writeln!(body, "</g>")?;
         }
-        let x = LABEL_WIDTH + scale;
-        writeln!(
-            body,
-            r##"<path d="M{x:.1} {} V{y}" stroke="#222" stroke-dasharray="3"/>"##,
-            top - 4.0
-        )?;
-        y += 0.5 * ROW;
-        writeln!(
-            body,
-            r#"<text x="{x:.1}" y="{y}" text-anchor="middle" font-size="11">1×</text>"#
-        )?;
+        y += ROW * (row.iter().map(|panel| panel.bars.len()).max().unwrap_or(0) + 3) as f64;
     }
-    let height = y + 0.5 * ROW;
+    let width = 2.0 * PANEL_WIDTH;
     // Its own background keeps it legible on a dark page.
     Ok(format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" font-size="13" fill="#222">
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{y}" viewBox="0 0 {width} {y}" font-family="sans-serif" font-size="13" fill="#222">
 <rect width="100%" height="100%" fill="white"/>
 {body}</svg>
 "##
     ))
+}
+
+fn draw(out: &mut String, Panel { title, bars }: &Panel) -> fmt::Result {
+    writeln!(out, r#"<text x="12" y="24" font-weight="bold">{title}</text>"#)?;
+    let scale = LONGEST_BAR / bars.iter().map(|bar| bar.ratio).fold(1.0, f64::max);
+    let (top, mut y) = (32.0, 36.0);
+    for &Bar { name, ratio } in bars {
+        let (length, baseline, decimals) = (ratio * scale, y + 12.0, usize::from(ratio < 10.0));
+        let (left, right) = (LABEL_WIDTH - 8.0, LABEL_WIDTH + length.max(scale) + 6.0);
+        writeln!(out, r#"<text x="{left}" y="{baseline}" text-anchor="end">{name}</text>"#)?;
+        writeln!(
+            out,
+            r##"<rect x="{LABEL_WIDTH}" y="{y}" width="{length:.1}" height="15" fill="#3b7dd8"/>"##
+        )?;
+        writeln!(out, r#"<text x="{right:.1}" y="{baseline}">{ratio:.decimals$}×</text>"#)?;
+        y += ROW;
+    }
+    let (x, below) = (LABEL_WIDTH + scale, y + 11.0);
+    writeln!(out, r##"<path d="M{x:.1} {top} V{y}" stroke="#222" stroke-dasharray="3"/>"##)?;
+    writeln!(out, r#"<text x="{x:.1}" y="{below}" text-anchor="middle" font-size="11">1×</text>"#)
 }

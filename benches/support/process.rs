@@ -58,6 +58,29 @@ impl Call {
         Ok(String::from_utf8(output.stdout)?)
     }
 
+    /// Fails unless it prints these numbers, in any notation, each within this share of its size.
+    pub fn check(&self, expected: &[f64], tolerance: f64) -> BenchResult {
+        let found = self.numbers()?;
+        let is_close = |(found, wanted): (&f64, &f64)| {
+            (found - wanted).abs() <= tolerance * wanted.abs().max(1.0)
+        };
+        if found.is_empty()
+            || found.len() != expected.len()
+            || !found.iter().zip(expected).all(is_close)
+        {
+            let [found, expected] = [&found, expected].map(|all| &all[..all.len().min(12)]);
+            return Err(format!("{:?} printed {found:?}, not {expected:?}", self.0).into());
+        }
+        Ok(())
+    }
+
+    /// The numbers that it prints.
+    pub fn numbers(&self) -> BenchResult<Vec<f64>> {
+        let text = self.text()?;
+        let number = |word: &str| word.parse().map_err(|_| format!("{:?} printed {word}", self.0));
+        Ok(text.split_whitespace().map(number).collect::<Result<_, _>>()?)
+    }
+
     fn milliseconds(&self) -> BenchResult<f64> {
         let start = Instant::now();
         self.command().stdout(Stdio::null()).stderr(Stdio::null()).status()?;
@@ -75,15 +98,18 @@ impl Call {
     }
 }
 
-/// The median time of each call in milliseconds. They take turns, so that a slow spell of the
-/// machine hits them alike.
-pub fn race(calls: &[&Call], rounds: usize) -> BenchResult<Vec<f64>> {
-    let mut times = vec![Vec::new(); calls.len()];
+/// The median time of each call that there is, in milliseconds. They take turns, so that a slow
+/// period of the machine affects them all.
+pub fn race<const N: usize>(
+    calls: [Option<&Call>; N],
+    rounds: usize,
+) -> BenchResult<[Option<f64>; N]> {
+    let mut times = [const { Vec::new() }; N];
     for _ in 0..if is_dry_run() { 1 } else { rounds } {
         for (call, times) in calls.iter().zip(&mut times) {
-            times.push(call.milliseconds()?);
+            times.extend(call.map(Call::milliseconds).transpose()?);
         }
     }
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
-    Ok(times.iter().map(|times| times[times.len() / 2]).collect())
+    Ok(times.map(|times| times.get(times.len() / 2).copied()))
 }

@@ -4,7 +4,38 @@
 use fastrand::Rng;
 use shared::Type;
 
-pub const ONLY_INT32: &[Type] = &[Type::Int32];
+/// Each name and source, with so many instructions.
+pub fn straight_line(instructions: usize) -> [(&'static str, String); 4] {
+    let int = arithmetic(&[Type::Int32], instructions);
+    let commented = int.lines().zip(1..).map(|(line, number)| format!("{line} ; step {number}\n"));
+    [
+        ("data", data(instructions)),
+        ("int-comments", commented.collect()),
+        ("mixed", arithmetic(Type::ALL, instructions)),
+        ("int", int),
+    ]
+}
+
+/// One running total over literals that nearly all differ, as a script writes it from measurements.
+pub fn data(instructions: usize) -> String {
+    let (mut rng, mut text) = (Rng::with_seed(1), String::from("push double(0.0)\n"));
+    // The product of all factors stays near 1, so the first term counts as much as the last.
+    let mut product = 1.0;
+    for _ in 0..(instructions - 3) / 2 {
+        let (fraction, sum) = (rng.f64(), if rng.bool() { "add" } else { "sub" });
+        text += &match rng.u8(..100) {
+            0..30 => {
+                let (factor, grows) = (1.0 + fraction, product < 1.0);
+                product = if grows { product * factor } else { product / factor };
+                format!("push double({factor:.7})\n{}\n", if grows { "mul" } else { "div" })
+            }
+            30..55 => format!("push int32({})\n{sum}\n", rng.u32(1..10_000_000)),
+            55..70 => format!("push float({:.3})\n{sum}\n", fraction * 9999.0),
+            _ => format!("push double({:.4})\n{sum}\n", fraction * 999_999.0),
+        };
+    }
+    text + "dump\nexit\n"
+}
 
 /// What is known of a value on the stack: enough to pick operations that cannot trap.
 #[derive(Clone, Copy)]
@@ -73,8 +104,8 @@ pub fn dumps(instructions: usize) -> String {
     text + "exit\n"
 }
 
-/// The same program for `dc`. Its results are the same only for integers.
-pub fn for_dc(source: &str) -> String {
+/// The same program for `dc`, which keeps so many decimals in a quotient.
+pub fn for_dc(source: &str, decimals: u8) -> String {
     let lines = source.lines().map(|line| match line {
         "add" => "+",
         "sub" => "-",
@@ -85,5 +116,5 @@ pub fn for_dc(source: &str) -> String {
         "dump" => "f",
         _ => line.split(['(', ')']).nth(1).unwrap_or_default(),
     });
-    lines.flat_map(|line| [line, "\n"]).collect()
+    lines.fold(format!("{decimals}k\n"), |script, line| script + line + "\n")
 }
