@@ -1,31 +1,12 @@
 //! `avm-test` against wrappers around `avm`: its flags, scripts and processes.
 
+mod extensions;
+mod wrapper;
+
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 
+use self::wrapper::{report, wrapper};
 use crate::support::Sandbox;
-
-/// A sandbox with `./vm`, a shell script in which `program` gives the source by either route.
-fn wrapper(body: &str) -> Sandbox {
-    let sandbox = Sandbox::with(&[]);
-    sandbox.write(
-        "body.sh",
-        format!(
-            "#!/bin/sh\nsource=$(cat \"$@\")\nprogram() {{ printf '%s\\n' \"$source\"; }}\n{body}\n"
-        ),
-    );
-    // A file that this process wrote may still be open in a child that another test is starting.
-    sandbox.shell("cp body.sh vm").prints("");
-    fs::set_permissions(sandbox.path("vm"), fs::Permissions::from_mode(0o755)).unwrap();
-    sandbox
-}
-
-fn report(sandbox: &Sandbox, flags: &str, status: i32) -> String {
-    let timeout = if flags.contains("--timeout") { "" } else { "--timeout 60" };
-    let finished = sandbox.run(&format!("avm-test --against ./vm {timeout} {flags}"));
-    assert_eq!(finished.status, status, "{}{}", finished.stdout, finished.stderr);
-    finished.stdout
-}
 
 macro_rules! styles {
     ($($name:ident: $body:expr;)*) => {$(
@@ -61,12 +42,6 @@ fn one_way_in_can_be_tested_alone() {
     let files_only = wrapper("[ $# = 1 ] && program | avm");
     assert!(report(&files_only, "--filter order", 1).contains("`--via file`"));
     report(&files_only, "--filter order --via file", 0);
-}
-
-#[test]
-fn passes_avm_itself_on_everything() {
-    let finished = Sandbox::with(&[]).run("avm-test --against avm --extensions --timeout 60");
-    assert!(finished.stdout.ends_with(" 0 failed, 0 notes\n"), "{}", finished.stdout);
 }
 
 #[test]
@@ -117,21 +92,15 @@ fn an_open_question_is_a_note() {
 }
 
 #[test]
-fn extensions_are_tried_only_on_request() {
-    let without_swap = wrapper("program | grep -v '^swap' | avm");
-    report(&without_swap, "--filter instructions/s", 0);
-    assert!(
-        report(&without_swap, "--filter instructions/s --extensions --all", 1)
-            .contains("FAIL instructions/swap")
-    );
-}
-
-#[test]
-fn a_script_beyond_the_assignment_needs_extensions() {
-    for program in ["again: exit", "push int8(0x10)\nexit", "#!/usr/bin/env avm\nexit", "DUP"] {
-        let sandbox = Sandbox::with(&[("s.avm", program)]);
-        sandbox.run("avm-test s.avm --against avm").says(2, &["`--extensions`"]);
+fn failures_without_a_known_cause_take_few_lines() {
+    // It is wrong only on programs that are longer than any probe.
+    let sandbox = wrapper("[ $(program | wc -l) -gt 11 ] && echo 5; program | avm");
+    for number in 1..=5 {
+        let pushes = "push int8(1)\npop\n".repeat(6);
+        sandbox.write(format!("k/{number}.avm"), format!("; rule: Rule {number}.\n{pushes}exit"));
     }
+    let text = report(&sandbox, "k --via file", 1);
+    assert!(text.ends_with("other rules fail in 2 cases.\n") && !text.contains("Rule 4"), "{text}");
 }
 
 #[test]

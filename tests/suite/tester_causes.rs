@@ -64,6 +64,7 @@ macro_rules! bugs {
 
 bugs! {
     names_no_standard_input: "no-stdin", "", "does not read a program from standard input";
+    names_a_changing_prompt: "length-in-prompt", "--filter pop", "On standard input";
     names_types_in_dump: "dumps-types", "", "more than bare numbers";
     names_a_heading_in_dump: "dumps-heading", "", "more than bare numbers";
     names_dump_order: "dumps-oldest-first", "--filter instructions/", "from the newest to the oldest";
@@ -75,6 +76,8 @@ bugs! {
     names_going_on: "goes-on", "--via file", "goes on after an error";
     names_silence: "silent", "--filter no-exit", "without an error message";
     names_uncaught_exceptions: "uncaught", "--filter input/", "exception that nothing catches";
+    names_a_missing_instruction: "no-mod", "--filter mod", "rejected, even with small integers";
+    names_a_result_at_the_bottom: "result-at-bottom", "--via file", "replace exactly the top two";
     names_reversed_operands: "reversed", "--via file", "operands are reversed";
     names_one_reversed_operation: "reversed-mod", "--filter order", "operands are reversed";
     names_the_left_type: "left-type", "--via file", "wrong type";
@@ -190,6 +193,32 @@ fn an_error_for_the_wrong_reason_does_not_pass() {
 #[test]
 fn a_banner_does_not_hide_a_basic_cause() {
     assert_only_cause("no-stdin,banner", "--filter pop", "standard input");
+}
+
+#[test]
+fn a_long_banner_does_not_hide_the_output() {
+    let text = report("long-banner,reversed", "--filter sub-order --via file", 1);
+    assert!(text.contains("got:      (its banner, 9 lines)\n            12\n"), "{text}");
+}
+
+#[test]
+fn a_prompt_may_count_the_lines() {
+    report("numbered-prompt", "--filter sequences/ --via stdin", 0);
+    assert_only_cause("numbered-prompt,reversed", "--filter sub-order --via stdin", "reversed");
+}
+
+#[test]
+fn the_example_has_only_the_comment_that_fails() {
+    let text = report("comment-needs-blank", "--filter lexing/comment --via file", 1);
+    assert!(text.contains(" 2 | dump;note\n") && text.matches("note\n").count() == 1, "{text}");
+}
+
+#[test]
+fn lost_digits_are_named_although_sub_is_reversed() {
+    let sum = "push double(7654321.0)\npush double(1.0)\nadd\npush double(-7654321.0)\nadd";
+    let sandbox = Sandbox::with(&[("s.avm", &format!("{sum}\ndump ; out: 1\nexit"))]);
+    let text = report_in(&sandbox, "stores-%g,reversed-sub", "s.avm", 1);
+    assert!(matches!(fixes(&text)[..], [only] if only.contains("lose digits")), "{text}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use avmc::internal::split_lines;
 use shared::Operand;
 use shared::internal::instruction::Opcode;
+use shared::internal::text::is_name;
 
 /// The two usual ways to give a VM its program.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -51,6 +52,22 @@ impl From<Route> for Input {
 pub fn code_lines(program: &str) -> Vec<String> {
     let lines = split_lines(program.as_bytes()).unwrap_or_default();
     lines.into_iter().map(|(code, _)| code.trim().into()).collect()
+}
+
+/// Whether a line of code starts with a label.
+pub fn has_label(code: &str) -> bool {
+    after_label(code).is_some()
+}
+
+fn after_label(code: &str) -> Option<&str> {
+    let (label, rest) = code.split_once(':')?;
+    (is_name(label.trim()) || label.trim().parse::<u64>().is_ok()).then(|| rest.trim_start())
+}
+
+/// The instruction on a line of code, even if its operand is faulty.
+pub fn opcode_of(code: &str) -> Option<Opcode> {
+    let mut words = after_label(code).unwrap_or(code).split(|c: char| !c.is_ascii_alphanumeric());
+    Opcode::from_mnemonic(words.next()?)
 }
 
 /// The index of the first line that is only `;;`.

@@ -11,7 +11,7 @@ use shared::internal::bytecode::{Module, code};
 use shared::internal::instruction::{ArgumentKind, Opcode};
 
 use crate::flags::Flags;
-use crate::program::{Input, Route, code_lines};
+use crate::program::{Input, Route, code_lines, has_label};
 
 /// The most that a run may write, here or in the tested VM.
 pub const MAX_OUTPUT_BYTES: usize = 1 << 20;
@@ -34,12 +34,19 @@ pub struct Expected {
 
 /// One thing that a program wrote.
 pub enum Item {
+    /// From `print`. Another implementation may write a newline after it.
     Byte(u8),
+    /// From `text`.
+    TextByte(u8),
     /// Another implementation may write it in another notation.
-    Number {
-        text: String,
-        ends_line: bool,
-    },
+    Number { text: String, ends_line: bool },
+}
+
+impl Item {
+    /// Whether it is from `text` or `write`, which must add nothing to their output.
+    pub fn is_exact(&self) -> bool {
+        matches!(self, Self::TextByte(_) | Self::Number { ends_line: false, .. })
+    }
 }
 
 /// An assembly error or a trap.
@@ -109,8 +116,9 @@ impl Expected {
         };
         let lines = code_lines(program);
         let mut from_exit = lines.iter().skip_while(|code| !code.eq_ignore_ascii_case("exit"));
-        expected.has_code_after_exit =
-            from_exit.next().is_some() && from_exit.any(|code| !code.is_empty());
+        // A jump or a call can reach a label.
+        expected.has_code_after_exit = from_exit.next().is_some()
+            && from_exit.find(|code| !code.is_empty()).is_some_and(|code| !has_label(code));
         expected
     }
 
@@ -164,13 +172,15 @@ impl Expected {
         self.steps.extend(recorded.map(|step| Step { has_trapped: outcome.is_err(), ..step }));
 
         let written = &self.output[start..];
-        if instruction.is_some_and(|each| matches!(each.opcode, Opcode::Dump | Opcode::Write)) {
-            let numbers = String::from_utf8_lossy(written);
-            let ends_line = numbers.ends_with('\n');
-            self.items
-                .extend(numbers.lines().map(|text| Item::Number { text: text.into(), ends_line }));
-        } else {
-            self.items.extend(written.iter().copied().map(Item::Byte));
+        match instruction.map(|each| each.opcode) {
+            Some(Opcode::Dump | Opcode::Write) => {
+                let numbers = String::from_utf8_lossy(written);
+                let ends_line = numbers.ends_with('\n');
+                let item = |text: &str| Item::Number { text: text.into(), ends_line };
+                self.items.extend(numbers.lines().map(item));
+            }
+            Some(Opcode::Text) => self.items.extend(written.iter().copied().map(Item::TextByte)),
+            _ => self.items.extend(written.iter().copied().map(Item::Byte)),
         }
         outcome.map_err(|error| ProgramError::of_run(&error))
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use avm_cli::Failure;
 
 use crate::cases::case::Case;
+use crate::cases::feature::Feature;
 use crate::cases::script::Script;
 use crate::cases::{input, random, twin};
 use crate::compare::difference::{Difference, Symptom};
@@ -60,12 +61,13 @@ impl<'a> Runner<'a> {
                 return Ok(result(case.clone(), self.verdict(case)?));
             };
             let case = script.case();
-            let verdict = match exact::check(script, self.vm.timeout()) {
-                Some(found) => {
-                    let found = Difference { symptom: Symptom::BadScript, ..found };
-                    Verdict::failed(Diagnosis::new(Cause::BadScript, found))
-                }
-                None => self.verdict_with_twin(&case)?,
+            let verdict = if let Some(found) = exact::check(script, self.vm.timeout()) {
+                let found = Difference { symptom: Symptom::BadScript, ..found };
+                Verdict::failed(Diagnosis::new(Cause::BadScript, found))
+            } else if let Some(feature) = self.missing_feature(script, &case)? {
+                Verdict::Skipped(SkipReason::MissingFeature(feature))
+            } else {
+                return self.result_with_twin(case);
             };
             Ok(result(case, verdict))
         })?;
@@ -95,19 +97,31 @@ impl<'a> Runner<'a> {
         Ok(self.with_basics(results))
     }
 
+    fn missing_feature(&self, script: &Script, case: &Case) -> Result<Option<Feature>, Failure> {
+        let input = case.inputs.iter().find(|input| self.basics.works(input.route()));
+        let Some(&input) = input.filter(|_| self.vm.hangs() < MAX_HANGS) else { return Ok(None) };
+        for &feature in &script.optional_features {
+            if self.prober(input).lacks(feature)? {
+                return Ok(Some(feature));
+            }
+        }
+        Ok(None)
+    }
+
     /// An error proves nothing if the VM also rejects the same program without its fault.
-    fn verdict_with_twin(&self, case: &Case) -> Result<Verdict, Failure> {
-        let verdict = self.verdict(case)?;
+    fn result_with_twin(&self, case: Case) -> Result<CaseResult, Failure> {
+        let verdict = self.verdict(&case)?;
         if let Verdict::Passed = verdict
             && !case.is_open
-            && let Some(mut twin) = twin::of(case, self.vm.timeout())
+            && let Some(mut twin) = twin::of(&case, self.vm.timeout())
         {
             // One route is enough to show that the VM accepts the other lines.
             twin.inputs.retain(|input| self.basics.works(input.route()));
             twin.inputs.truncate(1);
-            return self.verdict(&twin);
+            let verdict = self.verdict(&twin)?;
+            return Ok(result(twin, verdict));
         }
-        Ok(verdict)
+        Ok(result(case, verdict))
     }
 
     /// Runs the case in each of its ways, and gives the worst verdict.

@@ -1,5 +1,6 @@
 //! The result of a case.
 
+use crate::cases::feature::Feature;
 use crate::compare::difference::Difference;
 use crate::diagnosis::cause::Diagnosis;
 
@@ -28,6 +29,7 @@ pub struct Finding {
 pub enum SkipReason {
     BasicCheckFailed,
     TooManyHangs,
+    MissingFeature(Feature),
 }
 
 impl CaseResult {

@@ -1,6 +1,7 @@
 //! What is tested.
 
 pub mod case;
+pub mod feature;
 pub mod input;
 pub mod misspelling;
 pub mod random;

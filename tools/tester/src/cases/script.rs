@@ -2,12 +2,13 @@
 
 use avmc::internal::split_lines;
 use avmc::{Assembler, Error};
-use shared::internal::instruction::{Group, Opcode};
-use shared::internal::text::{Quoted, is_name};
+use shared::internal::instruction::Group;
+use shared::internal::text::Quoted;
 
 use crate::cases::case::Case;
+use crate::cases::feature::Feature;
 use crate::cases::misspelling::intended_directive;
-use crate::program::{Route, code_lines};
+use crate::program::{Route, code_lines, has_label, opcode_of};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
@@ -28,6 +29,8 @@ pub struct Script {
     pub errors: Vec<(u32, String)>,
     /// The line of each comment that looks like a misspelt directive, and that directive's name.
     pub misspellings: Vec<(u32, &'static str)>,
+    /// It is not run on a VM that lacks one of these. A user's own script has none.
+    pub optional_features: Vec<Feature>,
 }
 
 /// What an implementation must support to run a script.
@@ -88,6 +91,7 @@ impl Script {
             output: Vec::new(),
             errors: Vec::new(),
             misspellings: Vec::new(),
+            optional_features: Vec::new(),
         }
     }
 
@@ -148,19 +152,13 @@ impl Script {
 
     fn uses_extensions(&self) -> bool {
         let is_extension = |code: &String| {
-            let mnemonic = code.split(|each: char| !each.is_ascii_alphanumeric()).next();
-            let opcode = mnemonic.and_then(Opcode::from_mnemonic);
-            let label = code.split_once(':').map(|(label, _)| label.trim());
-            let is_hexadecimal = code.to_ascii_lowercase().contains("0x");
-            opcode.is_some_and(|opcode| opcode.info().group != Group::Core)
-                || label.is_some_and(|label| is_name(label) || label.parse::<u64>().is_ok())
-                || is_hexadecimal
+            has_label(code) || opcode_of(code).is_some_and(|it| it.info().group != Group::Core)
         };
-        let has_interpreter_line = self
-            .program
-            .lines()
-            .any(|line| line.trim_start_matches(BYTE_ORDER_MARK).starts_with("#!"));
-        has_interpreter_line || code_lines(&self.program).iter().any(is_extension)
+        !self.features().is_empty() || code_lines(&self.program).iter().any(is_extension)
+    }
+
+    pub fn features(&self) -> Vec<Feature> {
+        Feature::all_in(&self.program)
     }
 
     fn expects(&self, code: &str) -> bool {

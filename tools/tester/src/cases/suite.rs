@@ -15,7 +15,12 @@ const MAX_SCRIPT_BYTES: u64 = 1 << 24;
 /// The project's own language tests.
 pub fn built_in(suite: &Dir<'_>) -> Result<Vec<Script>, Failure> {
     let files = suite.dirs().flat_map(Dir::files);
-    files.map(|file| parse(file.path(), file.contents().into())).collect()
+    let scripts = files.map(|file| {
+        let mut script = parse(file.path(), file.contents().into())?;
+        script.optional_features = script.features();
+        Ok(script)
+    });
+    scripts.collect()
 }
 
 /// The scripts at these paths. A folder gives every `.avm` file below it.

@@ -11,6 +11,8 @@ use crate::cases::case::Case;
 use crate::program::{code_lines, literal, pushes, terminator_index, with_lines_replaced};
 use crate::reference::{Expected, Step};
 
+const RULE: &str = "A program that has no fault runs to its end.";
+
 /// A repair may uncover another error, as in a script that has two.
 const MAX_REPAIRS: usize = 4;
 
@@ -22,7 +24,7 @@ pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
         program = repaired(&program, &expected)?;
         expected = run(&program)?;
         if expected.error.is_none() {
-            return Some(Case { program, ..case.clone() });
+            return Some(Case { program, rule: RULE.into(), ..case.clone() });
         }
     }
     None

@@ -10,11 +10,17 @@ use crate::reference::Item;
 /// Every piece is tried at every place in an output, so their number must be bounded.
 const MAX_PIECES: usize = 1024;
 
+const MAX_COUNTER_DIGITS: usize = 10;
+
+/// More than the largest or the smallest `double` takes without an exponent.
+const MAX_NUMBER_BYTES: usize = 400;
+
 #[derive(Default)]
 pub struct Boilerplate {
     /// Whole lines, words and prompts, each of which may come anywhere in an output.
     pieces: Vec<Vec<u8>>,
     words: BTreeSet<String>,
+    stdout: Vec<u8>,
     /// How it ends when all is well.
     pub ending: Option<Ending>,
 }
@@ -41,14 +47,29 @@ impl Boilerplate {
         Self {
             pieces: pieces.map(Vec::from).collect(),
             words: letter_runs(&text).collect(),
+            stdout: run.stdout.clone(),
             ending: Some(run.ending),
         }
     }
 
-    /// Whether `text` has a word that is not boilerplate, and not the name of a number.
-    pub fn has_message(&self, text: &[u8]) -> bool {
-        let is_number = |word: &str| word.parse::<f64>().is_ok();
-        letter_runs(text).any(|word| !self.words.contains(&word) && !is_number(&word))
+    /// Whether `text` has a word that is not boilerplate, not the name of a number, and not one of
+    /// the words that the program prints.
+    pub fn has_message(&self, text: &[u8], printed: &BTreeSet<String>) -> bool {
+        letter_runs(text).any(|word| {
+            !self.words.contains(&word) && !printed.contains(&word) && word.parse::<f64>().is_err()
+        })
+    }
+
+    /// `stdout` with a remark in place of a long banner, which would push the rest out of a report.
+    pub fn without_banner(&self, stdout: &[u8]) -> Vec<u8> {
+        let [known, found] =
+            [&self.stdout[..], stdout].map(|text| text.split_inclusive(|&byte| byte == b'\n'));
+        let banner: Vec<_> = known.zip(found).map_while(|(a, b)| (a == b).then_some(a)).collect();
+        let rest = &stdout[banner.concat().len()..];
+        if banner.len() < 2 || rest.is_empty() {
+            return stdout.into();
+        }
+        [format!("(its banner, {} lines)\n", banner.len()).as_bytes(), rest].concat()
     }
 
     pub fn is_all_of(&self, text: &[u8]) -> bool {
@@ -58,19 +79,30 @@ impl Boilerplate {
     /// Looks for `items` in `text`. A printed word may also be a word of the banner, so this keeps
     /// every place that the items so far can reach.
     pub fn find(&self, text: &[u8], items: &[Item], slack: f64) -> Match {
-        let mut places = self.skip(text, BTreeSet::from([0]));
-        let mut has_start = false;
-        // A newline after `print` is allowed, so blanks are not compared.
-        let is_blank =
-            |item: &&Item| matches!(item, Item::Byte(byte) if byte.is_ascii_whitespace());
-        for item in items.iter().filter(|item| !is_blank(item)) {
-            has_start |= places.contains(&text.len());
-            let ends = places.iter().flat_map(|&at| {
-                item_lengths(&text[at..], item, slack).into_iter().flatten().map(move |n| at + n)
-            });
-            places = self.skip(text, ends.collect());
+        let mut ends = BTreeSet::from([0]);
+        let (mut has_start, mut follows_exact) = (false, false);
+        for item in items {
+            // A newline after `print` is allowed, so blanks count only after `text` and `write`.
+            let is_blank = matches!(item, Item::Byte(byte) | Item::TextByte(byte) if byte.is_ascii_whitespace());
+            if is_blank && !follows_exact {
+                continue;
+            }
+            let mut starts = self.skip(text, ends.clone());
+            has_start |= starts.contains(&text.len());
+            if follows_exact {
+                // Only a prompt may come in between, with its own blanks.
+                let is_before_piece = |&at: &usize| {
+                    self.pieces.iter().any(|piece| after_piece(&text[at..], piece).is_some())
+                };
+                starts = self.skip(text, ends.iter().copied().filter(is_before_piece).collect());
+                starts.extend(&ends);
+            }
+            let ends_from =
+                |at| item_lengths(&text[at..], item, slack).into_iter().map(move |n| at + n);
+            ends = starts.into_iter().flat_map(ends_from).collect();
+            follows_exact = item.is_exact();
         }
-        match (places.contains(&text.len()), has_start) {
+        match (self.skip(text, ends).contains(&text.len()), has_start) {
             (true, _) => Match::All,
             (false, true) => Match::Start,
             (false, false) => Match::Different,
@@ -91,7 +123,7 @@ impl Boilerplate {
                     && after.first().is_some_and(u8::is_ascii_digit)
             };
             let after_pieces = self.pieces.iter().filter_map(|piece| {
-                rest.strip_prefix(&piece[..]).filter(|after| !splits_number(piece, after))
+                after_piece(rest, piece).filter(|after| !splits_number(piece, after))
             });
             pending.extend(after_pieces.map(|after| text.len() - after.len()));
         }
@@ -99,17 +131,39 @@ impl Boilerplate {
     }
 }
 
-/// The lengths that `item` can have at the start of `text`. A number has a second one, because
-/// `write` puts nothing between it and a digit that follows.
-fn item_lengths(text: &[u8], item: &Item, slack: f64) -> [Option<usize>; 2] {
+/// What follows `piece` at the start of `text`. A prompt such as `1>` or `[1]` may count the lines,
+/// so any digits match its own.
+fn after_piece<'a>(mut text: &'a [u8], piece: &[u8]) -> Option<&'a [u8]> {
+    if !piece.last().is_some_and(|last| b":>])|".contains(last)) {
+        return text.strip_prefix(piece);
+    }
+    for part in piece.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        let digits = text.iter().take(MAX_COUNTER_DIGITS).take_while(|it| it.is_ascii_digit());
+        text = match digits.count() {
+            count @ 1.. if part[0].is_ascii_digit() => &text[count..],
+            _ => text.strip_prefix(part)?,
+        };
+    }
+    Some(text)
+}
+
+/// The lengths that `item` can have at the start of `text`. A number from `write` can have several,
+/// because nothing separates it from a digit that follows.
+fn item_lengths(text: &[u8], item: &Item, slack: f64) -> Vec<usize> {
     match item {
-        Item::Byte(byte) => [(text.first() == Some(byte)).then_some(1), None],
+        Item::TextByte(b'\n') if text.starts_with(b"\r\n") => vec![2],
+        Item::Byte(byte) | Item::TextByte(byte) => {
+            Vec::from_iter((text.first() == Some(byte)).then_some(1))
+        }
         Item::Number { text: expected, ends_line } => {
-            let length = number::length(text);
-            let both = str::from_utf8(&text[..length]).ok().zip(expected.parse().ok());
-            let agrees = both.is_some_and(|(found, value)| number::agrees(found, value, slack));
-            let is_exact = !ends_line && text.starts_with(expected.as_bytes());
-            [agrees.then_some(length), is_exact.then_some(expected.len())]
+            let agrees = |&length: &usize| {
+                let both = str::from_utf8(&text[..length]).ok().zip(expected.parse().ok());
+                both.is_some_and(|(found, value)| number::agrees(found, value, slack))
+            };
+            let longest = number::length(text);
+            let lengths =
+                if *ends_line { longest..=longest } else { 1..=longest.min(MAX_NUMBER_BYTES) };
+            lengths.filter(agrees).collect()
         }
     }
 }
@@ -128,7 +182,7 @@ fn with_prompt_apart(word: &[u8]) -> Vec<&[u8]> {
 }
 
 /// The runs of letters that are long enough to be words, and not the `e` or `f` of a number.
-fn letter_runs(text: &[u8]) -> impl Iterator<Item = String> {
+pub fn letter_runs(text: &[u8]) -> impl Iterator<Item = String> {
     const MIN_WORD_BYTES: usize = 3;
     let runs =
         text.utf8_chunks().flat_map(|chunk| chunk.valid().split(|c: char| !c.is_alphabetic()));

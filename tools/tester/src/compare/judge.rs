@@ -1,9 +1,9 @@
 //! Judging a run of another implementation. Its wording, streams and exit status are free.
 
-use crate::compare::boilerplate::{Boilerplate, Match};
+use crate::compare::boilerplate::{Boilerplate, Match, letter_runs};
 use crate::compare::difference::Symptom;
-use crate::compare::marker::{MARKER, MARKER_LINES};
-use crate::compare::number::{self, DOUBLE_SLACK, FLOAT_SLACK};
+use crate::compare::marker::{self, MARKER_LINES};
+use crate::compare::number::{DOUBLE_SLACK, FLOAT_SLACK};
 use crate::launch::ending::{Ending, without_leak_report};
 use crate::launch::process::Run;
 use crate::reference::Expected;
@@ -27,17 +27,17 @@ pub fn judge(
     let find = |text: &[u8]| boilerplate.find(text, &expected.items, slack);
     let stdout = &run.stdout[..];
     let uses_stderr = !boilerplate.is_all_of(without_leak_report(&run.stderr));
-    let has_message = uses_stderr || boilerplate.has_message(stdout);
+    let printed_words = letter_runs(&expected.output).collect();
+    let is_message = |text: &[u8]| boilerplate.has_message(text, &printed_words);
+    let has_message = uses_stderr || is_message(stdout);
 
     if expected.error.is_some() {
-        let has_marker = program.contains(MARKER_LINES) && number::appears(MARKER, stdout);
-        if has_marker {
+        if program.contains(MARKER_LINES) && marker::was_printed(stdout, expected) {
             return Some(if has_message { Symptom::WentOn } else { Symptom::MissedError });
         }
         // The output before an error may be missing: the error may be found before anything runs.
         return (!uses_stderr && find(stdout) != Match::Different).then_some(Symptom::NoMessage);
     }
-    let is_message = |line: &[u8]| boilerplate.has_message(line);
     let is_warning = |line: &[u8]| {
         is_message(line) && (mentions(line, "warning") || expected.has_code_after_exit)
     };

@@ -1,6 +1,9 @@
 //! The *marker* is a number that the tester makes a program print, to see how far a VM gets.
 
-use crate::program::{code_lines, with_lines_replaced};
+use shared::internal::instruction::Opcode;
+
+use crate::compare::number;
+use crate::program::{code_lines, opcode_of, with_lines_replaced};
 use crate::reference::Expected;
 
 /// Lines that print [`MARKER`]. They compute it, so a message that quotes them does not show it.
@@ -18,10 +21,21 @@ pub fn insert(program: &str, expected: &Expected) -> Option<String> {
             let lines = code_lines(program);
             let exit = lines.iter().position(|code| code == "exit")?;
             let last = lines[..exit].iter().rfind(|code| !code.is_empty())?;
-            (last != "dump" && last != "print").then_some(exit)?
+            let prints = matches!(
+                opcode_of(last),
+                Some(Opcode::Dump | Opcode::Print | Opcode::Write | Opcode::Text)
+            );
+            (!prints).then_some(exit)?
         }
     };
     Some(with_lines_replaced(program, place..place, MARKER_LINES))
+}
+
+/// Whether `output` has the marker. After `write` or `print`, it may be the end of a longer number.
+pub fn was_printed(output: &[u8], expected: &Expected) -> bool {
+    let may_be_joined = expected.output.last().is_some_and(|&byte| byte != b'\n');
+    number::appears(MARKER, output)
+        || (may_be_joined && String::from_utf8_lossy(output).contains(&MARKER.to_string()))
 }
 
 /// The number of the marker's first line, if the program has one.

@@ -8,8 +8,7 @@ use avm_cli::Failure;
 use crate::compare::boilerplate::Boilerplate;
 use crate::compare::difference::{Difference, Symptom, shortened, transcript};
 use crate::compare::judge::judge;
-use crate::compare::marker::{self, MARKER};
-use crate::compare::number;
+use crate::compare::marker;
 use crate::launch::ending::Ending;
 use crate::launch::launcher::Launcher;
 use crate::launch::process::{self, Run};
@@ -85,7 +84,8 @@ impl TestedVm {
         if let Some(marked) = marker::insert(program, &plain) {
             let expected = self.expected(&marked, input);
             // In a loop, the marker may run before the error, and may even change the outcome.
-            let runs_early = plain.error.is_some() && number::appears(MARKER, &expected.output);
+            let runs_early =
+                plain.error.is_some() && marker::was_printed(&expected.output, &expected);
             if !runs_early && expected.error_code() == plain.error_code() {
                 return self.compare_with(&marked, input, &expected);
             }
@@ -127,12 +127,13 @@ impl TestedVm {
         let stderr = shortened(&run.stderr);
         let stderr = stderr.lines().filter(|line| !line.trim().is_empty());
         let remarks = stderr.map(|line| format!("stderr: {line}"));
+        let stdout = self.boilerplate(input).without_banner(&run.stdout);
         Some(Difference {
             symptom,
             input,
             program: program.into(),
             expected: transcript(&expected.output, error),
-            got: transcript(&run.stdout, remarks.chain([format!("({})", run.ending)])),
+            got: transcript(&stdout, remarks.chain([format!("({})", run.ending)])),
         })
     }
 }

@@ -58,6 +58,9 @@ pub fn check(prober: &Prober, opcode: Opcode, left: Operand, right: Operand) -> 
     else {
         return Ok(None);
     };
+    if example.symptom.is_rejection() {
+        return_if_found!(always_rejected(prober, opcode));
+    }
     return_if_found!(reversed(prober, calculation));
     return_if_found!(wrong_type(prober, opcode, left.ty(), right.ty()));
     match result {
@@ -74,6 +77,26 @@ pub fn check(prober: &Prober, opcode: Opcode, left: Operand, right: Operand) -> 
         }
     };
     Ok(Some(Diagnosis::new(cause, example).with_opcode(opcode).with_type(calculation.ty())))
+}
+
+/// A program that is valid whichever way a VM takes the operands, with `below` under them.
+fn with_small_integers(opcode: Opcode, below: &str) -> String {
+    format!("{below}push int32(6)\npush int32(3)\n{opcode}\ndump\nexit\n")
+}
+
+fn always_rejected(prober: &Prober, opcode: Opcode) -> Found {
+    let found = prober.blame(Cause::RejectsInstruction, &with_small_integers(opcode, ""))?;
+    Ok(found.filter(|it| it.example.symptom.is_rejection()).map(|it| it.with_opcode(opcode)))
+}
+
+/// Whether an operation that is right on two values is wrong with a third one under them.
+pub fn misplaced_result(prober: &Prober, opcode: Opcode) -> Found {
+    if !prober.passes(&with_small_integers(opcode, ""))? {
+        return Ok(None);
+    }
+    let found =
+        prober.blame(Cause::ResultPlace, &with_small_integers(opcode, "push int32(7)\n"))?;
+    Ok(found.map(|found| found.with_opcode(opcode)))
 }
 
 /// Some VMs reverse the operands only when their types differ, and some only when they do not.

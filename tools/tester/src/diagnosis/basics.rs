@@ -36,6 +36,13 @@ impl Basics {
         {
             (file.cause, stdin.cause) = (Cause::DoesNotRun, Cause::DoesNotRun);
         }
+        // `dump` is not at fault if it is right for a file.
+        if basics.works(Route::File)
+            && let [stdin] = &mut basics.failures[..]
+            && stdin.cause == Cause::DumpFormat
+        {
+            stdin.cause = Cause::Prompt;
+        }
         basics.failures.dedup_by_key(|failure| failure.cause);
         match vm.start_failure() {
             Some(failure) if basics.working_routes.is_empty() => Err(failure),

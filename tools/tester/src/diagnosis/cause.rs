@@ -65,6 +65,8 @@ causes! {
         "`--via stdin` tests standard input only.";
     NoStdin: "The VM does not read a program from standard input.",
         "Without an argument, read lines until `;;`. `--via file` tests files only.";
+    Prompt: "On standard input, the VM prints extra text that changes with the program.",
+        "Keep the prompt constant, or write it to standard error. `--via file` tests files only.";
     DumpFormat: "`dump` prints more than bare numbers, such as types or a heading.",
         "Print one number on each line, and nothing else.";
     DumpToStderr: "`dump` writes to standard error, and not to standard output.";
@@ -90,6 +92,10 @@ causes! {
         "Catch it in `main`, print its message, and return.";
     CrashOnError: "The VM crashes where it should stop with an error message.";
 
+    RejectsInstruction: "An arithmetic instruction is rejected, even with small integers.",
+        "Check that the parser knows its name.";
+    ResultPlace: "The result of arithmetic does not replace exactly the top two values.",
+        "Put it on top of the stack, and leave the values below it as they are.";
     Reversed: "The operands are reversed: the top value must be on the right of the operator.",
         "With `a` pushed first and `b` second, `sub` gives `a - b`.";
     ResultType: "A result has the wrong type: it must have the more precise type of its operands.",
@@ -109,7 +115,7 @@ causes! {
     Print: "`print` does not write the top int8 as one character, and leave it on the stack.";
 
     Comments: "A comment is not ignored.",
-        "It runs from `;` to the end of its line, and may follow an instruction.";
+        "It runs from `;` to the end of its line. It may follow an instruction, with or without a blank.";
     BlankLines: "Empty lines are not ignored.";
 
     ZeroDivisor: "There is no check for division by zero.";

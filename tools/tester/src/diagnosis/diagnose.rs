@@ -7,12 +7,11 @@
 use avm_cli::Failure;
 use shared::internal::instruction::{ArgumentKind, Group, Opcode};
 
-use crate::cases::input::LONG_COMMENT_CHARACTERS;
 use crate::compare::difference::{Difference, Symptom};
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
-use crate::diagnosis::{arithmetic, assertion, errors, values};
-use crate::program::{Input, code_lines, pushes, single_instruction, terminator_index};
+use crate::diagnosis::{arithmetic, assertion, errors, layout, values};
+use crate::program::{pushes, single_instruction};
 use crate::reference::{Expected, Step};
 
 /// A probe that hangs costs many seconds, so after this many hangs no more are run.
@@ -45,13 +44,13 @@ fn search(prober: &Prober, difference: &Difference) -> Found {
     if difference.input.is_unreadable() {
         return errors::unreadable_file(prober, difference).map(Some);
     }
-    let plain = plain_text(difference);
+    let plain = layout::plain_text(difference);
     let difference = if plain == difference.program && difference.input.is_usual() {
         difference.clone()
     } else if let Some(simpler) = prober.difference(&plain)? {
         simpler
     } else {
-        return Ok(Some(Diagnosis::new(layout_cause(difference), difference.clone())));
+        return layout::diagnose(prober, difference).map(Some);
     };
     if difference.symptom.is_endless() {
         return Ok(Some(Diagnosis::new(Cause::Hang, difference)));
@@ -65,34 +64,14 @@ fn search(prober: &Prober, difference: &Difference) -> Found {
     Ok(Some(by_error_or_instruction(&expected, difference)))
 }
 
-/// The instructions that the VM should read, each on a line that ends in a plain newline.
-fn plain_text(difference: &Difference) -> String {
-    let end = terminator_index(&difference.program).filter(|_| difference.input == Input::Stdin);
-    let lines = code_lines(&difference.program).into_iter().take(end.unwrap_or(usize::MAX));
-    lines.filter(|code| !code.is_empty()).map(|code| code + "\n").collect()
-}
-
-/// The cause of a difference that goes away when the program is [plain](plain_text).
-fn layout_cause(Difference { program, input, symptom, .. }: &Difference) -> Cause {
-    match input {
-        Input::StdinWithoutTerminator if symptom.is_fatal() => Cause::EndOfInput,
-        Input::StdinWithoutTerminator => Cause::Other,
-        Input::Stdin if terminator_index(program).is_some() => Cause::Terminator,
-        _ if program.lines().any(|line| line.len() > LONG_COMMENT_CHARACTERS) => Cause::LongComment,
-        _ if program.contains(';') => Cause::Comments,
-        _ if program.lines().any(str::is_empty) => Cause::BlankLines,
-        _ if !program.ends_with('\n') => Cause::LastLine,
-        _ => Cause::Other,
-    }
-}
-
 /// Every probe needs `push` and `dump`, so those are tried before the other instructions.
 fn faulty_part(prober: &Prober, steps: &[Step]) -> Found {
     for value in steps.iter().filter_map(Step::result) {
         return_if_found!(values::check(prober, value));
     }
     let dumps: Vec<_> = steps.iter().filter(|step| step.opcode == Opcode::Dump).collect();
-    if dumps.iter().any(|dump| dump.depth > 1) {
+    let deep_arithmetic = || steps.iter().filter(|it| is_arithmetic(it.opcode) && it.depth > 2);
+    if dumps.iter().any(|dump| dump.depth > 1) || deep_arithmetic().next().is_some() {
         let program = "push int32(1)\npush int32(2)\npush int32(3)\ndump\nexit\n";
         return_if_found!(prober.blame(Cause::DumpOrder, program));
     }
@@ -102,6 +81,9 @@ fn faulty_part(prober: &Prober, steps: &[Step]) -> Found {
     }
     for step in steps {
         return_if_found!(faulty_instruction(prober, step));
+    }
+    for step in deep_arithmetic() {
+        return_if_found!(arithmetic::misplaced_result(prober, step.opcode));
     }
     if dumps.iter().any(|dump| dump.depth == 0) {
         return prober.blame(Cause::EmptyDump, "dump\npush int32(1)\ndump\nexit\n");
@@ -114,7 +96,7 @@ fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
     let alone = || format!("{}{opcode}\nexit\n", pushes(inputs));
     let found = match (opcode, inputs, step.constant) {
         (Opcode::Assert, &[top], Some(wanted)) => return assertion::check(prober, top, wanted),
-        (_, &[left, right], _) if opcode.operation().is_some() => {
+        (_, &[left, right], _) if is_arithmetic(opcode) => {
             return arithmetic::check(prober, opcode, left, right);
         }
         _ if opcode.info().argument != ArgumentKind::None => None,
@@ -136,6 +118,11 @@ fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
     Ok(found.map(|found| found.with_opcode(opcode)))
 }
 
+/// Whether it is one of the assignment's five operations.
+fn is_arithmetic(opcode: Opcode) -> bool {
+    opcode.operation().is_some() && opcode.info().group == Group::Core
+}
+
 /// Looks for what `dump` does not show of a value: its type, its text and its last digits.
 fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Difference) -> Found {
     let steps = &expected.steps;
@@ -144,7 +131,7 @@ fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Differe
     if assert_may_have_failed {
         return_if_found!(assertion::compares_text(prober));
     }
-    for step in steps.iter().filter(|step| step.opcode.operation().is_some()) {
+    for step in steps.iter().filter(|step| is_arithmetic(step.opcode)) {
         if let [left, right] = step.inputs[..] {
             return_if_found!(arithmetic::wrong_type(prober, step.opcode, left.ty(), right.ty()));
         }
@@ -161,9 +148,8 @@ fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Differe
         }
     }
     // `print` is the other instruction that looks at the type of a result.
-    let prints_result = |[first, second]: &[Step; 2]| {
-        first.opcode.operation().is_some() && second.opcode == Opcode::Print
-    };
+    let prints_result =
+        |[first, second]: &[Step; 2]| is_arithmetic(first.opcode) && second.opcode == Opcode::Print;
     if steps.array_windows().any(prints_result) {
         return blame(Cause::ResultType);
     }
@@ -180,11 +166,15 @@ fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Differe
 
 /// No smaller program shows the difference, so the case itself has to explain it.
 fn by_error_or_instruction(expected: &Expected, difference: Difference) -> Diagnosis {
-    let mut opcodes = expected.steps.iter().map(|step| step.opcode);
-    if let Some(opcode) = opcodes.find(|opcode| opcode.info().group != Group::Core) {
-        return Diagnosis::new(Cause::Extension, difference).with_opcode(opcode);
-    }
     let trapped = expected.trapped_step().map(|step| step.opcode);
+    let is_extension = |opcode: &Opcode| opcode.info().group != Group::Core;
+    let mut extensions = expected.steps.iter().map(|step| step.opcode).filter(is_extension);
+    if let Some(first) = extensions.next() {
+        // Of several instructions, none is named, because any of them may be at fault.
+        let only = extensions.all(|other| other == first).then_some(first);
+        let opcode = trapped.filter(is_extension).or(only);
+        return Diagnosis { opcode, ..Diagnosis::new(Cause::Extension, difference) };
+    }
     let cause = errors::missing_check(expected);
     let opcode = trapped.filter(|_| cause == Cause::TooFewValues);
     Diagnosis { opcode, ..Diagnosis::new(cause, difference) }

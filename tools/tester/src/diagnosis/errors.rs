@@ -4,7 +4,7 @@ use avm_cli::Failure;
 
 use crate::compare::difference::{Difference, Symptom};
 use crate::diagnosis::cause::{Cause, Diagnosis};
-use crate::diagnosis::probe::{Found, Prober, return_if_found};
+use crate::diagnosis::probe::{Found, Prober, UNKNOWN_INSTRUCTION, return_if_found};
 use crate::reference::Expected;
 
 /// Programs with unrelated errors. What a VM does for most of them, it does for errors in general.
@@ -12,7 +12,7 @@ const FAULTY_PROGRAMS: [&str; 4] = [
     "pop\nexit\n",
     "push int32(1)\nassert int32(2)\nexit\n",
     "push int32(0)\npush int32(0)\ndiv\nexit\n",
-    "nonsense\nexit\n",
+    UNKNOWN_INSTRUCTION,
 ];
 
 /// A cause that does not depend on the kind of error. `code` is the error that was expected.

@@ -6,6 +6,7 @@ pub mod basics;
 pub mod cause;
 pub mod diagnose;
 pub mod errors;
+pub mod layout;
 pub mod probe;
 pub mod shrink;
 pub mod values;

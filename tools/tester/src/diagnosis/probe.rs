@@ -5,11 +5,14 @@ use std::sync::{Mutex, PoisonError};
 
 use avm_cli::Failure;
 
+use crate::cases::feature::Feature;
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::tested_vm::TestedVm;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::program::{Input, Route};
 use crate::reference::Expected;
+
+pub const UNKNOWN_INSTRUCTION: &str = "nonsense\nexit\n";
 
 /// A diagnosis, or `None` if the probes showed that the cause is another one.
 pub type Found = Result<Option<Diagnosis>, Failure>;
@@ -63,6 +66,17 @@ impl<'a> Prober<'a> {
     /// Whether the VM does with `program` what it should do with `other`.
     pub fn behaves_like(&self, program: &str, other: &str) -> Result<bool, Failure> {
         Ok(self.run((program.into(), Some(other.into())))?.is_none())
+    }
+
+    /// Whether the VM treats the simplest use of `feature` as an unknown instruction. If it handles
+    /// those badly, any difference counts, so that this one fault is not blamed on each feature.
+    pub fn lacks(&self, feature: Feature) -> Result<bool, Failure> {
+        Ok(match self.difference(&feature.simplest_use())? {
+            Some(found) => {
+                found.symptom == Symptom::Rejected || !self.passes(UNKNOWN_INSTRUCTION)?
+            }
+            None => false,
+        })
     }
 
     /// Blames `cause` if the VM differs on `program`.

@@ -71,11 +71,15 @@ pub fn lost_digits(prober: &Prober, values: &[Operand]) -> Found {
             let numbers: &[_] =
                 if ty.is_integer() { &["1234567", "100000001"] } else { &["1234567.0"] };
             let (small, one) = if ty.is_integer() { ("12", "1") } else { ("12.0", "1.0") };
-            let probe = |number| {
-                calculation(ty, number, one, "add") + &format!("push {ty}({number})\nsub\n")
-            };
-            for number in numbers {
-                return_if_found!(only_with_long_numbers(prober, &probe(number), &probe(small)));
+            // The second way is for a VM whose `sub` is wrong too.
+            for (sign, mnemonic) in [("", "sub"), ("-", "add")] {
+                let probe = |number| {
+                    calculation(ty, number, one, "add")
+                        + &format!("push {ty}({sign}{number})\n{mnemonic}\n")
+                };
+                for number in numbers {
+                    return_if_found!(only_with_long_numbers(prober, &probe(number), &probe(small)));
+                }
             }
         }
         if has_many_decimals(value) {

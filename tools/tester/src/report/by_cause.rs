@@ -16,6 +16,8 @@ use crate::verdict::CaseResult;
 /// These limits keep a report near one screen for each cause, and notes within one screen.
 const MAX_EXAMPLES: usize = 12;
 const MAX_NOTES: usize = 18;
+/// Many failures without a known cause usually share one, so only a few of their rules are listed.
+const MAX_BROKEN_RULES: usize = 3;
 const EXAMPLE_LIMITS: LineLimits = LineLimits { program: 14, output: 6 };
 
 /// Cases with the same cause. Without a cause to name, they share a rule.
@@ -26,7 +28,13 @@ struct Group<'a> {
 
 /// With `shows_all`, every case that differs is written first.
 pub fn write(out: &mut impl Write, results: &[CaseResult], shows_all: bool) -> io::Result<()> {
-    let failures = grouped(results.iter().filter(|each| each.has_failed()), |cause| cause);
+    let mut failures = grouped(results.iter().filter(|each| each.has_failed()), |cause| cause);
+    let mut rules = 0;
+    let is_unlisted = |group: &mut Group| {
+        rules += usize::from(group.cause == Cause::Other);
+        group.cause == Cause::Other && rules > MAX_BROKEN_RULES
+    };
+    let unlisted = failures.extract_if(.., is_unlisted).map(|group| group.cases.len()).sum();
     if shows_all {
         write_cases(out, results)?;
     }
@@ -39,7 +47,7 @@ pub fn write(out: &mut impl Write, results: &[CaseResult], shows_all: bool) -> i
     if !shows_all && results.iter().any(|each| each.finding().is_some()) {
         writeln!(out, "`--all` shows every case that differs.")?;
     }
-    write_fixes(out, &failures)?;
+    write_fixes(out, &failures, unlisted)?;
     out.flush()
 }
 
@@ -86,12 +94,19 @@ fn write_notes(out: &mut impl Write, results: &[CaseResult], failures: &[Group])
     writeln!(out)
 }
 
-fn write_fixes(out: &mut impl Write, failures: &[Group]) -> io::Result<()> {
+fn write_fixes(out: &mut impl Write, failures: &[Group], unlisted: usize) -> io::Result<()> {
     if !failures.is_empty() {
         writeln!(out, "\nWhat to fix, the most basic first:")?;
     }
     for (group, number) in failures.iter().zip(1..) {
         writeln!(out, "{number}. {} ({})", Printable(&group.sentence()), group.extent())?;
+    }
+    if unlisted > 0 {
+        writeln!(
+            out,
+            "Then run the tests again: other rules fail in {}.",
+            counted(unlisted, "case")
+        )?;
     }
     Ok(())
 }
@@ -110,7 +125,7 @@ impl Group<'_> {
     fn extent(&self) -> String {
         match self.cause {
             Cause::NoFile => "every case in a file".into(),
-            Cause::NoStdin => "every case through standard input".into(),
+            Cause::NoStdin | Cause::Prompt => "every case through standard input".into(),
             _ if self.cause.is_basic() => "every case".into(),
             _ => counted(self.cases.len(), "case"),
         }
@@ -151,9 +166,15 @@ impl Group<'_> {
         let route = is_stdin_only.then(|| "standard input only; `--via file` leaves it out".into());
         let seen: Vec<_> =
             opcodes.chain(types.iter().map(ToString::to_string)).chain(route).collect();
+        // This cause's sentence does not say what is right, but the rule of the case does.
+        let shows_rule = self.cause == Cause::Extension
+            && result
+                .finding()
+                .is_some_and(|it| it.difference.program == diagnosis.example.program);
         let headings = [
             ("explains:", &*explained),
             ("seen in:", &*seen.join(", ")),
+            ("rule:", if shows_rule { &result.rule } else { "" }),
             ("hint:", self.cause.hint()),
         ];
         details(&headings, &diagnosis.example, EXAMPLE_LIMITS)

@@ -54,5 +54,20 @@ pub fn write_totals(out: &mut impl Write, results: &[CaseResult]) -> io::Result<
             writeln!(out, "{} not run, {text}.", counted(skipped, "case"))?;
         }
     }
-    Ok(())
+    write_missing_features(out, results)
+}
+
+fn write_missing_features(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
+    let missing = results.iter().filter_map(|each| match each.verdict {
+        Verdict::Skipped(SkipReason::MissingFeature(feature)) => Some(feature.to_string()),
+        _ => None,
+    });
+    let mut names: Vec<_> = missing.collect();
+    if names.is_empty() {
+        return Ok(());
+    }
+    let cases = counted(names.len(), "case");
+    names.sort();
+    names.dedup();
+    writeln!(out, "{cases} not run, because the VM does not have: {}.", names.join(", "))
 }
