@@ -33,12 +33,14 @@ enum Other {
 
 impl Undo {
     /// Saves what `instruction`, the next one of `machine`, will overwrite. Gives `None` if that is
-    /// the whole stack or a whole array, and may do so if the instruction is going to trap.
+    /// a deep stack or a whole array, and may do so if the instruction is going to trap.
     #[inline]
     pub fn before(instruction: Instruction, machine: &Machine) -> Option<Self> {
         let (Instruction { opcode, argument, .. }, core) = (instruction, &machine.core);
         let other = match opcode {
-            _ if opcode.info().effect == Effect::Whole => return None,
+            _ if opcode.info().effect == Effect::Whole && core.stack.depth() > MAX_INPUTS => {
+                return None;
+            }
             Opcode::Alloc => return None,
             Opcode::Store => Other::Register { register: argument, old: core.registers[argument] },
             Opcode::Put => {

@@ -12,6 +12,8 @@ mod avmc;
 mod avmrt;
 mod check;
 #[cfg(unix)]
+mod debugger;
+#[cfg(unix)]
 mod docs;
 mod embedding;
 mod encodings;

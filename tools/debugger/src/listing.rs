@@ -29,12 +29,14 @@ struct Place {
 
 impl Listing {
     /// `lines` has the code and the comment of each line that `program` was assembled from.
-    pub fn of_source(program: &Program, lines: Vec<(String, String)>) -> Self {
+    pub fn of_source(program: &Program, mut lines: Vec<(String, String)>) -> Self {
+        // The end of the last line does not start another one.
+        lines.pop_if(|(code, comment)| code.is_empty() && comment.is_empty());
         let module = module_of(program);
         let row = |((code, comment), line)| Row { number: Some(line), code, comment };
         let place = |(offset, _)| Some(Place { offset, row: module.line(offset)? as usize - 1 });
         Self {
-            title: module.source_name().unwrap_or_default().into(),
+            title: file_name(module.source_name().unwrap_or_default()).into(),
             remark: None,
             rows: lines.into_iter().zip(1..).map(row).collect(),
             places: code::instructions(module.code()).filter_map(place).collect(),
@@ -66,7 +68,7 @@ impl Listing {
             None => "The file is stripped, so this is the bytecode, with its offsets.".into(),
         };
         Self {
-            title: format!("Disassembly of {name}"),
+            title: format!("Disassembly of {}", file_name(name)),
             remark: Some(remark),
             rows,
             places,
@@ -109,4 +111,9 @@ impl Listing {
     fn first_offset(&self, is_too_early: impl FnMut(&Place) -> bool) -> Option<usize> {
         Some(self.places.get(self.places.partition_point(is_too_early))?.offset)
     }
+}
+
+/// A whole path would often not fit in a title.
+fn file_name(path: &str) -> &str {
+    path.rsplit(std::path::is_separator).next().unwrap_or(path)
 }

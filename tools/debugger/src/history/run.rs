@@ -13,7 +13,7 @@ use super::output::Output;
 /// The work between two looks at the keyboard. It takes about a millisecond.
 const SLICE_WORK: u64 = 1 << 16;
 /// Copying or filling so many bytes takes about as long as one plain instruction.
-pub const BYTES_PER_WORK: usize = 8;
+pub const BYTES_PER_WORK: usize = 16;
 
 /// A journal slows a run down, and a smaller machine goes back fast enough without one.
 const MIN_BYTES_FOR_JOURNAL: usize = 1 << 20;

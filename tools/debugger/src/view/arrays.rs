@@ -50,7 +50,7 @@ pub fn content(session: &Session, width: usize, is_chosen: bool) -> Content<'_> 
         .filter(|section| baseline.is_some_and(|old| old.is_array_changed(run, section.number)))
         .max_by_key(|section| run.access(section.number).written_at);
     let anchor = changed.or(sections.first()).map_or(0, Section::anchor);
-    let starts = sections.iter().map(|section| section.start).collect();
+    let starts = sections.iter().map(|section| (section.start, section.name)).collect();
 
     let row = move |row: usize| {
         let section = &sections[sections.partition_point(|section| section.start <= row) - 1];

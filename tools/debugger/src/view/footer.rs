@@ -14,6 +14,7 @@ use crate::session::Session;
 /// The status may name a long file or a long text.
 const MAX_STATUS_LINES: usize = 2;
 const MAX_TRAP_LINES: usize = 6;
+const MAX_KEY_LINES: usize = 2;
 
 /// The message of the trap and its help, if the run is at one.
 pub fn trap(session: &Session, width: usize) -> Vec<Line<'static>> {
@@ -73,10 +74,16 @@ fn last_step(session: &Session, old: &Baseline) -> Option<String> {
     })
 }
 
-/// The main keys, on as many lines as they need.
+/// The main keys. A narrow window has room only for the last two, which quit and give help.
 pub fn keys(width: usize) -> Vec<Line<'static>> {
+    let main: Vec<_> = KEYS.iter().filter_map(|&(key, word, _)| Some((key, word?))).collect();
+    let lines = key_lines(&main, width);
+    if lines.len() <= MAX_KEY_LINES { lines } else { key_lines(&main[main.len() - 2..], width) }
+}
+
+fn key_lines(keys: &[(&'static str, &str)], width: usize) -> Vec<Line<'static>> {
     let (mut lines, mut line) = (Vec::new(), Line::default());
-    for (key, word) in KEYS.iter().filter_map(|&(key, word, _)| Some((key, word?))) {
+    for &(key, word) in keys {
         if line.width() + key.len() + 1 + word.len() > width {
             lines.push(std::mem::take(&mut line));
         }

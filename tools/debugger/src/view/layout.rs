@@ -2,6 +2,8 @@
 
 use ratatui::layout::{Rect, Size};
 
+use super::pane::Kind;
+
 /// The smallest window that can show a session.
 pub const MIN_SIZE: Size = Size::new(40, 14);
 const MAX_SIDE_WIDTH: u16 = 72;
@@ -15,11 +17,16 @@ pub struct Areas {
 }
 
 impl Areas {
-    pub fn of(area: Rect, is_output_chosen: bool) -> Self {
-        let output_height = if is_output_chosen { area.height / 4 * 3 } else { area.height / 4 };
+    /// The `chosen` pane gets more room.
+    pub fn of(area: Rect, chosen: Kind) -> Self {
+        let (side_width, output_height) = match chosen {
+            Kind::Source => (area.width / 7 * 3, area.height / 4),
+            Kind::Output => (area.width / 7 * 3, area.height / 4 * 3),
+            _ => (area.width / 3 * 2, area.height / 4),
+        };
         let output_height = output_height.max(2).min(area.height);
         let top = Rect { height: area.height - output_height, ..area };
-        let side_width = (area.width / 7 * 3).min(MAX_SIDE_WIDTH);
+        let side_width = side_width.min(MAX_SIDE_WIDTH);
         let source = Rect { width: area.width - side_width - 1, ..top };
         Self {
             source,

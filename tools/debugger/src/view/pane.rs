@@ -28,8 +28,8 @@ pub struct Content<'a> {
     pub length: usize,
     /// The row to keep in sight, until the user scrolls.
     pub anchor: usize,
-    /// The rows that the left and the right key jump to. Without any, those keys move sideways.
-    pub sections: Vec<usize>,
+    /// The row and the name of each heading. The left and the right key jump between them.
+    pub sections: Vec<(usize, &'a str)>,
     pub row: Box<dyn Fn(usize) -> Line<'static> + 'a>,
 }
 
@@ -99,13 +99,14 @@ impl Pane {
         self.draw_title(&content, is_chosen, area, buffer);
         for (y, row) in (area.y + 1..area.bottom()).zip(self.top..content.length) {
             let line = (content.row)(row);
-            buffer.set_line(area.x, y, &line, area.width);
             // A number that is cut off must not look like a smaller one.
-            if line.width() > area.width.into() {
-                buffer.set_string(area.right() - 1, y, "…", style::FAINT);
+            let is_cut = line.width() > area.width.into();
+            let (end, _) = buffer.set_line(area.x, y, &line, area.width - u16::from(is_cut));
+            if is_cut {
+                buffer.set_string(end, y, "…", style::FAINT);
             }
         }
-        self.sections = content.sections;
+        self.sections = content.sections.iter().map(|&(row, _)| row).collect();
     }
 
     /// Scrolls a little for a row that is near, and puts any other in the middle.
@@ -120,14 +121,22 @@ impl Pane {
 
     fn draw_title(&self, content: &Content<'_>, is_chosen: bool, area: Rect, buffer: &mut Buffer) {
         let title_style = if is_chosen { style::CHOSEN } else { style::STRONG };
-        let title = Span::styled(format!(" {} ", Printable(&content.title)), title_style);
+        // A heading that has scrolled out of sight moves into the title.
+        let title = match content.sections.iter().rfind(|&&(row, _)| row <= self.top) {
+            Some(&(row, name)) if row < self.top => format!(" {}: {name} ", content.title),
+            _ => format!(" {} ", Printable(&content.title)),
+        };
+        let title = Span::styled(title, title_style);
         let below = content.length.saturating_sub(self.top + self.height);
         let hidden = [('↑', self.top), ('↓', below)].into_iter().filter(|&(_, rows)| rows > 0);
-        let hidden: String =
+        let room = usize::from(area.width).saturating_sub(title.width() + 2);
+        let mut hidden: String =
             hidden.map(|(arrow, rows)| format!(" {arrow}{} ", grouped(rows as u64))).collect();
+        if hidden.chars().count() > room {
+            hidden.retain(|sign| matches!(sign, '↑' | '↓'));
+        }
 
-        let rule =
-            usize::from(area.width).saturating_sub(title.width() + hidden.chars().count() + 2);
+        let rule = room.saturating_sub(hidden.chars().count());
         let faint = |text: String| Span::styled(text, style::FAINT);
         let line = [faint("─".into()), title, faint(format!("{}{hidden}─", "─".repeat(rule)))];
         buffer.set_line(area.x, area.y, &Line::from_iter(line), area.width);

@@ -17,17 +17,16 @@ pub fn content(session: &Session, cursor: usize, left: usize) -> Content<'_> {
     let (listing, current) = (&session.listing, session.current_row());
     let digits =
         listing.rows.iter().rev().find_map(|row| row.number).unwrap_or(0).to_string().len();
-    let has_code = !session.run().machine().module().code().is_empty();
+    let machine = session.run().machine();
+    let has_next = machine.offset() < machine.module().code().len();
     let row = move |index: usize| {
         let row = &listing.rows[index];
         let offset = listing.offset_on_row(index);
         let has_breakpoint = offset.is_some_and(|offset| session.timeline().has_breakpoint(offset));
         let (arrow, code_style) = match session.run().trap() {
-            _ if index != current || !has_code => {
-                (" ", if offset.is_some() { style::PLAIN } else { style::NAME })
-            }
-            Some(_) => ("!", style::ERROR),
-            None => (">", style::CURRENT),
+            Some(_) if index == current => ("!", style::ERROR),
+            None if index == current && has_next => (">", style::CURRENT),
+            _ => (" ", if offset.is_some() { style::PLAIN } else { style::NAME }),
         };
         let number = row.number.map(|number| number.to_string()).unwrap_or_default();
         let number_style = if index == cursor { style::CHOSEN } else { style::FAINT };

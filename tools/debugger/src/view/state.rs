@@ -113,7 +113,7 @@ impl View {
 
     fn draw_panes(&mut self, session: &Session, area: Rect, buffer: &mut Buffer) {
         let chosen = self.panes[self.chosen].kind;
-        let areas = Areas::of(area, chosen == Kind::Output);
+        let areas = Areas::of(area, chosen);
         let content = |pane: &Pane| match pane.kind {
             Kind::Source => source::content(session, self.cursor, pane.left),
             Kind::Stack => values::stack(session),

@@ -59,8 +59,8 @@ pub fn calls(session: &Session) -> Content<'_> {
         let target = code::decode(module.code(), caller).map_or(0, |call| call.argument);
         Line::from_iter([
             style::margin(is_changed),
+            Span::styled(format!("{} -> ", session.listing.describe(caller)), style::FAINT),
             Span::styled(module.label_text(target).to_string(), style::of_value(is_changed)),
-            Span::styled(format!(" from {}", session.listing.describe(caller)), style::FAINT),
         ])
     })
 }
