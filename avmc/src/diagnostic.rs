@@ -4,7 +4,8 @@ use std::fmt;
 
 use shared::internal::memory::check_available;
 
-use crate::lexer::Span;
+use crate::fix::Fix;
+use crate::position::Position;
 
 /// How serious a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +27,7 @@ pub struct Diagnostic {
     pub(crate) position: Position,
     /// For a duplicate label, the first definition.
     pub(crate) first: Option<Position>,
+    pub(crate) fixes: Vec<Fix>,
 }
 
 /// The diagnostics of one source, in line order. It displays one a line.
@@ -35,23 +37,6 @@ pub struct Diagnostics {
     omitted: usize,
     limit: usize,
     pub(crate) stopped_at: Option<u32>,
-}
-
-/// A stretch of one line, in characters counted from 1. The end is the first column after it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Position {
-    pub line: u32,
-    pub column: u32,
-    pub end_column: u32,
-}
-
-impl Position {
-    pub const START: Self = Self { line: 1, column: 1, end_column: 1 };
-
-    pub fn of(span: Span, number: u32, line: &str) -> Self {
-        let column = line[..span.start].chars().count() as u32 + 1;
-        Self { line: number, column, end_column: column + span.of(line).chars().count() as u32 }
-    }
 }
 
 impl Diagnostic {
@@ -91,7 +76,8 @@ impl Diagnostic {
     }
 
     pub(crate) fn error(code: &'static str, message: String, position: Position) -> Self {
-        Self { severity: Severity::Error, code, message, help: None, position, first: None }
+        let (help, first, fixes) = (None, None, Vec::new());
+        Self { severity: Severity::Error, code, message, help, position, first, fixes }
     }
 
     pub(crate) fn warning(code: &'static str, message: String, position: Position) -> Self {
@@ -100,6 +86,10 @@ impl Diagnostic {
 
     pub(crate) fn with_help(self, help: Option<impl Into<String>>) -> Self {
         Self { help: help.map(Into::into), ..self }
+    }
+
+    pub(crate) fn with_fixes(self, fixes: impl IntoIterator<Item = Fix>) -> Self {
+        Self { fixes: fixes.into_iter().collect(), ..self }
     }
 }
 

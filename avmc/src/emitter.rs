@@ -8,12 +8,12 @@ use shared::internal::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTE
 use shared::internal::memory::OutOfMemory;
 use shared::internal::operand::{PackedOperand, RawOperand};
 
-use crate::diagnostic::Position;
 use crate::interner::{Interner, Names};
 use crate::labels::Labels;
 use crate::line_error::{LineError, LineErrorKind};
 use crate::parser::{Argument, Instruction};
 use crate::plain::PlainLine;
+use crate::position::Position;
 use crate::text::unescape;
 
 /// The program so far. Constants, registers, arrays and texts are numbered in order of first use.

@@ -6,7 +6,8 @@ use shared::internal::bytecode::EncodeError;
 use shared::internal::memory::OutOfMemory;
 
 use crate::decode::{DecodeError, NotText};
-use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::position::Position;
 
 /// Why there is no bytecode.
 #[derive(Debug, thiserror::Error)]

@@ -2,6 +2,11 @@
 //!
 //! **Everything in this module may change in any release.**
 
+/// What an editor needs to know about a source, which may have errors.
+pub mod analysis {
+    pub use crate::analysis::*;
+}
+
 #[cfg(feature = "cli")]
 pub use crate::cli::{
     command::{Arguments, main},

@@ -5,8 +5,10 @@ use std::num::NonZero;
 use shared::internal::memory::{OutOfMemory, check_available};
 use shared::internal::text::Quoted;
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::fix::Fix;
 use crate::interner::Names;
+use crate::position::Position;
 use shared::internal::suggest::Dictionary;
 
 #[derive(Default)]
@@ -94,13 +96,20 @@ impl Labels {
                     let fits = check_available(dictionary_bytes).is_ok();
                     Dictionary::new(names.filter(|_| fits).collect())
                 };
-                let help = match dictionary.get_or_insert_with(known).nearest(name) {
-                    Some(meant) => format!("did you mean `{meant}`?"),
-                    None => format!("define it with {}", Quoted(&format!("{name}:"))),
+                let position = jump.position(name);
+                let (help, fix) = match dictionary.get_or_insert_with(known).nearest(name) {
+                    Some(meant) => {
+                        (format!("did you mean `{meant}`?"), Fix::replace(position, meant.into()))
+                    }
+                    None => {
+                        let label = format!("{name}:");
+                        (format!("define it with {}", Quoted(&label)), Fix::append_line(label))
+                    }
                 };
                 let message = format!("unknown label {}", Quoted(name));
-                Diagnostic::error("unknown-label", message, jump.position(name))
+                Diagnostic::error("unknown-label", message, position)
                     .with_help(Some(help))
+                    .with_fixes([fix])
             });
         }
     }

@@ -27,6 +27,7 @@
 //! [`Assembler`] has the options. The default feature `cli` only builds the `avmc` command. Turn it
 //! off to embed the library.
 
+mod analysis;
 mod assembler;
 mod check;
 #[cfg(feature = "cli")]
@@ -36,14 +37,17 @@ mod diagnostic;
 mod emitter;
 mod error;
 mod explain;
+mod fix;
 pub mod internal;
 mod interner;
 mod labels;
 mod lexer;
 mod line_error;
 mod parser;
+mod parts;
 mod pass;
 mod plain;
+mod position;
 mod strict;
 mod text;
 

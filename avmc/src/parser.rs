@@ -36,7 +36,6 @@ pub struct Instruction<'a> {
 pub enum Argument<'a> {
     None,
     Constant(Literal),
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--emit` shows the span"))]
     NumberedRegister(u8, Span),
     NamedRegister(Token<'a>),
     Label(Token<'a>),

@@ -6,12 +6,13 @@ use shared::internal::memory::{OutOfMemory, check_available};
 use shared::internal::text::{Quoted, is_name};
 
 use crate::decode::{self, Line};
-use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emitter::Emitter;
 use crate::error::{Error, out_of_memory, unencodable};
 use crate::explain::{Context, explain};
 use crate::lexer::{Lexer, Span};
 use crate::line_error::{LineError, LineErrorKind, StrictViolation};
+use crate::position::Position;
 use crate::{check, parser, plain, strict};
 
 /// Memory is reserved for this many lines at a time, so that running out is an error, not an abort.

@@ -22,6 +22,7 @@ mod format;
 mod fused;
 mod hints;
 mod inspect;
+mod lsp;
 #[cfg(target_os = "linux")]
 mod memory;
 mod native;

@@ -9,31 +9,20 @@ use shared::internal::bytecode::code::{self, Instruction};
 use shared::internal::instruction::{ArgumentKind, Opcode};
 use shared::internal::memory::{OutOfMemory, check_available};
 
-use super::state::AbstractState;
+use super::gap::Gaps;
+use super::junction::Junction;
+use super::state::{AbstractState, CertainTrap};
 use crate::emitter::Emitter;
-
-/// After this many visits, a block whose depth still grows is taken to have any depth.
-const VISITS_BEFORE_ANY_DEPTH: u8 = 3;
-/// After this many, nothing is assumed any more. So no block is visited often, and the pass takes
-/// near-linear time.
-const VISITS_BEFORE_ANYTHING: u8 = 8;
 
 /// The memory for a block without its state, and for the states of so many visits.
 const BYTES_PER_BLOCK: usize = 256;
 const VISITS_PER_MEMORY_CHECK: usize = 1024;
 const BYTES_PER_VISIT: usize = 4096;
 
-/// A point where paths meet: the start of a block, or the return from a procedure.
-#[derive(Default)]
-struct Junction {
-    /// `None` while no path to it is known.
-    state: Option<AbstractState>,
-    visits: u8,
-}
-
 /// The result of the pass for one program.
 pub struct Flow<'a> {
     pub program: &'a Emitter,
+    gaps: &'a Gaps,
     /// The offset of each block: the start, each target, and what follows each call.
     starts: Vec<usize>,
     /// One for each block, and then one for the return from each block's procedure.
@@ -47,6 +36,13 @@ pub struct Flow<'a> {
 impl<'a> Flow<'a> {
     /// Runs the pass on a program whose jumps are patched.
     pub fn solve(program: &'a Emitter) -> Result<Self, OutOfMemory> {
+        static NO_GAPS: Gaps = Gaps::new();
+        Self::solve_with_gaps(program, &NO_GAPS)
+    }
+
+    /// Like [`solve`](Self::solve), for a program that may have faulty lines. One of those may be
+    /// meant as a jump, so code that seems unreachable then starts with an unknown state.
+    pub fn solve_with_gaps(program: &'a Emitter, gaps: &'a Gaps) -> Result<Self, OutOfMemory> {
         check_available(program.labels.count().saturating_mul(BYTES_PER_BLOCK))?;
         let mut starts = vec![0];
         for (offset, target) in program.labels.resolved() {
@@ -54,14 +50,27 @@ impl<'a> Flow<'a> {
             starts.push(target as usize);
             starts.extend(jump.filter(|it| it.opcode == Opcode::Call).map(|call| call.next));
         }
+        if !gaps.is_empty() {
+            let all = code::instructions(&program.code).map(|(_, instruction)| instruction);
+            starts.extend(all.filter(|it| !it.opcode.falls_through()).map(|it| it.next));
+        }
         starts.sort_unstable();
         starts.dedup();
         let junctions = (0..2 * starts.len()).map(|_| Junction::default()).collect();
         let procedures = (0..starts.len()).collect();
         let mut flow =
-            Self { program, starts, junctions, procedures, return_sites: BTreeSet::new() };
+            Self { program, gaps, starts, junctions, procedures, return_sites: BTreeSet::new() };
         flow.find_procedures();
-        flow.propagate()?;
+        let mut state = AbstractState::at_start(program.register_count(), program.arrays.count());
+        flow.propagate(0, &state)?;
+        if !gaps.is_empty() {
+            state.forget();
+            for block in 0..flow.starts.len() {
+                if flow.junctions[block].state.is_none() {
+                    flow.propagate(block, &state)?;
+                }
+            }
+        }
         Ok(flow)
     }
 
@@ -77,6 +86,20 @@ impl<'a> Flow<'a> {
             visit(offset, instruction, state.as_mut());
             state.take_if(|_| !instruction.opcode.falls_through());
         }
+    }
+
+    /// Moves a state past an instruction or a gap, and says if it is certain to fail.
+    pub fn step(&self, state: &mut AbstractState, instruction: Instruction) -> Option<CertainTrap> {
+        let Some(gap) = self.gaps.get(&instruction.next) else {
+            return state.apply(instruction, &self.program.constants);
+        };
+        gap.apply(state);
+        None
+    }
+
+    /// The state in which a call of the code at `offset` returns, if it can return.
+    pub fn returned_from(&self, offset: usize) -> Option<&AbstractState> {
+        self.junctions[self.starts.len() + self.procedures[self.block_at(offset)]].state.as_ref()
     }
 
     /// Whether a run can get to the code at `offset` from inside a call.
@@ -133,11 +156,11 @@ impl<'a> Flow<'a> {
         block
     }
 
-    fn propagate(&mut self) -> Result<(), OutOfMemory> {
-        let (registers, arrays) = (self.program.register_count(), self.program.arrays.count());
-        self.junctions[0].state = Some(AbstractState::at_start(registers, arrays));
+    /// Follows every path from a block that has no state yet.
+    fn propagate(&mut self, entry: usize, state: &AbstractState) -> Result<(), OutOfMemory> {
+        self.junctions[entry].state = Some(state.clone());
         // The earliest block goes first, so code without backward jumps is visited once.
-        let mut waiting = BTreeSet::from([0]);
+        let mut waiting = BTreeSet::from([entry]);
         let mut visits = 0_usize;
         while let Some(index) = waiting.pop_first() {
             visits += 1;
@@ -165,14 +188,14 @@ impl<'a> Flow<'a> {
         waiting: &mut BTreeSet<usize>,
     ) {
         for instruction @ Instruction { opcode, argument, next } in self.instructions(block) {
-            state.apply(instruction, &self.program.constants);
+            self.step(&mut state, instruction);
             if opcode.info().argument == ArgumentKind::Label {
                 self.flow_to(self.block_at(argument), &state, waiting);
             }
             if opcode == Opcode::Call {
                 let callee = self.procedures[self.block_at(argument)];
                 self.return_sites.insert((callee, block + 1));
-                if let Some(returned) = self.junctions[self.starts.len() + callee].state.clone() {
+                if let Some(returned) = self.returned_from(argument).cloned() {
                     self.flow_to(block + 1, &returned, waiting);
                 }
             } else if opcode == Opcode::Ret {
@@ -187,27 +210,5 @@ impl<'a> Flow<'a> {
         if self.junctions[junction].admit(state) {
             waiting.insert(junction);
         }
-    }
-}
-
-impl Junction {
-    /// Widens its state to cover `arriving` too, and says whether that changed it.
-    fn admit(&mut self, arriving: &AbstractState) -> bool {
-        let Some(known) = &mut self.state else {
-            self.state = Some(arriving.clone());
-            return true;
-        };
-        let mut joined = known.join(arriving);
-        if joined == *known {
-            return false;
-        }
-        if self.visits >= VISITS_BEFORE_ANY_DEPTH && joined.max_depth > known.max_depth {
-            joined.max_depth = usize::MAX;
-        }
-        if self.visits >= VISITS_BEFORE_ANYTHING {
-            joined.forget();
-        }
-        *known = joined;
-        true
     }
 }

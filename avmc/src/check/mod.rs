@@ -5,8 +5,14 @@
 //! instruction only if it fails for everything within those bounds.
 
 mod flow;
+mod gap;
+mod junction;
 mod state;
+mod value;
 mod warnings;
 
 pub use self::flow::Flow;
+pub use self::gap::{Gap, Gaps};
+pub use self::state::AbstractState;
+pub use self::value::AbstractValue;
 pub use self::warnings::{no_exit, report};

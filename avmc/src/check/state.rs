@@ -1,23 +1,16 @@
 //! What is certain about the stack and the registers at one place, and how instructions change it.
 
-use std::fmt;
 use std::rc::Rc;
 
+use shared::Type;
 use shared::internal::bytecode::code::Instruction;
 use shared::internal::instruction::{Effect, Opcode};
 use shared::internal::operand::PackedOperand;
-use shared::{Operand, Type};
+
+use super::value::AbstractValue;
 
 /// The values near the top that are followed. Deeper ones may be anything.
 const FOLLOWED_VALUES: usize = 32;
-
-/// What one value may be.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct AbstractValue {
-    /// A bit for each type, by precision.
-    types: u8,
-    is_zero: bool,
-}
 
 /// Bounds on the stack and the registers.
 #[derive(Clone, PartialEq, Eq)]
@@ -44,50 +37,6 @@ pub enum CertainTrap {
     NoCaller,
 }
 
-impl AbstractValue {
-    const ANYTHING: Self = Self { types: (1 << Type::ALL.len()) - 1, is_zero: false };
-
-    fn exactly(value: Operand) -> Self {
-        Self { types: 1 << value.precision(), is_zero: value.to_f64() == 0.0 }
-    }
-
-    fn of_type(ty: Type) -> Self {
-        Self { types: 1 << ty.precision(), is_zero: false }
-    }
-
-    /// The value after an operation that turns each type into `result(type)`.
-    fn map_type(self, result: impl Fn(Type) -> Type) -> Self {
-        let types = Type::ALL.iter().filter(|&&ty| self.may_be(ty));
-        types.map(|&ty| Self::of_type(result(ty))).reduce(Self::or).unwrap_or(self)
-    }
-
-    fn is_real(self) -> bool {
-        !Type::ALL.iter().any(|&ty| ty.is_integer() && self.may_be(ty))
-    }
-
-    fn may_be(self, ty: Type) -> bool {
-        self.types & (1 << ty.precision()) != 0
-    }
-
-    fn or(self, other: Self) -> Self {
-        let is_zero = self.is_zero && other.is_zero;
-        Self { types: self.types | other.types, is_zero }
-    }
-
-    /// A result has the type of one of its operands, and is as precise as both.
-    fn promoted_with(self, other: Self) -> Self {
-        let least = self.types.trailing_zeros().max(other.types.trailing_zeros());
-        Self { types: (self.types | other.types) >> least << least, is_zero: false }
-    }
-}
-
-impl fmt::Display for AbstractValue {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = Type::ALL.iter().filter(|&&ty| self.may_be(ty)).map(|ty| ty.name());
-        out.write_str(&names.collect::<Vec<_>>().join(" or "))
-    }
-}
-
 impl AbstractState {
     /// The stack is empty. A host can put anything in a register or an array.
     pub fn at_start(registers: usize, arrays: usize) -> Self {
@@ -96,12 +45,23 @@ impl AbstractState {
         Self { max_depth: 0, top: Vec::new(), registers, arrays }
     }
 
+    /// The top values, oldest first.
+    pub fn top(&self) -> &[AbstractValue] {
+        &self.top
+    }
+
     /// Gives up every bound.
     pub fn forget(&mut self) {
-        *self = Self {
-            max_depth: usize::MAX,
-            ..Self::at_start(self.registers.len(), self.arrays.len())
-        };
+        (self.max_depth, self.top) = (usize::MAX, Vec::new());
+        self.forget_registers_and_arrays();
+    }
+
+    pub fn forget_registers_and_arrays(&mut self) {
+        for values in [&mut self.registers, &mut self.arrays] {
+            if values.iter().any(|&value| value != AbstractValue::ANYTHING) {
+                Rc::make_mut(values).fill(AbstractValue::ANYTHING);
+            }
+        }
     }
 
     /// The bounds that hold for both.
@@ -195,17 +155,21 @@ impl AbstractState {
                 let result = self.pop().promoted_with(self.pop());
                 self.push(result);
             }
-            // For the other instructions, use the stack effect from the instruction table, and
-            // assume nothing about the results. That is correct for a new instruction too.
-            _ => match opcode.info().effect {
-                Effect::Top(needs, leaves) => {
-                    (0..needs).for_each(|_| _ = self.pop());
-                    (0..leaves).for_each(|_| self.push(AbstractValue::ANYTHING));
-                }
-                Effect::Whole => self.forget(),
-            },
+            _ => self.apply_effect(opcode),
         }
         shortage.or(trap)
+    }
+
+    /// Applies the stack effect from the instruction table, and assumes nothing about the results.
+    /// That is correct for a new instruction too.
+    pub fn apply_effect(&mut self, opcode: Opcode) {
+        match opcode.info().effect {
+            Effect::Top(needs, leaves) => {
+                (0..needs).for_each(|_| _ = self.pop());
+                (0..leaves).for_each(|_| self.push(AbstractValue::ANYTHING));
+            }
+            Effect::Whole => self.forget(),
+        }
     }
 
     fn replace(&mut self, count: usize, values: &[AbstractValue]) {

@@ -8,8 +8,10 @@ use shared::internal::text::Quoted;
 
 use super::flow::Flow;
 use super::state::CertainTrap;
-use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emitter::Emitter;
+use crate::fix::Fix;
+use crate::position::Position;
 
 /// Pushes the warnings for a program without errors, in line order.
 pub fn report(
@@ -41,7 +43,7 @@ pub fn report(
         }
         let kind = opcode.info().argument;
         if let Some(name) = misspelt.iter().find(|it| (it.kind, it.number) == (kind, argument)) {
-            warnings.push(|| name.warning(position));
+            warnings.push(|| name.warning(opcode, position));
         }
         let target = (kind == ArgumentKind::Label).then_some(argument);
         let successors = [opcode.falls_through().then_some(next), target];
@@ -54,7 +56,9 @@ pub fn report(
     });
     if !reaches_exit && !warned_of_end {
         let last = positions.last().copied().unwrap_or(Position::START);
-        warnings.push(|| no_exit("no run can reach an `exit`", last, has_exit_in_comment));
+        // An `exit` at the end would not be reached either, unless the program is empty.
+        let warning = no_exit("no run can reach an `exit`", last, has_exit_in_comment);
+        warnings.push(|| if end == 0 { warning } else { warning.with_fixes([]) });
     }
 }
 
@@ -65,7 +69,8 @@ pub fn no_exit(message: &str, position: Position, has_exit_in_comment: bool) -> 
         }
         false => "a run only succeeds by reaching `exit`",
     };
-    Diagnostic::warning("no-exit", message.into(), position).with_help(Some(help))
+    let fix = Fix::append_line("exit".into());
+    Diagnostic::warning("no-exit", message.into(), position).with_help(Some(help)).with_fixes([fix])
 }
 
 fn warn_of_trap(trap: CertainTrap, opcode: Opcode, position: Position) -> Diagnostic {
@@ -125,13 +130,14 @@ fn misspelt_names(program: &Emitter) -> Vec<MisspeltName<'_>> {
 }
 
 impl MisspeltName<'_> {
-    fn warning(&self, position: Position) -> Diagnostic {
+    fn warning(&self, opcode: Opcode, position: Position) -> Diagnostic {
         let name = Quoted(self.written);
         let (code, message) = match self.kind {
             ArgumentKind::Array => ("no-array", format!("no `alloc` makes the array {name}")),
             _ => ("empty-register", format!("no `store` fills the register {name}")),
         };
         let help = format!("did you mean `{}`?", self.meant);
-        Diagnostic::warning(code, message, position).with_help(Some(help))
+        let fix = Fix::replace(position, format!("{opcode} {}", self.meant));
+        Diagnostic::warning(code, message, position).with_help(Some(help)).with_fixes([fix])
     }
 }

@@ -10,9 +10,9 @@ use shared::internal::text::{Printable, is_blank};
 use super::source::{AssemblyResult, Source};
 use crate::assembler::Assembler;
 use crate::decode::{self, Line};
-use crate::diagnostic::Position;
 use crate::lexer::{Lexer, Span, TokenKind};
 use crate::parser::{self, Argument};
+use crate::position::Position;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum EmitKind {

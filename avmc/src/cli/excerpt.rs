@@ -6,7 +6,7 @@ use avm_cli::Excerpt;
 use shared::internal::text::{is_blank, printable};
 
 use crate::decode::{self, Line};
-use crate::diagnostic::Position;
+use crate::position::Position;
 
 /// The characters kept before a mark, within it and after it. The renderer trims further, but takes
 /// time and memory for all that it is given.

@@ -13,9 +13,10 @@ use tempfile::SpooledTempFile;
 use super::excerpt;
 use crate::assembler::Assembler;
 use crate::decode::{self, Framing, Line, Lines};
-use crate::diagnostic::{Diagnostics, Position};
+use crate::diagnostic::Diagnostics;
 use crate::error::{Error, undecodable};
 use crate::pass::Assembly;
+use crate::position::Position;
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
 const MAX_RECORDED_BYTES: usize = 1 << 26;

@@ -10,7 +10,7 @@ mod sniff;
 mod transcode;
 
 pub use self::error::{DecodeError, NotText};
-pub use self::line::{Line, text};
 #[cfg(feature = "cli")]
-pub use self::line::{code_length, is_terminator};
+pub use self::line::is_terminator;
+pub use self::line::{Line, code_length, text};
 pub use self::lines::{Framing, Lines};

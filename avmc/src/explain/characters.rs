@@ -2,6 +2,7 @@
 
 use shared::internal::lookalike::{OddCharacter, to_ascii};
 
+use super::help::{Help, Target};
 use super::words::{Words, write};
 use crate::parser::parse;
 
@@ -22,8 +23,10 @@ pub fn name_odd_character((message, help): Words, marked: &str, code: &str) -> W
     let fix = to_ascii(before_text).filter(|_| odd.is_deceptive()).map(|ascii| {
         let fixed = ascii + &code[before_text.len()..];
         match fixed.trim() {
-            "" => "delete it".into(),
-            fixed => write(fixed).unwrap_or_else(|| "type the line again in ASCII".into()),
+            "" => Help::from("delete it").with_edit("Delete it", Target::Code, ""),
+            fixed => write(Target::Code, fixed).unwrap_or_else(|| {
+                Help::from("type the line again in ASCII").replacing(Target::Code, fixed)
+            }),
         }
     });
     (format!("{message}: {odd}"), fix.or(help))

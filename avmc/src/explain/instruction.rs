@@ -6,14 +6,15 @@ use shared::internal::suggest::nearest;
 use shared::internal::text::{Quoted, is_blank};
 use shared::{Operand, Type};
 
-use super::words::{Words, did_you_mean, write};
+use super::help::{Help, Target};
+use super::words::{Words, did_you_mean, foreign_comment_mark, write};
 use crate::line_error::{StrictViolation, TextError};
 
 /// `word` stands where a mnemonic should, at the start of `rest`.
-pub fn instruction_help(word: &str, rest: &str) -> Option<String> {
+pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
     let rest = rest.trim_end_matches(is_blank);
     if Type::from_name(word).is_some() {
-        return write(&format!("push {rest}"));
+        return write(Target::MarkedToEnd, &format!("push {rest}"));
     }
     let mnemonics = || Opcode::ALL.iter().map(|opcode| opcode.info().mnemonic);
     let glued = mnemonics().find_map(|mnemonic| {
@@ -22,7 +23,8 @@ pub fn instruction_help(word: &str, rest: &str) -> Option<String> {
     });
     if let Some(mnemonic) = glued {
         let fixed = format!("{mnemonic} {}", &rest[mnemonic.len()..]);
-        return Some(format!("put a blank after `{mnemonic}`: {}", Quoted(&fixed)));
+        let help = Help::from(format!("put a blank after `{mnemonic}`: {}", Quoted(&fixed)));
+        return Some(help.replacing(Target::MarkedToEnd, &fixed));
     }
     // What other languages and other VMs call the same thing.
     let synonym = match word.to_ascii_lowercase().as_str() {
@@ -43,23 +45,41 @@ pub fn instruction_help(word: &str, rest: &str) -> Option<String> {
 pub fn unexpected_operand(opcode: Opcode, text: &str) -> Words {
     let takes = if opcode.info().argument == ArgumentKind::None { "no" } else { "only one" };
     let first_word = text.split(is_blank).next().unwrap_or_default();
-    let help = if Opcode::from_mnemonic(first_word).is_some() {
-        "give each instruction its own line"
+    let mut help = if Opcode::from_mnemonic(first_word).is_some() {
+        own_line("give each instruction its own line")
     } else if opcode.operation().is_some() {
-        "it works on the top two values of the stack, so `push` them first"
+        "it works on the top two values of the stack, so `push` them first".into()
     } else if opcode.info().argument == ArgumentKind::Text {
-        r#"write `\"` for a quote inside a text"#
+        r#"write `\"` for a quote inside a text"#.into()
     } else if matches!(opcode, Opcode::Print | Opcode::Write) && text.starts_with('"') {
-        r#"to print a text, write `text "..."`"#
+        Help::from(r#"to print a text, write `text "..."`"#).replacing(Target::Mnemonic, "text")
     } else if opcode.inputs() > 0
         && opcode != Opcode::Pop
         && opcode.info().argument != ArgumentKind::Constant
     {
-        "it takes its values from the stack, so `push` or `load` them first"
+        "it takes its values from the stack, so `push` or `load` them first".into()
     } else {
-        "remove it, or make it a comment with `;`"
+        let help = Help::from("remove it, or make it a comment with `;`");
+        let help = help.with_edit("Remove it", Target::BlanksAndMarked, "");
+        match foreign_comment_mark(text) {
+            Some(_) => help,
+            None => help.with_edit("Make it a comment", Target::MarkedStart(0), "; "),
+        }
     };
-    (format!("`{opcode}` takes {takes} operand, but {} follows", Quoted(text)), Some(help.into()))
+    if let Some(mark) = foreign_comment_mark(text) {
+        help = as_comment(help, mark);
+    }
+    (format!("`{opcode}` takes {takes} operand, but {} follows", Quoted(text)), Some(help))
+}
+
+/// A help whose edit starts a new line at the marked part.
+pub fn own_line(help: &str) -> Help {
+    Help::from(help).with_edit("Move it to a new line", Target::BlanksBefore, "\n")
+}
+
+/// Adds the edit that turns the comment mark of another language into `;`.
+pub fn as_comment(help: Help, mark: &str) -> Help {
+    help.with_edit("Start the comment with `;`", Target::MarkedStart(mark.len()), ";")
 }
 
 pub fn not_strict(violation: StrictViolation, text: &str) -> Words {
@@ -69,21 +89,27 @@ pub fn not_strict(violation: StrictViolation, text: &str) -> Words {
         StrictViolation::Label => ("labels".into(), without_flag()),
         StrictViolation::Shebang => ("a `#!` line".into(), without_flag()),
         StrictViolation::Extension => (format!("the instruction {quoted}"), without_flag()),
-        StrictViolation::UpperCase => ("upper case".into(), write(&text.to_lowercase())),
+        StrictViolation::UpperCase => {
+            ("upper case".into(), write(Target::Marked, &text.to_lowercase()))
+        }
         StrictViolation::OddBlank => {
             let blank = text.chars().find(|each| !each.is_ascii()).map(code_point);
             (
                 format!("the blank {}", blank.unwrap_or_default()),
-                Some("type an ordinary space".into()),
+                Some(Help::from("type an ordinary space").with_edit(
+                    "Use an ordinary space",
+                    Target::Marked,
+                    " ",
+                )),
             )
         }
         StrictViolation::BlankInLiteral => {
-            ("blanks in a literal".into(), write(&text.replace(is_blank, "")))
+            ("blanks in a literal".into(), write(Target::Marked, &text.replace(is_blank, "")))
         }
         StrictViolation::NumberForm(ty) => {
             let plain = Operand::parse(ty, text).map(|value| value.to_string()).unwrap_or_default();
             let point = if ty.is_integer() || plain.contains('.') { "" } else { ".0" };
-            (format!("{quoted} as a number for {ty}"), write(&(plain + point)))
+            (format!("{quoted} as a number for {ty}"), write(Target::Marked, &(plain + point)))
         }
     };
     (format!("the strict grammar does not allow {what}"), help)
@@ -93,7 +119,7 @@ pub fn bad_text(error: TextError, text: &str) -> Words {
     const OTHER_QUOTES: [char; 9] = ['\'', '`', '“', '”', '„', '‘', '’', '«', '»'];
     let text = text.trim_end_matches(is_blank);
     let inside = text.trim_matches(|each| each == '"' || OTHER_QUOTES.contains(&each));
-    let fixed = write(&format!("\"{inside}\""));
+    let fixed = write(Target::Marked, &format!("\"{inside}\""));
     let curly = text.chars().find(|each| !each.is_ascii() && OTHER_QUOTES.contains(each));
     match (error, curly) {
         (TextError::UnknownEscape, _) => (
@@ -110,7 +136,11 @@ pub fn bad_text(error: TextError, text: &str) -> Words {
         (TextError::NotOpened, None) => ("a text must be between double quotes".into(), fixed),
         (TextError::NotClosed, None) => {
             let help = r#"end it with `"` on the same line; write `\\` for a backslash"#;
-            ("the text has no closing quote".into(), Some(help.into()))
+            // After an odd number of backslashes, the new quote would be an escape.
+            let backslashes = text.bytes().rev().take_while(|&byte| byte == b'\\').count();
+            let closed = format!("{text}{}\"", "\\".repeat(backslashes % 2));
+            let help = Help::from(help).replacing(Target::Marked, &closed);
+            ("the text has no closing quote".into(), Some(help))
         }
     }
 }

@@ -2,14 +2,18 @@
 
 use shared::internal::instruction::ArgumentKind;
 use shared::internal::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS};
-use shared::internal::text::{Quoted, is_blank};
+use shared::internal::text::{NAME_RULE, Quoted, is_blank};
 
 use super::characters::name_odd_character;
-use super::instruction::{bad_text, instruction_help, not_strict, unexpected_operand};
+use super::help::Target;
+use super::instruction::{
+    as_comment, bad_text, instruction_help, not_strict, own_line, unexpected_operand,
+};
 use super::literal::{bad_number, character_help, missing_type, register_help, unknown_type};
-use super::words::{Context, LITERAL_RULE, NAME_RULE, literal, write};
-use crate::diagnostic::{Diagnostic, Position};
+use super::words::{Context, LITERAL_RULE, foreign_comment_mark, literal, write};
+use crate::diagnostic::Diagnostic;
 use crate::line_error::{LineError, LineErrorKind};
+use crate::position::Position;
 
 /// The diagnostic for an error in the line that `context` describes.
 #[cold]
@@ -19,8 +23,8 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
     let quoted = Quoted(text);
     let (message, help) = match kind {
         LineErrorKind::NotAnInstruction => {
-            let is_comment = ["#", "//", "/*", "--"].iter().any(|start| text.starts_with(start));
-            let help = is_comment.then(|| "a comment starts with `;`".into());
+            let help = foreign_comment_mark(text)
+                .map(|mark| as_comment("a comment starts with `;`".into(), mark));
             (format!("expected an instruction, found {quoted}"), help)
         }
         LineErrorKind::UnknownInstruction => {
@@ -30,7 +34,7 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
             (format!("{quoted} cannot name a label"), Some(NAME_RULE.into()))
         }
         LineErrorKind::SecondLabel => {
-            ("a line can have only one label".into(), Some("give each its own line".into()))
+            ("a line can have only one label".into(), Some(own_line("give each its own line")))
         }
         LineErrorKind::MissingOperand(opcode) => {
             let what = match opcode.info().argument {
@@ -43,7 +47,7 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
             };
             (
                 format!("`{opcode}` needs {what}"),
-                Some(format!("for example `{}`", opcode.example())),
+                Some(format!("for example `{}`", opcode.example()).into()),
             )
         }
         LineErrorKind::UnexpectedOperand(opcode) => unexpected_operand(opcode, text),
@@ -55,11 +59,11 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
         LineErrorKind::MissingOpen(ty) => {
             let rest =
                 text[ty.name().len()..].trim_matches(|c| is_blank(c) || "[]{}<>)".contains(c));
-            let help = literal(ty, rest).and_then(|fixed| write(&fixed));
+            let help = literal(ty, rest).and_then(|fixed| write(Target::Marked, &fixed));
             (format!("expected `(` after `{ty}`"), help.or_else(|| Some(LITERAL_RULE.into())))
         }
         LineErrorKind::MissingClose => {
-            ("the `(` is never closed".into(), write(&format!("{text})")))
+            ("the `(` is never closed".into(), write(Target::Marked, &format!("{text})")))
         }
         LineErrorKind::ExtraParenthesis => {
             (format!("there is one {quoted} too many"), Some(LITERAL_RULE.into()))
@@ -97,6 +101,8 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
         _ if is_in_literal && let Some(help) = character_help(context) => (message, Some(help)),
         _ => name_odd_character((message, help), text, line),
     };
+    let fixes = help.as_ref().map(|help| help.fixes(span, context.number, line, context.comment));
     Diagnostic::error(kind.code(), message, Position::of(span, context.number, line))
-        .with_help(help)
+        .with_help(help.map(|help| help.text))
+        .with_fixes(fixes.unwrap_or_default())
 }

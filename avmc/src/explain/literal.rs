@@ -5,6 +5,7 @@ use shared::internal::suggest::nearest;
 use shared::internal::text::{Quoted, is_blank, is_name};
 use shared::{Operand, OperandError, Type};
 
+use super::help::{Help, Target};
 use super::words::{Context, TYPE_LIST, Words, did_you_mean, literal, write};
 
 pub fn missing_type(text: &str) -> Words {
@@ -12,7 +13,7 @@ pub fn missing_type(text: &str) -> Words {
     match [Type::Int32, Type::Double].into_iter().find(|&ty| Operand::parse(ty, number).is_ok()) {
         Some(ty) => (
             format!("the number {} has no type", Quoted(number)),
-            write(&format!("{ty}({number})")),
+            write(Target::Marked, &format!("{ty}({number})")),
         ),
         None => {
             let message = format!("expected a literal such as `int32(42)`, found {}", Quoted(text));
@@ -23,8 +24,11 @@ pub fn missing_type(text: &str) -> Words {
 
 pub fn unknown_type(name: &str) -> Words {
     if name.eq_ignore_ascii_case("bigdecimal") {
-        let help = "use `double`, the most precise type";
-        return ("the type `bigdecimal` is not supported".into(), Some(help.into()));
+        let help = Help::from("use `double`, the most precise type");
+        return (
+            "the type `bigdecimal` is not supported".into(),
+            Some(help.replacing(Target::Marked, "double")),
+        );
     }
     let meant = type_meant(name);
     (format!("unknown type {}", Quoted(name)), Some(meant.map_or(TYPE_LIST.into(), did_you_mean)))
@@ -41,26 +45,35 @@ pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Words {
         }
         OperandError::Overflow(_) if is_hexadecimal => {
             let fits = Type::ALL.iter().find(|&&wider| Operand::parse(wider, text).is_ok());
-            let help = fits.map(|wider| format!("it fits in `{wider}`"));
+            let help = fits.map(|wider| {
+                Help::from(format!("it fits in `{wider}`"))
+                    .replacing(Target::Literal, &format!("{wider}({text})"))
+            });
             (format!("{quoted} has more bits than {ty}"), help)
         }
         OperandError::Overflow(_) | OperandError::Underflow(_) | OperandError::RoundsToZero(_) => {
             // An integer is meant exactly, and a float would round one this large.
             let mut wider = Type::ALL.iter().filter(|&&wider| wider > ty && wider != Type::Float);
             let fits = wider.find(|&&wider| Operand::parse(wider, text).is_ok());
-            let wider = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
-            (format!("{quoted} is {error}"), Some(describe_range(ty) + &wider))
+            let help = match fits {
+                Some(wider) => Help::from(format!("{}; it fits in `{wider}`", describe_range(ty)))
+                    .replacing(Target::Literal, &format!("{wider}({text})")),
+                None => describe_range(ty).into(),
+            };
+            (format!("{quoted} is {error}"), Some(help))
         }
         OperandError::NotAnInteger => (
             format!("{quoted} has a fraction or an exponent, and {ty} is an integer type"),
             Some(match literal(Type::Double, text) {
-                Some(real) => format!("write a whole number, or {}", Quoted(&real)),
+                Some(real) => Help::from(format!("write a whole number, or {}", Quoted(&real)))
+                    .replacing(Target::Literal, &real),
                 None => "write a whole number".into(),
             }),
         ),
-        _ if text.starts_with('(') => {
-            ("there is no number in the parentheses".into(), write(&format!("{ty}(0)")))
-        }
+        _ if text.starts_with('(') => (
+            "there is no number in the parentheses".into(),
+            write(Target::Literal, &format!("{ty}(0)")),
+        ),
         _ => not_a_number(ty, text),
     }
 }
@@ -75,37 +88,42 @@ fn not_a_number(ty: Type, text: &str) -> Words {
     {
         return (
             format!("{quoted} has a decimal comma"),
-            Some(format!("use a point: {}", Quoted(&real))),
+            Some(
+                Help::from(format!("use a point: {}", Quoted(&real)))
+                    .replacing(Target::Literal, &real),
+            ),
         );
     }
     let unsigned = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
     let help = if let Some(fixed) =
         literal(ty, &joined).filter(|_| groups_thousands || !text.contains(','))
     {
-        write(&fixed)
+        write(Target::Literal, &fixed)
     } else if ["nan", "inf", "infinity"].contains(&unsigned.as_str()) {
         Some("NaN and infinity are not values".into())
     } else {
         let example = if ty.is_integer() { "`42` or `-7`" } else { "`4.2`, `-0.5` or `1e-3`" };
-        Some(format!("a number for {ty} looks like {example}"))
+        Some(format!("a number for {ty} looks like {example}").into())
     };
     (format!("{quoted} is not a decimal number"), help)
 }
 
 /// For `push total`: the help, if the word is more likely a register than a misspelt type.
-pub fn register_help(word: &str, context: &Context<'_>) -> Option<String> {
+pub fn register_help(word: &str, context: &Context<'_>) -> Option<Help> {
     let tokens: Vec<_> =
         context.code.rsplit(is_blank).filter(|it| !it.is_empty()).take(2).collect();
     let is_pushed = matches!(tokens[..], [last, mnemonic] if last == word && mnemonic.eq_ignore_ascii_case("push"));
     let is_known = context.registers.find(word.to_ascii_lowercase().as_bytes()).is_some();
     let may_be_register = is_name(word) && (is_known || type_meant(word).is_none());
     (is_pushed && may_be_register).then(|| {
-        format!("to push the value of a register, write {}", Quoted(&format!("load {word}")))
+        let fixed = format!("load {word}");
+        Help::from(format!("to push the value of a register, write {}", Quoted(&fixed)))
+            .replacing(Target::Instruction, &fixed)
     })
 }
 
 /// For `push int8('A')`: the number of the character. The comment counts too, because of `';'`.
-pub fn character_help(context: &Context<'_>) -> Option<String> {
+pub fn character_help(context: &Context<'_>) -> Option<Help> {
     const QUOTES: [char; 6] = ['\'', '"', '‘', '’', '“', '”'];
     let (before, rest) = context.code.split_once(QUOTES)?;
     let mut rest = rest.chars().chain(context.comment.chars());
@@ -121,7 +139,11 @@ pub fn character_help(context: &Context<'_>) -> Option<String> {
     }
     let ty = before.rsplit(|each| is_blank(each) || each == '(').find_map(Type::from_name);
     let fixed = format!("{}({})", ty.unwrap_or(Type::Int8), u32::from(character));
-    Some(format!("a literal holds a number, so {}", write(&fixed)?))
+    let unread: String = rest.collect();
+    let after = unread.trim_start_matches(is_blank).strip_prefix(')').unwrap_or(&unread);
+    let end = context.code.len() + context.comment.len() - after.len();
+    let help = Help::from(format!("a literal holds a number, so write {}", Quoted(&fixed)));
+    Some(help.replacing(Target::OperandUntil(end), &fixed))
 }
 
 fn type_meant(name: &str) -> Option<&'static str> {

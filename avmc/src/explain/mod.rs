@@ -3,6 +3,7 @@
 //! `line.rs` has one arm for each kind of error. The other files word the larger families.
 
 mod characters;
+mod help;
 mod instruction;
 mod line;
 mod literal;

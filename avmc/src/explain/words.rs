@@ -3,10 +3,9 @@
 use shared::internal::text::Quoted;
 use shared::{Operand, Type};
 
+use super::help::{Help, Target};
 use crate::interner::Names;
 
-pub const NAME_RULE: &str =
-    "a name is ASCII letters, digits and `_`, and does not start with a digit";
 pub const LITERAL_RULE: &str = "a literal is `type(number)`";
 pub const TYPE_LIST: &str = "the types are int8, int16, int32, float and double";
 
@@ -19,12 +18,14 @@ pub struct Context<'a> {
 }
 
 /// A message, and a help text.
-pub type Words = (String, Option<String>);
+pub type Words = (String, Option<Help>);
 
-/// A fix that would have to be cut short is of no use.
-pub fn write(fixed: &str) -> Option<String> {
+/// The help to write `fixed` in the place of `target`. A fix that would have to be cut short is of
+/// no use.
+pub fn write(target: Target, fixed: &str) -> Option<Help> {
     let quoted = Quoted(fixed).to_string();
-    (!quoted.ends_with("...`")).then(|| format!("write {quoted}"))
+    (!quoted.ends_with("...`"))
+        .then(|| Help::from(format!("write {quoted}")).replacing(target, fixed))
 }
 
 /// The literal, if it would assemble.
@@ -32,6 +33,11 @@ pub fn literal(ty: Type, number: &str) -> Option<String> {
     Operand::parse(ty, number).ok().map(|_| format!("{ty}({number})"))
 }
 
-pub fn did_you_mean(name: &str) -> String {
-    format!("did you mean `{name}`?")
+/// The mark that starts `text`, if it starts a comment in another language.
+pub fn foreign_comment_mark(text: &str) -> Option<&'static str> {
+    ["#", "//", "/*", "--"].into_iter().find(|mark| text.starts_with(mark))
+}
+
+pub fn did_you_mean(name: &str) -> Help {
+    Help::from(format!("did you mean `{name}`?")).replacing(Target::Marked, name)
 }

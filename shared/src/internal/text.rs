@@ -2,6 +2,10 @@
 
 use std::fmt::{self, Display, Write};
 
+/// What [`is_name`] checks, for a message.
+pub const NAME_RULE: &str =
+    "a name is ASCII letters, digits and `_`, and does not start with a digit";
+
 /// Whether `text` can name a label, a register or an array.
 pub fn is_name(text: &str) -> bool {
     let mut bytes = text.bytes();

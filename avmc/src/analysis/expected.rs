@@ -1,0 +1,36 @@
+//! What may be typed at the cursor.
+
+use shared::internal::instruction::ArgumentKind;
+
+use crate::decode::code_length;
+use crate::lexer::{Lexer, TokenKind};
+use crate::parts::Parts;
+
+/// A place in a line where a word can stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expected {
+    /// The start of an instruction.
+    Mnemonic,
+    /// The start of an operand.
+    Operand(ArgumentKind),
+}
+
+/// What belongs at the end of `start`, which is a line up to the cursor, and the part of that word
+/// that is already typed. Nothing is expected in a comment, a text or a number.
+pub fn expected_after(start: &str) -> Option<(Expected, &str)> {
+    if code_length(start.as_bytes()) < start.len() {
+        return None;
+    }
+    let typed = match Lexer::new(start).last().filter(|last| last.span.end == start.len()) {
+        Some(last) if last.kind == TokenKind::Word => last.text,
+        Some(last) if last.kind != TokenKind::Colon => return None,
+        _ => "",
+    };
+    let mut parts = Parts::of(&start[..start.len() - typed.len()]);
+    let expected = match (parts.mnemonic, parts.operand.next()) {
+        (None, _) => Expected::Mnemonic,
+        (Some(_), None) => Expected::Operand(parts.opcode()?.info().argument),
+        (Some(_), Some(_)) => return None,
+    };
+    Some((expected, typed))
+}

@@ -1,0 +1,222 @@
+//! What each word of a source is. A faulty line gives the words that are still clear.
+
+use shared::Type;
+use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::text::is_name;
+
+use super::lines::for_each_line;
+use crate::interner::Names;
+use crate::lexer::{Lexer, Span, Token, TokenKind};
+use crate::parser::{self, Argument, Instruction};
+use crate::parts::Parts;
+use crate::position::Position;
+
+/// The words of a source, and its names.
+#[derive(Default)]
+pub struct Outline {
+    words: Vec<Word>,
+    /// For each kind of symbol.
+    names: [Names; 3],
+}
+
+/// A piece of a line that has one meaning.
+#[derive(Clone, Copy, Debug)]
+pub struct Word {
+    /// Where it is.
+    pub position: Position,
+    /// What it is.
+    pub kind: WordKind,
+}
+
+/// What a [`Word`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordKind {
+    /// The name of an instruction.
+    Mnemonic(Opcode),
+    /// The name of a type.
+    Type(Type),
+    /// The number in a literal.
+    Number,
+    /// The operand of `text`, with its quotes.
+    Text,
+    /// A comment, with its `;`.
+    Comment,
+    /// A label before its `:`, or the operand of `store` or `alloc`.
+    Definition(Symbol),
+    /// Any other mention of a label, a register or an array.
+    Use(Symbol),
+}
+
+/// A label, a register or an array, however it is spelt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    /// Which of the three it is.
+    pub kind: SymbolKind,
+    number: usize,
+}
+
+/// Each kind has names of its own, so a label and a register may have the same name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SymbolKind {
+    /// A place in the code.
+    Label,
+    /// A named or a numbered register.
+    Register,
+    /// An array.
+    Array,
+}
+
+impl SymbolKind {
+    /// What an operand of this kind names, if anything.
+    pub fn of_operand(kind: ArgumentKind) -> Option<Self> {
+        match kind {
+            ArgumentKind::Label => Some(Self::Label),
+            ArgumentKind::Register => Some(Self::Register),
+            ArgumentKind::Array => Some(Self::Array),
+            _ => None,
+        }
+    }
+
+    /// Its name in a message.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Label => "label",
+            Self::Register => "register",
+            Self::Array => "array",
+        }
+    }
+}
+
+impl Word {
+    /// What it defines or uses.
+    pub fn symbol(&self) -> Option<Symbol> {
+        match self.kind {
+            WordKind::Definition(symbol) | WordKind::Use(symbol) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    /// Whether it defines its symbol.
+    pub fn is_definition(&self) -> bool {
+        matches!(self.kind, WordKind::Definition(_))
+    }
+}
+
+impl Outline {
+    /// Reads a source.
+    pub fn of(source: &str) -> Self {
+        let mut outline = Self::default();
+        for_each_line(source, |number, code, comment| {
+            LineReader { outline: &mut outline, number, code }.read(comment);
+        });
+        outline
+    }
+
+    /// Every word, in the order of the source.
+    pub fn words(&self) -> &[Word] {
+        &self.words
+    }
+
+    /// The word that a cursor before this column is in, or else directly after.
+    pub fn word_at(&self, line: u32, column: u32) -> Option<&Word> {
+        let start = |word: &Word| (word.position.line, word.position.column);
+        let started = self.words.partition_point(|word| start(word) <= (line, column));
+        let mut touching = self.words[..started]
+            .iter()
+            .rev()
+            .take_while(|word| word.position.line == line && column <= word.position.end_column);
+        touching.find(|word| word.kind != WordKind::Comment)
+    }
+
+    /// Every definition and use of a symbol, in the order of the source.
+    pub fn mentions(&self, symbol: Symbol) -> impl Iterator<Item = &Word> {
+        self.words.iter().filter(move |word| word.symbol() == Some(symbol))
+    }
+
+    /// The symbol with this name in any letter case, if the source mentions it.
+    pub fn find(&self, kind: SymbolKind, name: &str) -> Option<Symbol> {
+        let number = self.names[kind as usize].find(name.to_ascii_lowercase().as_bytes())?;
+        Some(Symbol { kind, number })
+    }
+
+    fn symbol(&mut self, kind: SymbolKind, name: &str) -> Symbol {
+        Symbol { kind, number: self.names[kind as usize].number(name) }
+    }
+}
+
+/// Adds the words of one line to an outline.
+struct LineReader<'a> {
+    outline: &'a mut Outline,
+    number: u32,
+    code: &'a str,
+}
+
+impl LineReader<'_> {
+    fn read(&mut self, comment: &str) {
+        let parts = Parts::of(self.code);
+        for label in parts.labels() {
+            let symbol = self.outline.symbol(SymbolKind::Label, label.text);
+            self.add(label.span, WordKind::Definition(symbol));
+        }
+        if let Some((mnemonic, opcode)) = parts.mnemonic.zip(parts.opcode()) {
+            self.add(mnemonic.span, WordKind::Mnemonic(opcode));
+            self.read_operand(opcode, parts.operand);
+        }
+        if !comment.is_empty() {
+            let column = self.code.chars().count() as u32 + 1;
+            let end_column = column + comment.chars().count() as u32;
+            let position = Position { line: self.number, column, end_column };
+            self.outline.words.push(Word { position, kind: WordKind::Comment });
+        }
+    }
+
+    fn read_operand(&mut self, opcode: Opcode, mut tokens: Lexer<'_>) {
+        let Some(first) = tokens.next() else { return };
+        let has_parenthesis = tokens.next().is_some_and(|next| next.kind == TokenKind::Open);
+        let argument = opcode.info().argument;
+        match SymbolKind::of_operand(argument) {
+            Some(kind) if has_parenthesis => {
+                if let Ok(Some(Instruction {
+                    argument: Argument::NumberedRegister(register, span),
+                    ..
+                })) = parser::parse(self.code).instruction
+                {
+                    // `int8(3)` and `int32(0x3)` are one register. No name is only digits.
+                    self.add_operand(opcode, kind, &register.to_string(), span);
+                }
+            }
+            Some(kind) if is_name(first.text) => {
+                self.add_operand(opcode, kind, first.text, first.span);
+            }
+            None if argument == ArgumentKind::Text && first.kind == TokenKind::Text => {
+                self.add(first.span, WordKind::Text);
+            }
+            None if matches!(argument, ArgumentKind::Constant | ArgumentKind::Type) => {
+                self.read_literal(first, tokens.next().filter(|_| has_parenthesis));
+            }
+            _ => {}
+        }
+    }
+
+    fn read_literal(&mut self, name: Token<'_>, inside: Option<Token<'_>>) {
+        if let Some(ty) = Type::from_name(name.text) {
+            self.add(name.span, WordKind::Type(ty));
+        }
+        if let Some(number) = inside.filter(|token| token.kind == TokenKind::Number) {
+            self.add(number.span, WordKind::Number);
+        }
+    }
+
+    fn add_operand(&mut self, opcode: Opcode, kind: SymbolKind, name: &str, span: Span) {
+        let symbol = self.outline.symbol(kind, name);
+        match opcode {
+            Opcode::Store | Opcode::Alloc => self.add(span, WordKind::Definition(symbol)),
+            _ => self.add(span, WordKind::Use(symbol)),
+        }
+    }
+
+    fn add(&mut self, span: Span, kind: WordKind) {
+        let position = Position::of(span, self.number, self.code);
+        self.outline.words.push(Word { position, kind });
+    }
+}

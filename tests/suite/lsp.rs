@@ -1,0 +1,7 @@
+//! `avm-lsp`, driven over pipes as an editor drives it.
+
+mod client;
+mod diagnostics;
+mod hints;
+mod names;
+mod protocol;
