@@ -1,6 +1,7 @@
 //! `avm-test` against wrappers around `avm`: its flags, scripts and processes.
 
 mod extensions;
+mod random;
 mod wrapper;
 
 use std::fs;
@@ -63,6 +64,7 @@ fn fails_each_planted_fault() {
         ("(program | grep -v '^;;'; echo exit) | avm".into(), "traps/no-exit", "no error message"),
         ("program | avm 2>/dev/null".into(), "pop-on-empty", "no error message"),
         ("program | grep -v '^;;' | avm".into(), "stdin-ignores", "through standard input"),
+        (rewriting(r#"{ sub(/-5\.25/, "-9.25") }"#), "push-each", "comes out wrong"),
         ("true".into(), "push-each", "wrong result"),
         ("kill -FPE $$".into(), "int32-lowest-mod", "killed by signal 8"),
         ("echo 'Segmentation fault' >&2; exit 139".into(), "pop-on-empty", "killed by signal 11"),
@@ -133,14 +135,6 @@ fn no_process_is_left_behind() {
 }
 
 #[test]
-fn a_random_difference_is_repeatable_and_shrunk() {
-    let sandbox = wrapper(r#"program | awk '/^sub/ { print "swap" } 1' | avm"#);
-    let text = report(&sandbox, "--random 30 --seed 5", 1);
-    assert!(text.contains(" 3 | sub\n") && !text.contains("10 | "), "{text}");
-    assert_eq!(text, report(&sandbox, "--random 30 --seed 5", 1));
-}
-
-#[test]
 fn own_scripts_are_run_and_reported_as_junit() {
     let sandbox = Sandbox::with(&[
         (
@@ -169,17 +163,6 @@ fn own_scripts_are_run_and_reported_as_junit() {
             .stdout
             .contains("own expectations are wrong")
     );
-}
-
-#[test]
-fn a_difference_that_no_probe_explains_is_shrunk() {
-    let drops_third_push =
-        r#"program | awk '/^push/ && ++count == 3 && !/int32/ { next } 1' | avm"#;
-    let sandbox = wrapper(&format!(
-        "program | grep -q mul && {{ {drops_third_push}; exit; }}; program | avm"
-    ));
-    let text = report(&sandbox, "--random 12 --seed 2 --via file", 1);
-    assert!(text.contains("breaks this rule") && !text.contains(" 7 | "), "{text}");
 }
 
 #[test]

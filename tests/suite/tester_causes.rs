@@ -64,13 +64,14 @@ macro_rules! bugs {
 
 bugs! {
     names_no_standard_input: "no-stdin", "", "does not read a program from standard input";
+    names_a_trace: "traces", "--filter pop", "such as a trace";
     names_a_changing_prompt: "length-in-prompt", "--filter pop", "On standard input";
     names_types_in_dump: "dumps-types", "", "more than bare numbers";
     names_a_heading_in_dump: "dumps-heading", "", "more than bare numbers";
     names_dump_order: "dumps-oldest-first", "--filter instructions/", "from the newest to the oldest";
     names_a_dump_that_clears: "dump-clears", "--filter instructions/", "`dump` changes the stack";
     names_int8_as_character: "dumps-characters", "--filter instructions/", "as a character";
-    names_too_few_decimals: "two-decimals", "--filter pairs/div-double", "comes out wrong";
+    names_too_few_decimals: "two-decimals", "--filter pairs/div-double", "too few digits";
     names_flt_min: "flt-min", "--via file", "`FLT_MIN`";
     names_an_ignored_exit: "ignores-exit", "--filter instructions/", "`exit` does not stop";
     names_going_on: "goes-on", "--via file", "goes on after an error";

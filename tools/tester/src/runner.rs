@@ -86,8 +86,9 @@ impl<'a> Runner<'a> {
             let verdict = self.verdict(&case)?;
             Ok(result(case, verdict))
         })?;
+        let is_unexplained = |cause| matches!(cause, Cause::Other | Cause::Crash);
         let unexplained = results.iter_mut().filter_map(|each| match &mut each.verdict {
-            Verdict::Failed(found) if found.diagnosis.cause == Cause::Other => Some(found),
+            Verdict::Failed(found) if is_unexplained(found.diagnosis.cause) => Some(found),
             _ => None,
         });
         for found in unexplained.take(MAX_SHRUNK_PROGRAMS) {

@@ -27,7 +27,17 @@ impl Basics {
                 None => vm.compare(&program, (*route).into())?,
             };
             match difference {
-                Some(found) => basics.failures.push(Diagnosis::new(cause_of(&found), found)),
+                Some(found) => {
+                    let cause = match cause_of(&found) {
+                        Cause::DumpFormat if is_right_without_dump(vm, *route)? => {
+                            Cause::DumpFormat
+                        }
+                        Cause::DumpFormat if basics.works(Route::File) => Cause::Prompt,
+                        Cause::DumpFormat => Cause::ChangingText,
+                        cause => cause,
+                    };
+                    basics.failures.push(Diagnosis::new(cause, found));
+                }
                 None => basics.working_routes.push(*route),
             }
         }
@@ -35,13 +45,6 @@ impl Basics {
             && (file.cause, stdin.cause) == (Cause::NoFile, Cause::NoStdin)
         {
             (file.cause, stdin.cause) = (Cause::DoesNotRun, Cause::DoesNotRun);
-        }
-        // `dump` is not at fault if it is right for a file.
-        if basics.works(Route::File)
-            && let [stdin] = &mut basics.failures[..]
-            && stdin.cause == Cause::DumpFormat
-        {
-            stdin.cause = Cause::Prompt;
         }
         basics.failures.dedup_by_key(|failure| failure.cause);
         match vm.start_failure() {
@@ -53,6 +56,12 @@ impl Basics {
     pub fn works(&self, route: Route) -> bool {
         self.working_routes.contains(&route)
     }
+}
+
+fn is_right_without_dump(vm: &TestedVm, route: Route) -> Result<bool, Failure> {
+    let program = format!("push int32({VALUE})\nexit\n");
+    let expected = vm.expected(&program, route.into());
+    Ok(vm.compare_with(&program, route.into(), &expected)?.is_none())
 }
 
 fn cause_of(difference: &Difference) -> Cause {

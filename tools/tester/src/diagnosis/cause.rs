@@ -65,6 +65,8 @@ causes! {
         "`--via stdin` tests standard input only.";
     NoStdin: "The VM does not read a program from standard input.",
         "Without an argument, read lines until `;;`. `--via file` tests files only.";
+    ChangingText: "The VM prints extra text that changes with the program, such as a trace.",
+        "Write such text to standard error, or only when a flag asks for it.";
     Prompt: "On standard input, the VM prints extra text that changes with the program.",
         "Keep the prompt constant, or write it to standard error. `--via file` tests files only.";
     DumpFormat: "`dump` prints more than bare numbers, such as types or a heading.",
@@ -80,7 +82,8 @@ causes! {
     RealLowerBound: "Zero or negative reals are rejected, as if the lower bound were `FLT_MIN`.",
         "`FLT_MIN`, `DBL_MIN` and `numeric_limits::min()` are tiny positive values: use `lowest()`.";
     RejectsValue: "A value that fits its type is rejected.";
-    WrongValue: "A value that is pushed and then dumped comes out wrong.",
+    WrongValue: "A value that is pushed and then dumped comes out wrong.";
+    FewDigits: "`dump` shows too few digits of a real.",
         "`dump` must show at least six significant digits, or six decimals.";
     Pop: "`pop` does not remove exactly the top value.";
     Exit: "`exit` does not stop the program.";

@@ -27,9 +27,19 @@ pub fn check(prober: &Prober, value: Operand) -> Found {
     let cause = match example.symptom {
         symptom if symptom.is_rejection() => Cause::RejectsValue,
         symptom if symptom.is_fatal() => Cause::Other,
+        _ if is_shown_rounded(value, &example) => Cause::FewDigits,
         _ => Cause::WrongValue,
     };
     Ok(Some(Diagnosis::new(cause, example).with_type(ty)))
+}
+
+/// Whether the output has `value`, rounded to one of the lengths that are too short.
+fn is_shown_rounded(value: Operand, example: &Difference) -> bool {
+    let is_rounded_to = |decimals: usize| {
+        let rounded = format!("{:.decimals$}", value.to_f64());
+        example.got.lines().any(|line| line.trim() == rounded)
+    };
+    !value.ty().is_integer() && (1..6).any(is_rounded_to)
 }
 
 fn shown(literal: &str) -> String {
