@@ -23,9 +23,9 @@ push int8(3)
 push int16(1)
 push double(2.5)
 rot
-sort
 over
 sort
+over
 again:
 call work
 load size
@@ -36,7 +36,8 @@ jne again
 clear
 push int8(65)
 print
-clear
+push int8(7)
+alloc few
 exit
 work:
 store int8(4)
@@ -57,7 +58,7 @@ ret
 
 #[test]
 fn every_step_back_shows_the_screen_of_the_way_forward() {
-    const STEPS: usize = 58;
+    const STEPS: usize = 59;
     let sandbox = Sandbox::with(&[("p.avm", EVERYTHING)]);
     for size in [100, 5_000_000] {
         let script = format!("exec avm-debug p.avm --set size={size}");
@@ -67,7 +68,7 @@ fn every_step_back_shows_the_screen_of_the_way_forward() {
         let keys = |step| if step == 0 { "" } else { "s" };
         let forward: Vec<_> =
             (0..=STEPS).map(|step| panes_after(terminal, keys(step), step)).collect();
-        assert!(forward[STEPS].contains(">25 exit") && forward[STEPS].contains("so far: 3\n"));
+        assert!(forward[STEPS].contains(">26 exit") && forward[STEPS].contains("so far: 3\n"));
         for step in (0..STEPS).rev() {
             assert_eq!(panes_after(terminal, "u", step), forward[step], "size {size}");
         }

@@ -3,11 +3,12 @@
 
 use shared::internal::memory::OutOfMemory;
 
-use super::run::{BYTES_PER_WORK, Checkpoint, JOURNAL_BYTES, Run};
+use super::journal::MAX_JOURNAL_BYTES;
+use super::run::{BYTES_PER_WORK, Checkpoint, Run};
 
 /// The cap on all history. `docs/debugger.md` states it.
 const MAX_HISTORY_BYTES: usize = 256 << 20;
-const MAX_BYTES: usize = MAX_HISTORY_BYTES - JOURNAL_BYTES;
+const MAX_BYTES: usize = MAX_HISTORY_BYTES - MAX_JOURNAL_BYTES;
 const MAX_COUNT: usize = 128;
 /// The least work between two checkpoints. Replaying it takes a few milliseconds.
 const MIN_GAP: u64 = 1 << 18;

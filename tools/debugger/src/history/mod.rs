@@ -8,6 +8,7 @@
 
 mod baseline;
 mod checkpoints;
+mod journal;
 mod output;
 mod run;
 mod timeline;

@@ -1,13 +1,12 @@
 //! A machine, and what the debugger records while it runs.
 
-use std::collections::VecDeque;
-
 use avmrt::internal::{MachineInternals, Snapshot, Undo};
 use avmrt::{Machine, RunError, Trap};
 use shared::internal::bytecode::code::{self, Instruction};
 use shared::internal::instruction::Opcode;
 use shared::internal::memory::OutOfMemory;
 
+use super::journal::{Access, Entry, Journal};
 use super::output::Output;
 
 /// The work between two looks at the keyboard. It takes about a millisecond.
@@ -17,16 +16,12 @@ pub const BYTES_PER_WORK: usize = 16;
 
 /// A journal slows a run down, and a smaller machine goes back fast enough without one.
 const MIN_BYTES_FOR_JOURNAL: usize = 1 << 20;
-const JOURNAL_STEPS: usize = 1 << 14;
-/// The memory that a full journal takes.
-pub const JOURNAL_BYTES: usize = JOURNAL_STEPS * size_of::<Entry>();
 
 pub struct Run {
     machine: Machine,
     progress: Progress,
     ending: Option<Ending>,
-    /// The latest steps, oldest first and without a gap.
-    journal: VecDeque<Entry>,
+    journal: Journal,
 }
 
 /// How a run ended.
@@ -34,14 +29,6 @@ pub enum Ending {
     Exit,
     /// The instruction that trapped changed nothing, and does not count as a step.
     Trap(Trap),
-}
-
-/// The latest `get` or `put` on an array.
-#[derive(Clone, Copy, Default)]
-pub struct Access {
-    pub index: usize,
-    /// The number of the step, if it was a `put`.
-    pub written_at: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -61,15 +48,6 @@ pub struct Checkpoint {
     pub bytes: usize,
 }
 
-/// What is needed to take back one step.
-struct Entry {
-    undo: Undo,
-    work: u64,
-    output_length: u64,
-    /// An array, and its access before this step.
-    access: Option<(usize, Access)>,
-}
-
 impl Checkpoint {
     pub fn steps(&self) -> u64 {
         self.progress.steps
@@ -84,7 +62,7 @@ impl Run {
     pub fn new(machine: Machine) -> Self {
         let accesses = vec![Access::default(); machine.arrays().len()];
         let progress = Progress { steps: 0, work: 0, output: Output::default(), accesses };
-        Self { machine, progress, ending: None, journal: VecDeque::new() }
+        Self { machine, progress, ending: None, journal: Journal::default() }
     }
 
     pub fn machine(&self) -> &Machine {
@@ -148,16 +126,12 @@ impl Run {
         let Progress { steps, work, output, accesses } = &mut self.progress;
         let access =
             access.map(|(array, new)| (array, std::mem::replace(&mut accesses[array], new)));
-        if let Some(undo) = undo {
-            if self.journal.len() == JOURNAL_STEPS {
-                self.journal.pop_front();
-            }
-            self.journal.push_back(Entry { undo, work: *work, output_length, access });
-        } else if !self.journal.is_empty() {
-            self.journal.clear();
+        match undo {
+            Some(undo) => self.journal.push(Entry { undo, work: *work, output_length, access }),
+            None => self.journal.clear(),
         }
-        let values_or_bytes = instruction.map_or(0, |it| extra_work(it, &self.machine));
-        *work += 1 + values_or_bytes as u64 + (output.length() - output_length);
+        let extra = instruction.map_or(0, |it| extra_work(it, &self.machine));
+        *work += 1 + extra as u64 + (output.length() - output_length);
         *steps += 1;
     }
 
@@ -177,16 +151,14 @@ impl Run {
 
     /// The earliest step that [`undo_to`](Self::undo_to) can reach.
     pub(super) fn journal_start(&self) -> u64 {
-        let output = &self.progress.output;
-        let lost = self.journal.partition_point(|entry| !output.can_truncate(entry.output_length));
-        self.progress.steps - (self.journal.len() - lost) as u64
+        self.progress.steps - self.journal.reach(&self.progress.output) as u64
     }
 
     /// Takes back steps until so many are left.
     pub(super) fn undo_to(&mut self, steps: u64) {
         self.ending = None;
         while self.progress.steps > steps
-            && let Some(Entry { undo, work, output_length, access }) = self.journal.pop_back()
+            && let Some(Entry { undo, work, output_length, access }) = self.journal.pop()
         {
             undo.apply(&mut self.machine);
             self.progress.output.truncate(output_length);
