@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use shared::internal::bytecode::code::{self, Instruction};
 use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::limits::{MAX_ARRAYS, REGISTERS};
 use shared::internal::memory::{OutOfMemory, check_available};
 
 use super::gap::Gaps;
@@ -61,7 +62,9 @@ impl<'a> Flow<'a> {
         let mut flow =
             Self { program, gaps, starts, junctions, procedures, return_sites: BTreeSet::new() };
         flow.find_procedures();
-        let mut state = AbstractState::at_start(program.register_count(), program.arrays.count());
+        // A faulty program may have any number of names. Those past the limits are only in gaps.
+        let registers = program.register_count().min(REGISTERS);
+        let mut state = AbstractState::at_start(registers, program.arrays.count().min(MAX_ARRAYS));
         flow.propagate(0, &state)?;
         if !gaps.is_empty() {
             state.forget();

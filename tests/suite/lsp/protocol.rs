@@ -150,3 +150,12 @@ fn no_document_stops_the_server() {
         ask_everything(&mut client, u32::MAX, u32::MAX);
     }
 }
+
+#[test]
+fn names_past_the_limits_are_only_errors() {
+    let line = |n| format!("store r{n}\nalloc a{n}\n");
+    let mut client =
+        Client::with(&((0..200_000).map(line).collect::<String>() + "load r0\nlen a0"));
+    let hints = client.ask("inlayHint", everywhere());
+    assert_eq!(texts(&hints, "label")[240 + 256..], ["[?]", "[?, int32]"]);
+}
