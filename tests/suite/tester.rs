@@ -94,6 +94,13 @@ fn an_open_question_is_a_note() {
 }
 
 #[test]
+fn a_message_without_words_does_not_mean_that_exit_is_ignored() {
+    let sandbox = wrapper("program | avm; program | sed '1,/^exit/d' | grep -q push && echo '?!'");
+    let text = report(&sandbox, "--filter exit-stops", 0);
+    assert!(text.contains("Instructions after `exit` give an error"), "{text}");
+}
+
+#[test]
 fn failures_without_a_known_cause_take_few_lines() {
     // It is wrong only on programs that are longer than any probe.
     let sandbox = wrapper("[ $(program | wc -l) -gt 11 ] && echo 5; program | avm");

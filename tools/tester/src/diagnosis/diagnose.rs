@@ -8,6 +8,7 @@ use avm_cli::Failure;
 use shared::internal::instruction::{ArgumentKind, Group, Opcode};
 
 use crate::compare::difference::{Difference, Symptom};
+use crate::compare::number;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
 use crate::diagnosis::{arithmetic, assertion, errors, layout, values};
@@ -154,10 +155,13 @@ fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Differe
         return blame(Cause::ResultType);
     }
     if expected.has_code_after_exit && expected.error.is_none() {
-        let program = "push int32(1)\ndump\nexit\npush int32(2)\ndump\nexit\n";
-        if let Some(example) = prober.difference(program)? {
-            let is_rejected = example.symptom == Symptom::Rejected;
-            let cause = if is_rejected { Cause::CodeAfterExit } else { Cause::Exit };
+        const LATE_VALUE: f64 = 4321.0;
+        let program = format!("push int32(1)\ndump\nexit\npush int32({LATE_VALUE})\ndump\nexit\n");
+        if let Some(example) = prober.difference(&program)? {
+            // An error message may have no words, so only the number shows that the VM went on.
+            let went_on = example.symptom != Symptom::Rejected
+                && number::appears(LATE_VALUE, example.got.as_bytes());
+            let cause = if went_on { Cause::Exit } else { Cause::CodeAfterExit };
             return Ok(Some(Diagnosis::new(cause, example)));
         }
     }
