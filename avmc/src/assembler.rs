@@ -7,6 +7,7 @@ use shared::internal::limits::DEFAULT_MAX_ERRORS;
 use crate::decode::{Framing, Line, Lines};
 use crate::error::{Error, undecodable};
 use crate::pass::{Assembly, Options, Pass};
+use crate::plain::Scanner;
 
 /// Assembles source text with the default options, and gives the bytes of a `.avmb` file.
 ///
@@ -41,7 +42,8 @@ impl Assembler {
     /// The full language, with debug data and without the checks of `avmc --check`.
     pub fn new() -> Self {
         let (name, max_errors) = ("<source>".into(), DEFAULT_MAX_ERRORS);
-        Self { options: Options { name, strict: false, strip: false, check: false, max_errors } }
+        let [strict, strip, check, is_temporary] = [false; 4];
+        Self { options: Options { name, strict, strip, check, max_errors, is_temporary } }
     }
 
     /// Sets the source's name, which goes into the debug data.
@@ -69,6 +71,12 @@ impl Assembler {
         Self { options: Options { max_errors, ..self.options } }
     }
 
+    /// For bytecode that is run at once and never saved. Its pool may repeat constants.
+    #[cfg(feature = "cli")]
+    pub(crate) fn temporary(self) -> Self {
+        Self { options: Options { is_temporary: true, ..self.options } }
+    }
+
     /// Reads `source` to its end, a line at a time, in any encoding that the language allows.
     ///
     /// # Errors
@@ -76,7 +84,7 @@ impl Assembler {
     /// The source has errors, is too large, or cannot be read.
     pub fn assemble(&self, mut source: impl Read) -> Result<Assembly, Error> {
         let lines = Lines::new(&mut source as &mut dyn Read, Framing::default());
-        self.assemble_lines(&mut lines.map_err(undecodable)?, Framing::default(), |_| {})
+        self.assemble_lines(&mut lines.map_err(undecodable)?, Framing::default(), None)
     }
 
     /// Like [`assemble`](Self::assemble), and shows each line to `watch` first.
@@ -84,12 +92,19 @@ impl Assembler {
         &self,
         lines: &mut Lines<&mut dyn Read>,
         framing: Framing,
-        mut watch: impl FnMut(&Line<'_>),
+        mut watch: Option<&mut dyn FnMut(&Line<'_>)>,
     ) -> Result<Assembly, Error> {
         let mut pass = Pass::new(&self.options, framing.is_fragment);
+        // The checks need the position of every instruction, which the fast path does not give.
+        let mut scanner = (watch.is_none() && !self.options.check).then(Scanner::default);
         while let Some(line) = lines.next().map_err(undecodable)? {
-            watch(&line);
+            watch.iter_mut().for_each(|watch| watch(&line));
             pass.add_line(&line)?;
+            while let Some(scanner) = &mut scanner
+                && let Some(batch) = lines.next_batch()
+            {
+                pass.add_batch(&batch, scanner)?;
+            }
         }
         pass.finish()
     }

@@ -1,18 +1,21 @@
 //! The last stage: instructions to bytecode. It folds nothing and reorders nothing.
 
-use shared::Operand;
-use shared::internal::bytecode::code::{self, LONG_WORDS, Word};
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use shared::internal::bytecode::code::{self, LONG_WORDS, SHORT_PUSH, Word};
 use shared::internal::bytecode::{DebugData, EncodeError, LineRuns, Sections, encode_text};
 use shared::internal::instruction::Opcode;
 use shared::internal::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
 use shared::internal::memory::OutOfMemory;
-use shared::internal::operand::{PackedOperand, RawOperand};
+use shared::internal::operand::RawOperand;
 
-use crate::interner::{Interner, Names};
+use crate::interner::Names;
 use crate::labels::Labels;
 use crate::line_error::{LineError, LineErrorKind};
 use crate::parser::{Argument, Instruction};
-use crate::plain::PlainLine;
+use crate::plain::PlainLines;
+use crate::pool::Pool;
 use crate::position::Position;
 use crate::text::unescape;
 
@@ -20,16 +23,22 @@ use crate::text::unescape;
 #[derive(Default)]
 pub struct Emitter {
     pub code: Vec<Word>,
-    pub constants: Vec<PackedOperand>,
+    pub constants: Pool,
     pub labels: Labels,
     pub registers: Names,
     pub arrays: Names,
-    constant_numbers: Interner,
     texts: Vec<u8>,
     text_count: u32,
     lines: LineRuns,
-    /// A bit for each opcode that is used.
-    opcodes: u128,
+    opcodes: UsedOpcodes,
+}
+
+struct UsedOpcodes([bool; 256]);
+
+impl Default for UsedOpcodes {
+    fn default() -> Self {
+        Self([false; 256])
+    }
 }
 
 impl Emitter {
@@ -43,7 +52,7 @@ impl Emitter {
     }
 
     pub fn has_emitted(&self, opcode: Opcode) -> bool {
-        self.opcodes >> opcode as u8 & 1 == 1
+        self.opcodes.0[opcode as usize]
     }
 
     /// The line of the last instruction, or 0.
@@ -54,8 +63,7 @@ impl Emitter {
     /// Makes room for so many more instructions, each with a new constant.
     pub fn reserve(&mut self, instructions: usize) -> Result<(), OutOfMemory> {
         self.code.try_reserve(instructions * LONG_WORDS)?;
-        self.constants.try_reserve(instructions)?;
-        self.constant_numbers.reserve(instructions, |index| self.constants[index])?;
+        self.constants.reserve(instructions)?;
         self.lines.reserve(instructions)
     }
 
@@ -76,7 +84,7 @@ impl Emitter {
     ) -> Result<(), LineError> {
         let argument = match instruction.argument {
             Argument::None => 0,
-            Argument::Constant(literal) => self.constant(literal.value),
+            Argument::Constant(literal) => self.constants.number(literal.value.pack()),
             Argument::NumberedRegister(register, _) => register.into(),
             Argument::NamedRegister(name) => match self.registers.number(name.text) {
                 index @ ..MAX_NAMED_REGISTERS => NUMBERED_REGISTERS + index,
@@ -103,21 +111,36 @@ impl Emitter {
         Ok(())
     }
 
-    /// Adds a plain line. `None` means that it needs the general path after all.
-    #[inline(always)]
-    pub fn emit_plain(&mut self, line: PlainLine<'_>, number: u32) -> Option<()> {
-        match line {
-            PlainLine::Push(value) => {
-                let constant = self.constant(value);
-                self.append(Opcode::Push, constant, number);
-            }
-            PlainLine::Bare(opcode) => self.append_word(opcode, 0, number),
-            PlainLine::Register(opcode, name) => {
-                let index = self.registers.find(name).filter(|&it| it < MAX_NAMED_REGISTERS)?;
-                self.append_word(opcode, (NUMBERED_REGISTERS + index) as u8, number);
+    /// Adds a run of plain lines. `first_number` is the number of the first line of their batch.
+    #[inline(never)]
+    pub fn emit_plain(&mut self, lines: &mut PlainLines, run: Range<usize>, first_number: u32) {
+        let PlainLines { opcodes, arguments, pushes, constants, .. } = lines;
+        let [first, end] =
+            [run.start, run.end].map(|at| pushes.partition_point(|&it| usize::from(it) < at));
+        // In a loop of their own, several lookups can wait for memory at the same time.
+        for line in pushes[first..end].iter().copied().map(usize::from) {
+            arguments[line] = self.constants.number(constants[line]) as u32;
+        }
+        let mut length = self.code.len();
+        self.code.resize(length + run.len() * LONG_WORDS, [0; 2]);
+        let (code, used) = (&mut self.code[..], &mut self.opcodes.0);
+        for (&opcode, &argument) in
+            opcodes[run.clone()].iter().flatten().zip(&arguments[run.clone()])
+        {
+            used[opcode as usize] = true;
+            // Only a `push` can have an argument that is this large.
+            if argument < u32::from(SHORT_PUSH) {
+                let high =
+                    select_unpredictable(opcode == Opcode::Push, SHORT_PUSH, (opcode as u16) << 8);
+                code[length] = (high | argument as u16).to_le_bytes();
+                length += 1;
+            } else {
+                code[length..][..LONG_WORDS].copy_from_slice(&code::long_form(opcode, argument));
+                length += LONG_WORDS;
             }
         }
-        Some(())
+        self.code.truncate(length);
+        self.lines.push(first_number + run.start as u32, run.len() as u32);
     }
 
     /// Writes each jump's target, now that all labels are known.
@@ -134,45 +157,22 @@ impl Emitter {
     pub fn encode(self, source_name: Option<&str>) -> Result<Vec<u8>, EncodeError> {
         let used = Opcode::ALL.iter().filter(|&&opcode| self.has_emitted(opcode));
         let version = used.map(|opcode| opcode.info().since).fold(1, u16::max);
-        drop(self.constant_numbers);
+        let constants = &self.constants.into_values();
         let registers = &self.registers.join(0..self.registers.count())?;
         let arrays = &self.arrays.join(0..self.arrays.count())?;
         let labels = &self.labels.into_target_names()?;
         let debug =
             source_name.map(|source_name| DebugData { source_name, lines: self.lines, labels });
-        let (constants, texts) = (&self.constants, &self.texts);
+        let texts = &self.texts;
         Sections { version, constants, code: self.code, registers, arrays, texts, debug }.encode()
     }
 
-    #[inline(always)]
     fn append(&mut self, opcode: Opcode, argument: usize, line: u32) {
         match code::short_form(opcode, argument as u32) {
             Some(word) => self.code.push(word),
             None => self.code.extend_from_slice(&code::long_form(opcode, argument as u32)),
         }
-        self.record(opcode, line);
-    }
-
-    /// Like [`append`](Self::append), for an opcode that is known to take one word.
-    #[inline(always)]
-    fn append_word(&mut self, opcode: Opcode, argument: u8, line: u32) {
-        self.code.push([argument, opcode as u8]);
-        self.record(opcode, line);
-    }
-
-    #[inline(always)]
-    fn record(&mut self, opcode: Opcode, line: u32) {
-        self.opcodes |= 1 << opcode as u8;
-        self.lines.push(line);
-    }
-
-    #[inline(always)]
-    fn constant(&mut self, value: Operand) -> usize {
-        let packed = value.pack();
-        let index = self.constant_numbers.number(packed, |index| self.constants[index]);
-        if index == self.constants.len() {
-            self.constants.push(packed);
-        }
-        index
+        self.opcodes.0[opcode as usize] = true;
+        self.lines.push(line, 1);
     }
 }

@@ -18,19 +18,17 @@ pub struct Interner {
 }
 
 impl Interner {
-    /// The number of `key`. One that is new gets the next number, and the caller must then keep it.
+    /// Gives the next number to a key that has none. The caller must then keep the key.
     #[inline(always)]
-    pub fn number<K: Hash + Eq>(&mut self, key: K, key_of: impl Fn(usize) -> K) -> usize {
-        let next = self.numbers.len() as u32;
-        let is_it = |&number: &u32| key_of(number as usize) == key;
+    pub fn add<K: Hash>(&mut self, key: K, key_of: impl Fn(usize) -> K) {
+        let (hash, next) = (self.hasher.hash_one(key), self.numbers.len() as u32);
         let rehash = |&number: &u32| self.hasher.hash_one(key_of(number as usize));
-        *self.numbers.entry(self.hasher.hash_one(&key), is_it, rehash).or_insert(next).get()
-            as usize
+        self.numbers.insert_unique(hash, next, rehash);
     }
 
     /// The number of `key`, if it has one.
-    #[inline]
-    fn find<K: Hash + Eq>(&self, key: K, key_of: impl Fn(usize) -> K) -> Option<usize> {
+    #[inline(always)]
+    pub fn find<K: Hash + Eq>(&self, key: K, key_of: impl Fn(usize) -> K) -> Option<usize> {
         let is_it = |&number: &u32| key_of(number as usize) == key;
         self.numbers.find(self.hasher.hash_one(&key), is_it).map(|&number| number as usize)
     }
@@ -92,13 +90,14 @@ impl Names {
         self.text.push_str(written);
         self.text[start..].make_ascii_lowercase();
         let text = self.text.as_bytes();
-        let number = self.interner.number(&text[start..], |at| &text[range(&self.ends, at)]);
-        if number == self.ends.len() {
-            self.ends.push(self.text.len() as u32);
-        } else {
+        let (name, name_of) = (&text[start..], |at| &text[range(&self.ends, at)]);
+        if let Some(number) = self.interner.find(name, name_of) {
             self.text.truncate(start);
+            return number;
         }
-        number
+        self.interner.add(name, name_of);
+        self.ends.push(self.text.len() as u32);
+        self.ends.len() - 1
     }
 
     pub fn get(&self, number: usize) -> &str {

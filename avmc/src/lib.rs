@@ -47,6 +47,7 @@ mod parser;
 mod parts;
 mod pass;
 mod plain;
+mod pool;
 mod position;
 mod strict;
 mod text;

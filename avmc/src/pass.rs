@@ -5,18 +5,17 @@ use shared::internal::limits::MAX_FAULTY_LINES;
 use shared::internal::memory::{OutOfMemory, check_available};
 use shared::internal::text::{Quoted, is_name};
 
-use crate::decode::{self, Line};
+use crate::decode::{self, Batch, Line};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emitter::Emitter;
 use crate::error::{Error, out_of_memory, unencodable};
 use crate::explain::{Context, explain};
 use crate::lexer::{Lexer, Span};
 use crate::line_error::{LineError, LineErrorKind, StrictViolation};
+use crate::plain::Scanner;
+use crate::pool::Pool;
 use crate::position::Position;
-use crate::{check, parser, plain, strict};
-
-/// Memory is reserved for this many lines at a time, so that running out is an error, not an abort.
-const RESERVED_LINES: usize = 4096;
+use crate::{check, parser, strict};
 
 /// Decoding and explaining a line makes a few copies of it. For a long line those are checked.
 const LONG_LINE_BYTES: usize = 1 << 14;
@@ -30,6 +29,8 @@ pub struct Options {
     pub strip: bool,
     pub check: bool,
     pub max_errors: usize,
+    /// Whether the bytecode is only run, and never saved.
+    pub is_temporary: bool,
 }
 
 /// A program that has assembled.
@@ -59,9 +60,13 @@ pub struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     pub fn new(options: &'a Options, is_fragment: bool) -> Self {
+        let mut emitter = Emitter::default();
+        if options.is_temporary {
+            emitter.constants = Pool::with_repeats();
+        }
         Self {
             options,
-            emitter: Emitter::default(),
+            emitter,
             diagnostics: Diagnostics::with_limit(options.max_errors),
             positions: Vec::new(),
             last_faulty_line: 1,
@@ -70,39 +75,34 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Assembles a line, or records its first error. An `Err` means that reading must stop.
-    #[inline(always)]
-    pub fn add_line(&mut self, line: &Line<'_>) -> Result<(), Error> {
-        if (line.number as usize).is_multiple_of(RESERVED_LINES) {
-            self.reserve().map_err(out_of_memory)?;
+    /// Assembles the plain lines of a batch on the fast path, and the others one at a time.
+    pub fn add_batch(&mut self, batch: &Batch<'_>, scanner: &mut Scanner) -> Result<(), Error> {
+        self.reserve(batch.count()).map_err(out_of_memory)?;
+        let lines = scanner.scan(batch, &self.emitter.registers, self.options.strict);
+        self.has_exit_in_comment |= lines.has_exit_in_comment;
+        let mut index = 0;
+        while index < batch.count() {
+            let plain = lines.opcodes[index..].iter().take_while(|it| it.is_some()).count();
+            match plain {
+                0 => self.add_line(&batch.line(index))?,
+                _ => self.emitter.emit_plain(lines, index..index + plain, batch.first_number),
+            }
+            index += plain.max(1);
         }
-        if !line.comment.is_empty() {
-            self.look_at_comment(line);
-        }
-        // The checks need the position of every instruction, which the fast path does not give.
-        let plain = plain::scan(line, self.options.strict).filter(|_| !self.options.check);
-        match plain.and_then(|plain| self.emitter.emit_plain(plain, line.number)) {
-            None if !line.code.is_empty() => self.add_general_line(line),
-            _ => Ok(()),
-        }
+        Ok(())
     }
 
-    #[inline(always)]
-    fn look_at_comment(&mut self, line: &Line<'_>) {
-        let mut comment = line.comment;
-        while let [rest @ .., b' ' | b'\t' | b';'] = comment {
-            comment = rest;
-        }
-        let last_word = comment.last_chunk::<4>().map(|word| word.map(|byte| byte | b' '));
-        self.has_exit_in_comment |= last_word == Some(*b"exit");
+    /// Assembles a line, or records its first error. An `Err` means that reading must stop.
+    pub fn add_line(&mut self, line: &Line<'_>) -> Result<(), Error> {
+        self.has_exit_in_comment |= decode::ends_in_exit(line.comment);
         if self.options.strict && line.comment.starts_with(b"#!") {
             let error = LineErrorKind::NotStrict(StrictViolation::Shebang);
             self.report(error.at(Span { start: 0, end: 2 }), line, "#!");
         }
-    }
-
-    #[inline(never)]
-    fn add_general_line(&mut self, line: &Line<'_>) -> Result<(), Error> {
+        if line.code.is_empty() {
+            return Ok(());
+        }
+        self.reserve(1).map_err(out_of_memory)?;
         let bytes = line.code.len() + line.comment.len();
         if bytes > LONG_LINE_BYTES {
             check_available(bytes.saturating_mul(COPIES_OF_A_LINE)).map_err(out_of_memory)?;
@@ -168,10 +168,10 @@ impl<'a> Pass<'a> {
         self.needs_exit &= !Lexer::new(text).any(|word| word.text.eq_ignore_ascii_case("exit"));
     }
 
-    #[cold]
-    fn reserve(&mut self) -> Result<(), OutOfMemory> {
-        self.positions.try_reserve(RESERVED_LINES)?;
-        self.emitter.reserve(RESERVED_LINES)
+    /// Reserving first makes a lack of memory an error, and not an abort.
+    fn reserve(&mut self, lines: usize) -> Result<(), OutOfMemory> {
+        self.positions.try_reserve(if self.options.check { lines } else { 0 })?;
+        self.emitter.reserve(lines)
     }
 
     pub fn finish(self) -> Result<Assembly, Error> {

@@ -102,6 +102,13 @@ impl Core {
             } else if high == Opcode::Push as u8
                 && let Some(constant) = long_argument(code, offset)
             {
+                let pairs =
+                    if depth > 0 { accumulate(&code[offset..], &mut slots[1], reader) } else { 0 };
+                if pairs > 0 {
+                    (offset, long_pushes) =
+                        (offset + pairs * (LONG_WORDS + 1), long_pushes + pairs);
+                    continue;
+                }
                 slots[2] = reader.read(constant);
                 (offset, long_pushes) = (offset + LONG_WORDS - 1, long_pushes + 1);
                 Some(1)
@@ -117,6 +124,31 @@ impl Core {
         let words = offset - std::mem::replace(&mut self.offset, offset);
         words - long_pushes * (LONG_WORDS - 1)
     }
+}
+
+/// Carries out pairs of a long `push` and `add`, `sub`, `mul` or `div`, and says how many. Programs
+/// with that many constants are written from data, and mostly keep a running total. Here the total
+/// stays in a register of the processor.
+#[inline(never)]
+fn accumulate(code: &[Word], top: &mut Operand, reader: &mut ConstantReader<'_>) -> usize {
+    const PUSH: u8 = Opcode::Push as u8;
+    let (mut total, mut own_reader, mut pairs) = (*top, *reader, 0);
+    for pair in code.as_chunks().0 {
+        let &[[_, PUSH], [a, b], [c, d], [_, opcode]] = pair else { break };
+        let op = &SHARED_OPS[usize::from(opcode)];
+        if op.needs != 2 && opcode != Opcode::Div as u8 {
+            break;
+        }
+        let constant = own_reader.read(u32::from_le_bytes([a, b, c, d]) as usize);
+        let result = match op.needs {
+            2 => op.formula.apply(total, constant),
+            _ => Operation::Div.apply(total, constant).ok(),
+        };
+        let Some(result) = result else { break };
+        (total, pairs) = (result, pairs + 1);
+    }
+    (*top, *reader) = (total, own_reader);
+    pairs
 }
 
 /// The second value, the top one, and two slots above them.

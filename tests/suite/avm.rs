@@ -73,3 +73,13 @@ fn a_setting_applies_to_each_file_that_has_its_register() {
         assert_eq!((&*finished.stdout, errors), ("", 1));
     }
 }
+
+#[test]
+fn a_source_with_many_repeated_constants_runs_like_its_bytecode() {
+    let terms: String =
+        (0..100_000).map(|n| format!("push int32({})\nadd\n", n % 40_000)).collect();
+    let sandbox = Sandbox::with_program(&format!("push double(0)\n{terms}dump\nexit"));
+    sandbox.run("avm p.avm").prints("1799950000\n");
+    sandbox.run("avmrt p.avmb").prints("1799950000\n");
+    assert!(sandbox.run("avmrt --disassemble p.avmb").stdout.contains("pool: 40001 constants"));
+}

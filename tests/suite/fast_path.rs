@@ -16,9 +16,9 @@ fn compare(source: &str, strict: bool) -> bool {
     fast.is_ok()
 }
 
-/// The fast path reads ahead, so it takes a line only if enough text follows.
+/// The fast path takes neither the first line nor the last.
 fn padded(line: &str) -> String {
-    format!("{line}\nexit\n;{}\n", "-".repeat(64))
+    format!("\n{line}\nexit\n")
 }
 
 fn digits(rng: &mut Rng) -> String {
@@ -60,11 +60,36 @@ fn lines_with_one_changed_byte_are_read_alike() {
         for at in 0..=line.len() {
             for byte in (1..128).map(char::from).chain(['é', '\u{200b}']) {
                 for rest in [&line[at..], line.get(at + 1..).unwrap_or_default()] {
-                    let source = padded(&format!("store total\n{}{byte}{rest}", &line[..at]));
-                    compare(&source, false);
-                    compare(&source["store total".len()..], true);
+                    let source = padded(&format!("{}{byte}{rest}", &line[..at]));
+                    compare(&format!("store total{source}"), false);
+                    compare(&source, true);
                 }
             }
         }
     }
+}
+
+#[test]
+fn long_mixtures_of_lines_and_line_ends_are_read_alike() {
+    let long_comment = format!("pop ;{}", "x".repeat(5000));
+    let others = ["add", "\tdup ;; \"", "", "; note", "store x", "load x;", "PUSH int8(1)", "ret"];
+    for seed in 0..12 {
+        let mut rng = Rng::with_seed(seed);
+        let line = |index| {
+            let line = match rng.u16(..2000) {
+                0 => long_comment.clone(),
+                1..20 => format!("l{index}: text \"a;b\""),
+                20..1200 => format!("push int32({})", rng.u32(..10_u32.pow(seed as u32 % 9))),
+                _ => others[rng.usize(..others.len())].into(),
+            };
+            line + ["\n", "\r\n", "\r"][if seed < 6 { seed as usize % 3 } else { rng.usize(..3) }]
+        };
+        assert!(compare(&(0..70_000).map(line).collect::<String>(), false));
+    }
+}
+
+#[test]
+fn an_exit_in_a_comment_is_noticed() {
+    let assembly = Assembler::new().assemble("pop\ndump; Exit;\r\n\n\n".as_bytes()).unwrap();
+    assert!(assembly.warnings.as_slice()[0].help().unwrap().contains("starts a comment"));
 }

@@ -8,6 +8,7 @@ use avmrt::{Engine, Machine, Operand, Program};
 
 use crate::support::reference::Reference;
 use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree};
+use crate::support::value::Value;
 use crate::support::{generate, program, run};
 
 const INTERPRETERS: [Tier; 5] = [
@@ -242,4 +243,35 @@ fn calls_recursion_and_arrays_stay_in_lowered_code() {
             "{name}: {statistics:?}"
         );
     }
+}
+
+#[test]
+fn running_totals_over_a_large_pool_agree() {
+    let filler: String = (0..33_000).map(|n| format!("push int32({n}1234)\npop\n")).collect();
+    let values: Vec<_> = generate::TYPES.into_iter().flat_map(generate::edges).collect();
+    let (mut rng, mut traps) = (fastrand::Rng::with_seed(3), BTreeSet::new());
+    let mut section = |index| {
+        let mut pair = |_| {
+            let operation = generate::OPERATIONS[rng.usize(..5)];
+            format!("push {}\n{operation}\n", values[rng.usize(..values.len())])
+        };
+        let pairs: String = (0..4).map(&mut pair).collect();
+        let first = pair(0);
+        let first = first.lines().next().filter(|_| index % 50 != 0).unwrap_or_default();
+        format!(
+            "load n\npush int16({index})\njne s{index}\n{first}\n{pairs}dump\nexit\ns{index}:\n"
+        )
+    };
+    let sections: String = (0..600).map(&mut section).collect();
+    let source = format!("jmp start\n{filler}start:\n{sections}");
+    let (program, start) = (program(&source), Reference::new(&source, 9, 2));
+    for index in 0..600 {
+        let (mut machine, mut reference) = (Machine::new(&program), start.clone());
+        machine.set_fuel(9);
+        machine.set_max_stack(2);
+        machine.set("n", index).unwrap();
+        reference.registers.insert("n", Value::parse(&format!("int32({index})")));
+        traps.insert(assert_agree(&mut machine, &mut reference, &|| format!("section {index}")));
+    }
+    assert_eq!(traps.len(), 5, "{traps:?}");
 }

@@ -28,14 +28,15 @@ pub fn print(
 ) -> Result<AssemblyResult, Failure> {
     let mut out = BufWriter::new(Stdout);
     let mut written = Ok(());
-    let outcome = source.assemble_watched(assembler, |line| {
+    let mut write_line = |line: &Line<'_>| {
         if written.is_ok() {
             written = match stage {
                 EmitKind::Tokens => write_tokens(&mut out, line),
                 EmitKind::Ast => write_statement(&mut out, line),
             };
         }
-    });
+    };
+    let outcome = source.assemble_watched(assembler, Some(&mut write_line));
     Failure::unless_closed(written.and_then(|()| out.flush()))?;
     outcome
 }

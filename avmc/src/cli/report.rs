@@ -10,7 +10,8 @@ use super::source::Source;
 use crate::assembler::Assembler;
 use crate::diagnostic::{Diagnostics, Severity};
 
-/// The bytecode of `source`, or `None` once its errors are shown. Warnings alone are not shown.
+/// The bytecode of `source`, to be run and not saved, or `None` once its errors are shown. Warnings
+/// alone are not shown.
 ///
 /// # Errors
 ///
@@ -20,7 +21,7 @@ pub fn build(
     assembler: Assembler,
     console: &Console,
 ) -> Result<Option<Vec<u8>>, Failure> {
-    let assembly = source.assemble(assembler)?;
+    let assembly = source.assemble(assembler.temporary())?;
     Ok(assembly.map_err(|errors| show(&errors, source, console)).ok().map(|it| it.bytecode))
 }
 

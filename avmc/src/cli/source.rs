@@ -111,13 +111,13 @@ impl Source {
     ///
     /// It cannot be read, or is too large. Errors in the program are in the [`AssemblyResult`].
     pub fn assemble(&mut self, assembler: Assembler) -> Result<AssemblyResult, Failure> {
-        self.assemble_watched(assembler, |_| {})
+        self.assemble_watched(assembler, None)
     }
 
     pub(super) fn assemble_watched(
         &mut self,
         assembler: Assembler,
-        watch: impl FnMut(&Line<'_>),
+        watch: Option<&mut dyn FnMut(&Line<'_>)>,
     ) -> Result<AssemblyResult, Failure> {
         let start = match self.input {
             Input::File(_, start) if self.framing.stops_at_terminator => Some(start),

@@ -13,8 +13,6 @@ pub struct Line<'a> {
     pub code: &'a [u8],
     /// The rest, with its `;` or `#!`.
     pub comment: &'a [u8],
-    /// The line's first bytes, and then whatever follows them.
-    pub ahead: &'a [u8],
 }
 
 impl<'a> Line<'a> {
@@ -51,4 +49,13 @@ pub fn code_length(line: &[u8]) -> usize {
 /// Whether this comment ends a program on standard input.
 pub fn is_terminator(comment: &[u8]) -> bool {
     comment.strip_prefix(b";;").is_some_and(|rest| text(rest).chars().all(is_blank))
+}
+
+/// Whether the last word is `exit`, as in the comment of `dump; exit`.
+#[inline(always)]
+pub fn ends_in_exit(mut bytes: &[u8]) -> bool {
+    while let [rest @ .., b' ' | b'\t' | b';' | b'\n' | b'\r'] = bytes {
+        bytes = rest;
+    }
+    bytes.last_chunk().is_some_and(|word: &[u8; 4]| word.map(|byte| byte | b' ') == *b"exit")
 }

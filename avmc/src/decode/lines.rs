@@ -1,21 +1,17 @@
 //! Splitting a stream of bytes into lines.
 
 use std::io::Read;
-use std::num::NonZero;
 
-use memchr::memchr2;
-use wide::u8x32;
+use memchr::{memchr2, memmem};
 
+use super::batch::{BATCH_BYTES, Batch, BatchBytes, MAX_BOUNDS, find_bounds};
 use super::error::DecodeError;
 use super::line::{Line, code_length, is_terminator};
 use super::transcode::Transcoder;
 
-/// The bytes that can be read after the end of any line. The fast paths read blocks of fixed size.
-const READ_AHEAD: usize = 64;
-/// The bytes that are searched at once.
-const WINDOW: usize = 32;
-
 const CHUNK_BYTES: usize = 1 << 16;
+/// A batch can start at any unread byte.
+const SPARE_BYTES: usize = size_of::<BatchBytes>();
 const CTRL_Z: u8 = 0x1a;
 
 /// Where a source starts and ends.
@@ -29,37 +25,13 @@ pub struct Framing {
     pub is_fragment: bool,
 }
 
-/// A bit for each byte of `window` that is one of these two.
-#[inline(always)]
-fn positions(window: [u8; WINDOW], [first, second]: [u8; 2]) -> u32 {
-    let is = |byte| u8x32::from_array(window).simd_eq(u8x32::splat(byte));
-    (is(first) | is(second)).to_bitmask()
-}
-
-/// The length of the first line's code and of the whole line, if it is an ordinary one: it ends
-/// within two windows, has no text in quotes, and is not the last on standard input. For such a
-/// line, calling `memchr` would cost more than the search.
-#[inline(always)]
-fn measure_ordinary_line(unread: &[u8]) -> Option<(usize, usize)> {
-    let (&first, rest) = unread.split_first_chunk()?;
-    let line_ends = positions(first, *b"\n\r");
-    let code_length = (line_ends | positions(first, *b";\"")).trailing_zeros() as usize;
-    match *unread.get(code_length..)?.first_chunk()? {
-        [b'\n' | b'\r', _] => Some((code_length, code_length)),
-        [b';', next] if next != b';' => {
-            let later_ends = u64::from(positions(*rest.first_chunk()?, *b"\n\r")) << WINDOW;
-            let line_ends = NonZero::new(u64::from(line_ends) | later_ends)?;
-            Some((code_length, line_ends.trailing_zeros() as usize))
-        }
-        _ => None,
-    }
-}
-
 /// The lines of a source.
 pub struct Lines<R> {
     input: Transcoder<R>,
-    /// Its last [`READ_AHEAD`] bytes are never filled.
+    /// Its last [`SPARE_BYTES`] are never filled.
     buffer: Vec<u8>,
+    /// Where the lines of the present batch start.
+    bounds: Vec<u16>,
     /// The unread bytes are those from `start` to `end`.
     start: usize,
     end: usize,
@@ -79,7 +51,8 @@ impl<R: Read> Lines<R> {
     ) -> Result<Self, DecodeError> {
         Ok(Self {
             input: Transcoder::new(input, stops_at_terminator)?,
-            buffer: vec![0; CHUNK_BYTES + READ_AHEAD],
+            buffer: vec![0; CHUNK_BYTES + SPARE_BYTES],
+            bounds: vec![0; MAX_BOUNDS],
             start: 0,
             end: 0,
             number: lines_before,
@@ -90,42 +63,33 @@ impl<R: Read> Lines<R> {
         })
     }
 
-    #[inline(always)]
+    /// The next whole lines that are already in the buffer, if there are any. The first line and
+    /// the last are never among them, since they need more care.
+    pub fn next_batch(&mut self) -> Option<Batch<'_>> {
+        if self.is_finished || self.is_after_cr && self.unread().is_empty() {
+            return None;
+        }
+        self.skip_lf_after_cr().ok()?;
+        // One byte is left out, since it says whether a CR before it is a whole line end.
+        let mut length = self.unread().len().checked_sub(1)?.min(BATCH_BYTES);
+        if self.stops_at_terminator {
+            length = memmem::find(&self.unread()[..length], b";;").unwrap_or(length);
+        }
+        let bytes = self.buffer[self.start..].first_chunk()?;
+        let bounds @ &[_, .., end] = find_bounds(bytes, length, &mut self.bounds) else {
+            return None;
+        };
+        let batch = Batch { first_number: self.number + 1, bytes, bounds };
+        self.start += usize::from(end);
+        self.number += batch.count() as u32;
+        Some(batch)
+    }
+
     pub fn next(&mut self) -> Result<Option<Line<'_>>, DecodeError> {
         if self.is_finished {
             return Ok(None);
         }
         self.skip_lf_after_cr()?;
-        let Some((code_length, length)) = measure_ordinary_line(self.unread()) else {
-            return self.next_of_any_kind().map(Some);
-        };
-        let ahead = &self.buffer[self.start..];
-        self.start += length + 1;
-        self.is_after_cr = ahead[length] == b'\r';
-        self.number += 1;
-        let (code, comment) = ahead[..length].split_at(code_length);
-        Ok(Some(Line { number: self.number, code, comment, ahead }))
-    }
-
-    /// The bytes of the source up to the end of the last line. This may read more, to see whether
-    /// an LF follows a CR, so it is not for a terminal or a pipe.
-    #[cfg(feature = "cli")]
-    pub fn source_position(&mut self) -> Result<usize, DecodeError> {
-        self.skip_lf_after_cr()?;
-        Ok(self.input.mark + self.dropped + self.input.source_length(&self.buffer[..self.start]))
-    }
-
-    #[inline(always)]
-    fn skip_lf_after_cr(&mut self) -> Result<(), DecodeError> {
-        if std::mem::take(&mut self.is_after_cr) && (self.start < self.end || self.refill()?) {
-            self.start += usize::from(self.buffer[self.start] == b'\n');
-        }
-        Ok(())
-    }
-
-    /// The first line always comes here, because the buffer is empty then.
-    #[inline(never)]
-    fn next_of_any_kind(&mut self) -> Result<Line<'_>, DecodeError> {
         let mut length = self.find_line_end()?;
         let start = self.start;
         if let Some(&line_end) = self.unread().get(length) {
@@ -137,12 +101,26 @@ impl<R: Read> Lines<R> {
             self.start = self.end;
         }
         self.number += 1;
-        let ahead = &self.buffer[start..];
-        let line = &ahead[..length];
+        let line = &self.buffer[start..][..length];
         let is_shebang = self.number == 1 && line.starts_with(b"#!");
         let (code, comment) = line.split_at(if is_shebang { 0 } else { code_length(line) });
         self.is_finished |= self.stops_at_terminator && is_terminator(comment);
-        Ok(Line { number: self.number, code, comment, ahead })
+        Ok(Some(Line { number: self.number, code, comment }))
+    }
+
+    /// The bytes of the source up to the end of the last line. This may read more, to see whether
+    /// an LF follows a CR, so it is not for a terminal or a pipe.
+    #[cfg(feature = "cli")]
+    pub fn source_position(&mut self) -> Result<usize, DecodeError> {
+        self.skip_lf_after_cr()?;
+        Ok(self.input.mark + self.dropped + self.input.source_length(&self.buffer[..self.start]))
+    }
+
+    fn skip_lf_after_cr(&mut self) -> Result<(), DecodeError> {
+        if std::mem::take(&mut self.is_after_cr) && (self.start < self.end || self.refill()?) {
+            self.start += usize::from(self.buffer[self.start] == b'\n');
+        }
+        Ok(())
     }
 
     fn unread(&self) -> &[u8] {
@@ -171,7 +149,7 @@ impl<R: Read> Lines<R> {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
         }
-        let wanted = self.end + CHUNK_BYTES + READ_AHEAD;
+        let wanted = self.end + CHUNK_BYTES + SPARE_BYTES;
         if let Some(more) = wanted.checked_sub(self.buffer.len()) {
             self.buffer.try_reserve(more).map_err(|error| DecodeError::Read(error.into()))?;
             self.buffer.resize(wanted, 0);

@@ -17,7 +17,7 @@ pub mod operand {
     pub use crate::operand::arithmetic::Operation;
     pub use crate::operand::display::{OperandText, describe_range};
     pub use crate::operand::quick::{Formula, divide_integers};
-    pub use crate::operand::short::parse_short;
+    pub use crate::operand::short::{parse_short_integer, parse_short_real};
     pub use crate::operand::unary::{UnaryOperation, cast};
     pub use crate::operand::value::{PackedOperand, RawOperand, TYPE_OFFSET, VALUE_OFFSET};
 }

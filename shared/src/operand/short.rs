@@ -16,51 +16,49 @@ const POWERS_OF_TEN: [u32; 9] =
 const EXTRA_BITS: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
 const HALFWAY: u64 = EXTRA_BITS.div_ceil(2);
 
-/// For each type, the lowest and the largest value.
-static RANGES: [(f64, f64); Type::ALL.len()] = {
-    let mut ranges = [(0.0, 0.0); Type::ALL.len()];
-    let mut index = 0;
-    while index < ranges.len() {
-        ranges[index] = (Type::ALL[index].lowest().value, Type::ALL[index].largest().value);
-        index += 1;
-    }
-    ranges
-};
-
-/// Reads a number at the start of `bytes`, and gives it with the length of its text.
+/// Reads an integer at the start of `bytes`, and gives it with the length of its text.
 ///
-/// It takes an optional `-` and one to eight digits. For a real type, a point and one to eight more
-/// digits must follow. The caller checks that the number ends there. `None` does not mean an
-/// error: it leaves the text to [`Operand::parse`].
+/// It takes an optional `-` and one to ten digits. The caller checks that the number ends there.
+/// `None` does not mean an error: it leaves the text to [`Operand::parse`].
 #[inline(always)]
-pub fn parse_short(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> {
+pub fn parse_short_integer(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> {
+    const MAX_LENGTH: usize = "-2147483648".len();
+    let is_negative = bytes[0] == b'-';
+    let start = usize::from(is_negative);
+    let (mut magnitude, digits) = leading_digits(bytes[start..].first_chunk()?);
+    let mut end = start + digits;
+    while end < MAX_LENGTH && bytes[end].is_ascii_digit() {
+        (magnitude, end) = (magnitude * 10 + u64::from(bytes[end] - b'0'), end + 1);
+    }
+    let limit = (1 << ((8 << ty.min(Type::Int32).precision()) - 1)) + u64::from(is_negative);
+    let value = select_unpredictable(is_negative, magnitude.wrapping_neg(), magnitude) as i64;
+    (ty.is_integer() && digits > 0 && magnitude < limit)
+        .then_some((Operand { value: value as f64, ty }, end))
+}
+
+/// Like [`parse_short_integer`], for a real: one to eight digits on each side of a point.
+#[inline(always)]
+pub fn parse_short_real(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> {
     let is_negative = bytes[0] == b'-';
     let start = usize::from(is_negative);
     let (whole, whole_digits) = leading_digits(bytes[start..].first_chunk()?);
     let point = start + whole_digits;
-    let is_real = !ty.is_integer();
     let (fraction, decimals) = leading_digits(bytes[point + 1..].first_chunk()?);
-    let (fraction, decimals) = select_unpredictable(is_real, (fraction, decimals), (0, 0));
 
     // Both sides of this division are exact in an `f64`, so the result is correctly rounded.
     let scale = POWERS_OF_TEN[decimals];
     let digits = whole * u64::from(scale) + fraction;
     let magnitude = (digits as i64 as f64 / f64::from(scale)).to_bits();
-    let rounded = f64::from(f64::from_bits(magnitude) as f32).to_bits();
-    let has_sign = is_negative & (is_real | (digits != 0));
-    let value = f64::from_bits(
-        select_unpredictable(ty == Type::Float, rounded, magnitude) | u64::from(has_sign) << 63,
-    );
+    // Rounding once more, to a `float`, can only go wrong from exactly halfway. The exponent is far
+    // from both ends of its range, so rounding is only a matter of dropping bits.
+    let dropped = select_unpredictable(ty == Type::Float, EXTRA_BITS, 0);
+    let rounded = (magnitude + (dropped & HALFWAY)) & !dropped;
+    let value = f64::from_bits(rounded | u64::from(is_negative) << 63);
 
-    let (lowest, largest) = RANGES[ty as usize];
-    let is_valid = (whole_digits > 0)
-        & (!is_real | (bytes[point] == b'.') & (decimals > 0))
-        & (digits < 1 << f64::MANTISSA_DIGITS)
-        // Rounding to `f64` and then to `f32` can only go wrong from exactly halfway.
-        & ((ty != Type::Float) | (magnitude & EXTRA_BITS != HALFWAY))
-        & (lowest <= value)
-        & (value <= largest);
-    is_valid.then_some((Operand { value, ty }, point + usize::from(is_real) + decimals))
+    let has_digits = whole_digits > 0 && bytes[point] == b'.' && decimals > 0;
+    let is_exact = digits < 1 << f64::MANTISSA_DIGITS && magnitude & dropped != HALFWAY;
+    (!ty.is_integer() && has_digits && is_exact)
+        .then_some((Operand { value, ty }, point + 1 + decimals))
 }
 
 /// The value of the digits that `bytes` starts with, and how many there are. Without any, the

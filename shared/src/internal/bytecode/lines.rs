@@ -36,14 +36,14 @@ impl LineRuns {
         self.last_line
     }
 
-    /// Adds an instruction, which must be on a later line than the one before.
+    /// Adds one or more instructions on the lines from `line` on, which must be after the last.
     #[inline]
-    pub fn push(&mut self, line: u32) {
+    pub fn push(&mut self, line: u32, instructions: u32) {
         let gap = line - self.last_line - 1;
-        self.last_line = line;
+        self.last_line = line + instructions - 1;
         match self.runs.last_mut() {
-            Some(run) if gap == 0 => run.instructions += 1,
-            _ => self.runs.push(Run { gap, instructions: 1 }),
+            Some(run) if gap == 0 => run.instructions += instructions,
+            _ => self.runs.push(Run { gap, instructions }),
         }
     }
 }

@@ -125,7 +125,7 @@ impl PoolIndex {
 
 /// Reads constants from the file. It is fastest when they are read in order, which is how
 /// straight-line code uses them.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct ConstantReader<'a> {
     pool: &'a [u8],
     positions: &'a [u32],
@@ -147,7 +147,7 @@ impl ConstantReader<'_> {
     }
 
     #[inline(never)]
-    fn find(&self, number: usize) -> usize {
+    fn find(self, number: usize) -> usize {
         let start = self.positions[number / STRIDE] as usize;
         (0..number % STRIDE)
             .fold(start, |position, _| position + encoded_bytes(self.pool[position]))
