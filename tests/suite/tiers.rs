@@ -257,7 +257,7 @@ fn running_totals_over_a_large_pool_agree() {
         };
         let pairs: String = (0..4).map(&mut pair).collect();
         let first = pair(0);
-        let first = first.lines().next().filter(|_| index % 50 != 0).unwrap_or_default();
+        let first = first.lines().next().filter(|_| index % 50 != 0).unwrap_or("clear");
         format!(
             "load n\npush int16({index})\njne s{index}\n{first}\n{pairs}dump\nexit\ns{index}:\n"
         )
