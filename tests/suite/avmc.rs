@@ -85,7 +85,7 @@ fn colour_is_for_terminals_unless_it_is_asked_for() {
 #[test]
 fn every_command_describes_itself() {
     let sandbox = Sandbox::with(&[]);
-    for name in ["avm", "avmc", "avmrt", "avm-lsp", "avm-test"] {
+    for name in ["avm", "avmc", "avmrt", "avm-debug", "avm-lsp", "avm-test"] {
         sandbox
             .run(&format!("{name} --version"))
             .prints(&format!("{name} {}\n", env!("CARGO_PKG_VERSION")));
