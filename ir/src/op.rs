@@ -69,15 +69,49 @@ pub enum Condition {
     GreaterOrEqual,
 }
 
+impl Condition {
+    /// The condition that holds when this one does not.
+    pub const fn negated(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+        }
+    }
+
+    /// The same condition with its two sides exchanged.
+    pub const fn mirrored(self) -> Self {
+        match self {
+            Self::Equal | Self::NotEqual => self,
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+        }
+    }
+}
+
 impl Op {
-    /// The cell for its result, if it only computes one.
+    /// The cell that it writes.
+    pub fn destination(mut self) -> Option<Cell> {
+        match self {
+            Self::Copy { to, .. } => Some(to),
+            _ => self.result_mut().copied(),
+        }
+    }
+
+    /// The cell for its result, if it makes a new value.
     pub fn result_mut(&mut self) -> Option<&mut Cell> {
         match self {
             Self::Cast { to, .. }
             | Self::Unary { to, .. }
             | Self::Binary { to, .. }
             | Self::Get { to, .. }
-            | Self::Len { to, .. } => Some(to),
+            | Self::Len { to, .. }
+            | Self::Pull { to, .. } => Some(to),
             _ => None,
         }
     }

@@ -2,12 +2,13 @@
 
 use std::io;
 
-use avm_ir::{Cells, Frame, Stop};
+use avm_ir::{Cell, Cells, Frame, Stop};
 use memmap2::{Mmap, MmapMut};
 use shared::Type;
 use shared::internal::array::Array;
 
 use crate::context::{self, ArrayUse, Bounds, CALLS, FUEL, STACK};
+use crate::ranges::Assumption;
 
 /// The signature of every generated function: the cells and the context in, an exit code out.
 type Entry = unsafe extern "C" fn(*mut u64, *mut u64) -> u32;
@@ -17,18 +18,23 @@ type Entry = unsafe extern "C" fn(*mut u64, *mut u64) -> u32;
 pub struct MachineCode {
     memory: Mmap,
     arrays: Vec<ArrayUse>,
+    assumptions: Vec<Assumption>,
     context: Vec<u64>,
 }
 
 impl MachineCode {
     /// `code` must be what Cranelift made of a function from `translate` that uses these arrays.
     /// The safety of [`run`](Self::run) depends on that, so only `compiler.rs` calls this.
-    pub(crate) fn load(code: &[u8], arrays: Vec<ArrayUse>) -> io::Result<Self> {
+    pub(crate) fn load(
+        code: &[u8],
+        arrays: Vec<ArrayUse>,
+        assumptions: Vec<Assumption>,
+    ) -> io::Result<Self> {
         // The memory is first writable and then executable, never both.
         let mut writable = MmapMut::map_anon(code.len())?;
         writable.copy_from_slice(code);
         let context = vec![0; context::array_words(arrays.len()).0];
-        Ok(Self { memory: writable.make_exec()?, arrays, context })
+        Ok(Self { memory: writable.make_exec()?, arrays, assumptions, context })
     }
 
     /// The bytes of its instructions.
@@ -36,7 +42,13 @@ impl MachineCode {
         self.memory.len()
     }
 
-    /// Runs the region from its first block.
+    /// The registers that hold a value which the code was not compiled for.
+    pub fn unexpected_registers(&self, cells: &Cells) -> impl Iterator<Item = Cell> {
+        self.assumptions.iter().filter(|it| !it.holds(cells)).map(|it| it.register.cell)
+    }
+
+    /// Runs the region from its first block. The results are only right if there are no
+    /// [unexpected registers](Self::unexpected_registers).
     #[expect(unsafe_code, reason = "generated code can only be called through a raw pointer")]
     pub fn run(&mut self, cells: &mut Cells, frame: &mut Frame<'_>) -> Stop {
         let fuel = frame.fuel.min(i64::MAX as u64);
@@ -61,7 +73,7 @@ impl MachineCode {
         // - The only value with invalid bit patterns that it writes is the `Type` in an `Operand`,
         //   and that is a constant taken from a real `Type`.
         // - It does not recurse, guards each division, and calls only a function that cannot panic.
-        // None of this depends on the graph being correct: a wrong graph only gives wrong numbers.
+        // None of this depends on the graph or the ranges: if they are wrong, only numbers are.
         let exit = unsafe {
             let entry = std::mem::transmute::<*const u8, Entry>(self.memory.as_ptr());
             entry(cells.as_mut_ptr(), self.context.as_mut_ptr())

@@ -2,7 +2,7 @@
 
 use std::{io, thread};
 
-use avm_ir::{BlockId, Cells, Graph};
+use avm_ir::{BlockId, Cells, Graph, Value};
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -10,6 +10,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use shared::internal::memory::check_available;
 
 use crate::code::MachineCode;
+use crate::ranges::Analysis;
 use crate::translate::translate;
 
 /// Cranelift runs on a thread of its own, because the host's thread may have a small stack.
@@ -34,6 +35,20 @@ pub enum Error {
     /// Cranelift reported a problem.
     #[error("the compiler failed: {0}")]
     Failed(String),
+}
+
+/// What to compile.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    /// All lowered code.
+    pub graph: &'a Graph,
+    /// The blocks to compile. The first is the entry, and an edge to any other block stops the code.
+    pub region: &'a [BlockId],
+    /// The constants, and the present values of the registers.
+    pub cells: &'a Cells,
+    /// The registers whose present values the code may be specialised for, with their types at the
+    /// entry. See [`MachineCode::unexpected_registers`].
+    pub typical: &'a [Value],
 }
 
 /// A compiler for the processor that this program runs on.
@@ -67,38 +82,33 @@ impl Compiler {
         Ok(Self { isa: isa.finish(settings::Flags::new(flags)).map_err(failed)? })
     }
 
-    /// Compiles the blocks in `region`. The first is the entry, and an edge to a block that is not
-    /// listed stops the code. `cells` has the constants. The instructions are added to `listing`.
+    /// Compiles a region, and adds its instructions to `listing`.
     ///
     /// # Errors
     ///
     /// The system refused memory, or Cranelift failed.
     pub fn compile(
         &self,
-        graph: &Graph,
-        region: &[BlockId],
-        cells: &Cells,
+        input: Input<'_>,
         listing: Option<&mut String>,
     ) -> Result<MachineCode, Error> {
-        let ops: usize = region.iter().map(|&block| graph.block(block).ops.len()).sum();
+        let ops: usize = input.region.iter().map(|&block| input.graph.block(block).ops.len()).sum();
         check_available(BASE_BYTES + ops * BYTES_PER_OP).map_err(|_| Error::OutOfMemory)?;
         thread::scope(|scope| {
             let builder = thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
-            let worker =
-                builder.spawn_scoped(scope, || self.compile_here(graph, region, cells, listing));
+            let worker = builder.spawn_scoped(scope, || self.compile_here(input, listing));
             worker.map_err(|_| Error::OutOfMemory)?.join().map_err(|_| failed("it panicked"))?
         })
     }
 
     fn compile_here(
         &self,
-        graph: &Graph,
-        region: &[BlockId],
-        cells: &Cells,
+        Input { graph, region, cells, typical }: Input<'_>,
         listing: Option<&mut String>,
     ) -> Result<MachineCode, Error> {
+        let analysis = Analysis::new(graph, region, cells, typical);
         let mut context = Context::new();
-        let arrays = translate(&mut context.func, &*self.isa, graph, region, cells);
+        let arrays = translate(&mut context.func, &*self.isa, graph, region, &analysis);
         context.set_disasm(listing.is_some());
         let compiled = context
             .compile(&*self.isa, &mut ControlPlane::default())
@@ -109,9 +119,11 @@ impl Compiler {
         if let (Some(listing), Some(text)) = (listing, &compiled.vcode) {
             listing.push_str(text);
         }
-        MachineCode::load(compiled.code_buffer(), arrays).map_err(|error| match error.kind() {
-            io::ErrorKind::OutOfMemory => Error::OutOfMemory,
-            _ => Error::NoExecutableMemory(error),
+        MachineCode::load(compiled.code_buffer(), arrays, analysis.assumptions).map_err(|error| {
+            match error.kind() {
+                io::ErrorKind::OutOfMemory => Error::OutOfMemory,
+                _ => Error::NoExecutableMemory(error),
+            }
         })
     }
 }

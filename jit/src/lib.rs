@@ -11,7 +11,8 @@
 mod code;
 mod compiler;
 mod context;
+mod ranges;
 mod translate;
 
 pub use code::MachineCode;
-pub use compiler::{Compiler, Error};
+pub use compiler::{Compiler, Error, Input};

@@ -1,6 +1,6 @@
 //! The function under construction: its variables, checkpoints and exits.
 
-use avm_ir::{Cell, Cells, FIRST_CONSTANT, Graph, OpId, SCRATCH, State, Stop, is_register};
+use avm_ir::{Cell, FIRST_CONSTANT, Graph, OpId, SCRATCH, State, Stop, is_register};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use shared::Type;
 
 use crate::context::{ArrayUse, encode_stop};
+use crate::ranges::Ranges;
 
 /// Every access is aligned, and was checked before.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -38,7 +39,8 @@ struct Checkpoint {
 pub struct Builder<'a> {
     pub function: FunctionBuilder<'a>,
     pub graph: &'a Graph,
-    constants: &'a Cells,
+    /// What is known before the present operation.
+    pub ranges: Ranges<'a>,
     /// The function's two arguments.
     cells: Value,
     pub context: Value,
@@ -60,7 +62,7 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// Starts with the function's entry block.
-    pub fn new(mut function: FunctionBuilder<'a>, graph: &'a Graph, constants: &'a Cells) -> Self {
+    pub fn new(mut function: FunctionBuilder<'a>, graph: &'a Graph, ranges: Ranges<'a>) -> Self {
         let entry = function.create_block();
         function.append_block_params_for_function_params(entry);
         function.switch_to_block(entry);
@@ -70,7 +72,7 @@ impl<'a> Builder<'a> {
         Self {
             function,
             graph,
-            constants,
+            ranges,
             cells,
             context,
             fuel,
@@ -90,9 +92,9 @@ impl<'a> Builder<'a> {
         self.function.ins()
     }
 
-    /// The bits in a cell, if it is a constant.
-    pub fn constant(&self, cell: Cell) -> Option<u64> {
-        (cell >= FIRST_CONSTANT).then(|| self.constants[usize::from(cell)])
+    /// The integer in a cell, if it can only be that one.
+    pub fn constant(&self, cell: Cell) -> Option<i64> {
+        self.ranges.of(cell, Type::Int32).constant()
     }
 
     /// Loads a cell from memory on entry, unless that was done or it is a constant.
@@ -106,14 +108,17 @@ impl<'a> Builder<'a> {
     }
 
     pub fn read(&mut self, cell: Cell, ty: Type) -> Value {
-        match self.constant(cell) {
-            Some(bits) if ty.is_integer() => self.ins().iconst(I64, bits as i64),
-            Some(bits) => self.ins().f64const(f64::from_bits(bits)),
-            None => {
-                let variable = self.variable(cell, cell_type(ty));
-                self.function.use_var(variable)
-            }
+        if ty.is_integer()
+            && let Some(constant) = self.constant(cell)
+        {
+            return self.ins().iconst(I64, constant);
         }
+        // Building a real from its bits takes two instructions, and a load is often part of another.
+        if cell >= FIRST_CONSTANT {
+            return self.function.ins().load(F64, TRUSTED, self.cells, cell_offset(cell));
+        }
+        let variable = self.variable(cell, cell_type(ty));
+        self.function.use_var(variable)
     }
 
     pub fn write(&mut self, cell: Cell, value: Value) {

@@ -1,6 +1,6 @@
 //! A region as one function: its entry, its blocks, its edges and its end.
 
-use avm_ir::{BlockId, Cell, Cells, Condition, EdgeId, Graph, Op, OpId, Stop, is_register};
+use avm_ir::{BlockId, Cell, Condition, EdgeId, Graph, Op, OpId, Stop, is_register};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Block, Function, InstBuilder, Signature, Value};
@@ -11,6 +11,7 @@ use shared::Type;
 
 use super::builder::Builder;
 use crate::context::{ArrayUse, CALLS, FUEL, STACK};
+use crate::ranges::{Analysis, Range};
 
 /// Fills `function` with the blocks of `region`, and gives the arrays that it uses.
 pub fn translate(
@@ -18,20 +19,25 @@ pub fn translate(
     isa: &dyn TargetIsa,
     graph: &Graph,
     region: &[BlockId],
-    cells: &Cells,
+    analysis: &Analysis<'_>,
 ) -> Vec<ArrayUse> {
     function.signature = Signature::new(isa.default_call_conv());
     function.signature.params = vec![AbiParam::new(I64); 2];
     function.signature.returns = vec![AbiParam::new(I32)];
     let mut context = FunctionBuilderContext::new();
-    let mut builder = Builder::new(FunctionBuilder::new(function, &mut context), graph, cells);
+    let function = FunctionBuilder::new(function, &mut context);
+    let mut builder = Builder::new(function, graph, analysis.at_start(region[0]));
     let blocks = region.iter().map(|&id| (id, builder.function.create_block())).collect();
     let mut translator = Translator { builder, blocks };
 
     translator.prologue(region);
     for &id in region {
         translator.builder.function.switch_to_block(translator.blocks[&id]);
-        graph.ops_of(id).for_each(|(index, op)| translator.op(index, op));
+        translator.builder.ranges = analysis.at_start(id);
+        for (index, op) in graph.ops_of(id) {
+            translator.op(index, op);
+            translator.builder.ranges.advance(op);
+        }
     }
     translator.epilogue();
 
@@ -89,21 +95,22 @@ impl Translator<'_> {
     fn op(&mut self, id: OpId, op: Op) {
         let builder = &mut self.builder;
         builder.begin_op(id);
+        let range = builder.ranges.result(op).map_or(Range::ANY, |(_, range)| range);
         let (to, result) = match op {
             Op::Copy { ty, to, a } => (to, builder.read(a, ty)),
             Op::Cast { ty, to, a, from } if ty.is_integer() => {
-                (to, builder.cast_to_integer(ty, a, from))
+                (to, builder.cast_to_integer(ty, a, from, range))
             }
-            Op::Cast { ty, to, a, from } => (to, builder.cast_to_real(ty, a, from)),
+            Op::Cast { ty, to, a, from } => (to, builder.cast_to_real(ty, a, from, range)),
             Op::Unary { ty, to, operation, a } if ty.is_integer() => {
-                (to, builder.integer_unary(ty, operation, a))
+                (to, builder.integer_unary(ty, operation, a, range))
             }
             Op::Unary { ty, to, operation, a } => (to, builder.real_unary(ty, operation, a)),
             Op::Binary { ty, to, operation, a, b } if ty.is_integer() => {
-                (to, builder.integer_binary(ty, operation, a, b))
+                (to, builder.integer_binary(ty, operation, a, b, range))
             }
             Op::Binary { ty, to, operation, a, b } => {
-                (to, builder.real_binary(ty, operation, a, b))
+                (to, builder.real_binary(ty, operation, a, b, range))
             }
             Op::Get { ty, to, array, index } => (to, builder.get((array, ty), index)),
             Op::Len { ty, to, array } => (to, builder.length((array, ty))),
@@ -124,6 +131,8 @@ impl Translator<'_> {
                 let otherwise = self.destination(otherwise);
                 let value = self.builder.pull(ty, otherwise);
                 self.builder.write(to, value);
+                // The next checkpoint comes after the pull, and expects a register to be stored.
+                self.builder.commit();
             }
             Op::Branch { ty, condition, a, b, edge } => {
                 let is_taken = self.compare(ty, condition, a, b);

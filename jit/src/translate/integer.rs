@@ -9,6 +9,7 @@ use shared::Type;
 use shared::internal::operand::{Operation, UnaryOperation};
 
 use super::builder::Builder;
+use crate::ranges::Range;
 
 fn narrow_type(ty: Type) -> ir::Type {
     match ty {
@@ -19,34 +20,43 @@ fn narrow_type(ty: Type) -> ir::Type {
 }
 
 impl Builder<'_> {
-    pub fn integer_binary(&mut self, ty: Type, operation: Operation, a: Cell, b: Cell) -> Value {
-        let constant = self.constant(b).map(|bits| bits as i64);
+    pub fn integer_binary(
+        &mut self,
+        ty: Type,
+        operation: Operation,
+        a: Cell,
+        b: Cell,
+        range: Range,
+    ) -> Value {
+        let [left, right] = [a, b].map(|cell| self.ranges.of(cell, ty));
         let (a, b) = (self.read(a, ty), self.read(b, ty));
         let exact = match operation {
             Operation::Add => self.ins().iadd(a, b),
             Operation::Sub => self.ins().isub(a, b),
             Operation::Mul => self.ins().imul(a, b),
-            Operation::Div | Operation::Mod => return self.divide(ty, operation, a, b, constant),
-            Operation::Min => return self.ins().smin(a, b),
-            Operation::Max => return self.ins().smax(a, b),
+            // `divide` has a check of its own for the one quotient that is above `int32`.
+            Operation::Div if ty == Type::Int32 => {
+                return self.divide(operation, (a, left), (b, right));
+            }
+            Operation::Div | Operation::Mod => self.divide(operation, (a, left), (b, right)),
+            Operation::Min => self.ins().smin(a, b),
+            Operation::Max => self.ins().smax(a, b),
             Operation::Pow => return self.call_slow_path(ty, operation, a, b),
             Operation::And => return self.ins().band(a, b),
             Operation::Or => return self.ins().bor(a, b),
             Operation::Xor => return self.ins().bxor(a, b),
-            Operation::Shl | Operation::Shr => return self.shift(ty, operation, a, b, constant),
+            Operation::Shl | Operation::Shr => return self.shift(ty, operation, a, (b, right)),
         };
-        // After adding a constant, only one end of the range can be passed.
-        let (condition, bound) = match (operation, constant) {
-            (Operation::Add, Some(0..)) => (IntCC::SignedLessThanOrEqual, ty.largest()),
-            (Operation::Add, Some(..0)) => (IntCC::SignedGreaterThanOrEqual, ty.lowest()),
-            _ => return self.require_in_range(ty, exact),
-        };
-        let is_in_range = self.ins().icmp_imm_s(condition, exact, bound.to_f64() as i64);
-        self.require(is_in_range);
-        exact
+        self.require_in_range(ty, exact, range)
     }
 
-    pub fn integer_unary(&mut self, ty: Type, operation: UnaryOperation, a: Cell) -> Value {
+    pub fn integer_unary(
+        &mut self,
+        ty: Type,
+        operation: UnaryOperation,
+        a: Cell,
+        range: Range,
+    ) -> Value {
         let a = self.read(a, ty);
         let exact = match operation {
             UnaryOperation::Not => return self.ins().bnot(a),
@@ -54,13 +64,13 @@ impl Builder<'_> {
             UnaryOperation::Abs => self.ins().iabs(a),
             UnaryOperation::Sqrt => return self.always_bail_out(a),
         };
-        self.require_in_range(ty, exact)
+        self.require_in_range(ty, exact, range)
     }
 
-    pub fn cast_to_integer(&mut self, ty: Type, a: Cell, from: Type) -> Value {
+    pub fn cast_to_integer(&mut self, ty: Type, a: Cell, from: Type, range: Range) -> Value {
         let a = self.read(a, from);
         if from.is_integer() {
-            return self.require_in_range(ty, a);
+            return self.require_in_range(ty, a, range);
         }
         // An infinity or a NaN fails one of these tests too.
         for (condition, bound) in [
@@ -88,37 +98,23 @@ impl Builder<'_> {
         filler
     }
 
-    fn require_in_range(&mut self, ty: Type, exact: Value) -> Value {
-        let wrapped = self.wrap(ty, exact);
-        let is_in_range = self.ins().icmp(IntCC::Equal, wrapped, exact);
+    fn require_in_range(&mut self, ty: Type, exact: Value, range: Range) -> Value {
+        let Range { low, high, .. } = Range::of_type(ty);
+        let is_in_range = match (range.low < low, range.high > high) {
+            (false, false) => return exact,
+            (false, true) => {
+                self.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, exact, high as i64)
+            }
+            (true, false) => {
+                self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, exact, low as i64)
+            }
+            (true, true) => {
+                let wrapped = self.wrap(ty, exact);
+                self.ins().icmp(IntCC::Equal, wrapped, exact)
+            }
+        };
         self.require(is_in_range);
         exact
-    }
-
-    /// Cranelift turns a division by a constant into a multiplication.
-    fn divide(
-        &mut self,
-        ty: Type,
-        operation: Operation,
-        a: Value,
-        b: Value,
-        constant: Option<i64>,
-    ) -> Value {
-        let (a, b) = (self.ins().ireduce(I32, a), self.ins().ireduce(I32, b));
-        let is_safe = constant.is_some_and(|divisor| !matches!(divisor as i32, 0 | -1));
-        if !is_safe {
-            // The processor faults on a zero divisor, and on the lowest `int32` divided by -1.
-            self.require(b);
-            let from_lowest = self.ins().bxor_imm_s(a, i64::from(i32::MIN));
-            let from_minus_one = self.ins().bnot(b);
-            let is_another_pair = self.ins().bor(from_lowest, from_minus_one);
-            self.require(is_another_pair);
-        }
-        let result =
-            if operation == Operation::Div { self.ins().sdiv(a, b) } else { self.ins().srem(a, b) };
-        let result = self.ins().sextend(I64, result);
-        let may_overflow = operation == Operation::Div && !is_safe && ty != Type::Int32;
-        if may_overflow { self.require_in_range(ty, result) } else { result }
     }
 
     fn shift(
@@ -126,12 +122,11 @@ impl Builder<'_> {
         ty: Type,
         operation: Operation,
         a: Value,
-        count: Value,
-        constant: Option<i64>,
+        (count, counts): (Value, Range),
     ) -> Value {
-        let bits = i64::from(narrow_type(ty).bits());
-        if !constant.is_some_and(|count| (0..bits).contains(&count)) {
-            let is_valid = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, count, bits);
+        let bits = narrow_type(ty).bits();
+        if counts.may_be_negative() || counts.high >= bits.into() {
+            let is_valid = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, count, i64::from(bits));
             self.require(is_valid);
         }
         let narrow = self.ins().ireduce(narrow_type(ty), a);

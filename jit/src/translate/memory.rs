@@ -1,6 +1,6 @@
 //! Every access of generated code to an array or a stack. Each compares with the bounds first.
 
-use avm_ir::Cell;
+use avm_ir::{Cell, INTEGER_BIAS};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
@@ -14,10 +14,6 @@ use crate::context::{ArrayUse, CALLS, STACK, array_words};
 const OPERAND_BYTES: i64 = size_of::<Operand>() as i64;
 const RETURN_OFFSET_BYTES: i64 = size_of::<u32>() as i64;
 const _: () = assert!(size_of::<Type>() == size_of::<u32>(), "`spill` writes a type as 32 bits");
-
-/// Added to a whole number, this leaves the number's two's complement in the low bits of the sum.
-/// That is faster than a conversion, which checks for NaN and for overflow.
-const INTEGER_BIAS: f64 = (3_u64 << 51) as f64;
 
 fn element_type(ty: Type) -> ir::Type {
     match ty {

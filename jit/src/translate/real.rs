@@ -12,36 +12,17 @@ use shared::Type;
 use shared::internal::operand::{Operation, UnaryOperation};
 
 use super::builder::Builder;
-
-/// Adding less than this to the largest `float` or `double` rounds back to the same value.
-const HARMLESS_ADDEND: f64 = 1e30;
-
-/// What a result must be checked for.
-#[derive(Clone, Copy)]
-struct Risks {
-    overflow: bool,
-    underflow: bool,
-}
-
-/// The risks of an operation, given the magnitude of each operand that is a constant.
-fn risks(operation: Operation, a: Option<f64>, b: Option<f64>) -> Risks {
-    let (overflow, underflow) = match (operation, a, b) {
-        (Operation::Add | Operation::Sub, _, _) => {
-            (!b.or(a).is_some_and(|it| it < HARMLESS_ADDEND), false)
-        }
-        (Operation::Mul, _, Some(factor)) | (Operation::Mul, Some(factor), _) => {
-            (factor > 1.0, factor < 1.0)
-        }
-        (Operation::Div, _, Some(divisor)) => (divisor < 1.0, divisor > 1.0),
-        _ => (true, true),
-    };
-    Risks { overflow, underflow }
-}
+use crate::ranges::Range;
 
 impl Builder<'_> {
-    pub fn real_binary(&mut self, ty: Type, operation: Operation, a: Cell, b: Cell) -> Value {
-        let [a_size, b_size] =
-            [a, b].map(|cell| self.constant(cell).map(|bits| f64::from_bits(bits).abs()));
+    pub fn real_binary(
+        &mut self,
+        ty: Type,
+        operation: Operation,
+        a: Cell,
+        b: Cell,
+        range: Range,
+    ) -> Value {
         let (a, b) = (self.read(a, ty), self.read(b, ty));
         let exact = match operation {
             Operation::Add => self.ins().fadd(a, b),
@@ -61,14 +42,18 @@ impl Builder<'_> {
             _ => return self.call_slow_path(ty, operation, a, b),
         };
         let result = self.round(ty, exact);
-        let Risks { overflow, underflow } = risks(operation, a_size, b_size);
-        if underflow {
+        if range.may_underflow() {
             self.require_no_underflow(result, [a, b]);
+        } else if operation == Operation::Div {
+            // An infinite divisor gives zero, so it must stay on the list.
+            return self.pass_on(&[a], result, !range.fits(ty));
         }
-        self.pass_on(&[a, b], result, overflow)
+        self.pass_on(&[a, b], result, !range.fits(ty))
     }
 
     pub fn real_unary(&mut self, ty: Type, operation: UnaryOperation, a: Cell) -> Value {
+        // The root of a negative number is NaN.
+        let may_fail = operation == UnaryOperation::Sqrt && self.ranges.of(a, ty).may_be_negative();
         let a = self.read(a, ty);
         let result = match operation {
             UnaryOperation::Neg => self.ins().fneg(a),
@@ -79,19 +64,20 @@ impl Builder<'_> {
             }
             UnaryOperation::Not => return self.always_bail_out(a),
         };
-        // The root of a negative number is NaN.
-        self.pass_on(&[a], result, operation == UnaryOperation::Sqrt)
+        self.pass_on(&[a], result, may_fail)
     }
 
-    pub fn cast_to_real(&mut self, ty: Type, a: Cell, from: Type) -> Value {
+    pub fn cast_to_real(&mut self, ty: Type, a: Cell, from: Type, range: Range) -> Value {
         let a = self.read(a, from);
         if from.is_integer() {
             let exact = self.ins().fcvt_from_sint(F64, a);
             return self.round(ty, exact);
         }
         let result = self.round(ty, a);
-        self.require_no_underflow(result, [a, a]);
-        self.pass_on(&[a], result, true)
+        if range.may_underflow() {
+            self.require_no_underflow(result, [a, a]);
+        }
+        self.pass_on(&[a], result, !range.fits(ty))
     }
 
     /// An `f64` has more than twice the digits of an `f32`, so a result that is rounded to the one

@@ -1,8 +1,10 @@
-//! The native tier: which blocks to compile (`region.rs`), when (`budget.rs`), and moving between
-//! threaded code and machine code (`tier.rs`). The compiler itself is the crate `avm-jit`.
+//! The native tier: which blocks to compile (`region.rs`), when (`budget.rs`), for which values
+//! (`typical.rs`), and moving between threaded code and machine code (`tier.rs`). The compiler itself
+//! is the crate `avm-jit`.
 
 mod budget;
 mod region;
 mod tier;
+mod typical;
 
 pub use self::tier::NativeTier;

@@ -64,6 +64,18 @@ impl Region {
         kept.contains(&entry).then_some(self)
     }
 
+    /// Its blocks, and all that are known to run after them, in any tier.
+    pub fn and_all_that_follows(&self, graph: &Graph) -> HashSet<BlockId> {
+        let (mut pending, mut seen) =
+            (self.blocks.clone(), HashSet::from_iter(self.blocks.clone()));
+        while let Some(block) = pending.pop() {
+            let edges = graph.ops_of(block).flat_map(|(_, op)| op.edges());
+            let targets = edges.filter_map(|edge| graph.edge(edge).target);
+            pending.extend(targets.filter(|&target| seen.insert(target)));
+        }
+        seen
+    }
+
     pub fn ops(&self, graph: &Graph) -> usize {
         self.blocks.iter().map(|&block| graph.block(block).ops.len()).sum()
     }

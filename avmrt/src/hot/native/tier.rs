@@ -8,11 +8,12 @@ use std::fmt::Write;
 use std::time::Instant;
 
 use avm_ir::{BlockId, EdgeId, Frame, Graph, Stop};
-use avm_jit::{Compiler, Error, MachineCode};
+use avm_jit::{Compiler, Error, Input, MachineCode};
 use foldhash::HashMap;
 
 use super::budget::{Account, MIN_HEAT, heat_needed};
 use super::region::{Region, Scope};
+use super::typical::Surprises;
 use crate::engine::{Statistics, Tuning};
 use crate::hot::cache::Cache;
 use crate::hot::threaded::{Pause, SlotId, ThreadedCode};
@@ -39,10 +40,12 @@ struct Profile {
     next_attempt: u64,
     /// The inner edges of the region that was last compiled from here.
     compiled_edges: Option<usize>,
+    surprises: Surprises,
 }
 
 struct Compiled {
     code: MachineCode,
+    region: Region,
     /// The time that threaded code took for each unit of fuel.
     time_per_fuel: u64,
     entries: u64,
@@ -109,7 +112,9 @@ impl NativeTier {
                 Pause::AfterEdge(edge) => return Stop::AfterEdge(edge),
                 Pause::BeforeSlot(slot) => slot,
             };
-            next = if let Some(stop) = self.run_compiled(slot, cache, threaded, frame, statistics) {
+            next = if self.replace_unfit_code(slot, cache, threaded, statistics) {
+                slot
+            } else if let Some(stop) = self.run_compiled(slot, cache, threaded, frame, statistics) {
                 let Stop::AfterEdge(edge) = stop else { return stop };
                 let Some(target) = cache.graph.edge(edge).target else { return stop };
                 threaded.start_of(target)
@@ -126,6 +131,27 @@ impl NativeTier {
                 self.fuel_until_sample = u64::MAX;
             }
         }
+    }
+
+    /// Compiles the code for a slot again if it was specialised for other values, and says so.
+    #[inline]
+    fn replace_unfit_code(
+        &mut self,
+        slot: SlotId,
+        cache: &Cache,
+        threaded: &mut ThreadedCode,
+        statistics: &mut Statistics,
+    ) -> bool {
+        let is_unfit = |it: &Compiled| it.code.unexpected_registers(&cache.cells).next().is_some();
+        let unfit =
+            self.compiled.get(&slot).is_some_and(is_unfit).then(|| self.drop_code(slot, threaded));
+        let Some(Compiled { code, region, time_per_fuel, .. }) = unfit.flatten() else {
+            return false;
+        };
+        let profile = self.profiles.entry(region.blocks[0]).or_default();
+        profile.surprises.record(code.unexpected_registers(&cache.cells));
+        self.compile_and_install(region, time_per_fuel, cache, threaded, statistics);
+        true
     }
 
     /// Runs the machine code that stands in for a slot, if there is any.
@@ -186,12 +212,7 @@ impl NativeTier {
             return;
         }
         profile.compiled_edges = edges;
-        match self.compile(&region, cache, statistics) {
-            Ok(code) => {
-                self.install(threaded.start_of(block), code, time / SAMPLE_INTERVAL, threaded)
-            }
-            Err(error) => statistics.native_refusal = Some(error.to_string()),
-        }
+        self.compile_and_install(region, time / SAMPLE_INTERVAL, cache, threaded, statistics);
     }
 
     /// Adds a sample to a block's heat, and gives a region if it is time to compile one.
@@ -237,7 +258,11 @@ impl NativeTier {
         if let Some(listing) = &mut listing {
             let _ = writeln!(listing, "\nmachine code for the blocks {:?}:", region.blocks);
         }
-        let code = compiler.compile(&cache.graph, &region.blocks, &cache.cells, listing)?;
+        let surprises = &self.profiles.entry(region.blocks[0]).or_default().surprises;
+        let typical = &surprises.typical_registers(region, cache);
+        let input =
+            Input { graph: &cache.graph, region: &region.blocks, cells: &cache.cells, typical };
+        let code = compiler.compile(input, listing)?;
         let ops = region.ops(&cache.graph);
         self.account.pay_for(ops);
         statistics.regions_compiled += 1;
@@ -247,28 +272,36 @@ impl NativeTier {
         Ok(code)
     }
 
-    fn install(
+    #[inline(never)]
+    fn compile_and_install(
         &mut self,
-        slot: SlotId,
-        code: MachineCode,
+        region: Region,
         time_per_fuel: u64,
+        cache: &Cache,
         threaded: &mut ThreadedCode,
+        statistics: &mut Statistics,
     ) {
+        let code = match self.compile(&region, cache, statistics) {
+            Ok(code) => code,
+            Err(error) => return statistics.native_refusal = Some(error.to_string()),
+        };
+        let slot = threaded.start_of(region.blocks[0]);
         self.drop_code(slot, threaded);
         let bytes = code.size().next_multiple_of(PAGE_BYTES);
         if self.code_bytes + bytes > MAX_CODE_BYTES {
             self.drop_all_code(threaded);
         }
         self.code_bytes += bytes;
-        self.compiled.insert(slot, Compiled { code, time_per_fuel, entries: 0, fuel_used: 0 });
+        self.compiled
+            .insert(slot, Compiled { code, region, time_per_fuel, entries: 0, fuel_used: 0 });
         threaded.set_breakpoint(slot, true);
     }
 
-    fn drop_code(&mut self, slot: SlotId, threaded: &mut ThreadedCode) {
-        if let Some(Compiled { code, .. }) = self.compiled.remove(&slot) {
-            self.code_bytes -= code.size().next_multiple_of(PAGE_BYTES);
-            threaded.set_breakpoint(slot, false);
-        }
+    fn drop_code(&mut self, slot: SlotId, threaded: &mut ThreadedCode) -> Option<Compiled> {
+        let compiled = self.compiled.remove(&slot)?;
+        self.code_bytes -= compiled.code.size().next_multiple_of(PAGE_BYTES);
+        threaded.set_breakpoint(slot, false);
+        Some(compiled)
     }
 
     fn drop_all_code(&mut self, threaded: &mut ThreadedCode) {

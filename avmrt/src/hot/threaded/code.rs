@@ -98,11 +98,11 @@ impl ThreadedCode {
     pub fn link(&mut self, edge: EdgeId, block: BlockId) {
         let (start, index) =
             (self.start_of(block), usize::from(self.edge_slots[usize::from(edge)]));
-        let is_return = self.sources[index].0.tail == Tail::Return;
+        let has_second_target = self.sources[index].0.tail.has_second_target();
         let Fields { target, b, .. } = &mut self.slots[index].fields;
         if *target == FIRST_EDGE_TARGET + edge {
             *target = start;
-        } else if is_return && *b == FIRST_EDGE_TARGET + edge {
+        } else if has_second_target && *b == FIRST_EDGE_TARGET + edge {
             *b = start;
         }
     }

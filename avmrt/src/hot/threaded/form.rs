@@ -48,9 +48,15 @@ listed_enum! {
         /// Sets the element at index `c`. After [`Head::Read`], the index is `b + c`.
         Put,
         Jump, Call,
+        /// Then copies the cell `c` to the cell `target`.
+        Copy,
         IfEqual, IfNotEqual, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual,
         // These are the operations of the same names, and come only after `Head::Read`.
         Spill, Pull, InlineCall, Return, BailOut,
+        /// Spills `a`, and then `c`.
+        SpillTwo,
+        /// Pulls into `to`, and then into `c`.
+        PullTwo,
     }
 }
 
@@ -69,7 +75,7 @@ pub struct Fields {
     pub a: Cell,
     pub b: Cell,
     pub c: Cell,
-    /// Where it jumps. [`Tail::Return`] has a second target in `b`.
+    /// Where it jumps. See also [`Tail::has_second_target`].
     pub target: u16,
     pub head_array: u8,
     pub tail_array: u8,
@@ -78,7 +84,7 @@ pub struct Fields {
 }
 
 /// How many forms have a handler. The table of handlers needs it as a literal.
-pub const FORM_COUNT: usize = 845;
+pub const FORM_COUNT: usize = 871;
 
 /// The forms that have a handler, ordered by [`Form::key`].
 pub const FORMS: [Form; FORM_COUNT] = {
@@ -102,6 +108,11 @@ impl Tail {
 
     pub const fn is_conditional(self) -> bool {
         Self::IfEqual as u8 <= self as u8 && self as u8 <= Self::IfGreaterOrEqual as u8
+    }
+
+    /// Whether `b` is where it jumps if its second guard fails, or the only one of a `Return`.
+    pub const fn has_second_target(self) -> bool {
+        matches!(self, Self::Return | Self::PullTwo)
     }
 
     /// The tail that does the same with its two sides exchanged, if there is one.
@@ -159,8 +170,8 @@ impl Form {
         };
         match self.tail {
             Tail::Store | Tail::Jump => true,
-            Tail::And | Tail::Or | Tail::Xor | Tail::Call => head_fuses && is_int32,
-            Tail::Spill | Tail::Pull | Tail::InlineCall | Tail::Return | Tail::BailOut => false,
+            Tail::And | Tail::Or | Tail::Xor | Tail::Call | Tail::Copy => head_fuses && is_int32,
+            tail if tail as u8 >= Tail::Spill as u8 => false,
             _ => head_fuses,
         }
     }

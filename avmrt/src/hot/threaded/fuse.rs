@@ -1,7 +1,8 @@
 //! Two slots as one, which saves a dispatch and a trip through memory.
 //!
 //! The main rule is that an operation which uses the result of the one before it becomes that one's
-//! tail. If the pair bails out, it goes back to the state before the first.
+//! tail. If the pair bails out, it goes back to the state before the first. The other rules
+//! pair up the moves around a call, which compute nothing and so are mostly dispatch.
 
 use avm_ir::{Cell, ZERO};
 use shared::Type;
@@ -15,8 +16,17 @@ pub fn fuse(
     (next, second): (Form, Fields),
     is_live: impl Fn(Cell) -> bool,
 ) -> Option<(Form, Fields)> {
-    if form.tail != Tail::Store {
-        return None;
+    let with_stack_tail = |tail, fields| (form == next).then_some((Form { tail, ..form }, fields));
+    match form.tail {
+        Tail::Store => {}
+        Tail::Spill => return with_stack_tail(Tail::SpillTwo, Fields { c: second.a, ..first }),
+        Tail::Pull => {
+            return with_stack_tail(
+                Tail::PullTwo,
+                Fields { c: second.to, b: second.target, ..first },
+            );
+        }
+        _ => return None,
     }
     let value = first.to;
     // A slot stores only one result, so nothing else may need the first.
@@ -28,6 +38,12 @@ pub fn fuse(
     };
     let fused = match (next.head, next.tail) {
         (Head::Read, Tail::Jump | Tail::Call) => with_tail((next.tail, second.c), value),
+        (Head::Read, Tail::Store) => {
+            (Form { tail: Tail::Copy, ..form }, Fields { c: second.a, target: second.to, ..first })
+        }
+        (Head::Read, Tail::Return) if form.head == Head::Read => {
+            (next, Fields { to: first.to, a: first.a, ..second })
+        }
         _ if form.head == Head::Read => return None,
         (Head::Read, tail) if tail.is_conditional() => {
             with_tail(as_tail(value, second.a, tail, second.c)?, value)

@@ -39,7 +39,7 @@ pub struct Context<'a> {
 /// slot or the edge at which the chain ended.
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 
-static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..845 { [#(execute::<INDEX>,)*] });
+static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..871 { [#(execute::<INDEX>,)*] });
 
 pub fn handler(form: Form) -> Handler {
     static ALL_FORMS: [Form; FORM_COUNT] = FORMS;
@@ -139,6 +139,30 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             frame.depth -= 1;
             value = to_bits(top);
         }
+        Tail::SpillTwo => {
+            let free = frame.stack.get_mut(frame.depth..)?.first_chunk_mut()?;
+            *free = [from_bits(ty, value)?, from_bits(ty, cell(slot.c))?];
+            frame.depth += 2;
+            return Some(next);
+        }
+        Tail::PullTwo => {
+            let &[second, top] = frame.stack.get(..frame.depth)?.last_chunk()?;
+            for (found, to, otherwise) in
+                [(top, slot.to, Next::Target), (second, slot.c, Next::SecondTarget)]
+            {
+                if found.ty() != ty {
+                    return Some(otherwise);
+                }
+                frame.depth -= 1;
+                cells[usize::from(to)] = to_bits(found);
+            }
+            return Some(next);
+        }
+        Tail::Copy => {
+            cells[usize::from(slot.to)] = value;
+            cells[usize::from(slot.target)] = cells[usize::from(slot.c)];
+            return Some(next);
+        }
         Tail::InlineCall => {
             frame.return_offsets.get(frame.calls)?;
             frame.fuel = frame.fuel.checked_sub(1)?;
@@ -152,11 +176,11 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             next = Next::Target;
         }
         Tail::Return => {
-            if *frame.return_offsets.get(frame.calls.wrapping_sub(1))? != cell(slot.c) as u32 {
-                return Some(Next::SecondTarget);
+            next = Next::SecondTarget;
+            if *frame.return_offsets.get(frame.calls.wrapping_sub(1))? == cell(slot.c) as u32 {
+                frame.calls -= 1;
+                next = Next::Target;
             }
-            frame.calls -= 1;
-            return Some(Next::Target);
         }
         _ => {
             // Paying here also keeps the compiler from turning the branch into a conditional move,

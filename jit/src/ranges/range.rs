@@ -1,0 +1,211 @@
+//! A range of numbers, and arithmetic on ranges.
+//!
+//! Rounding never changes the order of two numbers. So the bounds of a result come from the same
+//! operation on the bounds of its operands, and need no margin.
+
+use avm_ir::Condition;
+use shared::Type;
+use shared::internal::operand::{Operation, UnaryOperation};
+
+/// A bound that keeps growing jumps to the next of these. The last but one is there for a counter
+/// that is below some `int32`.
+const STEPS: [i32; 14] = [
+    0,
+    1,
+    15,
+    255,
+    1023,
+    4095,
+    16_383,
+    32_767,
+    65_535,
+    0xf_ffff,
+    0xff_ffff,
+    0x3fff_ffff,
+    i32::MAX - 1,
+    i32::MAX,
+];
+
+/// A sum that is not zero is above this share of its lesser operand: it is a multiple of that
+/// operand's last digit.
+const LAST_DIGIT: f64 = f64::EPSILON / 4.0;
+
+/// What is known of a number. An `f64` holds every `int32` exactly, so this serves all types.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+    /// Unless the number is zero, its magnitude is at least this. For a result, 0 here means that
+    /// it may underflow.
+    pub least: f64,
+}
+
+impl Range {
+    /// Any number of any type.
+    pub const ANY: Self = Self { low: f64::MIN, high: f64::MAX, least: f64::from_bits(1) };
+
+    /// A result that may be out of range in every way.
+    const UNKNOWN: Self = Self::between(f64::NEG_INFINITY, f64::INFINITY);
+
+    pub const fn between(low: f64, high: f64) -> Self {
+        Self { low, high, least: 0.0 }
+    }
+
+    pub fn exactly(value: f64) -> Self {
+        Self { least: if value == 0.0 { 1.0 } else { value.abs() }, ..Self::between(value, value) }
+    }
+
+    pub fn of_type(ty: Type) -> Self {
+        let least = match ty {
+            Type::Float => f32::from_bits(1).into(),
+            Type::Double => f64::from_bits(1),
+            _ => 1.0,
+        };
+        Self { low: ty.lowest().to_f64(), high: ty.largest().to_f64(), least }
+    }
+
+    pub fn contains(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value) && (value == 0.0 || value.abs() >= self.least)
+    }
+
+    /// Whether a result cannot be above or below the type.
+    pub fn fits(self, ty: Type) -> bool {
+        self.low >= ty.lowest().to_f64() && self.high <= ty.largest().to_f64()
+    }
+
+    pub fn may_underflow(self) -> bool {
+        self.least == 0.0
+    }
+
+    pub fn may_be_negative(self) -> bool {
+        self.low < 0.0
+    }
+
+    /// The only integer in it, if there is just one.
+    pub fn constant(self) -> Option<i64> {
+        (self.low == self.high).then_some(self.low as i64)
+    }
+
+    /// The part that is also in `limits`. If there is none, no run gets here, and any range is right.
+    pub fn within(self, limits: Self) -> Self {
+        let (low, high) = (self.low.max(limits.low), self.high.min(limits.high));
+        let least = self.least.max(limits.least).max(low).max(-high).min(f64::MAX);
+        if low <= high { Self { low, high, least } } else { limits }
+    }
+
+    /// A range that holds both. It grows in large steps, so that a loop soon stops changing it.
+    pub fn widened(self, other: Self) -> Self {
+        let step_up = |bound: f64| STEPS.into_iter().map(f64::from).find(|&step| step >= bound);
+        let high = if other.high > self.high { step_up(other.high) } else { Some(self.high) };
+        let low = match other.low {
+            low if low >= self.low => Some(self.low),
+            1.0.. => Some(1.0),
+            0.0.. => Some(0.0),
+            low => step_up(-low - 1.0).map(|step| -step - 1.0),
+        };
+        let least = match other.least {
+            least if least >= self.least => self.least,
+            1.0.. => 1.0,
+            _ => Self::ANY.least,
+        };
+        Self { low: low.unwrap_or(f64::MIN), high: high.unwrap_or(f64::MAX), least }
+    }
+
+    /// What is left of it if `self condition other` holds.
+    pub fn given(self, ty: Type, condition: Condition, other: Self) -> Self {
+        let gap = if ty.is_integer() { 1.0 } else { 0.0 };
+        let Self { low, high, .. } = self;
+        let limits = match condition {
+            Condition::Equal => other,
+            Condition::NotEqual if other.low != other.high => self,
+            Condition::NotEqual if other.low == low => Self::between(low + gap, high),
+            Condition::NotEqual if other.low == high => Self::between(low, high - gap),
+            Condition::NotEqual => self,
+            Condition::Less => Self::between(low, other.high - gap),
+            Condition::LessOrEqual => Self::between(low, other.high),
+            Condition::Greater => Self::between(other.low + gap, high),
+            Condition::GreaterOrEqual => Self::between(other.low, high),
+        };
+        limits.within(self)
+    }
+
+    /// The result of `cast`, before it is checked. So are those of the next two functions.
+    pub fn cast(self, ty: Type) -> Self {
+        if ty.is_integer() {
+            Self::between(self.low.trunc(), self.high.trunc())
+        } else {
+            self.rounded(ty)
+        }
+    }
+
+    pub fn unary(self, ty: Type, operation: UnaryOperation) -> Self {
+        let Self { low, high, least } = self;
+        match operation {
+            UnaryOperation::Neg => Self { low: -high, high: -low, least },
+            UnaryOperation::Abs => Self { low: 0.0, high: self.magnitude(), least },
+            UnaryOperation::Not => Self::between(-high - 1.0, -low - 1.0),
+            UnaryOperation::Sqrt => {
+                let [low, high, least] = [low, high, least].map(|it| it.max(0.0).sqrt());
+                Self { low, high, least }.rounded(ty)
+            }
+        }
+    }
+
+    pub fn binary(self, ty: Type, operation: Operation, other: Self) -> Self {
+        let (a, b) = (self, other);
+        let lesser = a.least.min(b.least);
+        let of_sum = (lesser * LAST_DIGIT).max(Self::of_type(ty).least);
+        let result = match operation {
+            Operation::Add => Self { least: of_sum, ..a.corners(b, |a, b| a + b) },
+            Operation::Sub => Self { least: of_sum, ..a.corners(b, |a, b| a - b) },
+            Operation::Mul => Self { least: a.least * b.least, ..a.corners(b, |a, b| a * b) },
+            Operation::Min => Self { least: lesser, ..a.corners(b, f64::min) },
+            Operation::Max => Self { least: lesser, ..a.corners(b, f64::max) },
+            _ if ty.is_integer() => a.integer_binary(operation, b),
+            Operation::Div => {
+                let bounds =
+                    if b.contains(0.0) { Self::UNKNOWN } else { a.corners(b, |a, b| a / b) };
+                Self { least: a.least / b.magnitude(), ..bounds }
+            }
+            _ => Self::UNKNOWN,
+        };
+        result.rounded(ty)
+    }
+
+    fn integer_binary(self, operation: Operation, b: Self) -> Self {
+        let (a, up_to) = (self, |high| Self::between(0.0, high));
+        match (operation, a.may_be_negative(), b.may_be_negative()) {
+            (Operation::Div, _, false) => {
+                let divisor = Self::between(b.low.max(1.0), b.high.max(1.0));
+                a.corners(divisor, |a, b| (a / b).trunc())
+            }
+            (Operation::Div, _, true) => Self::between(-a.magnitude(), a.magnitude()),
+            (Operation::Mod, _, _) => {
+                let largest = (b.magnitude() - 1.0).max(0.0);
+                Self::between(a.low.clamp(-largest, 0.0), a.high.clamp(0.0, largest))
+            }
+            (Operation::And, false, false) => up_to(a.high.min(b.high)),
+            (Operation::And, true, false) => up_to(b.high),
+            (Operation::And | Operation::Shr, false, _) => up_to(a.high),
+            (Operation::Or | Operation::Xor, false, false) => up_to(a.high + b.high),
+            (Operation::Shr, true, _) if b.low >= 1.0 => up_to(i32::MAX.into()),
+            _ => Self::UNKNOWN,
+        }
+    }
+
+    fn magnitude(self) -> f64 {
+        self.high.max(-self.low)
+    }
+
+    /// For an operation that has its extremes where both operands have theirs.
+    fn corners(self, other: Self, operation: fn(f64, f64) -> f64) -> Self {
+        let [[a, b], [c, d]] = [self.low, self.high]
+            .map(|left| [other.low, other.high].map(|right| operation(left, right)));
+        Self::between(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
+    }
+
+    fn rounded(self, ty: Type) -> Self {
+        let round = |exact: f64| if ty == Type::Float { f64::from(exact as f32) } else { exact };
+        Self { low: round(self.low), high: round(self.high), least: round(self.least) }
+    }
+}
