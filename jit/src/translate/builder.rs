@@ -1,6 +1,6 @@
 //! The function under construction: its variables, checkpoints and exits.
 
-use avm_ir::{Cell, FIRST_CONSTANT, Graph, OpId, SCRATCH, State, Stop, is_register};
+use avm_ir::{Cell, FIRST_CONSTANT, Graph, Op, OpId, SCRATCH, State, Stop, is_register};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
@@ -135,6 +135,12 @@ impl<'a> Builder<'a> {
         if self.checkpoint.is_none() {
             self.checkpoint = Some(self.checkpoint_here());
         }
+    }
+
+    /// Whether the result of the present operation goes straight into a conditional jump.
+    pub fn is_only_compared(&self) -> bool {
+        let result = self.graph.op(self.op).destination().filter(|&cell| !is_register(cell));
+        matches!(self.graph.op(self.op + 1), Op::Branch { a, b, .. } if [Some(a), Some(b)].contains(&result))
     }
 
     /// Finishes the checks and stores the registers. The present operation may then change memory,

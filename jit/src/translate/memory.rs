@@ -30,13 +30,19 @@ impl Builder<'_> {
         self.function.ins().load(I64, TRUSTED, self.context, (word * size_of::<u64>()) as i32)
     }
 
+    /// For a word that stays the same while the code runs. Cranelift moves the load out of loops.
+    fn load_fixed_word(&mut self, word: usize) -> Value {
+        let flags = TRUSTED.with_readonly().with_can_move();
+        self.function.ins().load(I64, flags, self.context, (word * size_of::<u64>()) as i32)
+    }
+
     pub fn store_word(&mut self, word: usize, value: Value) {
         self.function.ins().store(TRUSTED, value, self.context, (word * size_of::<u64>()) as i32);
     }
 
     pub fn length(&mut self, array: ArrayUse) -> Value {
         let (_, length) = self.words_of(array);
-        self.load_word(length)
+        self.load_fixed_word(length)
     }
 
     pub fn get(&mut self, array @ (_, ty): ArrayUse, index: Cell) -> Value {
@@ -112,7 +118,7 @@ impl Builder<'_> {
         let is_inside = self.ins().icmp(IntCC::UnsignedLessThan, index, length);
         self.require(is_inside);
         let (start, _) = self.words_of(array);
-        let start = self.load_word(start);
+        let start = self.load_fixed_word(start);
         let offset = self.ins().ishl_imm_u(index, i64::from(element_type(ty).bytes().ilog2()));
         self.ins().iadd(start, offset)
     }
