@@ -7,7 +7,11 @@ use shared::internal::limits::DEFAULT_MAX_ERRORS;
 use crate::decode::{Framing, Line, Lines};
 use crate::error::{Error, undecodable};
 use crate::pass::{Assembly, Options, Pass};
-use crate::plain::Scanner;
+use crate::pipeline;
+use crate::plain::{PlainLines, Scanner};
+
+/// A shorter source is done before a second thread would help.
+const BATCHES_BEFORE_THREAD: usize = 64;
 
 /// Assembles source text with the default options, and gives the bytes of a `.avmb` file.
 ///
@@ -42,8 +46,18 @@ impl Assembler {
     /// The full language, with debug data and without the checks of `avmc --check`.
     pub fn new() -> Self {
         let (name, max_errors) = ("<source>".into(), DEFAULT_MAX_ERRORS);
-        let [strict, strip, check, is_temporary] = [false; 4];
-        Self { options: Options { name, strict, strip, check, max_errors, is_temporary } }
+        let [strict, strip, check, is_temporary, may_use_thread] = [false; 5];
+        Self {
+            options: Options {
+                name,
+                strict,
+                strip,
+                check,
+                max_errors,
+                is_temporary,
+                may_use_thread,
+            },
+        }
     }
 
     /// Sets the source's name, which goes into the debug data.
@@ -77,6 +91,12 @@ impl Assembler {
         Self { options: Options { is_temporary: true, ..self.options } }
     }
 
+    /// For the commands. The library starts no thread in its host.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_second_thread(self) -> Self {
+        Self { options: Options { may_use_thread: true, ..self.options } }
+    }
+
     /// Reads `source` to its end, a line at a time, in any encoding that the language allows.
     ///
     /// # Errors
@@ -96,14 +116,19 @@ impl Assembler {
     ) -> Result<Assembly, Error> {
         let mut pass = Pass::new(&self.options, framing.is_fragment);
         // The checks need the position of every instruction, which the fast path does not give.
-        let mut scanner = (watch.is_none() && !self.options.check).then(Scanner::default);
+        let has_fast_path = watch.is_none() && !self.options.check;
+        let Options { strict, may_use_thread, .. } = self.options;
+        let (mut scanner, mut plain, mut batches) = (Scanner::default(), PlainLines::default(), 0);
         while let Some(line) = lines.next().map_err(undecodable)? {
             watch.iter_mut().for_each(|watch| watch(&line));
             pass.add_line(&line)?;
-            while let Some(scanner) = &mut scanner
-                && let Some(batch) = lines.next_batch()
-            {
-                pass.add_batch(&batch, scanner)?;
+            while has_fast_path && let Some(batch) = lines.next_batch() {
+                scanner.scan(&batch, pass.registers(), strict, &mut plain);
+                pass.add_batch(&batch, &mut plain)?;
+                batches += 1;
+                if may_use_thread && batches == BATCHES_BEFORE_THREAD {
+                    pipeline::add_the_rest(lines, &mut pass, strict)?;
+                }
             }
         }
         pass.finish()

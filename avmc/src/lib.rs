@@ -46,6 +46,7 @@ mod line_error;
 mod parser;
 mod parts;
 mod pass;
+mod pipeline;
 mod plain;
 mod pool;
 mod position;

@@ -10,9 +10,10 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emitter::Emitter;
 use crate::error::{Error, out_of_memory, unencodable};
 use crate::explain::{Context, explain};
+use crate::interner::Names;
 use crate::lexer::{Lexer, Span};
 use crate::line_error::{LineError, LineErrorKind, StrictViolation};
-use crate::plain::Scanner;
+use crate::plain::PlainLines;
 use crate::pool::Pool;
 use crate::position::Position;
 use crate::{check, parser, strict};
@@ -31,6 +32,8 @@ pub struct Options {
     pub max_errors: usize,
     /// Whether the bytecode is only run, and never saved.
     pub is_temporary: bool,
+    /// Whether a long source may be scanned on a second thread.
+    pub may_use_thread: bool,
 }
 
 /// A program that has assembled.
@@ -75,10 +78,14 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Assembles the plain lines of a batch on the fast path, and the others one at a time.
-    pub fn add_batch(&mut self, batch: &Batch<'_>, scanner: &mut Scanner) -> Result<(), Error> {
+    /// The named registers so far.
+    pub fn registers(&self) -> &Names {
+        &self.emitter.registers
+    }
+
+    /// Assembles the plain `lines` of a batch on the fast path, and the others one at a time.
+    pub fn add_batch(&mut self, batch: &Batch<'_>, lines: &mut PlainLines) -> Result<(), Error> {
         self.reserve(batch.count()).map_err(out_of_memory)?;
-        let lines = scanner.scan(batch, &self.emitter.registers, self.options.strict);
         self.has_exit_in_comment |= lines.has_exit_in_comment;
         let mut index = 0;
         while index < batch.count() {

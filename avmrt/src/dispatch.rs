@@ -73,8 +73,12 @@ impl Core {
     ) -> Result<Flow, Halt> {
         let (code, constants, mut reader) =
             (module.code(), module.first_constants(), module.constant_reader());
+        let has_large_pool = module.constant_count() > constants.len();
         loop {
-            *count += self.run_fast_path(code, constants, &mut reader) as u64;
+            *count += match has_large_pool {
+                true => self.run_fast_path::<true>(code, constants, &mut reader),
+                false => self.run_fast_path::<false>(code, constants, &mut reader),
+            } as u64;
             let flow = self.step(module, out)?;
             *count += 1;
             if flow != Flow::Forward {
@@ -83,9 +87,10 @@ impl Core {
         }
     }
 
-    /// Carries out instructions until one needs the first tier, and says how many.
-    #[inline(always)]
-    fn run_fast_path(
+    /// Carries out instructions until one needs the first tier, and says how many. The code for a
+    /// long `push` takes registers of the processor from the rest, so most programs go without it.
+    #[inline(never)]
+    fn run_fast_path<const HAS_LONG_PUSHES: bool>(
         &mut self,
         code: &[Word],
         constants: &[Operand],
@@ -99,7 +104,8 @@ impl Core {
             let op = &SHARED_OPS[usize::from(high)];
             let growth = if depth >= op.needs {
                 shared_handler(op, word, slots, constants)
-            } else if high == Opcode::Push as u8
+            } else if HAS_LONG_PUSHES
+                && high == Opcode::Push as u8
                 && let Some(constant) = long_argument(code, offset)
             {
                 let pairs =

@@ -3,6 +3,7 @@
 use avmc::Assembler;
 use fastrand::Rng;
 
+use crate::support::Sandbox;
 use crate::support::generate::TYPES;
 
 /// The checks of `--check` need the general path for every line.
@@ -69,23 +70,49 @@ fn lines_with_one_changed_byte_are_read_alike() {
     }
 }
 
-#[test]
-fn long_mixtures_of_lines_and_line_ends_are_read_alike() {
+fn long_mixture(seed: u64) -> String {
     let long_comment = format!("pop ;{}", "x".repeat(5000));
     let others = ["add", "\tdup ;; \"", "", "; note", "store x", "load x;", "PUSH int8(1)", "ret"];
-    for seed in 0..12 {
-        let mut rng = Rng::with_seed(seed);
-        let line = |index| {
-            let line = match rng.u16(..2000) {
-                0 => long_comment.clone(),
-                1..20 => format!("l{index}: text \"a;b\""),
-                20..1200 => format!("push int32({})", rng.u32(..10_u32.pow(seed as u32 % 9))),
-                _ => others[rng.usize(..others.len())].into(),
-            };
-            line + ["\n", "\r\n", "\r"][if seed < 6 { seed as usize % 3 } else { rng.usize(..3) }]
+    let mut rng = Rng::with_seed(seed);
+    let line = |index| {
+        let line = match rng.u16(..2000) {
+            0 => long_comment.clone(),
+            1..20 => format!("l{index}: text \"a;b\""),
+            20..1200 => format!("push int32({})", rng.u32(..10_u32.pow(seed as u32 % 9))),
+            _ => others[rng.usize(..others.len())].into(),
         };
-        assert!(compare(&(0..70_000).map(line).collect::<String>(), false));
+        line + ["\n", "\r\n", "\r"][if seed < 6 { seed as usize % 3 } else { rng.usize(..3) }]
+    };
+    (0..70_000).map(line).collect()
+}
+
+#[test]
+fn long_mixtures_of_lines_and_line_ends_are_read_alike() {
+    (0..12).for_each(|seed| assert!(compare(&long_mixture(seed), false)));
+}
+
+#[test]
+fn the_command_with_its_second_thread_writes_what_the_library_does() {
+    for seed in [0, 1, 2, 7, 8] {
+        let late_registers = (0..200).map(|index| format!("store r{index}\n").repeat(100));
+        let source = long_mixture(seed) + &late_registers.collect::<String>() + "exit";
+        let sandbox = Sandbox::with(&[("p.avm", &source)]);
+        sandbox.run("avmc p.avm").says(0, &[]);
+        let expected = Assembler::new().name("p.avm").assemble(source.as_bytes()).unwrap();
+        assert!(std::fs::read(sandbox.path("p.avmb")).unwrap() == expected.bytecode, "seed {seed}");
     }
+}
+
+#[test]
+fn a_long_source_reports_its_errors_in_order_and_stops_at_its_terminator() {
+    let filler = "push int8(1)\npop\n".repeat(50_000);
+    let faulty = format!("{filler}psuh\n{filler}push int8(999)\n{filler}exit");
+    let whole = format!("{filler}push int8(7)\ndump\nexit\n;;\nrest\n");
+    let sandbox = Sandbox::with(&[("faulty.avm", &faulty), ("whole.avm", &whole)]);
+    let stderr = sandbox.run("avm faulty.avm").says(1, &[]).stderr.clone();
+    let places: Vec<_> = stderr.lines().filter_map(|line| line.split("--> ").nth(1)).collect();
+    assert_eq!(places, ["faulty.avm:100001:1", "faulty.avm:200002:11"]);
+    sandbox.shell("{ avm; cat; } < whole.avm").prints("7\nrest\n");
 }
 
 #[test]

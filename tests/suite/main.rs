@@ -31,6 +31,7 @@ mod robustness;
 mod samples;
 #[cfg(unix)]
 mod signals;
+mod specialised;
 #[cfg(unix)]
 mod streams;
 mod support;

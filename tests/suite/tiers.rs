@@ -7,7 +7,7 @@ use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine, Operand, Program};
 
 use crate::support::reference::Reference;
-use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree};
+use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree, seeds};
 use crate::support::value::Value;
 use crate::support::{generate, program, run};
 
@@ -80,11 +80,6 @@ fn limits(seed: u64) -> Limits {
         [99, 99, 99, 3, 1][seed as usize % 5],
         if seed.is_multiple_of(11) { 40 } else { 999 },
     )
-}
-
-/// How many programs to try. `AVM_SEEDS=1000000 cargo test --release tiers` looks further.
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("AVM_SEEDS").map_or(1500, |count| count.parse().unwrap())
 }
 
 #[test]

@@ -59,6 +59,31 @@ impl<'a> Batch<'a> {
     }
 }
 
+/// A copy of a batch, which can go to another thread.
+pub struct OwnedBatch {
+    first_number: u32,
+    bytes: Box<BatchBytes>,
+    bounds: Vec<u16>,
+}
+
+impl Default for OwnedBatch {
+    fn default() -> Self {
+        Self { first_number: 0, bytes: Box::new([0; _]), bounds: vec![0] }
+    }
+}
+
+impl OwnedBatch {
+    pub fn copy_from(&mut self, batch: &Batch<'_>) {
+        self.first_number = batch.first_number;
+        self.bytes.copy_from_slice(batch.bytes);
+        batch.bounds.clone_into(&mut self.bounds);
+    }
+
+    pub fn as_batch(&self) -> Batch<'_> {
+        Batch { first_number: self.first_number, bytes: &self.bytes, bounds: &self.bounds }
+    }
+}
+
 /// Room for the bounds of a batch of empty lines, and for what [`find_bounds`] writes after them.
 pub const MAX_BOUNDS: usize = 1 + BATCH_BYTES + BLOCK;
 

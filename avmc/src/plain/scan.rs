@@ -37,16 +37,21 @@ pub struct PlainLines {
 pub struct Scanner {
     /// The pushes of integers, the pushes of reals, and all other lines.
     kinds: [Vec<Place>; 3],
-    lines: PlainLines,
 }
 
 impl Scanner {
     /// With `strict`, a line is plain only if it is also in the assignment's grammar. A line with
     /// a register is plain only if that is among `registers`.
     #[inline(never)]
-    pub fn scan(&mut self, batch: &Batch<'_>, registers: &Names, strict: bool) -> &mut PlainLines {
-        self.sort_by_kind(batch);
-        let (lines, [integers, reals, others]) = (&mut self.lines, &self.kinds);
+    pub fn scan(
+        &mut self,
+        batch: &Batch<'_>,
+        registers: &Names,
+        strict: bool,
+        lines: &mut PlainLines,
+    ) {
+        self.sort_by_kind(batch, &mut lines.pushes);
+        let [integers, reals, others] = &self.kinds;
         lines.opcodes.clear();
         lines.opcodes.resize(batch.count(), None);
         lines.arguments.resize(batch.count(), 0);
@@ -55,18 +60,17 @@ impl Scanner {
         lines.scan_pushes(batch, integers, strict, parse_short_integer);
         lines.scan_pushes(batch, reals, strict, parse_short_real);
         lines.scan_others(batch, others, strict, registers);
-        lines
     }
 
     /// Each line is written to every list, and only the right lists move on.
     #[inline(never)]
-    fn sort_by_kind(&mut self, batch: &Batch<'_>) {
+    fn sort_by_kind(&mut self, batch: &Batch<'_>, push_lines: &mut Vec<u16>) {
         let [integers, reals, others] = self.kinds.each_mut().map(|places| {
             places.resize(batch.count(), Place::default());
             &mut places[..batch.count()]
         });
-        self.lines.pushes.resize(batch.count(), 0);
-        let pushes = &mut self.lines.pushes[..batch.count()];
+        push_lines.resize(batch.count(), 0);
+        let pushes = &mut push_lines[..batch.count()];
         let (mut push_count, mut integer_count) = (0, 0);
         for (index, &start) in batch.starts().iter().enumerate() {
             let mut position = start;
@@ -81,7 +85,7 @@ impl Scanner {
             push_count += usize::from(starts_with(ahead, PUSH));
             integer_count += usize::from(starts_with(ahead, "push int"));
         }
-        self.lines.pushes.truncate(push_count);
+        push_lines.truncate(push_count);
         let counts = [integer_count, push_count - integer_count, batch.count() - push_count];
         self.kinds.iter_mut().zip(counts).for_each(|(places, count)| places.truncate(count));
     }
