@@ -36,11 +36,11 @@ impl Engine {
 /// Changes to how the tiers work, for tests and for study.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
-    /// Lower code at the first backward jump or call, whatever that costs.
+    /// Lower code at the first backward jump or call, even if that wastes time.
     pub lowers_at_once: bool,
     /// Give each typed operation its own handler.
     pub skips_fusing: bool,
-    /// Compile code after so many backward jumps and calls, whatever that costs.
+    /// Compile code after so many backward jumps and calls, even if that wastes time.
     pub compile_after: Option<u64>,
     /// Keep the text of compiled code, in [`Statistics::native_listing`].
     pub keeps_listing: bool,

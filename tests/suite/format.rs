@@ -3,6 +3,7 @@
 use avmc::Assembler;
 use avmrt::{LoadError, Machine, Program};
 use shared::internal::instruction::Opcode;
+use shared::internal::limits::LATEST_VERSION;
 
 use crate::support::{generate, program, reseal, run, stripped};
 
@@ -117,8 +118,12 @@ fn the_header_says_what_else_a_file_is() {
         refusal(b"AVMB\x01\0\0\0\0\x40"),
         LoadError::Truncated { expected: 0x4000_0000, .. }
     ));
-    let newer = refusal(b"AVMB\x03\0\x0e\0\0\0....").to_string();
-    assert!(newer.contains("version 3") && newer.contains("version 1 to 2"), "{newer}");
+    let next = LATEST_VERSION + 1;
+    let newer =
+        refusal(&[b"AVMB", &next.to_le_bytes()[..], b"\x0e\0\0\0...."].concat()).to_string();
+    for versions in [format!("version {next}"), format!("version 1 to {LATEST_VERSION}")] {
+        assert!(newer.contains(&versions), "{newer}");
+    }
 }
 
 /// A file with a correct length and checksum around these sections.

@@ -73,7 +73,7 @@ fn dividing_by_a_constant_is_exact_around_its_multiples() {
 
 #[test]
 fn an_infinite_divisor_is_not_hidden_by_its_quotient() {
-    let source = "push double(1)\nstore x\nagain:\npush double(1e300)\nload x\nload x\nmul\ndiv\n\
+    let source = "push double(1)\nstore x\nagain:\npush double(1e300)\nload x\nload x\nmul\ndiv\nstore y\n\
                   load x\npush double(1e20)\nmul\nstore x\njmp again\nexit";
     assert_eq!(compare(source, Tier::Native(2)), (Some("overflow"), HAS_NATIVE_TIER));
 }

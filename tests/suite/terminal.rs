@@ -112,9 +112,13 @@ fn a_typed_program_runs_at_the_terminator_and_its_error_starts_a_line() {
 #[test]
 fn bytecode_is_neither_written_to_nor_read_from_a_terminal() {
     let sandbox = Sandbox::with(&[("p.avm", "exit")]);
-    for script in
-        ["avmc p.avm -o -", "avmc p.avm -o /dev/tty", "avmc p.avm -o /dev/stderr", "avmrt -"]
-    {
+    for script in [
+        "avmc p.avm -o -",
+        "avmc p.avm -o /dev/tty",
+        "avmc p.avm -o /dev/stderr",
+        "avmc -",
+        "avmrt -",
+    ] {
         let mut terminal = Terminal::open(&sandbox, script);
         assert_eq!(terminal.wait_for("a terminal").finish().code(), Some(2), "{script}");
     }

@@ -1,5 +1,6 @@
 //! The `avmc` command: its flags, and what it does with each file.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use avm_cli::{Console, Failure, Status};
@@ -32,7 +33,7 @@ pub struct Arguments {
     #[arg(long)]
     check: bool,
 
-    /// Fail if there are warnings
+    /// Fail if there are warnings. Most of them are only found with --check
     #[arg(long)]
     deny_warnings: bool,
 
@@ -95,6 +96,10 @@ impl Arguments {
     fn process(&self, file: &Path, console: &Console) -> Result<Status, Failure> {
         let destination = self.destination(file).transpose()?;
         let mut source = Source::open(file)?;
+        // Nobody should type a whole program only to learn that it cannot be written.
+        if file == "-" && io::stdin().is_terminal() {
+            destination.as_deref().map(output::refuse_terminal).transpose()?;
+        }
         let assembler = self.options.assembler().strip(self.strip).check(self.check);
         let outcome = match self.emit {
             Some(stage) => emit::print(stage, &mut source, assembler)?,

@@ -36,14 +36,22 @@ pub fn write(path: &Path, bytecode: &[u8], source: &Path) -> Result<(), Failure>
         let message = format!("the output `{}` is the source itself", path.display());
         return Err(Failure::new("usage", message).with_help("name another file with `-o`"));
     }
-    if is_terminal(path) {
-        return Err(Failure::new("usage", "bytecode is not written to a terminal")
-            .with_help("name a file with `-o`, or pipe it to `avmrt -`"));
-    }
+    refuse_terminal(path)?;
     if path == "-" {
         return Stdout.write_all(bytecode).map_err(Failure::writing);
     }
     write_file(path, bytecode, is_bytecode)
+}
+
+/// # Errors
+///
+/// `path` is a terminal.
+pub fn refuse_terminal(path: &Path) -> Result<(), Failure> {
+    if is_terminal(path) {
+        return Err(Failure::new("usage", "bytecode is not written to a terminal")
+            .with_help("name a file with `-o`, or pipe it to `avmrt -`"));
+    }
+    Ok(())
 }
 
 pub fn is_stdout(path: &Path) -> bool {

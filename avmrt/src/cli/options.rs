@@ -31,7 +31,7 @@ pub struct RunOptions {
     #[arg(long, value_name = "TIER", default_value = "native", value_parser = engine_parser())]
     pub(super) engine: Engine,
 
-    /// Compile code after N backward jumps and calls, whatever that costs
+    /// Compile code after N backward jumps and calls, even if that takes longer than it saves
     #[arg(long, value_name = "N")]
     compile_after: Option<u64>,
 

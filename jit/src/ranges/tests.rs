@@ -28,7 +28,7 @@ fn ranges(ty: Type) -> Vec<(Range, Vec<Operand>)> {
 
 /// Calls `check` with each two ranges, and each two values in them.
 fn for_each_pair(check: impl Fn(Type, [Range; 2], [Operand; 2])) {
-    for ty in Type::ALL {
+    for &ty in Type::ALL {
         let ranges = ranges(ty);
         for ((a, lefts), (b, rights)) in
             ranges.iter().flat_map(|a| ranges.iter().map(move |b| (a, b)))
@@ -63,7 +63,7 @@ fn a_range_holds_every_result_and_warns_of_every_error() {
         }
     });
     for (ty, (a, values)) in
-        Type::ALL.into_iter().flat_map(|ty| ranges(ty).into_iter().map(move |it| (ty, it)))
+        Type::ALL.iter().flat_map(|&ty| ranges(ty).into_iter().map(move |it| (ty, it)))
     {
         for value in values {
             use UnaryOperation::*;
@@ -74,7 +74,7 @@ fn a_range_holds_every_result_and_warns_of_every_error() {
                     "{operation:?} {value:?}"
                 );
             }
-            for to in Type::ALL {
+            for &to in Type::ALL {
                 assert!(predicts(a.cast(to), to, cast(value, to)), "{value:?} to {to}");
             }
         }

@@ -193,7 +193,7 @@ impl<'a> Reference<'a> {
     }
 
     fn find(&self, label: &str) -> usize {
-        self.lines.iter().position(|(word, _)| word.strip_suffix(':') == Some(label)).unwrap()
+        self.lines.iter().rposition(|(word, _)| word.strip_suffix(':') == Some(label)).unwrap()
     }
 
     fn jump(&mut self, label: &str) -> Result<(), Code> {

@@ -77,3 +77,14 @@ fn printed_text_is_not_an_error_message() {
     let text = report(&sandbox, "--extensions s.avm --all", 1);
     assert!(text.contains("it went on where it should have stopped"), "{text}");
 }
+
+#[test]
+fn a_script_that_is_not_run_is_named() {
+    let sandbox = Sandbox::with(&[
+        ("core.avm", "push int8(1)\nexit\n"),
+        ("more.avm", "push int8(1)\ndup\nexit\n"),
+        ("flags.avm", "; flags: --fuel 10\nexit\n"),
+    ]);
+    let finished = sandbox.run("avm-test --against avm core.avm more.avm flags.avm");
+    finished.says(0, &["more` is not run: it goes beyond", "flags` is not run: another VM"]);
+}

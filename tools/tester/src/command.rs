@@ -8,6 +8,7 @@ use std::time::Duration;
 use avm_cli::{Console, Failure, Status, check_replaceable, write_file};
 use clap::{Parser, value_parser};
 use include_dir::Dir;
+use shared::internal::text::Printable;
 
 use crate::cases::case::Case;
 use crate::cases::random::MAX_PROGRAMS;
@@ -174,10 +175,20 @@ fn select(
         others.retain(|case| case.inputs.iter().any(|input| input.route() == route));
     }
     if arguments.against.is_some() {
-        scripts.retain(|script| match script.requirement() {
-            Requirement::Core => true,
-            Requirement::LooseGrammar | Requirement::Extensions => arguments.extensions,
-            Requirement::Flags => false,
+        scripts.retain(|script| {
+            let reason = match script.requirement() {
+                Requirement::Core => return true,
+                Requirement::Flags => "another VM does not have its flags",
+                _ if arguments.extensions => return true,
+                _ => "it goes beyond the assignment, and needs `--extensions`",
+            };
+            if !arguments.paths.is_empty() {
+                console.note(format_args!(
+                    "`{}` is not run: {reason}",
+                    Printable(&script.full_name())
+                ));
+            }
+            false
         });
     }
     if scripts.is_empty() && others.is_empty() {

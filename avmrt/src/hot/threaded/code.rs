@@ -2,7 +2,7 @@
 
 use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, is_register};
 
-use super::form::{Fields, Form, Tail};
+use super::form::{Fields, Form};
 use super::fuse::fuse;
 use super::handlers::{self, Context, MAX_CHAIN, Slot, handler};
 use super::select::{FIRST_EDGE_TARGET, select};
@@ -148,7 +148,8 @@ impl ThreadedCode {
     /// Whether a lack of fuel can make a slot bail out.
     pub fn may_use_fuel(&self, slot: SlotId) -> bool {
         let index = usize::from(slot);
-        self.slots[index].fields.fuel > 0 || self.sources[index].0.tail == Tail::InlineCall
+        self.slots[index].fields.fuel > 0
+            || self.sources[index].0.tail == super::form::Tail::InlineCall
     }
 
     /// The edge of a slot, if taking it uses fuel.

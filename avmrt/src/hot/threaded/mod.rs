@@ -17,4 +17,6 @@ mod fuse;
 mod handlers;
 mod select;
 
-pub use self::code::{Pause, SlotId, ThreadedCode};
+#[cfg(feature = "jit")]
+pub use self::code::SlotId;
+pub use self::code::{Pause, ThreadedCode};
