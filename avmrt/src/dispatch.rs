@@ -189,13 +189,15 @@ fn separate_handlers(
     const DUP: u8 = Opcode::Dup as u8;
 
     let [second, top, above, _] = slots;
+    // In the `match`, each of the two would get a branch, and the processor cannot guess which.
+    if matches!(high, DIV | MOD) & (depth >= 2) & second.ty().max(top.ty()).is_integer() {
+        *second = divide_integers(*second, *top, high == DIV)?;
+        return Some(-1);
+    }
     let register = &mut registers[usize::from(low)];
     let growth;
     match (high, depth) {
-        (DIV, 2..) if !second.ty().max(top.ty()).is_integer() => {
-            (*second, growth) = (Operation::Div.apply(*second, *top).ok()?, -1);
-        }
-        (DIV | MOD, 2..) => (*second, growth) = (divide_integers(*second, *top, high == DIV)?, -1),
+        (DIV, 2..) => (*second, growth) = (Operation::Div.apply(*second, *top).ok()?, -1),
         (LOAD, _) => (*above, growth) = ((*register)?, 1),
         (STORE, 1..) => (*register, growth) = (Some(*top), -1),
         (DUP, 1..) => (*above, growth) = (*top, 1),

@@ -145,8 +145,13 @@ fn each_rule_of_the_format_is_enforced() {
     // One jump, to itself; then the debug data after its flag and an empty source name.
     let debug = |rest: &[u8]| file(&[], &[0, 0x30, 0, 0, 0, 0], "", &[&[1, 0], rest].concat());
     let pops = [0, 2].repeat(100);
+    // After one `pop`, a long `push` and an `add`, many times, with `middle` among them.
+    let pairs = [0, 1, 0, 0, 0, 0, 0, 3].repeat(20);
+    let among_pairs = |middle: &[u8]| code(&[&[0, 2], &pairs[..], middle, &pairs].concat());
 
     for valid in [
+        among_pairs(&[0, 0x30, 33, 0, 0, 0]),
+        among_pairs(&[0, 0x30, 32, 0, 0, 0]),
         code(&[0, 0x80, 16, 0x20, 0, 1, 0, 0, 0, 0, 0, 0x30, 8, 0, 0, 0]),
         registers(&names(240)),
         debug(&[1, 4, 1, 1, b'a']),
@@ -169,6 +174,9 @@ fn each_rule_of_the_format_is_enforced() {
         (code(&[0]), "odd number"),
         (code(&[&pops[..], &[1, 0x80]].concat()), "offset 100 uses constant 1"),
         (code(&[&pops[..], &[1, 2], &pops].concat()), "offset 100 has a reserved byte"),
+        (among_pairs(&[0, 1, 1, 0, 0, 0, 0, 3]), "offset 81 uses constant 1"),
+        (among_pairs(&[0, 1, 0, 0, 0, 0, 1, 3]), "offset 84 has a reserved byte"),
+        (among_pairs(&[0, 0x30, 35, 0, 0, 0]), "in the middle"),
         (pool(&[5, 0]), "constant 0 has an unknown type"),
         (pool(&[0, 1, 2, 0]), "constant 1 is cut short"),
         (pool(&[3, 0, 0, 0x80, 0x7f]), "NaN or infinite"),

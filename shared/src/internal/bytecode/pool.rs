@@ -67,11 +67,8 @@ fn decode(pool: &[u8], position: usize) -> Operand {
     let unused = UNUSED_BITS[ty as usize];
     let integer = ((bits << unused) as i64 >> unused) as f64;
     let float = f64::from(f32::from_bits(bits as u32));
-    let real = select_unpredictable(ty == Type::Float, float.to_bits(), bits);
-    Operand {
-        value: f64::from_bits(select_unpredictable(ty.is_integer(), integer.to_bits(), real)),
-        ty,
-    }
+    // The compiler would turn a selection between reals into a branch.
+    Operand { value: [integer, integer, integer, float, f64::from_bits(bits)][ty as usize], ty }
 }
 
 /// What checking a pool learns about it.
@@ -85,6 +82,7 @@ pub(super) struct PoolIndex {
 }
 
 impl PoolIndex {
+    #[inline(never)]
     pub fn new(pool: &[u8]) -> Result<Self, LoadError> {
         /// For each type, the bits that are all set in a NaN or an infinity. No integer matches.
         const NOT_FINITE: [(u64, u64); 5] = {

@@ -10,6 +10,10 @@ use crate::operand::types::Type;
 /// The words that are checked together, and that one [`Chunk`] describes.
 const CHUNK_WORDS: usize = u32::BITS as usize;
 
+/// The words of a long `push` and the instruction after it, and a bit for each such pair in a chunk.
+const PAIR_WORDS: usize = LONG_WORDS + 1;
+const PAIR_STARTS: u32 = u32::MAX / ((1 << PAIR_WORDS) - 1);
+
 /// What the code may use.
 pub(super) struct Available {
     pub version: u16,
@@ -51,6 +55,7 @@ impl Layout {
     }
 }
 
+#[inline(never)]
 pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, LoadError> {
     let limits = low_byte_limits(available);
     // The end of the code is an offset too, so it needs a chunk.
@@ -60,8 +65,14 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
     for chunk in 0..chunk_count {
         let end = ((chunk + 1) * CHUNK_WORDS).min(code.len());
         let mut long_starts = 0_u32;
-        if offset < end && is_plain(&code[offset..end], available.constants) {
-            offset = end;
+        if let Some(words) = code[offset..].first_chunk() {
+            let skipped = offset % CHUNK_WORDS;
+            if skipped == 0 && is_plain(words, available.constants) {
+                offset += CHUNK_WORDS;
+            } else if skipped < PAIR_WORDS && are_plain_pairs(words, available.constants) {
+                long_starts = PAIR_STARTS << skipped;
+                offset += CHUNK_WORDS;
+            }
         }
         while offset < end {
             let [low, high] = code[offset];
@@ -93,13 +104,27 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
 
 /// Whether these words are all valid one-word pushes, `pop` or core arithmetic, as most of a large
 /// program is. The test has no branch, so the compiler does it for many words at a time.
-fn is_plain(words: &[Word], constants: usize) -> bool {
+fn is_plain(words: &[Word; CHUNK_WORDS], constants: usize) -> bool {
     let short_pushes = constants.min(SHORT_PUSH.into()) as u16;
     words.iter().fold(true, |all, &word| {
         let is_push = u16::from_le_bytes(word).wrapping_sub(SHORT_PUSH) < short_pushes;
-        let operations = Opcode::Pop as u16..=Opcode::Mod as u16;
-        all & (is_push | operations.contains(&u16::from_be_bytes(word)))
+        all & (is_push | is_pop_or_arithmetic(word))
     })
+}
+
+/// Whether these words are pairs of a valid long `push` and `pop` or core arithmetic.
+/// That is what a running total over many constants looks like.
+fn are_plain_pairs(words: &[Word; CHUNK_WORDS], constants: usize) -> bool {
+    let is_plain_pair = |&[push, [a, b], [c, d], operation]: &[Word; PAIR_WORDS]| {
+        push == [0, Opcode::Push as u8]
+            && (u32::from_le_bytes([a, b, c, d]) as usize) < constants
+            && is_pop_or_arithmetic(operation)
+    };
+    words.as_chunks().0.iter().all(is_plain_pair)
+}
+
+fn is_pop_or_arithmetic(word: Word) -> bool {
+    (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word))
 }
 
 /// A table with a limit for each high byte. A word is a valid one-word instruction if its low byte
