@@ -91,6 +91,15 @@ fn a_pasted_character_is_named_with_the_ascii_that_was_meant() {
 }
 
 #[test]
+fn a_terminals_codes_are_named_unless_they_are_in_a_text_or_a_comment() {
+    let says_so = |line: &str| {
+        diagnostics(format!("{line}\nexit"))[0].message().contains("terminal's control code")
+    };
+    assert!(says_so("\x1b[1;32mpush\x1b[0m int8(1)") && says_so("dump\x1b["));
+    assert!(!says_so("txet \"\x1b[0m\"") && !says_so("dmup ; \x1b[0m"));
+}
+
+#[test]
 fn an_invisible_mark_between_tokens_is_a_blank() {
     let pasted = avmc::assemble("push\u{200e}int8(\u{2013}1)\u{200b}\n\u{2066}exit\u{2069}");
     assert_eq!(pasted.unwrap(), avmc::assemble("push int8(-1)\nexit").unwrap());

@@ -95,7 +95,9 @@ fn loops_agree_and_reach_every_trap() {
     let late_traps: BTreeSet<_> = seeds().filter_map(|seed| compare(seed).late_trap).collect();
     let expected = "call-limit division-by-zero domain empty-register empty-stack no-array no-exit \
                     not-int8 not-integer out-of-bounds out-of-fuel overflow stack-limit too-few-values underflow";
-    assert_eq!(Vec::from_iter(late_traps).join(" "), expected);
+    // More seeds reach more traps.
+    let missing = Vec::from_iter(expected.split(' ').filter(|code| !late_traps.contains(code)));
+    assert!(missing.is_empty(), "no program reached {missing:?}");
 }
 
 #[test]

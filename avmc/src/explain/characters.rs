@@ -3,8 +3,11 @@
 use shared::internal::lookalike::{OddCharacter, to_ascii};
 
 use super::help::{Help, Target};
-use super::words::{Words, write};
+use super::words::{Context, Words, write};
 use crate::parser::parse;
+
+/// The start of a terminal's control sequence. A character from `@` to `~` ends it.
+const SEQUENCE_START: &str = "\x1b[";
 
 /// Adds the cause to a message if the marked text or the rest of the code has such a character.
 pub fn name_odd_character((message, help): Words, marked: &str, code: &str) -> Words {
@@ -30,4 +33,22 @@ pub fn name_odd_character((message, help): Words, marked: &str, code: &str) -> W
         }
     });
     (format!("{message}: {odd}"), fix.or(help))
+}
+
+/// The words for a line that was saved with a terminal's colours, or with its codes for keys.
+pub fn terminal_codes(context: &Context<'_>) -> Option<Words> {
+    if !context.code.split('"').next()?.contains(SEQUENCE_START) {
+        return None;
+    }
+    // A sequence can hold a `;`, so it may go on in what was taken for the comment.
+    let line = [context.code, context.comment].concat();
+    let ends_sequence = |each| ('@'..='~').contains(&each);
+    let mut pieces = line.split(SEQUENCE_START);
+    let mut plain = pieces.next()?.to_owned();
+    plain.extend(pieces.filter_map(|piece| Some(piece.split_once(ends_sequence)?.1)));
+    let help = Help::from("remove the codes, or save the program again as plain text");
+    Some((
+        "this line has a terminal's control code (U+001B), such as a colour".into(),
+        Some(help.with_edit("Remove the codes", Target::LineUntil(line.len()), &plain)),
+    ))
 }

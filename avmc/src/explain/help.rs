@@ -41,6 +41,8 @@ pub enum Target {
     Literal,
     /// From the start of the operand to this offset, which may be in the comment.
     OperandUntil(usize),
+    /// From the start of the line to this offset, which may be in the comment.
+    LineUntil(usize),
     /// All of the line's code, without the blanks around it.
     Code,
 }
@@ -99,6 +101,7 @@ impl Target {
             Self::Instruction => (mnemonic()?.start, marked.end),
             Self::Literal => (operand()?, marked.start + code[marked.start..].find(')')? + 1),
             Self::OperandUntil(end) => (operand()?, end),
+            Self::LineUntil(end) => (0, end),
             Self::Code => (code.len() - code.trim_start().len(), code.trim_end().len()),
         };
         (start <= end).then_some(Span { start, end })

@@ -4,7 +4,7 @@ use shared::internal::instruction::ArgumentKind;
 use shared::internal::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS};
 use shared::internal::text::{NAME_RULE, Quoted, is_blank};
 
-use super::characters::name_odd_character;
+use super::characters::{name_odd_character, terminal_codes};
 use super::help::Target;
 use super::instruction::{
     as_comment, bad_text, instruction_help, not_strict, own_line, unexpected_operand,
@@ -97,6 +97,7 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
             | LineErrorKind::ExtraParenthesis
     );
     let (message, help) = match kind {
+        _ if let Some(words) = terminal_codes(context) => words,
         LineErrorKind::BadText(_) | LineErrorKind::NotStrict(_) => (message, help),
         _ if is_in_literal && let Some(help) = character_help(context) => (message, Some(help)),
         _ => name_odd_character((message, help), text, line),

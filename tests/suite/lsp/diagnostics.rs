@@ -95,6 +95,9 @@ fn a_help_that_names_the_fix_is_a_quick_fix() {
         ("text \"hi\\", &["text \"hi\\\\\""]),
         ("\tрop ; x", &["\tpop ; x"]),
         ("\u{ad}", &[""]),
+        ("\x1b[32mpush int8(\x1b[35m1\x1b[m)", &["push int8(1)"]),
+        ("\x1b[1;32mdump\x1b[0m ; 😀", &["dump ; 😀"]),
+        ("text \x1b[200~\"hi\"", &["text \"hi\""]),
         ("again: jmp agian", &["again: jmp again"]),
         ("len a\nstore total\nload totla", &["len a\nstore total\nload total"]),
         // These help texts give a rule, not a fix.
