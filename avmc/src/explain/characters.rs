@@ -9,10 +9,14 @@ use crate::parser::parse;
 /// The start of a terminal's control sequence. A character from `@` to `~` ends it.
 const SEQUENCE_START: &str = "\x1b[";
 
+/// The part of the code that is searched, because any character is allowed inside a text.
+fn until_text(code: &str) -> &str {
+    code.split('"').next().unwrap_or_default()
+}
+
 /// Adds the cause to a message if the marked text or the rest of the code has such a character.
 pub fn name_odd_character((message, help): Words, marked: &str, code: &str) -> Words {
-    // Any character is allowed inside a text.
-    let [marked, before_text] = [marked, code].map(|it| it.split('"').next().unwrap_or_default());
+    let [marked, before_text] = [marked, code].map(until_text);
     let elsewhere = || OddCharacter::first_in(before_text).filter(|odd| odd.is_deceptive());
     // An invisible blank is allowed between tokens, so it is the cause only if removing it helps.
     let is_valid = |ascii: String| parse(&(ascii + &code[before_text.len()..])).instruction.is_ok();
@@ -37,7 +41,7 @@ pub fn name_odd_character((message, help): Words, marked: &str, code: &str) -> W
 
 /// The words for a line that was saved with a terminal's colours, or with its codes for keys.
 pub fn terminal_codes(context: &Context<'_>) -> Option<Words> {
-    if !context.code.split('"').next()?.contains(SEQUENCE_START) {
+    if !until_text(context.code).contains(SEQUENCE_START) {
         return None;
     }
     // A sequence can hold a `;`, so it may go on in what was taken for the comment.
