@@ -7,7 +7,7 @@ use avmrt::internal::MachineInternals;
 use avmrt::{Engine, Machine, Operand, Program};
 
 use crate::support::reference::Reference;
-use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree, seeds};
+use crate::support::tiers::{DEFAULT_SEEDS, HAS_NATIVE_TIER, Tier, assert_agree, seeds};
 use crate::support::value::Value;
 use crate::support::{generate, program, run};
 
@@ -92,12 +92,12 @@ fn loops_agree_and_reach_every_trap() {
             limits(seed),
         )
     };
-    let late_traps: BTreeSet<_> = seeds().filter_map(|seed| compare(seed).late_trap).collect();
+    // Every seed is compared. More seeds reach more traps, so only the default ones are listed.
+    let late_trap = |seed| compare(seed).late_trap.filter(|_| seed < DEFAULT_SEEDS);
+    let late_traps: BTreeSet<_> = seeds().filter_map(late_trap).collect();
     let expected = "call-limit division-by-zero domain empty-register empty-stack no-array no-exit \
                     not-int8 not-integer out-of-bounds out-of-fuel overflow stack-limit too-few-values underflow";
-    // More seeds reach more traps.
-    let missing = Vec::from_iter(expected.split(' ').filter(|code| !late_traps.contains(code)));
-    assert!(missing.is_empty(), "no program reached {missing:?}");
+    assert_eq!(Vec::from_iter(late_traps).join(" "), expected);
 }
 
 #[test]

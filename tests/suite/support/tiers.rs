@@ -34,9 +34,11 @@ impl Tier {
     }
 }
 
+pub const DEFAULT_SEEDS: u64 = 1500;
+
 /// How many programs to try. `AVM_SEEDS=1000000 cargo test --release agree` looks further.
 pub fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("AVM_SEEDS").map_or(1500, |count| count.parse().unwrap())
+    0..std::env::var("AVM_SEEDS").map_or(DEFAULT_SEEDS, |count| count.parse().unwrap())
 }
 
 /// The bits tell `-0` from `0`, where `==` does not. An integer must never hold `-0`.
