@@ -37,7 +37,8 @@ fn main() {
         let mut terminal = Terminal::open(&sandbox, &script);
         terminal.wait_for("? help");
         let mut time = |key: &str, step: u64| {
-            let (start, status) = (Instant::now(), format!("Step {step} "));
+            let start = Instant::now();
+            let status = format!("Step {step} ");
             let has_arrived = |it: &Terminal| it.text().replace(',', "").contains(&status);
             terminal.send(key).wait_until(&status, has_arrived);
             start.elapsed().as_secs_f64()

@@ -20,14 +20,15 @@ struct Case {
     name: &'static str,
     /// The first diagnostic, which shows that the case does what it is meant to.
     code: Option<&'static str>,
-    /// Makes a source of about so many lines.
+    /// Makes a source of about this many lines.
     source: fn(usize) -> String,
 }
 
 /// Functions of ten lines, each with a loop, and a call of the next one.
 fn functions(lines: usize) -> String {
     let function = |n| {
-        let (register, next) = (n % 200, n + 1);
+        let register = n % 200;
+        let next = n + 1;
         format!(
             "f{n}: push int32({n})\nloop{n}: push int8(1) ; count down\nsub\ndup\n\
              push int8(0)\njgt loop{n}\nstore r{register}\ncall f{next}\ntext \"done\"\nret\n"
@@ -71,10 +72,11 @@ impl Server {
         Ok(server)
     }
 
-    /// Sends a message, and gives the next one from the server and the milliseconds until it is read.
+    /// Sends a message, and returns the next one from the server and the milliseconds until it is read.
     fn exchange(&mut self, message: &str) -> BenchResult<(Value, f64)> {
         let framed = format!("Content-Length: {}\r\n\r\n{message}", message.len());
-        let (start, mut header) = (Instant::now(), String::new());
+        let start = Instant::now();
+        let mut header = String::new();
         self.input.write_all(framed.as_bytes())?;
         self.output.read_line(&mut header)?;
         self.output.read_line(&mut header)?;

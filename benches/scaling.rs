@@ -15,7 +15,7 @@ struct Case {
     command: &'static [&'static str],
     /// The status that shows that the case does what it is meant to.
     status: i32,
-    /// Makes a source of about so many lines.
+    /// Makes a source of about this many lines.
     source: fn(usize) -> String,
 }
 
@@ -67,7 +67,8 @@ const CASES: [Case; 8] = [
         status: 0,
         source: |size| {
             lines(size / 6, |n| {
-                let (ty, back) = (Type::ALL[n % 5], n.saturating_sub(1));
+                let ty = Type::ALL[n % 5];
+                let back = n.saturating_sub(1);
                 format!("l{n}: push {ty}(1)\ndup\nstore r{}\nload a\ndup\njeq l{back}\n", n % 200)
             })
         },
@@ -75,7 +76,8 @@ const CASES: [Case; 8] = [
 ];
 
 fn main() -> BenchResult {
-    let (binaries, folder) = (binaries()?, Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let binaries = binaries()?;
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let base = if is_dry_run() { 200 } else { 1_000_000 };
     let mut table =
         String::from("| Input | Time | Growth | Peak memory | Growth |\n|---|--:|--:|--:|--:|\n");
@@ -92,7 +94,8 @@ fn main() -> BenchResult {
                 status => Err(format!("{}: {status}", case.name).into()),
             }
         };
-        let (small, large) = (prepare(base)?, prepare(10 * base)?);
+        let small = prepare(base)?;
+        let large = prepare(10 * base)?;
         let times = race([Some(&small), Some(&large)], 3)?.map(Option::unwrap_or_default);
         let memory = match (small.megabytes(), large.megabytes()) {
             (Some(small), Some(large)) => format!("{large:.0} MB | {:.1}", large / small),

@@ -7,7 +7,7 @@ mod support;
 use std::hint::black_box;
 use std::{env, fs, io};
 
-use avmrt::internal::MachineInternals;
+use avmrt::internal::inspect;
 use avmrt::{Engine, Machine, Operand, Program, Type};
 use criterion::{Criterion, Throughput};
 
@@ -85,7 +85,7 @@ impl Bench {
         };
         let mut group = self.0.benchmark_group(group);
         group.sample_size(20).throughput(Throughput::Elements(
-            run(Engine::Dispatch)?.statistics().interpreted_instructions,
+            inspect(&run(Engine::Dispatch)?).statistics.interpreted_instructions,
         ));
         for &engine in engines {
             let id = format!("{name}/{}", engine.name());
@@ -98,7 +98,7 @@ impl Bench {
     fn prepare(&mut self, name: &str, source: &[u8]) -> BenchResult {
         let file = avmc::assemble(source)?;
         let instructions =
-            shared::internal::bytecode::Module::load(file.as_slice().into())?.instruction_count();
+            shared::internal::Module::load(file.as_slice().into())?.instruction_count();
         let mut measure = |group, work: &dyn Fn()| {
             let mut group = self.0.benchmark_group(group);
             group.sample_size(20).throughput(Throughput::Elements(instructions as u64));

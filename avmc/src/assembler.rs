@@ -2,18 +2,18 @@
 
 use std::io::Read;
 
-use shared::internal::limits::DEFAULT_MAX_ERRORS;
+use shared::internal::DEFAULT_MAX_ERRORS;
 
 use crate::decode::{Framing, Line, Lines};
 use crate::error::{Error, undecodable};
+use crate::fast_path::{PlainLines, Scanner};
 use crate::pass::{Assembly, Options, Pass};
 use crate::pipeline;
-use crate::plain::{PlainLines, Scanner};
 
 /// A shorter source is done before a second thread would help.
 const BATCHES_BEFORE_THREAD: usize = 64;
 
-/// Assembles source text with the default options, and gives the bytes of a `.avmb` file.
+/// Assembles source text with the default options, and returns the bytes of a `.avmb` file.
 ///
 /// # Errors
 ///
@@ -45,7 +45,8 @@ impl Default for Assembler {
 impl Assembler {
     /// The full language, with debug data and without the checks of `avmc --check`.
     pub fn new() -> Self {
-        let (name, max_errors) = ("<source>".into(), DEFAULT_MAX_ERRORS);
+        let name = "<source>".into();
+        let max_errors = DEFAULT_MAX_ERRORS;
         let [strict, strip, check, is_temporary, may_use_thread] = [false; 5];
         Self {
             options: Options {
@@ -118,7 +119,9 @@ impl Assembler {
         // The checks need the position of every instruction, which the fast path does not give.
         let has_fast_path = watch.is_none() && !self.options.check;
         let Options { strict, may_use_thread, .. } = self.options;
-        let (mut scanner, mut plain, mut batches) = (Scanner::default(), PlainLines::default(), 0);
+        let mut scanner = Scanner::default();
+        let mut plain = PlainLines::default();
+        let mut batches = 0;
         while let Some(line) = lines.next().map_err(undecodable)? {
             watch.iter_mut().for_each(|watch| watch(&line));
             pass.add_line(&line)?;

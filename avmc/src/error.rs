@@ -2,12 +2,11 @@
 
 use std::io;
 
-use shared::internal::bytecode::EncodeError;
-use shared::internal::memory::OutOfMemory;
+use shared::internal::{EncodeError, OutOfMemory};
 
 use crate::decode::{DecodeError, NotText};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::position::Position;
+use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostics::position::Position;
 
 /// Why there is no bytecode.
 #[derive(Debug, thiserror::Error)]

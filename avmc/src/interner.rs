@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use shared::internal::memory::OutOfMemory;
+use shared::internal::OutOfMemory;
 
 /// Finds a key's number. The keys themselves are kept by the caller, who looks them up in `key_of`.
 #[derive(Clone, Default)]
@@ -21,7 +21,8 @@ impl Interner {
     /// Gives the next number to a key that has none. The caller must then keep the key.
     #[inline(always)]
     pub fn add<K: Hash>(&mut self, key: K, key_of: impl Fn(usize) -> K) {
-        let (hash, next) = (self.hasher.hash_one(key), self.numbers.len() as u32);
+        let hash = self.hasher.hash_one(key);
+        let next = self.numbers.len() as u32;
         let rehash = |&number: &u32| self.hasher.hash_one(key_of(number as usize));
         self.numbers.insert_unique(hash, next, rehash);
     }
@@ -33,7 +34,7 @@ impl Interner {
         self.numbers.find(self.hasher.hash_one(&key), is_it).map(|&number| number as usize)
     }
 
-    /// Makes room for so many more keys. If the system refuses, all keys are forgotten.
+    /// Makes room for this many more keys. If the system refuses, all keys are forgotten.
     #[inline]
     pub fn reserve<K: Hash>(
         &mut self,
@@ -90,7 +91,8 @@ impl Names {
         self.text.push_str(written);
         self.text[start..].make_ascii_lowercase();
         let text = self.text.as_bytes();
-        let (name, name_of) = (&text[start..], |at| &text[range(&self.ends, at)]);
+        let name = &text[start..];
+        let name_of = |at| &text[range(&self.ends, at)];
         if let Some(number) = self.interner.find(name, name_of) {
             self.text.truncate(start);
             return number;
@@ -131,7 +133,7 @@ impl Names {
         Ok(joined)
     }
 
-    /// Makes room for the names in a line of so many bytes. A line has at most two.
+    /// Makes room for the names in a line of this many bytes. A line has at most two.
     #[inline]
     pub fn reserve_line(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
         self.text.try_reserve(bytes)?;

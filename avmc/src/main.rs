@@ -1,5 +1,5 @@
 //! The `avmc` command.
 
 fn main() -> std::process::ExitCode {
-    avm_cli::launch(avmc::internal::main)
+    avm_console::launch(avmc::internal::main)
 }

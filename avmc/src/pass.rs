@@ -1,22 +1,19 @@
 //! The one pass over a source, which takes each line through the stages.
 
-use shared::internal::instruction::Opcode;
-use shared::internal::limits::MAX_FAULTY_LINES;
-use shared::internal::memory::{OutOfMemory, check_available};
-use shared::internal::text::{Quoted, is_name};
+use shared::internal::{MAX_FAULTY_LINES, Opcode, OutOfMemory, Quoted, check_available, is_name};
 
+use crate::check;
 use crate::decode::{self, Batch, Line};
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::emitter::Emitter;
+use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostics::explain::{Context, explain};
+use crate::diagnostics::position::Position;
+use crate::emit::{Emitter, Pool};
 use crate::error::{Error, out_of_memory, unencodable};
-use crate::explain::{Context, explain};
+use crate::fast_path::PlainLines;
 use crate::interner::Names;
-use crate::lexer::{Lexer, Span};
-use crate::line_error::{LineError, LineErrorKind, StrictViolation};
-use crate::plain::PlainLines;
-use crate::pool::Pool;
-use crate::position::Position;
-use crate::{check, parser, strict};
+use crate::syntax::error::{LineError, LineErrorKind, StrictViolation};
+use crate::syntax::lexer::{Lexer, Span};
+use crate::syntax::{parser, strict};
 
 /// Decoding and explaining a line makes a few copies of it. For a long line those are checked.
 const LONG_LINE_BYTES: usize = 1 << 14;
@@ -165,7 +162,8 @@ impl<'a> Pass<'a> {
     #[cold]
     fn report(&mut self, error: LineError, line: &Line<'_>, code: &str) {
         self.diagnostics.push(|| {
-            let (comment, registers) = (&decode::text(line.comment), &self.emitter.registers);
+            let comment = &decode::text(line.comment);
+            let registers = &self.emitter.registers;
             explain(error, &Context { number: line.number, code, comment, registers })
         });
     }
@@ -194,8 +192,8 @@ impl<'a> Pass<'a> {
             diagnostics.merge(|found| emitter.labels.report_unused(found));
         } else if self.needs_exit && !emitter.has_emitted(Opcode::Exit) {
             let line = emitter.last_line().max(self.last_faulty_line);
-            let (message, position) =
-                ("the program has no `exit`", Position { line, ..Position::START });
+            let message = "the program has no `exit`";
+            let position = Position { line, ..Position::START };
             diagnostics.merge(|found| {
                 found.push(|| check::no_exit(message, position, has_exit_in_comment))
             });

@@ -9,13 +9,13 @@ use std::io::Read;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 
-use shared::internal::memory::check_available;
+use shared::internal::check_available;
 
 use crate::decode::{BATCH_BYTES, Line, Lines, OwnedBatch};
 use crate::error::{Error, undecodable};
+use crate::fast_path::{PlainLines, Scanner};
 use crate::interner::Names;
 use crate::pass::Pass;
-use crate::plain::{PlainLines, Scanner};
 
 /// The parcels that the second thread may have, and those that may wait to be emitted.
 const MAX_SENT: usize = 4;
@@ -38,7 +38,8 @@ pub fn add_the_rest(
     if !has_second_core || check_available(SPARE_BYTES).is_err() {
         return Ok(());
     }
-    let ((to_scan, inbox), (outbox, scanned)) = (mpsc::channel::<Parcel>(), mpsc::channel());
+    let (to_scan, inbox) = mpsc::channel::<Parcel>();
+    let (outbox, scanned) = mpsc::channel();
     let scan_all = move || {
         let mut scanner = Scanner::default();
         inbox.into_iter().try_for_each(|mut parcel| {
@@ -130,7 +131,8 @@ impl Parcel {
     const MAX_BATCHES: usize = 20;
 
     fn start(&mut self, line: &Line<'_>, registers: &Names) {
-        (self.number, self.batch_count) = (line.number, 0);
+        self.number = line.number;
+        self.batch_count = 0;
         line.code.clone_into(&mut self.code);
         line.comment.clone_into(&mut self.comment);
         // Names can be of any length and number too. Without the copy, their lines are only slower.

@@ -61,7 +61,8 @@ fn each_fault_is_marked_and_has_its_fix() {
         let [found] = &diagnostics(format!("{line}\nexit"))[..] else {
             panic!("not one for {line}")
         };
-        let (skipped, width) = (found.column() - 1, found.end_column() - found.column());
+        let skipped = found.column() - 1;
+        let width = found.end_column() - found.column();
         let text: String = line.chars().skip(skipped as usize).take(width as usize).collect();
         assert_eq!((found.code(), &*text), (code, marked), "{line}");
         let said = format!("{} {}", found.message(), found.help().unwrap_or_default());

@@ -12,15 +12,15 @@ use std::hint::cold_path;
 use std::io::Write;
 
 use shared::Operand;
-use shared::internal::bytecode::code::{LONG_WORDS, SHORT_PUSH, Word, long_argument};
-use shared::internal::bytecode::{ConstantReader, Module};
-use shared::internal::instruction::Opcode;
-use shared::internal::limits::REGISTERS;
-use shared::internal::operand::{Formula, Operation, divide_integers};
+use shared::internal::code::{LONG_WORDS, SHORT_PUSH, Word, long_argument};
+use shared::internal::{
+    ConstantReader, Formula, Module, Opcode, Operation, REGISTERS, divide_integers,
+};
 
-use crate::step::{Core, Flow, Halt};
+use crate::state::Core;
+use crate::step::{Flow, Halt};
 
-/// How the shared handler carries out one opcode.
+/// How the shared handler executes one opcode.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct SharedOp {
@@ -64,15 +64,16 @@ static SHARED_OPS: [SharedOp; 256] = {
 
 impl Core {
     /// Runs until the program stops, or up to a place that may be hot. It adds the instructions
-    /// that it carries out to `count`.
+    /// that it executes to `count`.
     pub fn dispatch(
         &mut self,
         module: &Module,
         out: &mut dyn Write,
         count: &mut u64,
     ) -> Result<Flow, Halt> {
-        let (code, constants, mut reader) =
-            (module.code(), module.first_constants(), module.constant_reader());
+        let code = module.code();
+        let constants = module.first_constants();
+        let mut reader = module.constant_reader();
         let has_large_pool = module.constant_count() > constants.len();
         loop {
             *count += match has_large_pool {
@@ -87,7 +88,7 @@ impl Core {
         }
     }
 
-    /// Carries out instructions until one needs the first tier, and says how many. The code for a
+    /// Executes instructions until one needs the first tier, and returns how many. The code for a
     /// long `push` takes registers of the processor from the rest, so most programs go without it.
     #[inline(never)]
     fn run_fast_path<const HAS_LONG_PUSHES: bool>(
@@ -97,7 +98,9 @@ impl Core {
         reader: &mut ConstantReader<'_>,
     ) -> usize {
         let (slots, stored_depth) = self.stack.raw_parts();
-        let (mut depth, mut offset, mut long_pushes) = (*stored_depth, self.offset, 0);
+        let mut depth = *stored_depth;
+        let mut offset = self.offset;
+        let mut long_pushes = 0;
         while let Some(&word @ [_, high]) = code.get(offset)
             && let Some(slots) = slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut)
         {
@@ -111,12 +114,13 @@ impl Core {
                 let pairs =
                     if depth > 0 { accumulate(&code[offset..], &mut slots[1], reader) } else { 0 };
                 if pairs > 0 {
-                    (offset, long_pushes) =
-                        (offset + pairs * (LONG_WORDS + 1), long_pushes + pairs);
+                    offset += pairs * (LONG_WORDS + 1);
+                    long_pushes += pairs;
                     continue;
                 }
                 slots[2] = reader.read(constant);
-                (offset, long_pushes) = (offset + LONG_WORDS - 1, long_pushes + 1);
+                offset = offset + LONG_WORDS - 1;
+                long_pushes += 1;
                 Some(1)
             } else {
                 cold_path();
@@ -132,13 +136,15 @@ impl Core {
     }
 }
 
-/// Carries out pairs of a long `push` and `add`, `sub`, `mul` or `div`, and says how many. Programs
+/// Executes pairs of a long `push` and `add`, `sub`, `mul` or `div`, and returns how many. Programs
 /// with that many constants are written from data, and mostly keep a running total. Here the total
 /// stays in a register of the processor.
 #[inline(never)]
 fn accumulate(code: &[Word], top: &mut Operand, reader: &mut ConstantReader<'_>) -> usize {
     const PUSH: u8 = Opcode::Push as u8;
-    let (mut total, mut own_reader, mut pairs) = (*top, *reader, 0);
+    let mut total = *top;
+    let mut own_reader = *reader;
+    let mut pairs = 0;
     for pair in code.as_chunks().0 {
         let &[[_, PUSH], [a, b], [c, d], [_, opcode]] = pair else { break };
         let op = &SHARED_OPS[usize::from(opcode)];
@@ -151,16 +157,18 @@ fn accumulate(code: &[Word], top: &mut Operand, reader: &mut ConstantReader<'_>)
             _ => Operation::Div.apply(total, constant).ok(),
         };
         let Some(result) = result else { break };
-        (total, pairs) = (result, pairs + 1);
+        total = result;
+        pairs += 1;
     }
-    (*top, *reader) = (total, own_reader);
+    *top = total;
+    *reader = own_reader;
     pairs
 }
 
 /// The second value, the top one, and two slots above them.
 type Slots = [Operand; 4];
 
-/// Gives what the instruction adds to the depth, or `None` if it needs the first tier.
+/// Returns what the instruction adds to the depth, or `None` if it needs the first tier.
 #[inline(always)]
 fn shared_handler(
     op: &SharedOp,

@@ -1,7 +1,6 @@
 //! Arrays as a host sees them: slices of Rust numbers.
 
-use shared::internal::array::Array;
-use shared::internal::text::Quoted;
+use shared::internal::{Array, Quoted};
 
 /// A Rust type that an array can hold: `i8`, `i16`, `i32`, `f32` or `f64`.
 pub trait Element: Copy + sealed::Sealed {}

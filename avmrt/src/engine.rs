@@ -40,7 +40,7 @@ pub struct Tuning {
     pub lowers_at_once: bool,
     /// Give each typed operation its own handler.
     pub skips_fusing: bool,
-    /// Compile code after so many backward jumps and calls, even if that wastes time.
+    /// Compile code after this many backward jumps and calls, even if that wastes time.
     pub compile_after: Option<u64>,
     /// Keep the text of compiled code, in [`Statistics::native_listing`].
     pub keeps_listing: bool,
@@ -49,7 +49,7 @@ pub struct Tuning {
 /// What the tiers of a machine have done since it was made.
 #[derive(Clone, Debug, Default)]
 pub struct Statistics {
-    /// The instructions that the first two tiers carried out. Lowered code does not count its own.
+    /// The instructions that the first two tiers executed. Lowered code does not count its own.
     pub interpreted_instructions: u64,
     /// The backward jumps and calls in the typed and the native tier together.
     pub lowered_fuel: u64,

@@ -3,9 +3,7 @@
 use std::io::Write;
 
 use shared::Operand;
-use shared::internal::array::Array;
-use shared::internal::bytecode::Module;
-use shared::internal::limits::NUMBERED_REGISTERS;
+use shared::internal::{Array, Module, NUMBERED_REGISTERS};
 
 use crate::engine::{Engine, Statistics, Tuning};
 use crate::hot::HotTiers;
@@ -19,105 +17,61 @@ pub fn module_of(program: &Program) -> &Module {
     program.module()
 }
 
-/// What the tools need of a [`Machine`], beyond its promised interface.
-pub trait MachineInternals {
-    /// A machine whose tiers work differently from usual.
-    fn with_tuning(program: &Program, engine: Engine, tuning: Tuning) -> Self;
-
-    /// The program that it runs.
-    fn program(&self) -> &Program;
-
-    /// The verified bytecode of that program.
-    fn module(&self) -> &Module;
-
+/// What the tools can see of a [`Machine`], beyond its promised interface.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    /// The verified bytecode that it runs.
+    pub module: &'a Module,
     /// The offset of the next instruction.
-    fn offset(&self) -> usize;
-
+    pub offset: usize,
     /// The offset to return to for each call that has not returned, oldest first.
-    fn return_offsets(&self) -> &[u32];
-
+    pub return_offsets: &'a [u32],
     /// The registers that the program can use, by number.
-    fn registers(&self) -> &[Option<Operand>];
-
+    pub registers: &'a [Option<Operand>],
     /// The arrays that the program can use, by number.
-    fn arrays(&self) -> &[Array];
-
-    /// Puts another array in the place of the one with this number, and gives the old one. An
-    /// array that is taken out in this way still counts toward the limit on memory.
-    fn swap_array(&mut self, number: usize, array: Array) -> Array;
-
-    /// Carries out one instruction in the first tier, and says whether the run goes on.
-    ///
-    /// # Errors
-    ///
-    /// The same as for [`Machine::run`].
-    fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError>;
-
-    /// Moves to the start of another program, keeping the stack and the numbered registers.
-    fn continue_with(&mut self, program: &Program);
-
+    pub arrays: &'a [Array],
     /// What its tiers have done.
-    fn statistics(&self) -> &Statistics;
-
-    /// The typed operations that it has lowered, as text.
-    fn lowered_listing(&self) -> String;
+    pub statistics: &'a Statistics,
 }
 
-impl MachineInternals for Machine {
-    fn with_tuning(program: &Program, engine: Engine, tuning: Tuning) -> Self {
-        let mut machine = Self::new(program);
-        machine.hot = HotTiers::new(engine, tuning);
-        machine
+/// Looks inside a machine.
+#[inline]
+pub fn inspect(Machine { program, core, hot, .. }: &Machine) -> View<'_> {
+    let module = program.module();
+    View {
+        module,
+        offset: core.offset,
+        return_offsets: core.calls.return_offsets(),
+        registers: &core.registers[..module.register_count()],
+        arrays: &core.heap.arrays[..module.array_names().count()],
+        statistics: &hot.statistics,
     }
+}
 
-    fn program(&self) -> &Program {
-        &self.program
-    }
+/// Returns a machine whose tiers work differently from usual.
+pub fn tuned_machine(program: &Program, engine: Engine, tuning: Tuning) -> Machine {
+    let mut machine = Machine::new(program);
+    machine.hot = HotTiers::new(engine, tuning);
+    machine
+}
 
-    #[inline]
-    fn module(&self) -> &Module {
-        self.program.module()
-    }
+/// Puts another array in the place of the one with this number, and returns the old one. An array
+/// that is taken out in this way still counts toward the limit on memory.
+pub fn swap_array(machine: &mut Machine, number: usize, array: Array) -> Array {
+    std::mem::replace(&mut machine.core.heap.arrays[number], array)
+}
 
-    #[inline]
-    fn offset(&self) -> usize {
-        self.core.offset
-    }
+/// Executes one instruction in the first tier, and returns whether the run goes on. The errors are
+/// those of [`Machine::run`].
+pub fn single_step(machine: &mut Machine, out: &mut dyn Write) -> Result<bool, RunError> {
+    let flow = machine.core.step(machine.program.module(), out);
+    Ok(flow.map_err(|halt| machine.explain(halt))? != Flow::Exit)
+}
 
-    #[inline]
-    fn return_offsets(&self) -> &[u32] {
-        self.core.calls.return_offsets()
-    }
-
-    fn registers(&self) -> &[Option<Operand>] {
-        &self.core.registers[..self.module().register_count()]
-    }
-
-    fn arrays(&self) -> &[Array] {
-        &self.core.heap.arrays[..self.module().array_names().count()]
-    }
-
-    fn swap_array(&mut self, number: usize, array: Array) -> Array {
-        std::mem::replace(&mut self.core.heap.arrays[number], array)
-    }
-
-    fn step(&mut self, out: &mut dyn Write) -> Result<bool, RunError> {
-        let flow = self.core.step(self.program.module(), out).map_err(|halt| self.explain(halt))?;
-        Ok(flow != Flow::Exit)
-    }
-
-    fn continue_with(&mut self, program: &Program) {
-        self.core.registers[NUMBERED_REGISTERS..].fill(None);
-        self.core.offset = 0;
-        self.program = program.clone();
-        self.hot = HotTiers::new(self.hot.engine, self.hot.tuning);
-    }
-
-    fn statistics(&self) -> &Statistics {
-        &self.hot.statistics
-    }
-
-    fn lowered_listing(&self) -> String {
-        self.hot.listing(self.module())
-    }
+/// Moves to the start of another program, keeping the stack and the numbered registers.
+pub fn continue_with(machine: &mut Machine, program: &Program) {
+    machine.core.registers[NUMBERED_REGISTERS..].fill(None);
+    machine.core.offset = 0;
+    machine.program = program.clone();
+    machine.hot = HotTiers::new(machine.hot.engine, machine.hot.tuning);
 }

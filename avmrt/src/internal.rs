@@ -11,7 +11,6 @@ pub use crate::cli::{
     run::Job,
     trace::stack_text,
 };
+pub use crate::debug::{Snapshot, Undo};
 pub use crate::engine::{Statistics, Tuning};
-pub use crate::inspect::{MachineInternals, module_of};
-pub use crate::snapshot::Snapshot;
-pub use crate::undo::Undo;
+pub use crate::inspect::*;

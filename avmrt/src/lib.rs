@@ -23,31 +23,28 @@
 //! There are two default features. `cli` builds the `avmrt` command. `jit` makes [`Engine::Native`]
 //! work; it brings Cranelift, and the only `unsafe` code. Turn them off for a small library.
 
-mod calls;
 #[cfg(feature = "cli")]
 mod cli;
+mod debug;
 mod dispatch;
 mod element;
 mod engine;
-mod heap;
 mod hot;
 mod inspect;
 pub mod internal;
 mod machine;
 mod program;
 mod run_error;
-mod snapshot;
-mod stack;
+mod state;
 mod step;
 mod trap;
-mod trap_kind;
-mod undo;
 
 pub use element::{ArrayError, Element};
 pub use engine::Engine;
 pub use machine::Machine;
 pub use program::Program;
 pub use run_error::{RunError, UnknownRegister};
+#[doc(inline)]
+pub use shared::internal::TrapKind;
 pub use shared::{ArithmeticError, LoadError, Operand, OperandError, Type};
 pub use trap::{Caller, Trap};
-pub use trap_kind::TrapKind;

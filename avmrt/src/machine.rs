@@ -4,16 +4,15 @@ use std::fmt;
 use std::io::Write;
 
 use shared::Operand;
-use shared::internal::array::Array;
-use shared::internal::limits::{DEFAULT_FUEL, NUMBERED_REGISTERS};
-use shared::internal::memory::try_with_capacity;
+use shared::internal::{Array, DEFAULT_FUEL, NUMBERED_REGISTERS, try_with_capacity};
 
 use crate::element::{ArrayError, Element};
 use crate::engine::{Engine, Tuning};
 use crate::hot::HotTiers;
 use crate::program::Program;
 use crate::run_error::{RunError, UnknownRegister};
-use crate::step::{Core, Flow, Halt};
+use crate::state::Core;
+use crate::step::{Flow, Halt};
 use crate::trap::Trap;
 
 /// One run of a [`Program`]: a stack, registers, arrays, limits and a place in the code.
@@ -79,7 +78,9 @@ impl Machine {
     /// Sets how many backward jumps and calls are allowed, from now and after each [`reset`](Self::reset).
     /// `u64::MAX` lasts for centuries, and is what `--fuel unlimited` gives.
     pub fn set_fuel(&mut self, jumps: u64) {
-        (self.core.fuel, self.initial_fuel, self.fuel_given) = (jumps, jumps, jumps);
+        self.core.fuel = jumps;
+        self.initial_fuel = jumps;
+        self.fuel_given = jumps;
     }
 
     /// Allows this run `jumps` more backward jumps and calls.
@@ -177,7 +178,9 @@ impl Machine {
     }
 
     fn run_tiers(&mut self, out: &mut dyn Write) -> Result<(), Halt> {
-        let (module, core, hot) = (self.program.module(), &mut self.core, &mut self.hot);
+        let module = self.program.module();
+        let core = &mut self.core;
+        let hot = &mut self.hot;
         loop {
             let mut count = 0;
             let flow = match hot.engine {

@@ -1,5 +1,5 @@
 //! The `avmrt` command.
 
 fn main() -> std::process::ExitCode {
-    avm_cli::launch(avmrt::internal::main)
+    avm_console::launch(avmrt::internal::main)
 }

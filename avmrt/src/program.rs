@@ -5,8 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use shared::LoadError;
-use shared::internal::bytecode::Module;
-use shared::internal::limits::NUMBERED_REGISTERS;
+use shared::internal::{Module, NUMBERED_REGISTERS};
 
 /// Bytecode that has passed every check. It is cheap to clone, and can be shared between threads.
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use shared::internal::text::Quoted;
+use shared::internal::Quoted;
 
 use crate::program::Program;
 use crate::trap::Trap;

@@ -1,35 +1,17 @@
-//! The first tier: the meaning of every instruction, carried out one at a time.
+//! The first tier: the meaning of every instruction, executed one at a time.
 //!
 //! The faster tiers handle only ordinary cases. Every other case comes here, and
 //! so every trap is raised here. An instruction that fails changes nothing.
 
 use std::io::{self, Write};
 
-use shared::internal::bytecode::Module;
-use shared::internal::bytecode::code::{self, Instruction};
-use shared::internal::instruction::Opcode;
-use shared::internal::limits::{DEFAULT_FUEL, REGISTERS};
-use shared::internal::operand::{OperandText, Operation, UnaryOperation, cast};
+use shared::internal::code::{self, Instruction};
+use shared::internal::{
+    Module, Opcode, Operation, TrapKind, UnaryOperation, arithmetic_trap, cast, write_operand,
+};
 use shared::{Operand, Type};
 
-use crate::calls::CallStack;
-use crate::heap::Heap;
-use crate::stack::Stack;
-use crate::trap_kind::TrapKind;
-
-/// Everything that a program can change.
-pub struct Core {
-    pub stack: Stack,
-    pub registers: Box<[Option<Operand>; REGISTERS]>,
-    pub calls: CallStack,
-    pub heap: Heap,
-    /// The offset of the next instruction.
-    pub offset: usize,
-    /// The backward jumps and calls that may still be taken.
-    pub fuel: u64,
-    /// Where `dump` and `write` gather their text.
-    text: String,
-}
+use crate::state::Core;
 
 /// Where an instruction leaves the run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,7 +22,7 @@ pub enum Flow {
     Exit,
 }
 
-/// Why an instruction was not carried out.
+/// Why an instruction was not executed.
 pub enum Halt {
     Trap(TrapKind),
     Output(io::Error),
@@ -54,19 +36,6 @@ impl From<TrapKind> for Halt {
 }
 
 impl Core {
-    pub fn new() -> Self {
-        let registers = Box::new([None; REGISTERS]);
-        Self {
-            stack: Stack::new(),
-            registers,
-            calls: CallStack::new(),
-            heap: Heap::new(),
-            offset: 0,
-            fuel: DEFAULT_FUEL,
-            text: String::new(),
-        }
-    }
-
     /// Runs to the end in this tier alone, and adds the instructions to `count`.
     #[inline(never)]
     pub fn run_stepwise(
@@ -84,13 +53,13 @@ impl Core {
         }
     }
 
-    /// Carries out the next instruction.
+    /// Executes the next instruction.
     #[inline(always)]
     pub fn step(&mut self, module: &Module, out: &mut dyn Write) -> Result<Flow, Halt> {
         let Instruction { opcode, argument, next } =
             code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
         if self.stack.depth() < opcode.inputs() {
-            return Err(too_few_values(opcode).into());
+            return Err(opcode.shortage_trap().into());
         }
         let [second, top] = self.stack.top_two();
 
@@ -140,7 +109,8 @@ impl Core {
             Opcode::Call => {
                 let fuel = self.fuel.checked_sub(1).ok_or(TrapKind::OutOfFuel)?;
                 self.calls.push(next as u32)?;
-                (self.fuel, self.offset) = (fuel, argument);
+                self.fuel = fuel;
+                self.offset = argument;
                 return Ok(Flow::Repeat);
             }
             Opcode::Ret => {
@@ -149,7 +119,7 @@ impl Core {
             }
 
             Opcode::Cast => {
-                let result = cast(top, Type::ALL[argument]).map_err(TrapKind::of_arithmetic)?;
+                let result = cast(top, Type::ALL[argument]).map_err(arithmetic_trap)?;
                 self.stack.replace(1, [result]);
             }
             Opcode::Neg => self.calculate_unary(UnaryOperation::Neg, top)?,
@@ -190,7 +160,7 @@ impl Core {
         left: Operand,
         right: Operand,
     ) -> Result<(), TrapKind> {
-        let result = operation.apply(left, right).map_err(TrapKind::of_arithmetic)?;
+        let result = operation.apply(left, right).map_err(arithmetic_trap)?;
         self.stack.replace(2, [result]);
         Ok(())
     }
@@ -201,7 +171,7 @@ impl Core {
         operation: UnaryOperation,
         value: Operand,
     ) -> Result<(), TrapKind> {
-        self.stack.replace(1, [operation.apply(value).map_err(TrapKind::of_arithmetic)?]);
+        self.stack.replace(1, [operation.apply(value).map_err(arithmetic_trap)?]);
         Ok(())
     }
 
@@ -218,7 +188,7 @@ impl Core {
     #[inline(never)]
     fn write(&mut self, value: Operand, out: &mut dyn Write) -> io::Result<()> {
         self.text.clear();
-        value.write_text(&mut self.text).map_err(io::Error::other)?;
+        write_operand(value, &mut self.text).map_err(io::Error::other)?;
         out.write_all(self.text.as_bytes())
     }
 
@@ -227,17 +197,12 @@ impl Core {
         const VALUES_PER_WRITE: usize = 1024;
         for values in self.stack.values().rchunks(VALUES_PER_WRITE) {
             self.text.clear();
-            for value in values.iter().rev() {
-                value.write_text(&mut self.text).map_err(io::Error::other)?;
+            for &value in values.iter().rev() {
+                write_operand(value, &mut self.text).map_err(io::Error::other)?;
                 self.text.push('\n');
             }
             out.write_all(self.text.as_bytes())?;
         }
         Ok(())
     }
-}
-
-#[cold]
-fn too_few_values(opcode: Opcode) -> TrapKind {
-    if opcode.inputs() == 1 { TrapKind::EmptyStack } else { TrapKind::TooFewValues }
 }

@@ -21,7 +21,8 @@ pub struct Bar {
 /// The panels in rows of two, from the last to the first.
 pub fn svg(panels: &[Panel]) -> Result<String, fmt::Error> {
     let panels: Vec<_> = panels.iter().filter(|panel| !panel.bars.is_empty()).collect();
-    let (mut body, mut y) = (String::new(), 0.0);
+    let mut body = String::new();
+    let mut y = 0.0;
     for row in panels.rchunks(2) {
         for (panel, x) in row.iter().zip([0.0, PANEL_WIDTH]) {
             writeln!(body, r#"<g transform="translate({x} {y})">"#)?;
@@ -43,10 +44,14 @@ pub fn svg(panels: &[Panel]) -> Result<String, fmt::Error> {
 fn draw(out: &mut String, Panel { title, bars }: &Panel) -> fmt::Result {
     writeln!(out, r#"<text x="12" y="24" font-weight="bold">{title}</text>"#)?;
     let scale = LONGEST_BAR / bars.iter().map(|bar| bar.ratio).fold(1.0, f64::max);
-    let (top, mut y) = (32.0, 36.0);
+    let top = 32.0;
+    let mut y = 36.0;
     for &Bar { name, ratio } in bars {
-        let (length, baseline, decimals) = (ratio * scale, y + 12.0, usize::from(ratio < 10.0));
-        let (left, right) = (LABEL_WIDTH - 8.0, LABEL_WIDTH + length.max(scale) + 6.0);
+        let length = ratio * scale;
+        let baseline = y + 12.0;
+        let decimals = usize::from(ratio < 10.0);
+        let left = LABEL_WIDTH - 8.0;
+        let right = LABEL_WIDTH + length.max(scale) + 6.0;
         writeln!(out, r#"<text x="{left}" y="{baseline}" text-anchor="end">{name}</text>"#)?;
         writeln!(
             out,
@@ -55,7 +60,8 @@ fn draw(out: &mut String, Panel { title, bars }: &Panel) -> fmt::Result {
         writeln!(out, r#"<text x="{right:.1}" y="{baseline}">{ratio:.decimals$}×</text>"#)?;
         y += ROW;
     }
-    let (x, below) = (LABEL_WIDTH + scale, y + 11.0);
+    let x = LABEL_WIDTH + scale;
+    let below = y + 11.0;
     writeln!(out, r##"<path d="M{x:.1} {top} V{y}" stroke="#222" stroke-dasharray="3"/>"##)?;
     writeln!(out, r#"<text x="{x:.1}" y="{below}" text-anchor="middle" font-size="11">1×</text>"#)
 }

@@ -10,7 +10,8 @@ pub fn compare(
     collection: &Collection,
     [lua, luajit]: &[Option<Call>; 2],
 ) -> BenchResult {
-    let (mut rows, mut panels) = (Vec::new(), [Vec::new(), Vec::new()]);
+    let mut rows = Vec::new();
+    let mut panels = [Vec::new(), Vec::new()];
     for &(name, large, small) in collection.programs {
         let n = if is_dry_run() { small } else { large }.to_string();
         let avm =

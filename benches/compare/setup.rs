@@ -34,7 +34,7 @@ impl Setup {
         Ok(self.folder.join(name))
     }
 
-    /// Assembles a file, and gives the call that runs its bytecode.
+    /// Assembles a file, and returns the call that runs its bytecode.
     pub fn assemble(&self, source: &Path) -> BenchResult<Call> {
         let name = source.file_name().ok_or("a source needs a name")?;
         let bytecode = self.folder.join(name).with_extension("avmb");

@@ -12,12 +12,14 @@ const TOLERANCE_OF_REALS: f64 = 1e-4;
 pub fn compare(setup: &mut Setup, other: Option<&Call>, dc: Option<&Call>) -> BenchResult {
     let size = if is_dry_run() { 10_000 } else { 1_000_000 };
     let dumps = ("dump", workload::dumps(size * 3 / 100));
-    let (mut rows, mut bars) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut bars = Vec::new();
     for (name, source) in workload::straight_line(size).into_iter().chain([dumps]) {
         let expected = evaluate(&source)?;
         let file = setup.write(&format!("{name}.avm"), &source)?;
         let checked = setup.write("with-asserts.avm", &expected.with_asserts)?;
-        let (avm, avmrt) = (setup.command("avm").arg(&file), setup.assemble(&file)?);
+        let avm = setup.command("avm").arg(&file);
+        let avmrt = setup.assemble(&file)?;
         for ours in [&avm, &avmrt, &setup.command("avm").arg(checked)] {
             ours.check(&expected.printed, 0.0)?;
         }

@@ -20,7 +20,9 @@ pub struct Evaluation {
 }
 
 pub fn evaluate(source: &str) -> BenchResult<Evaluation> {
-    let (mut stack, mut printed, mut with_asserts) = (Vec::new(), Vec::new(), String::new());
+    let mut stack = Vec::new();
+    let mut printed = Vec::new();
+    let mut with_asserts = String::new();
     for line in source.lines() {
         writeln!(with_asserts, "{line}")?;
         let mut words = line.split([' ', '(', ')']);

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use shared::Type;
 
-/// Each name and source, with so many instructions.
+/// Each name and source, with this many instructions.
 pub fn straight_line(instructions: usize) -> [(&'static str, String); 4] {
     let int = arithmetic(&[Type::Int32], instructions);
     let commented = int.lines().zip(1..).map(|(line, number)| format!("{line} ; step {number}\n"));
@@ -18,14 +18,17 @@ pub fn straight_line(instructions: usize) -> [(&'static str, String); 4] {
 
 /// One running total over literals that nearly all differ, as a script writes it from measurements.
 pub fn data(instructions: usize) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(1), String::from("push double(0.0)\n"));
+    let mut rng = Rng::with_seed(1);
+    let mut text = String::from("push double(0.0)\n");
     // The product of all factors stays near 1, so the first term counts as much as the last.
     let mut product = 1.0;
     for _ in 0..(instructions - 3) / 2 {
-        let (fraction, sum) = (rng.f64(), if rng.bool() { "add" } else { "sub" });
+        let fraction = rng.f64();
+        let sum = if rng.bool() { "add" } else { "sub" };
         text += &match rng.u8(..100) {
             0..30 => {
-                let (factor, grows) = (1.0 + fraction, product < 1.0);
+                let factor = 1.0 + fraction;
+                let grows = product < 1.0;
                 product = if grows { product * factor } else { product / factor };
                 format!("push double({factor:.7})\n{}\n", if grows { "mul" } else { "div" })
             }
@@ -62,7 +65,9 @@ fn push(rng: &mut Rng, types: &[Type], text: &mut String) -> Bound {
 
 /// Arithmetic on values of these types, then `dump` and `exit`.
 pub fn arithmetic(types: &[Type], instructions: usize) -> String {
-    let (mut rng, mut text, mut stack) = (Rng::with_seed(1), String::new(), Vec::<Bound>::new());
+    let mut rng = Rng::with_seed(1);
+    let mut text = String::new();
+    let mut stack = Vec::<Bound>::new();
     for _ in 2..instructions {
         let operands = stack.last_chunk().copied().filter(|_| stack.len() == 12 || rng.bool());
         let Some([left, right]) = operands else {
@@ -77,7 +82,8 @@ pub fn arithmetic(types: &[Type], instructions: usize) -> String {
             3 => ("div\n", left.magnitude),
             _ => ("mod\n", right.magnitude),
         };
-        let (ty, operations) = (left.ty.max(right.ty), left.operations + right.operations + 1);
+        let ty = left.ty.max(right.ty);
+        let operations = left.operations + right.operations + 1;
         let limit = if ty.is_integer() { ty.largest().to_f64() } else { 1e9 };
         let (mnemonic, result) = if magnitude <= limit && operations <= 8 {
             (mnemonic, Bound { ty, magnitude, is_literal: false, operations })
@@ -92,7 +98,8 @@ pub fn arithmetic(types: &[Type], instructions: usize) -> String {
 
 /// A stack of 100 values of all types, dumped again and again as its top changes.
 pub fn dumps(instructions: usize) -> String {
-    let (mut rng, mut text) = (Rng::with_seed(1), String::new());
+    let mut rng = Rng::with_seed(1);
+    let mut text = String::new();
     for _ in 0..100 {
         push(&mut rng, Type::ALL, &mut text);
     }
@@ -104,7 +111,7 @@ pub fn dumps(instructions: usize) -> String {
     text + "exit\n"
 }
 
-/// The same program for `dc`, which keeps so many decimals in a quotient.
+/// The same program for `dc`, which keeps this many decimals in a quotient.
 pub fn for_dc(source: &str, decimals: u8) -> String {
     let lines = source.lines().map(|line| match line {
         "add" => "+",

@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use avmrt::internal::{MachineInternals, Tuning};
 use avmrt::{Engine, Machine, Program};
+use avmrt::internal::{Tuning, inspect, tuned_machine};
 
 fn sealed(version: u8, body: &[u8]) -> Vec<u8> {
     let length = body.len() as u32 + 14;
@@ -15,7 +15,7 @@ fn sealed(version: u8, body: &[u8]) -> Vec<u8> {
 
 fn run(program: &Program, engine: Engine) -> String {
     let tuning = Tuning { compile_after: Some(12), ..Tuning::default() };
-    let mut machine = Machine::with_tuning(program, engine, tuning);
+    let mut machine = tuned_machine(program, engine, tuning);
     machine.set_fuel(40);
     machine.set_max_stack(90);
     machine.set_max_calls(30);
@@ -24,8 +24,8 @@ fn run(program: &Program, engine: Engine) -> String {
     let mut output = [0; 2000];
     let outcome =
         machine.run(&mut output.as_mut_slice()).map_err(|error| format!("{error} {error:?}"));
-    assert_eq!(machine.statistics().native_refusal, None);
-    let memory = (machine.stack(), machine.registers(), machine.arrays(), machine.return_offsets());
+    assert_eq!(inspect(&machine).statistics.native_refusal, None);
+    let memory = (machine.stack(), inspect(&machine).registers, inspect(&machine).arrays, inspect(&machine).return_offsets);
     format!("{outcome:?} {memory:?} {} {}", machine.fuel(), crc32fast::hash(&output))
 }
 

@@ -9,8 +9,7 @@
 
 use std::ops::Range;
 
-use shared::internal::limits::REGISTERS;
-use shared::internal::operand::RawOperand;
+use shared::internal::{REGISTERS, exact_operand};
 use shared::{Operand, Type};
 
 /// The index of a cell. There is one for every `u16`, so reading it needs no bounds check.
@@ -58,7 +57,7 @@ pub fn from_bits(ty: Type, bits: u64) -> Option<Operand> {
         Type::Int8 => Some((bits as i8).into()),
         Type::Int16 => Some((bits as i16).into()),
         Type::Int32 => Some((bits as i32).into()),
-        _ => Operand::exactly(ty, f64::from_bits(bits)),
+        _ => exact_operand(ty, f64::from_bits(bits)),
     }
 }
 

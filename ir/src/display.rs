@@ -3,8 +3,7 @@
 use std::fmt;
 
 use shared::Type;
-use shared::internal::bytecode::{Module, code};
-use shared::internal::operand::OperandText;
+use shared::internal::{Module, code, compact};
 
 use crate::cell::{Cell, Cells, SCRATCH, TEMPORARIES, from_bits, is_register};
 use crate::graph::Graph;
@@ -43,7 +42,8 @@ impl Listing<'_> {
     fn op(self, id: OpId) -> String {
         let op = self.graph.op(id);
         let mut operands = op.operands().map(|(cell, ty)| self.cell(cell, ty));
-        let (a, b) = (operands.next().unwrap_or_default(), operands.next().unwrap_or_default());
+        let a = operands.next().unwrap_or_default();
+        let b = operands.next().unwrap_or_default();
         let assign =
             |ty: Type, to, value: String| format!("{} = {value}  ; {ty}", self.cell(to, ty));
         let array = |number: u8| self.module.array_names().get(number.into());
@@ -77,7 +77,8 @@ impl Listing<'_> {
                 format!("call, to return to {}: {}", site(return_offset), self.edge(edge))
             }
             Op::Return { return_offset, edge, otherwise } => {
-                let (edge, otherwise) = (self.edge(edge), self.edge(otherwise));
+                let edge = self.edge(edge);
+                let otherwise = self.edge(otherwise);
                 format!("if returning to {}, {edge}; else {otherwise}", site(return_offset))
             }
             Op::Step { edge } => {
@@ -95,7 +96,7 @@ impl Listing<'_> {
             _ if is_register(cell) => self.module.register_text(cell.into()).to_string(),
             ..=SCRATCH => format!("%{}", cell - TEMPORARIES.start),
             _ => from_bits(ty, self.cells[usize::from(cell)])
-                .map_or("?".into(), |it| it.compact().to_string()),
+                .map_or("?".into(), |it| compact(it).to_string()),
         }
     }
 

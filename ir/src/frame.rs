@@ -1,7 +1,7 @@
 //! What a back end gets to run operations on, and what it gives back.
 
 use shared::Operand;
-use shared::internal::array::Arrays;
+use shared::internal::Arrays;
 
 use crate::op::{EdgeId, OpId};
 
@@ -28,6 +28,6 @@ pub struct Frame<'a> {
 pub enum Stop {
     /// It took this edge, and has no code for what follows.
     AfterEdge(EdgeId),
-    /// It did not carry out this operation: it bailed out, or it is an [`Op::Step`](crate::Op).
+    /// It did not execute this operation: it bailed out, or it is an [`Op::Step`](crate::Op).
     BeforeOp(OpId),
 }

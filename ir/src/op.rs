@@ -1,7 +1,7 @@
 //! The operations.
 
 use shared::Type;
-use shared::internal::operand::{Operation, UnaryOperation};
+use shared::internal::{Operation, UnaryOperation};
 
 use crate::cell::Cell;
 
@@ -51,7 +51,7 @@ pub enum Op {
     /// A guard: if the constant in `return_offset` is on top of the call stack, pops it and takes
     /// the edge. Else it takes `otherwise`, which leads to the guard for another caller.
     Return { return_offset: Cell, edge: EdgeId, otherwise: EdgeId },
-    /// Has the first tier carry out one instruction, such as `dump`, and then takes the edge.
+    /// Has the first tier execute one instruction, such as `dump`, and then takes the edge.
     Step { edge: EdgeId },
     /// Always bails out.
     BailOut,

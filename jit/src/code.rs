@@ -5,7 +5,7 @@ use std::io;
 use avm_ir::{Cell, Cells, Frame, Stop};
 use memmap2::{Mmap, MmapMut};
 use shared::Type;
-use shared::internal::array::Array;
+use shared::internal::Array;
 
 use crate::context::{self, ArrayUse, Bounds, CALLS, FUEL, STACK};
 use crate::ranges::Assumption;
@@ -92,10 +92,12 @@ fn address<T>(slice: &mut [T]) -> u64 {
 
 fn describe_stack<T>(context: &mut [u64], bounds: Bounds, slots: &mut [T], depth: usize) {
     // Slicing also checks that the depth is within the slots.
-    let (used, all) = (size_of_val(&slots[..depth]) as u64, size_of_val(slots) as u64);
+    let used = size_of_val(&slots[..depth]) as u64;
+    let all = size_of_val(slots) as u64;
     let start = address(slots);
-    (context[bounds.start()], context[bounds.top()], context[bounds.end()]) =
-        (start, start + used, start + all);
+    context[bounds.start()] = start;
+    context[bounds.top()] = start + used;
+    context[bounds.end()] = start + all;
 }
 
 fn depth_of<T>(context: &[u64], bounds: Bounds, _slots: &[T]) -> usize {

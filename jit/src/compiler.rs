@@ -7,7 +7,7 @@ use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use shared::internal::memory::check_available;
+use shared::internal::check_available;
 
 use crate::code::MachineCode;
 use crate::ranges::Analysis;

@@ -14,14 +14,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! `avmrt` re-exports the types on this page. The module [`internal`] has the instruction table and
-//! the bytecode format. It serves the other crates of the toolchain, and may change in any release.
+//! `avmrt` re-exports the types on this page. The instruction table and the bytecode format serve
+//! the other crates of the toolchain. They are listed in [`internal`], and may change in any release.
 
+mod array;
+mod bytecode;
+mod instruction;
 pub mod internal;
-mod load_error;
+mod limits;
+mod memory;
 mod operand;
+mod text;
+mod trap_kind;
 
-pub use load_error::LoadError;
+pub use bytecode::LoadError;
 pub use operand::arithmetic::ArithmeticError;
 pub use operand::parse::OperandError;
 pub use operand::types::Type;

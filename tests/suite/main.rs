@@ -6,39 +6,14 @@
 
 #![expect(clippy::unwrap_used, reason = "a failed test should panic")]
 
-mod arithmetic;
-mod avm;
-mod avmc;
-mod avmrt;
-mod check;
+mod assembler;
+mod commands;
 #[cfg(unix)]
 mod debugger;
-#[cfg(unix)]
-mod docs;
-mod embedding;
-mod encodings;
-mod fast_path;
-mod format;
-mod fused;
-mod hints;
-mod inspect;
+mod engines;
+mod libraries;
 mod lsp;
-#[cfg(target_os = "linux")]
-mod memory;
-mod native;
-mod repl;
-mod robustness;
-mod samples;
-#[cfg(unix)]
-mod signals;
-mod specialised;
-#[cfg(unix)]
-mod streams;
+mod manual;
 mod support;
 #[cfg(unix)]
-mod terminal;
-#[cfg(unix)]
 mod tester;
-#[cfg(unix)]
-mod tester_causes;
-mod tiers;

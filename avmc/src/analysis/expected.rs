@@ -1,10 +1,10 @@
 //! What may be typed at the cursor.
 
-use shared::internal::instruction::ArgumentKind;
+use shared::internal::ArgumentKind;
 
 use crate::decode::code_length;
-use crate::lexer::{Lexer, TokenKind};
-use crate::parts::Parts;
+use crate::syntax::lexer::{Lexer, TokenKind};
+use crate::syntax::parts::Parts;
 
 /// A place in a line where a word can stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

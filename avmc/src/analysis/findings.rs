@@ -1,10 +1,10 @@
 //! The diagnostics of a source, and the parts of them that are not public.
 
 use crate::assembler::Assembler;
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostics::fix::Fix;
+use crate::diagnostics::position::Position;
 use crate::error::Error;
-use crate::fix::Fix;
-use crate::position::Position;
 
 /// The errors and warnings that `avmc --check` gives.
 ///

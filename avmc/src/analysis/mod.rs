@@ -13,5 +13,5 @@ pub use self::findings::{diagnose, first_definition, fixes, position};
 pub use self::outline::{Outline, Symbol, SymbolKind, Word, WordKind};
 pub use self::stacks::{Outcome, Stack, Step, steps};
 pub use crate::check::AbstractValue;
-pub use crate::fix::Fix;
-pub use crate::position::Position;
+pub use crate::diagnostics::fix::Fix;
+pub use crate::diagnostics::position::Position;

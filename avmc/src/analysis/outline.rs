@@ -1,15 +1,14 @@
 //! What each word of a source is. A faulty line gives the words that are still clear.
 
 use shared::Type;
-use shared::internal::instruction::{ArgumentKind, Opcode};
-use shared::internal::text::is_name;
+use shared::internal::{ArgumentKind, Opcode, is_name};
 
 use super::lines::for_each_line;
+use crate::diagnostics::position::Position;
 use crate::interner::Names;
-use crate::lexer::{Lexer, Span, Token, TokenKind};
-use crate::parser::{self, Argument, Instruction};
-use crate::parts::Parts;
-use crate::position::Position;
+use crate::syntax::lexer::{Lexer, Span, Token, TokenKind};
+use crate::syntax::parser::{self, Argument, Instruction};
+use crate::syntax::parts::Parts;
 
 /// The words of a source, and its names.
 #[derive(Default)]

@@ -1,17 +1,17 @@
 //! The stack before and after each instruction, from the data-flow pass.
 
 use foldhash::HashSet;
-use shared::internal::instruction::Opcode;
+use shared::internal::Opcode;
 
 use super::lines::for_each_line;
 use super::outline::{Outline, Symbol, SymbolKind, Word};
 use crate::check::{AbstractState, AbstractValue, Flow, Gap, Gaps};
-use crate::emitter::Emitter;
-use crate::lexer::Span;
-use crate::line_error::{LineError, LineErrorKind};
-use crate::parser::{self, Argument, Instruction};
-use crate::parts::Parts;
-use crate::position::Position;
+use crate::diagnostics::position::Position;
+use crate::emit::Emitter;
+use crate::syntax::error::{LineError, LineErrorKind};
+use crate::syntax::lexer::Span;
+use crate::syntax::parser::{self, Argument, Instruction};
+use crate::syntax::parts::Parts;
 
 /// What is known about the stack at one instruction.
 #[derive(Clone, Debug)]
@@ -59,7 +59,8 @@ impl Stack {
 pub fn steps(source: &str, outline: &Outline) -> Vec<Step> {
     let draft = Draft::of(source, outline);
     let Ok(flow) = Flow::solve_with_gaps(&draft.emitter, &draft.gaps) else { return Vec::new() };
-    let (mut steps, mut positions) = (Vec::new(), draft.positions.iter());
+    let mut steps = Vec::new();
+    let mut positions = draft.positions.iter();
     let has_errors = !draft.gaps.is_empty();
     flow.walk(|offset, instruction, state| {
         let before = state.as_deref().map(Stack::of);
@@ -112,8 +113,8 @@ impl<'a> Draft<'a> {
     fn add_line(&mut self, number: u32, code: &str) {
         let parts = Parts::of(code);
         for label in parts.labels() {
-            let (offset, position) =
-                (self.emitter.offset(), Position::of(label.span, number, code));
+            let offset = self.emitter.offset();
+            let position = Position::of(label.span, number, code);
             if self.emitter.labels.define(label.text, offset, position).is_err() {
                 self.add_gap(None);
             }
@@ -141,7 +142,7 @@ impl<'a> Draft<'a> {
         label.is_some_and(|label| self.defined.contains(&label))
     }
 
-    /// Adds an instruction, and says whether the emitter took it.
+    /// Adds an instruction, and returns whether the emitter took it.
     fn emit(&mut self, instruction: Instruction<'_>, code: &str) -> bool {
         // The emitter needs a new line for each instruction, and here a line can have several.
         let line = self.positions.len() as u32 + 1;

@@ -5,17 +5,15 @@
 
 use std::collections::BTreeSet;
 
-use shared::internal::bytecode::code::{self, Instruction};
-use shared::internal::instruction::{ArgumentKind, Opcode};
-use shared::internal::limits::{MAX_ARRAYS, REGISTERS};
-use shared::internal::memory::{OutOfMemory, check_available};
+use shared::internal::code::{self, Instruction};
+use shared::internal::{ArgumentKind, MAX_ARRAYS, Opcode, OutOfMemory, REGISTERS, check_available};
 
 use super::gap::Gaps;
 use super::junction::Junction;
 use super::state::{AbstractState, CertainTrap};
-use crate::emitter::Emitter;
+use crate::emit::Emitter;
 
-/// The memory for a block without its state, and for the states of so many visits.
+/// The memory for a block without its state, and for the states of this many visits.
 const BYTES_PER_BLOCK: usize = 256;
 const VISITS_PER_MEMORY_CHECK: usize = 1024;
 const BYTES_PER_VISIT: usize = 4096;
@@ -91,7 +89,7 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// Moves a state past an instruction or a gap, and says if it is certain to fail.
+    /// Moves a state past an instruction or a gap, and returns if it is certain to fail.
     pub fn step(&self, state: &mut AbstractState, instruction: Instruction) -> Option<CertainTrap> {
         let Some(gap) = self.gaps.get(&instruction.next) else {
             return state.apply(instruction, &self.program.constants);
@@ -120,7 +118,8 @@ impl<'a> Flow<'a> {
 
     /// The instructions of a block, up to the first one that does not fall through.
     fn instructions(&self, block: usize) -> impl Iterator<Item = Instruction> + use<'a> {
-        let (words, end) = (&self.program.code, self.starts.get(block + 1).copied());
+        let words = &self.program.code;
+        let end = self.starts.get(block + 1).copied();
         std::iter::successors(code::decode(words, self.starts[block]), move |last| {
             let goes_on = last.opcode.falls_through() && Some(last.next) != end;
             code::decode(words, last.next).filter(|_| goes_on)
@@ -147,7 +146,8 @@ impl<'a> Flow<'a> {
     }
 
     fn unite(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         self.procedures[a.max(b)] = a.min(b);
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use shared::internal::instruction::Opcode;
+use shared::internal::Opcode;
 
 use super::state::AbstractState;
 

@@ -17,7 +17,7 @@ pub struct Junction {
 }
 
 impl Junction {
-    /// Widens its state to cover `arriving` too, and says whether that changed it.
+    /// Widens its state to cover `arriving` too, and returns whether that changed it.
     pub fn admit(&mut self, arriving: &AbstractState) -> bool {
         let Some(known) = &mut self.state else {
             self.state = Some(arriving.clone());

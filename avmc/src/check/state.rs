@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use shared::Type;
-use shared::internal::bytecode::code::Instruction;
-use shared::internal::instruction::{Effect, Opcode};
-use shared::internal::operand::PackedOperand;
+use shared::internal::code::Instruction;
+use shared::internal::{Effect, Opcode, PackedOperand};
 
 use super::value::AbstractValue;
 
@@ -52,7 +51,8 @@ impl AbstractState {
 
     /// Gives up every bound.
     pub fn forget(&mut self) {
-        (self.max_depth, self.top) = (usize::MAX, Vec::new());
+        self.max_depth = usize::MAX;
+        self.top = Vec::new();
         self.forget_registers_and_arrays();
     }
 
@@ -81,7 +81,7 @@ impl AbstractState {
         }
     }
 
-    /// Moves past an instruction, and says if it is certain to fail. If so, it goes on as if the
+    /// Moves past an instruction, and returns if it is certain to fail. If so, it goes on as if the
     /// values had been there, so that one mistake gives one warning.
     pub fn apply(
         &mut self,

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use avm_cli::{Console, Failure, Status};
+use avm_console::{Console, Failure, Status};
 use clap::{Parser, ValueEnum};
 
 use super::emit::{self, EmitKind};
@@ -11,7 +11,7 @@ use super::options::SourceOptions;
 use super::output;
 use super::report::{self, show};
 use super::source::Source;
-use crate::diagnostic::Diagnostics;
+use crate::diagnostics::diagnostic::Diagnostics;
 
 /// Assemble AbstractVM source into bytecode.
 #[derive(Debug, Parser)]

@@ -2,17 +2,16 @@
 
 use std::io::{self, BufWriter, Write};
 
-use avm_cli::{Failure, Stdout};
+use avm_console::{Failure, Stdout};
 use clap::ValueEnum;
-use shared::internal::operand::OperandText;
-use shared::internal::text::{Printable, is_blank};
+use shared::internal::{Printable, compact, is_blank};
 
 use super::source::{AssemblyResult, Source};
 use crate::assembler::Assembler;
 use crate::decode::{self, Line};
-use crate::lexer::{Lexer, Span, TokenKind};
-use crate::parser::{self, Argument};
-use crate::position::Position;
+use crate::diagnostics::position::Position;
+use crate::syntax::lexer::{Lexer, Span, TokenKind};
+use crate::syntax::parser::{self, Argument};
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum EmitKind {
@@ -49,10 +48,12 @@ fn write_row(out: &mut impl Write, position: Position, kind: &str, text: &str) -
 fn write_tokens(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
     let code = line.code_text();
     // Columns are counted on from the last token, or a long line would take quadratic time.
-    let (mut end, mut end_column) = (0, 1);
+    let mut end = 0;
+    let mut end_column = 1;
     let mut row = |start: usize, kind, text: &str| {
         let column = end_column + code[end..start].chars().count() as u32;
-        (end, end_column) = (start + text.len(), column + text.chars().count() as u32);
+        end = start + text.len();
+        end_column = column + text.chars().count() as u32;
         write_row(out, Position { line: line.number, column, end_column }, kind, text)
     };
     for token in Lexer::new(&code) {
@@ -91,7 +92,7 @@ fn write_statement(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
     match instruction.argument {
         Argument::None => Ok(()),
         Argument::Constant(literal) => {
-            row(literal.span, "  literal", &literal.value.compact().to_string())
+            row(literal.span, "  literal", &compact(literal.value).to_string())
         }
         Argument::NumberedRegister(number, span) => row(span, "  register", &number.to_string()),
         Argument::NamedRegister(name) => row(name.span, "  register", name.text),

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use avm_cli::Excerpt;
-use shared::internal::text::{is_blank, printable};
+use avm_console::Excerpt;
+use shared::internal::{is_blank, printable};
 
 use crate::decode::{self, Line};
-use crate::position::Position;
+use crate::diagnostics::position::Position;
 
 /// The characters kept before a mark, within it and after it. The renderer trims further, but takes
 /// time and memory for all that it is given.
@@ -25,8 +25,8 @@ impl<'a> Text<'a> {
 
     /// The line with `position` marked, or all its code if that is empty.
     pub fn marked(&self, position: Position) -> Option<Excerpt> {
-        let (mut before, mut width) =
-            (position.column as usize - 1, (position.end_column - position.column) as usize);
+        let mut before = position.column as usize - 1;
+        let mut width = (position.end_column - position.column) as usize;
         if width == 0 {
             before = self.code.chars().take_while(|&each| is_blank(each)).count();
             width = self.code.trim_matches(is_blank).chars().count();

@@ -1,7 +1,7 @@
 //! The flags that `avmc` and `avm` share.
 
 use clap::Args;
-use shared::internal::limits::DEFAULT_MAX_ERRORS;
+use shared::internal::DEFAULT_MAX_ERRORS;
 
 use crate::assembler::Assembler;
 

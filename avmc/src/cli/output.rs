@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use avm_cli::{Failure, Stdout, descriptor_number, write_file};
+use avm_console::{Failure, Stdout, descriptor_number, write_file};
 use same_file::Handle;
-use shared::internal::bytecode::MAGIC;
+use shared::internal::is_bytecode;
 
 /// The output for `source` when `-o` is not given.
 ///
@@ -56,12 +56,6 @@ pub fn refuse_terminal(path: &Path) -> Result<(), Failure> {
 
 pub fn is_stdout(path: &Path) -> bool {
     path == "-" || descriptor_number(path) == Some(1)
-}
-
-/// A source may start with the label `AVMB:`. Only bytecode has a zero byte in the two bytes that
-/// follow, which hold its format version.
-fn is_bytecode(head: &[u8]) -> bool {
-    head.strip_prefix(MAGIC).is_some_and(|rest| matches!(rest, [0, ..] | [_, 0, ..]))
 }
 
 fn is_terminal(path: &Path) -> bool {

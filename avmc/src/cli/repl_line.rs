@@ -1,10 +1,9 @@
 //! What the REPL must know about a line before it assembles it.
 
-use shared::internal::instruction::{Group, Opcode};
-use shared::internal::text::is_blank;
+use shared::internal::{Group, Opcode, is_blank};
 
 use crate::decode;
-use crate::lexer::{Lexer, TokenKind};
+use crate::syntax::lexer::{Lexer, TokenKind};
 
 /// The facts about one line.
 #[derive(Debug)]
@@ -27,7 +26,8 @@ impl ReplLine {
         let (code, comment) = line.split_at(decode::code_length(line));
         let code = decode::text(code);
         let mut tokens = Lexer::new(&code);
-        let (first, second) = (tokens.next().map(|token| token.text), tokens.next());
+        let first = tokens.next().map(|token| token.text);
+        let second = tokens.next();
         let opcode = first.and_then(Opcode::from_mnemonic);
         Self {
             is_blank: first.is_none(),

@@ -2,13 +2,13 @@
 
 use std::io::{self, BufWriter, Write};
 
-use avm_cli::{Console, Failure, Place, Report, Stdout};
+use avm_console::{Console, Failure, Place, Report, Stdout};
 use serde::Serialize;
-use shared::internal::text::counted;
+use shared::internal::counted;
 
 use super::source::Source;
 use crate::assembler::Assembler;
-use crate::diagnostic::{Diagnostics, Severity};
+use crate::diagnostics::diagnostic::{Diagnostics, Severity};
 
 /// The bytecode of `source`, to be run and not saved, or `None` once its errors are shown. Warnings
 /// alone are not shown.
@@ -41,8 +41,8 @@ pub fn show(diagnostics: &Diagnostics, source: &mut Source, console: &Console) {
         }
         console.report(&Report {
             severity: match diagnostic.severity() {
-                Severity::Error => avm_cli::Severity::Error,
-                Severity::Warning => avm_cli::Severity::Warning,
+                Severity::Error => avm_console::Severity::Error,
+                Severity::Warning => avm_console::Severity::Warning,
             },
             code: diagnostic.code(),
             message: diagnostic.message(),

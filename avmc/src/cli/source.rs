@@ -6,17 +6,17 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use avm_cli::{Excerpt, Failure, Stdin};
-use shared::internal::limits::MAX_FILE_BYTES;
+use avm_console::{Excerpt, Failure, Stdin};
+use shared::internal::MAX_FILE_BYTES;
 use tempfile::SpooledTempFile;
 
 use super::excerpt;
 use crate::assembler::Assembler;
 use crate::decode::{self, Framing, Line, Lines};
-use crate::diagnostic::Diagnostics;
+use crate::diagnostics::diagnostic::Diagnostics;
+use crate::diagnostics::position::Position;
 use crate::error::{Error, undecodable};
 use crate::pass::Assembly;
-use crate::position::Position;
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
 const MAX_RECORDED_BYTES: usize = 1 << 26;

@@ -87,14 +87,15 @@ impl OwnedBatch {
 /// Room for the bounds of a batch of empty lines, and for what [`find_bounds`] writes after them.
 pub const MAX_BOUNDS: usize = 1 + BATCH_BYTES + BLOCK;
 
-/// Finds the lines that end within the first `length` bytes, and gives their bounds.
+/// Finds the lines that end within the first `length` bytes, and returns their bounds.
 pub fn find_bounds<'a>(bytes: &BatchBytes, length: usize, bounds: &'a mut [u16]) -> &'a [u16] {
     /// Writing this many at a time, needed or not, makes the inner loop run once for most blocks.
     const GROUP: usize = 8;
     let mut count = 1;
     for start in (0..length).step_by(BLOCK) {
         let block = &bytes[start..=start + BLOCK];
-        let (line_feeds, returns) = (positions(block, b'\n'), positions(block, b'\r'));
+        let line_feeds = positions(block, b'\n');
+        let returns = positions(block, b'\r');
         let before_line_feeds = line_feeds >> 1 | u64::from(block[BLOCK] == b'\n') << (BLOCK - 1);
         let mut ends = line_feeds | (returns & !before_line_feeds);
         let found = ends.count_ones() as usize;

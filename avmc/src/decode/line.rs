@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use memchr::memchr3;
-use shared::internal::text::is_blank;
+use shared::internal::is_blank;
 
 /// One line, without its line end.
 pub struct Line<'a> {
@@ -32,7 +32,8 @@ pub fn text(bytes: &[u8]) -> Cow<'_, str> {
 
 /// Where the comment of a line starts: at the first `;` that is not between double quotes.
 pub fn code_length(line: &[u8]) -> usize {
-    let (mut at, mut is_quoted) = (0, false);
+    let mut at = 0;
+    let mut is_quoted = false;
     while let Some(found) = line.get(at..).and_then(|rest| memchr3(b';', b'"', b'\\', rest)) {
         at += found;
         match line[at] {

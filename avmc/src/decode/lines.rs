@@ -141,7 +141,7 @@ impl<R: Read> Lines<R> {
         }
     }
 
-    /// Reads more, and says whether there was any.
+    /// Reads more, and returns whether there was any.
     #[cold]
     fn refill(&mut self) -> Result<bool, DecodeError> {
         if self.start > 0 {

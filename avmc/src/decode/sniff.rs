@@ -4,9 +4,7 @@
 //! one that makes the head look most like a program wins.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use shared::internal::bytecode::MAGIC;
-use shared::internal::instruction::Opcode;
-use shared::internal::text::is_blank;
+use shared::internal::{Opcode, is_blank, is_bytecode};
 
 use super::error::NotText;
 use super::line::{code_length, is_terminator};
@@ -17,9 +15,6 @@ const MIN_CONTROLS: usize = 4;
 const CONTROLS_PER_INSTRUCTION: usize = 16;
 /// It also has more than one control character among this many characters.
 const CHARACTERS_PER_CONTROL: usize = 64;
-
-/// The size of the format version in a `.avmb` file. One of its bytes is always zero.
-const VERSION_BYTES: usize = 2;
 
 /// The rank of a candidate with no instruction, with other lines, and with as many odd characters
 /// as plain ones. UTF-16 must do better than this to be considered.
@@ -122,10 +117,7 @@ impl Candidate {
     /// Refuses what is not text at all. A few stray bytes are better reported on their lines.
     pub fn check(&self, head: &[u8]) -> Result<(), NotText> {
         let characters = self.plain_characters + self.odd_characters;
-        if head
-            .strip_prefix(MAGIC)
-            .is_some_and(|rest| rest.iter().take(VERSION_BYTES).any(|&byte| byte == 0))
-        {
+        if is_bytecode(head) {
             Err(NotText::Bytecode)
         } else if self.controls >= MIN_CONTROLS + CONTROLS_PER_INSTRUCTION * self.instructions
             && self.controls * CHARACTERS_PER_CONTROL > characters

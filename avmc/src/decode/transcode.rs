@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Read};
 
 use encoding_rs::{CoderResult, Decoder, UTF_8};
-use shared::internal::limits::MAX_FILE_BYTES;
+use shared::internal::MAX_FILE_BYTES;
 
 use super::error::DecodeError;
 use super::sniff::Candidate;

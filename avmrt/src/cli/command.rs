@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use avm_cli::{Console, Failure, Status, Stdout};
+use avm_console::{Console, Failure, Status, Stdout};
 use clap::Parser;
 
 use super::options::RunOptions;

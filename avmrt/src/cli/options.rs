@@ -1,18 +1,16 @@
 //! The flags that shape a run.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use shared::internal::limits::{
-    COMMAND_MAX_CALLS, COMMAND_MAX_MEMORY, DEFAULT_FUEL, DEFAULT_MAX_STACK,
+use shared::internal::{
+    COMMAND_MAX_CALLS, COMMAND_MAX_MEMORY, DEFAULT_FUEL, DEFAULT_MAX_STACK, OddCharacter, Quoted,
+    describe_range, is_blank, wider_types,
 };
-use shared::internal::lookalike::OddCharacter;
-use shared::internal::operand::describe_range;
-use shared::internal::text::{Quoted, is_blank};
-use shared::{Operand, OperandError, Type};
+use shared::{Operand, OperandError};
 
 use crate::engine::{Engine, Tuning};
-use crate::inspect::MachineInternals;
+use crate::inspect::tuned_machine;
 use crate::machine::Machine;
 use crate::program::Program;
 
@@ -97,8 +95,7 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
             | OperandError::Underflow(ty)
             | OperandError::RoundsToZero(ty) => {
                 let number = value.rsplit('(').next().unwrap_or(value).trim_matches([' ', ')']);
-                let wider = Type::ALL.iter().filter(|&&wider| wider > ty && wider != Type::Float);
-                let fits = { wider }.find(|&&wider| Operand::parse(wider, number).is_ok());
+                let fits = wider_types(ty).find(|&wider| Operand::parse(wider, number).is_ok());
                 let fix = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
                 format!("the value is {error} ({}{fix})", describe_range(ty))
             }
@@ -119,7 +116,7 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
 pub fn apply_settings(machine: &mut Machine, settings: &[String]) -> Result<(), Failure> {
     for setting in settings {
         let (name, value) = parse_setting(setting)
-            .map_err(|error| error.with_help(machine.program().registers_text()))?;
+            .map_err(|error| error.with_help(machine.program.registers_text()))?;
         machine.set(name, value).map_err(|error| Failure::new("usage", error))?;
     }
     Ok(())
@@ -147,7 +144,7 @@ impl RunOptions {
             keeps_listing: self.show_code,
             ..Tuning::default()
         };
-        let mut machine = Machine::with_tuning(program, engine, tuning);
+        let mut machine = tuned_machine(program, engine, tuning);
         self.limits.apply(&mut machine);
         machine
     }

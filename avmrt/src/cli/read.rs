@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use avm_cli::{Failure, Stdin};
+use avm_console::{Failure, Stdin};
 use shared::LoadError;
-use shared::internal::bytecode::{HEADER_BYTES, declared_length};
+use shared::internal::{HEADER_BYTES, declared_length};
 
 use crate::program::Program;
 

@@ -1,7 +1,7 @@
 //! A trap as a diagnostic.
 
-use avm_cli::{Console, Excerpt, Place, Report, Severity};
-use shared::internal::text::counted;
+use avm_console::{Console, Excerpt, Place, Report, Severity};
+use shared::internal::counted;
 
 use crate::program::Program;
 use crate::trap::{Caller, Trap};

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use avm_cli::{AutoFlush, Console, Excerpt, Failure, Status};
+use avm_console::{AutoFlush, Console, Excerpt, Failure, Status};
 
 use super::options::RunOptions;
 use super::report::report_trap;

@@ -3,17 +3,16 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use avm_cli::{Console, Failure};
-use shared::internal::text::counted;
+use avm_console::{Console, Failure};
+use shared::internal::counted;
 
 use super::options::RunOptions;
 use crate::engine::{Engine, Statistics};
-use crate::inspect::MachineInternals;
 use crate::machine::Machine;
 
 /// Shows the code that the run has made.
 pub fn show_code(console: &Console, machine: &Machine) {
-    match machine.lowered_listing() + &machine.statistics().native_listing {
+    match machine.hot.listing(machine.program.module()) + &machine.hot.statistics.native_listing {
         text if text.is_empty() => {
             console.note("no code was lowered; `--compile-after 1` lowers and compiles at once")
         }
@@ -29,7 +28,7 @@ pub fn report(
     load_time: Duration,
     mut run_time: Duration,
 ) -> Result<(), Failure> {
-    let program = machine.program().clone();
+    let program = machine.program.clone();
     // Runs are deterministic, so a silent one ends just as the real one did.
     let run_silently = |machine: &mut Machine, engine| {
         *machine = options.machine_with_engine(&program, engine)?;
@@ -40,12 +39,13 @@ pub fn report(
     if options.trace {
         run_time = run_silently(&mut machine, options.engine)?;
     }
-    let (statistics, fuel) = (machine.statistics().clone(), machine.fuel_given - machine.fuel());
+    let statistics = machine.hot.statistics.clone();
+    let fuel = machine.fuel_given - machine.fuel();
     // Lowered code does not count instructions, because that would slow it down.
     if statistics.blocks_lowered > 0 {
         run_silently(&mut machine, Engine::Dispatch)?;
     }
-    let count = machine.statistics().interpreted_instructions;
+    let count = machine.hot.statistics.interpreted_instructions;
 
     let line =
         |name: &str, text: String| console.note(format_args!("{:<17}{text}", format!("{name}:")));

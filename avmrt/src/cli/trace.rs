@@ -3,12 +3,11 @@
 use std::fmt::{self, Display};
 use std::io::Write;
 
-use avm_cli::{AutoFlush, Stdout};
+use avm_console::{AutoFlush, Stdout};
 use shared::Operand;
-use shared::internal::bytecode::{Module, code};
-use shared::internal::operand::OperandText;
+use shared::internal::{Module, code, compact};
 
-use crate::inspect::MachineInternals;
+use crate::inspect::{inspect, single_step};
 use crate::machine::Machine;
 use crate::program::Program;
 use crate::run_error::RunError;
@@ -24,14 +23,14 @@ pub fn stack_text(stack: &[Operand], max: usize) -> impl Display {
         if !hidden.is_empty() {
             write!(out, "... {} more, ", hidden.len())?;
         }
-        for (index, value) in shown.iter().enumerate() {
-            write!(out, "{}{}", if index == 0 { "" } else { ", " }, value.compact())?;
+        for (index, &value) in shown.iter().enumerate() {
+            write!(out, "{}{}", if index == 0 { "" } else { ", " }, compact(value))?;
         }
         write!(out, "]")
     })
 }
 
-/// Runs to the end, and gives the result. If the trace cannot be written, it stops early with
+/// Runs to the end, and returns the result. If the trace cannot be written, it stops early with
 /// `None`, and the caller should finish the run without a trace.
 pub fn run(machine: &mut Machine, program: &Program) -> Option<Result<(), RunError>> {
     let module = program.module();
@@ -42,8 +41,8 @@ pub fn run(machine: &mut Machine, program: &Program) -> Option<Result<(), RunErr
     let mut log = AutoFlush::stderr();
     let mut output = Vec::new();
     loop {
-        let offset = machine.offset();
-        let continues = match machine.step(&mut output) {
+        let offset = inspect(machine).offset;
+        let continues = match single_step(machine, &mut output) {
             Ok(continues) => continues,
             Err(error) => return Some(Err(error)),
         };

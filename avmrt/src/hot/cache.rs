@@ -11,7 +11,7 @@ use avm_ir::{
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 use shared::Type;
-use shared::internal::limits::{MAX_ARRAYS, REGISTERS};
+use shared::internal::{MAX_ARRAYS, REGISTERS};
 
 pub const MAX_OPS: usize = 1 << 15;
 pub const MAX_EDGES: usize = 1 << 14;
@@ -19,7 +19,7 @@ pub const MAX_BLOCKS: usize = 7000;
 const MAX_CONSTANTS: usize = 14_000;
 const MAX_TYPE_SETS: usize = 3500;
 
-/// A block ends after so many instructions, so that lowering stays within its credit.
+/// A block ends after this many instructions, so that lowering stays within its credit.
 pub const MAX_BLOCK_INSTRUCTIONS: usize = 128;
 
 /// The most operations, edges, constants or type sets that one block adds: four for an instruction,

@@ -6,8 +6,7 @@
 use std::io::Write;
 
 use avm_ir::{BlockId, EdgeId, Frame, Op, State, Stop};
-use shared::internal::bytecode::Module;
-use shared::internal::memory::check_available;
+use shared::internal::{Module, check_available};
 
 use super::cache::Cache;
 use super::lower::lower_block;
@@ -16,7 +15,8 @@ use super::native::NativeTier;
 use super::threaded::{Pause, ThreadedCode};
 use super::transfer;
 use crate::engine::{Engine, Statistics, Tuning};
-use crate::step::{Core, Halt};
+use crate::state::Core;
+use crate::step::Halt;
 
 // An instruction in the dispatch loop earns 1, and so does a unit of fuel in lowered code. The
 // prices are several times the true costs; the `awkward` benchmarks show what is lost at worst.
@@ -124,7 +124,7 @@ impl HotTiers {
         })
     }
 
-    /// Runs from `state`, lowering blocks as they are reached. Gives the state in which it stopped.
+    /// Runs from `state`, lowering blocks as they are reached. Returns the state in which it stopped.
     fn follow_blocks(
         &mut self,
         code: &mut LoweredCode,
@@ -206,12 +206,14 @@ impl HotTiers {
         // Lowered code does not count the values that it holds in cells. Near the limit the
         // dispatch loop takes over, so `stack-limit` comes on exactly the same instruction.
         let room = core.stack.limit().checked_sub(code.cache.widest_window)?.min(core.stack.room());
-        let (depth, calls, fuel) =
-            (core.stack.depth(), core.calls.return_offsets().len(), core.fuel);
+        let depth = core.stack.depth();
+        let calls = core.calls.return_offsets().len();
+        let fuel = core.fuel;
         if depth > room {
             return None;
         }
-        let (stack, return_offsets) = (core.stack.slots_mut(room), core.calls.slots_mut()?);
+        let stack = core.stack.slots_mut(room);
+        let return_offsets = core.calls.slots_mut()?;
         let mut frame =
             Frame { stack, depth, return_offsets, calls, arrays: &mut core.heap.arrays, fuel };
         let stop = code.run(block, &mut frame, &mut self.statistics);

@@ -2,15 +2,15 @@
 
 use avm_ir::{State, WINDOW, from_bits, to_bits};
 use shared::Type;
-use shared::internal::bytecode::Module;
+use shared::internal::Module;
 
 use super::cache::{Cache, TypeSet, Variable};
-use crate::stack::HEADROOM;
-use crate::step::Core;
+use crate::state::Core;
+use crate::state::stack::HEADROOM;
 
 const _: () = assert!(WINDOW <= HEADROOM, "`leave` must have room for a whole window");
 
-/// Copies the registers into their cells, and gives the state that the run is in.
+/// Copies the registers into their cells, and returns the state that the run is in.
 pub fn enter(core: &Core, module: &Module, cache: &mut Cache) -> State {
     let mut types = TypeSet::EMPTY;
     for (register, &value) in core.registers[..module.register_count()].iter().enumerate() {

@@ -1,7 +1,7 @@
 //! The calls that a trap happened in.
 
-use shared::internal::bytecode::Module;
-use shared::internal::bytecode::code::LONG_WORDS;
+use shared::internal::Module;
+use shared::internal::code::LONG_WORDS;
 
 /// The callers that are kept. The rest are only counted.
 const MAX_CALLERS: usize = 20;

@@ -1,14 +1,13 @@
 //! What the user of a command can do about a trap.
 
 use shared::Type;
-use shared::internal::bytecode::code::{self, Instruction};
-use shared::internal::instruction::Opcode;
-use shared::internal::limits::NUMBERED_REGISTERS;
-use shared::internal::operand::{cast, describe_range};
-use shared::internal::suggest::near_miss;
+use shared::internal::code::Instruction;
+use shared::internal::{
+    NUMBERED_REGISTERS, Opcode, TrapKind, cast, describe_range, misspelt_names, type_bits,
+    wider_types,
+};
 
 use super::record::Trap;
-use crate::trap_kind::TrapKind;
 
 impl Trap {
     /// The fix, where one is known. `line` is the source line, if the source is at hand.
@@ -40,7 +39,7 @@ impl Trap {
             TrapKind::NotInteger => "convert it first, with `cast int32`".into(),
             TrapKind::Domain if matches!(opcode, Opcode::Shl | Opcode::Shr) => {
                 let ty = self.result_type()?;
-                format!("an {ty} can be shifted by 0 to {} bits", (8 << ty.precision()) - 1)
+                format!("an {ty} can be shifted by 0 to {} bits", type_bits(ty) - 1)
             }
             TrapKind::EmptyRegister | TrapKind::NoArray
                 if let Some(meant) = self.name_meant(instruction) =>
@@ -79,10 +78,7 @@ impl Trap {
 
     /// The narrowest type in which the instruction would have succeeded.
     fn type_that_fits(&self, opcode: Opcode) -> Option<Type> {
-        let failed = self.result_type()?;
-        // A float would round a large integer, and integers are meant exactly.
-        let mut wider = Type::ALL.iter().copied().filter(|&ty| ty > failed && ty != Type::Float);
-        wider.find(|&ty| {
+        wider_types(self.result_type()?).find(|&ty| {
             let Some(Ok(top)) = self.top.map(|top| cast(top, ty)) else { return false };
             match (opcode.operation().zip(self.second), opcode.unary_operation()) {
                 (Some((operation, second)), _) => operation.apply(second, top).is_ok(),
@@ -95,17 +91,9 @@ impl Trap {
     /// If the program never fills the register or array, one with a similar name that it does fill.
     fn name_meant(&self, Instruction { opcode, argument, .. }: Instruction) -> Option<&str> {
         let module = self.program.module();
-        let (filler, names, first) = match opcode {
-            Opcode::Load => (Opcode::Store, module.register_names(), NUMBERED_REGISTERS),
-            _ => (Opcode::Alloc, module.array_names(), 0),
-        };
-        let mut is_filled = vec![false; first + names.count()];
-        for (_, each) in code::instructions(module.code()).filter(|(_, each)| each.opcode == filler)
-        {
-            is_filled[each.argument] = true;
-        }
-        let written = names.get(argument.checked_sub(first).filter(|_| !is_filled[argument])?);
-        near_miss(written, names.iter().zip(&is_filled[first..]).filter(|it| *it.1).map(|it| it.0))
+        let registers = module.register_names().iter().collect();
+        let all = misspelt_names(module.code(), registers, module.array_names().iter().collect());
+        Some(all.iter().find(|name| name.argument == (opcode.info().argument, argument))?.meant)
     }
 }
 

@@ -2,17 +2,14 @@
 
 use std::fmt::{self, Display};
 
-use shared::internal::bytecode::code::Instruction;
-use shared::internal::instruction::{Group, Opcode};
-use shared::internal::operand::{OperandText, Operation, cast};
-use shared::internal::text::counted;
+use shared::internal::code::Instruction;
+use shared::internal::{Group, Opcode, Operation, TrapKind, cast, compact, counted};
 use shared::{ArithmeticError, Operand, Type};
 
 use super::record::Trap;
-use crate::trap_kind::TrapKind;
 
 fn shown(value: Option<Operand>) -> String {
-    value.map_or("nothing".into(), |value| value.compact().to_string())
+    value.map_or("nothing".into(), |value| compact(value).to_string())
 }
 
 impl Display for Trap {
@@ -37,7 +34,9 @@ impl Trap {
     }
 
     fn message(&self, Instruction { opcode, argument, .. }: Instruction) -> String {
-        let (module, top, second) = (self.program.module(), shown(self.top), shown(self.second));
+        let module = self.program.module();
+        let top = shown(self.top);
+        let second = shown(self.second);
         let array = || module.array_names().get(argument);
         let length_or_index = if opcode == Opcode::Get { self.top } else { self.second };
         match (self.kind, self.limit) {
@@ -82,7 +81,7 @@ impl Trap {
                 format!("{what} must be an integer, found {}", shown(length_or_index))
             }
             (TrapKind::AssertFailed, _) => {
-                format!("expected {}, found {top}", module.constant(argument).compact())
+                format!("expected {}, found {top}", compact(module.constant(argument)))
             }
             (TrapKind::NotInt8, _) => format!("`{opcode}` needs an int8, found {top}"),
             (TrapKind::EmptyRegister, _) => {
@@ -90,8 +89,8 @@ impl Trap {
             }
             (TrapKind::NoArray, _) => format!("the array `{}` does not exist yet", array()),
             (TrapKind::OutOfBounds, _) => {
-                let (index, length) =
-                    (length_or_index.map_or(0.0, Operand::to_f64), self.array.map_or(0, |it| it.1));
+                let index = length_or_index.map_or(0.0, Operand::to_f64);
+                let length = self.array.map_or(0, |it| it.1);
                 format!(
                     "index {index} is outside the array `{}`, which has length {length}",
                     array()
@@ -129,23 +128,25 @@ impl Trap {
                     None => format!("out of memory: {wanted}"),
                 }
             }
+            (kind, _) => format!("`{opcode}` failed with `{}`", kind.code()),
         }
     }
 
     fn out_of_range(&self, opcode: Opcode) -> Option<String> {
-        let (top, ty) = (self.top?, self.result_type()?);
+        let top = self.top?;
+        let ty = self.result_type()?;
         let binary = |operation: Operation, left: Operand| {
             (
-                format!("{} {} {}", left.compact(), operation.symbol(), top.compact()),
+                format!("{} {} {}", compact(left), operation.symbol(), compact(top)),
                 operation.apply(left, top),
             )
         };
         let (subject, result) = match (opcode.operation(), opcode.unary_operation()) {
             (Some(operation), _) => binary(operation, self.second?),
             (_, Some(operation)) => {
-                (format!("`{opcode}` of {}", top.compact()), operation.apply(top))
+                (format!("`{opcode}` of {}", compact(top)), operation.apply(top))
             }
-            _ => (top.compact().to_string(), cast(top, ty)),
+            _ => (compact(top).to_string(), cast(top, ty)),
         };
         let verdict = match result {
             Err(ArithmeticError::Overflow) => "above the largest",

@@ -1,16 +1,14 @@
 //! The facts of a trap.
 
-use shared::internal::array::element_bytes;
-use shared::internal::bytecode::code::{self, Instruction};
-use shared::internal::instruction::ArgumentKind;
+use shared::internal::code::{self, Instruction};
+use shared::internal::{ArgumentKind, TrapKind, element_bytes};
 use shared::{Operand, Type};
 
 use super::backtrace::{Caller, callers};
 use crate::program::Program;
-use crate::step::Core;
-use crate::trap_kind::TrapKind;
+use crate::state::Core;
 
-/// An instruction that could not be carried out. It displays as a sentence that names the values
+/// An instruction that could not be executed. It displays as a sentence that names the values
 /// involved.
 #[derive(Clone, Debug, thiserror::Error)]
 pub struct Trap {
@@ -34,8 +32,10 @@ impl Trap {
     #[cold]
     pub(crate) fn new(kind: TrapKind, program: &Program, core: &Core, fuel_given: u64) -> Self {
         let mut newest_first = core.stack.values().iter().rev().copied();
-        let (top, second) = (newest_first.next(), newest_first.next());
-        let (depth, calls) = (core.stack.depth(), core.calls.return_offsets().len());
+        let top = newest_first.next();
+        let second = newest_first.next();
+        let depth = core.stack.depth();
+        let calls = core.calls.return_offsets().len();
         let array = code::decode(program.module().code(), core.offset)
             .filter(|instruction| instruction.opcode.info().argument == ArgumentKind::Array)
             .map(|instruction| instruction.argument);

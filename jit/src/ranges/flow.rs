@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use super::range::Range;
 use super::state::{Ranges, number};
 
-/// The analysis gives up after going through the blocks so many times. It mostly needs about 20.
+/// The analysis gives up after going through the blocks this many times. It mostly needs about 20.
 const MAX_SWEEPS: usize = 100;
 
 /// What a register must hold when machine code is entered.
@@ -69,7 +69,7 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// Gives the ranges at the start of each block, and the registers whose values on entry are read.
+/// Returns the ranges at the start of each block, and the registers whose values on entry are read.
 fn solve<'a>(
     graph: &Graph,
     region: &[BlockId],
@@ -77,7 +77,8 @@ fn solve<'a>(
 ) -> Option<(HashMap<BlockId, Ranges<'a>>, HashSet<Cell>)> {
     let members: HashSet<_> = region.iter().collect();
     let mut starts = HashMap::from_iter([(region[0], entry)]);
-    let (mut changed, mut relied_on) = (HashSet::from_iter([region[0]]), HashSet::default());
+    let mut changed = HashSet::from_iter([region[0]]);
+    let mut relied_on = HashSet::default();
     for &block in region.iter().cycle().take(MAX_SWEEPS * region.len()) {
         if !changed.remove(&block) {
             continue;

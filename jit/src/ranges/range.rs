@@ -5,7 +5,7 @@
 
 use avm_ir::Condition;
 use shared::Type;
-use shared::internal::operand::{Operation, UnaryOperation};
+use shared::internal::{Operation, UnaryOperation};
 
 /// A bound that keeps growing jumps to the next of these. The last but one is there for a counter
 /// that is below some `int32`.
@@ -88,7 +88,8 @@ impl Range {
 
     /// The part that is also in `limits`. If there is none, no run gets here, and any range is right.
     pub fn within(self, limits: Self) -> Self {
-        let (low, high) = (self.low.max(limits.low), self.high.min(limits.high));
+        let low = self.low.max(limits.low);
+        let high = self.high.min(limits.high);
         let least = self.least.max(limits.least).max(low).max(-high).min(f64::MAX);
         if low <= high { Self { low, high, least } } else { limits }
     }
@@ -152,7 +153,8 @@ impl Range {
     }
 
     pub fn binary(self, ty: Type, operation: Operation, other: Self) -> Self {
-        let (a, b) = (self, other);
+        let a = self;
+        let b = other;
         let lesser = a.least.min(b.least);
         let of_sum = (lesser * LAST_DIGIT).max(Self::of_type(ty).least);
         let result = match operation {
@@ -173,7 +175,8 @@ impl Range {
     }
 
     fn integer_binary(self, operation: Operation, b: Self) -> Self {
-        let (a, up_to) = (self, |high| Self::between(0.0, high));
+        let a = self;
+        let up_to = |high| Self::between(0.0, high);
         match (operation, a.may_be_negative(), b.may_be_negative()) {
             (Operation::Div, _, false) => {
                 let divisor = Self::between(b.low.max(1.0), b.high.max(1.0));

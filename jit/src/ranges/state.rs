@@ -2,7 +2,7 @@
 
 use avm_ir::{Cell, Cells, Condition, FIRST_CONSTANT, Op, TEMPORARIES, is_register};
 use shared::Type;
-use shared::internal::operand::Operation;
+use shared::internal::Operation;
 
 use super::range::Range;
 
@@ -98,7 +98,7 @@ impl<'a> Ranges<'a> {
         ranges
     }
 
-    /// Adds another path to the same place, and says whether that changed anything.
+    /// Adds another path to the same place, and returns whether that changed anything.
     pub fn join(&mut self, other: &Self) -> bool {
         let mut has_changed = false;
         for (fact, other) in self.facts.iter_mut().zip(&other.facts).filter(|(a, b)| *a != *b) {
@@ -110,7 +110,8 @@ impl<'a> Ranges<'a> {
     }
 
     fn compare(&mut self, ty: Type, condition: Condition, a: Cell, b: Cell) {
-        let (left, right) = (self.of(a, ty), self.of(b, ty));
+        let left = self.of(a, ty);
+        let right = self.of(b, ty);
         self.narrow(a, left.given(ty, condition, right));
         self.narrow(b, right.given(ty, condition.mirrored(), left));
     }

@@ -1,7 +1,7 @@
 //! Arithmetic on ranges against the language's own arithmetic, on every range between edge values.
 
 use avm_ir::Condition;
-use shared::internal::operand::{Operation, UnaryOperation, cast};
+use shared::internal::{Operation, UnaryOperation, cast};
 use shared::{ArithmeticError, Operand, Type};
 
 use super::range::Range;
@@ -58,7 +58,8 @@ fn a_range_holds_every_result_and_warns_of_every_error() {
     use Operation::*;
     for_each_pair(|ty, [a, b], [left, right]| {
         for operation in [Add, Sub, Mul, Div, Mod, Min, Max, And, Or, Xor, Shl, Shr] {
-            let (range, result) = (a.binary(ty, operation, b), operation.apply(left, right));
+            let range = a.binary(ty, operation, b);
+            let result = operation.apply(left, right);
             assert!(predicts(range, ty, result), "{left:?} {operation:?} {right:?}: {range:?}");
         }
     });
@@ -102,7 +103,8 @@ fn comparing_and_widening_lose_no_value() {
 
 #[test]
 fn a_counter_below_a_limit_cannot_overflow() {
-    let (any, one) = (Range::of_type(Type::Int32), Range::exactly(1.0));
+    let any = Range::of_type(Type::Int32);
+    let one = Range::exactly(1.0);
     let counter = Range::exactly(0.0).widened(any.given(Type::Int32, Condition::Less, any));
     let fits = |range: Range| range.binary(Type::Int32, Operation::Add, one).fits(Type::Int32);
     assert_eq!([fits(counter), fits(any)], [true, false]);

@@ -164,7 +164,8 @@ impl<'a> Builder<'a> {
 
     /// Bails out unless `condition` holds.
     pub fn require(&mut self, condition: Value) {
-        let (exit, next) = (self.bail_out_block(), self.function.create_block());
+        let exit = self.bail_out_block();
+        let next = self.function.create_block();
         self.ins().brif(condition, next, &[], exit, &[]);
         self.continue_in(next);
     }

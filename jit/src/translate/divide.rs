@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use shared::internal::operand::Operation;
+use shared::internal::Operation;
 
 use super::builder::Builder;
 use crate::ranges::Range;
@@ -71,7 +71,8 @@ impl Builder<'_> {
         wants_quotient: bool,
         is_signed: bool,
     ) -> Value {
-        let (a, b) = (self.ins().ireduce(I32, a), self.ins().ireduce(I32, b));
+        let a = self.ins().ireduce(I32, a);
+        let b = self.ins().ireduce(I32, b);
         // The processor faults on a zero divisor, and on the lowest `int32` divided by -1.
         self.require(b);
         if !is_signed {

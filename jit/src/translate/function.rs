@@ -13,7 +13,7 @@ use super::builder::Builder;
 use crate::context::{ArrayUse, CALLS, FUEL, STACK};
 use crate::ranges::{Analysis, Range};
 
-/// Fills `function` with the blocks of `region`, and gives the arrays that it uses.
+/// Fills `function` with the blocks of `region`, and returns the arrays that it uses.
 pub fn translate(
     function: &mut Function,
     isa: &dyn TargetIsa,
@@ -173,7 +173,8 @@ impl Translator<'_> {
                 (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
             }
         };
-        let (a, b) = (self.builder.read(a, ty), self.builder.read(b, ty));
+        let a = self.builder.read(a, ty);
+        let b = self.builder.read(b, ty);
         // No value is NaN, so each test of reals is the one that needs a single branch.
         if ty.is_integer() {
             self.builder.ins().icmp(integer, a, b)

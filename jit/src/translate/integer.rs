@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use shared::Type;
-use shared::internal::operand::{Operation, UnaryOperation};
+use shared::internal::{Operation, UnaryOperation};
 
 use super::builder::Builder;
 use crate::ranges::Range;
@@ -29,7 +29,8 @@ impl Builder<'_> {
         range: Range,
     ) -> Value {
         let [left, right] = [a, b].map(|cell| self.ranges.of(cell, ty));
-        let (a, b) = (self.read(a, ty), self.read(b, ty));
+        let a = self.read(a, ty);
+        let b = self.read(b, ty);
         let exact = match operation {
             Operation::Add => self.ins().iadd(a, b),
             Operation::Sub => self.ins().isub(a, b),

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::Variable;
-use shared::internal::operand::{TYPE_OFFSET, VALUE_OFFSET};
+use shared::internal::{TYPE_OFFSET, VALUE_OFFSET};
 use shared::{Operand, Type};
 
 use super::builder::{Builder, TRUSTED};
@@ -56,7 +56,8 @@ impl Builder<'_> {
     }
 
     pub fn put(&mut self, array @ (_, ty): ArrayUse, index: Cell, value: Cell) {
-        let (address, value) = (self.checked_address(array, index), self.read(value, ty));
+        let address = self.checked_address(array, index);
+        let value = self.read(value, ty);
         let element = match element_type(ty) {
             F64 => value,
             F32 => self.ins().fdemote(F32, value),
@@ -113,7 +114,8 @@ impl Builder<'_> {
     }
 
     fn checked_address(&mut self, array @ (_, ty): ArrayUse, index: Cell) -> Value {
-        let (index, length) = (self.read(index, Type::Int32), self.length(array));
+        let index = self.read(index, Type::Int32);
+        let length = self.length(array);
         // Unsigned, a negative index is above every length.
         let is_inside = self.ins().icmp(IntCC::UnsignedLessThan, index, length);
         self.require(is_inside);
@@ -133,17 +135,16 @@ impl Builder<'_> {
     /// Bails out if the top of a stack is at this bound, and else gives the top. A top starts within
     /// its bounds and moves one slot at a time, so it cannot pass a bound without being equal to it.
     fn require_unequal(&mut self, top: Variable, bound: usize) -> Value {
-        let (top, bound) = (self.function.use_var(top), self.load_word(bound));
+        let top = self.function.use_var(top);
+        let bound = self.load_word(bound);
         let is_inside = self.ins().icmp(IntCC::NotEqual, top, bound);
         self.require(is_inside);
         top
     }
 
     fn guard_equal(&mut self, found: Value, expected: u32, otherwise: Block) {
-        let (is_equal, next) = (
-            self.ins().icmp_imm_u(IntCC::Equal, found, i64::from(expected)),
-            self.function.create_block(),
-        );
+        let is_equal = self.ins().icmp_imm_u(IntCC::Equal, found, i64::from(expected));
+        let next = self.function.create_block();
         self.ins().brif(is_equal, next, &[], otherwise, &[]);
         self.continue_in(next);
     }

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::{F32, F64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use shared::Type;
-use shared::internal::operand::{Operation, UnaryOperation};
+use shared::internal::{Operation, UnaryOperation};
 
 use super::builder::Builder;
 use crate::ranges::Range;
@@ -23,7 +23,8 @@ impl Builder<'_> {
         b: Cell,
         range: Range,
     ) -> Value {
-        let (a, b) = (self.read(a, ty), self.read(b, ty));
+        let a = self.read(a, ty);
+        let b = self.read(b, ty);
         let exact = match operation {
             Operation::Add => self.ins().fadd(a, b),
             Operation::Sub => self.ins().fsub(a, b),
@@ -102,7 +103,8 @@ impl Builder<'_> {
 
     /// A zero result is only right if an operand is zero. That is common enough to come back from.
     fn require_no_underflow(&mut self, result: Value, [a, b]: [Value; 2]) {
-        let (next, look_closer) = (self.function.create_block(), self.function.create_block());
+        let next = self.function.create_block();
+        let look_closer = self.function.create_block();
         self.function.set_cold_block(look_closer);
         let zero = self.ins().f64const(0.0);
         let is_not_zero = self.ins().fcmp(FloatCC::OrderedNotEqual, result, zero);

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value};
 use shared::Type;
-use shared::internal::operand::Operation;
+use shared::internal::Operation;
 
 use super::builder::Builder;
 

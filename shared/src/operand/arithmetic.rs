@@ -1,8 +1,9 @@
 //! The language's arithmetic. The fast paths handle only ordinary cases, and leave the rest to
 //! this file.
 
-use super::types::Type;
+use super::types::{Type, type_bits};
 use super::value::Operand;
+use crate::trap_kind::TrapKind;
 
 /// An operation that makes one number out of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,13 +63,18 @@ pub enum ArithmeticError {
 impl ArithmeticError {
     /// The code of the trap: `overflow`, `underflow`, `division-by-zero`, `domain` or `not-integer`.
     pub const fn code(self) -> &'static str {
-        match self {
-            Self::Overflow => "overflow",
-            Self::Underflow | Self::RoundsToZero => "underflow",
-            Self::DivisionByZero => "division-by-zero",
-            Self::Domain => "domain",
-            Self::NotInteger => "not-integer",
-        }
+        arithmetic_trap(self).code()
+    }
+}
+
+/// Returns the trap that an error of arithmetic raises.
+pub const fn arithmetic_trap(error: ArithmeticError) -> TrapKind {
+    match error {
+        ArithmeticError::Overflow => TrapKind::Overflow,
+        ArithmeticError::Underflow | ArithmeticError::RoundsToZero => TrapKind::Underflow,
+        ArithmeticError::DivisionByZero => TrapKind::DivisionByZero,
+        ArithmeticError::Domain => TrapKind::Domain,
+        ArithmeticError::NotInteger => TrapKind::NotInteger,
     }
 }
 
@@ -131,7 +137,7 @@ impl Operand {
     }
 }
 
-/// Carries out one of the five core operations with the operators of whichever Rust type its operands have.
+/// Executes one of the five core operations with the operators of whichever Rust type its operands have.
 macro_rules! compute {
     ($operation:expr, $left:expr, $right:expr) => {
         match $operation {
@@ -177,12 +183,14 @@ impl Operation {
     #[inline(always)]
     pub fn apply(self, left: Operand, right: Operand) -> Result<Operand, ArithmeticError> {
         let ty = left.ty.max(right.ty);
-        let (left, right) = (left.value, right.value);
+        let left = left.value;
+        let right = right.value;
         let promote = |value: f64| if ty == Type::Float { f64::from(value as f32) } else { value };
         match self {
             Self::Add | Self::Sub | Self::Mul | Self::Div | Self::Mod => self.core(ty, left, right),
             Self::Min | Self::Max => {
-                let (left, right) = (promote(left), promote(right));
+                let left = promote(left);
+                let right = promote(right);
                 let takes_right = if self == Self::Min { right < left } else { right > left };
                 Ok(Operand { value: if takes_right { right } else { left }, ty })
             }
@@ -193,12 +201,12 @@ impl Operation {
     }
 
     fn bitwise(self, ty: Type, left: i32, right: i32) -> Result<Operand, ArithmeticError> {
-        let unused_bits = i32::BITS - ty.bits();
+        let unused_bits = i32::BITS - type_bits(ty);
         let result = match self {
             Self::And => left & right,
             Self::Or => left | right,
             Self::Xor => left ^ right,
-            _ if right as u32 >= ty.bits() => return Err(ArithmeticError::Domain),
+            _ if right as u32 >= type_bits(ty) => return Err(ArithmeticError::Domain),
             Self::Shl => left << right,
             _ => ((left << unused_bits) as u32 >> unused_bits >> right) as i32,
         };
@@ -231,7 +239,8 @@ fn power(ty: Type, base: f64, exponent: f64) -> Result<Operand, ArithmeticError>
         return Err(ArithmeticError::DivisionByZero);
     }
     if ty.is_integer() {
-        let (base, exponent) = (base as i64, exponent as i32);
+        let base = base as i64;
+        let exponent = exponent as i32;
         let sign = if exponent % 2 == 0 { 1.0 } else { base.signum() as f64 };
         let value = match base.checked_pow(exponent.unsigned_abs()) {
             _ if exponent < 0 && base.abs() > 1 => 0.0,

@@ -21,46 +21,33 @@ impl Operand {
     }
 }
 
-/// More ways to write an [`Operand`].
-pub trait OperandText {
-    /// Like [`Operand::literal`], but with an exponent in place of a long run of zeros.
-    fn compact(self) -> impl Display;
-
-    /// Writes what `dump` prints, without the overhead of a `Formatter`.
-    ///
-    /// # Errors
-    ///
-    /// Writing to `out` failed.
-    fn write_text(self, out: &mut impl Write) -> fmt::Result;
+/// Like [`Operand::literal`], but with an exponent in place of a long run of zeros.
+pub fn compact(operand: Operand) -> impl Display {
+    fmt::from_fn(move |out| {
+        if operand.value == 0.0 || (1e-7..1e16).contains(&operand.value.abs()) {
+            write!(out, "{}", operand.literal())
+        } else {
+            write!(out, "{}({})", operand.ty, operand.shortest(&mut zmij::Buffer::new()))
+        }
+    })
 }
 
-impl OperandText for Operand {
-    fn compact(self) -> impl Display {
-        fmt::from_fn(move |out| {
-            if self.value == 0.0 || (1e-7..1e16).contains(&self.value.abs()) {
-                write!(out, "{}", self.literal())
-            } else {
-                write!(out, "{}({})", self.ty, self.shortest(&mut zmij::Buffer::new()))
-            }
-        })
+/// Writes what `dump` prints, without the overhead of a `Formatter`.
+#[inline]
+pub fn write_operand(operand: Operand, out: &mut impl Write) -> fmt::Result {
+    if let Some(integer) = operand.to_i32() {
+        return out.write_str(itoa::Buffer::new().format(integer));
     }
-
-    #[inline]
-    fn write_text(self, out: &mut impl Write) -> fmt::Result {
-        if let Some(integer) = self.to_i32() {
-            return out.write_str(itoa::Buffer::new().format(integer));
-        }
-        let mut buffer = zmij::Buffer::new();
-        let text = self.shortest(&mut buffer);
-        // Only very small and very large numbers have an exponent. Testing the value first is
-        // faster than searching every text for an `e`.
-        if !(1e-4..1e6).contains(&self.value.abs())
-            && let Some((digits, exponent)) = text.split_once('e')
-        {
-            return write_positional(out, digits, exponent.parse().map_err(|_| fmt::Error)?);
-        }
-        out.write_str(text.strip_suffix(".0").unwrap_or(text))
+    let mut buffer = zmij::Buffer::new();
+    let text = operand.shortest(&mut buffer);
+    // Only very small and very large numbers have an exponent. Testing the value first is
+    // faster than searching every text for an `e`.
+    if !(1e-4..1e6).contains(&operand.value.abs())
+        && let Some((digits, exponent)) = text.split_once('e')
+    {
+        return write_positional(out, digits, exponent.parse().map_err(|_| fmt::Error)?);
     }
+    out.write_str(text.strip_suffix(".0").unwrap_or(text))
 }
 
 /// The range of a type as a sentence, for messages.
@@ -94,16 +81,16 @@ fn write_positional(out: &mut impl Write, digits: &str, exponent: isize) -> fmt:
 impl Display for Operand {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if out.width().is_none() {
-            return self.write_text(out);
+            return write_operand(*self, out);
         }
         let mut text = String::new();
-        self.write_text(&mut text)?;
+        write_operand(*self, &mut text)?;
         out.pad_integral(!text.starts_with('-'), "", text.trim_start_matches('-'))
     }
 }
 
 impl Debug for Operand {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.compact())
+        write!(out, "{}", compact(*self))
     }
 }

@@ -1,10 +1,10 @@
 //! The values of the language.
 
 pub mod arithmetic;
+pub mod branchless;
 pub mod display;
 pub mod parse;
-pub mod quick;
-pub mod short;
+pub mod parse_fast;
 pub mod types;
 pub mod unary;
 pub mod value;

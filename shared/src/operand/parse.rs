@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use super::arithmetic::ArithmeticError;
-use super::types::Type;
-use super::value::{Operand, RawOperand};
-use crate::internal::text::{MINUS_SIGNS, is_blank};
+use super::types::{Type, type_bits};
+use super::value::{Operand, exact_operand};
+use crate::text::rules::{MINUS_SIGNS, is_blank};
+use crate::trap_kind::TrapKind;
 
 /// Why a text or a Rust number is not an [`Operand`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,8 +41,8 @@ impl OperandError {
     pub const fn code(self) -> &'static str {
         match self {
             Self::NotANumber | Self::NotAnInteger | Self::NotFinite => "bad-number",
-            Self::Overflow(_) => "overflow",
-            Self::Underflow(_) | Self::RoundsToZero(_) => "underflow",
+            Self::Overflow(_) => TrapKind::Overflow.code(),
+            Self::Underflow(_) | Self::RoundsToZero(_) => TrapKind::Underflow.code(),
             Self::UnknownType => "unknown-type",
         }
     }
@@ -105,7 +106,7 @@ macro_rules! try_from_float {
 
             #[inline]
             fn try_from(value: $rust) -> Result<Self, OperandError> {
-                Self::exactly(Type::$ty, value.into()).ok_or(OperandError::NotFinite)
+                exact_operand(Type::$ty, value.into()).ok_or(OperandError::NotFinite)
             }
         }
     )*};
@@ -176,7 +177,7 @@ fn parse_bit_pattern(ty: Type, digits: &str) -> Result<Operand, OperandError> {
     if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
         return Err(OperandError::NotANumber);
     }
-    let unused_bits = u32::BITS - ty.bits();
+    let unused_bits = u32::BITS - type_bits(ty);
     match u32::from_str_radix(digits, 16) {
         Ok(bits) if bits.leading_zeros() >= unused_bits => {
             Ok(Operand { value: f64::from((bits << unused_bits) as i32 >> unused_bits), ty })

@@ -53,15 +53,23 @@ impl Type {
     pub const fn is_integer(self) -> bool {
         matches!(self, Self::Int8 | Self::Int16 | Self::Int32)
     }
+}
 
-    pub(crate) const fn bits(self) -> u32 {
-        match self {
-            Self::Int8 => 8,
-            Self::Int16 => 16,
-            Self::Int32 | Self::Float => 32,
-            Self::Double => 64,
-        }
+/// Returns the width of a type, in bits.
+#[inline]
+pub const fn type_bits(ty: Type) -> u32 {
+    match ty {
+        Type::Int8 => 8,
+        Type::Int16 => 16,
+        Type::Int32 | Type::Float => 32,
+        Type::Double => 64,
     }
+}
+
+/// Returns the types to suggest for a number that `ty` cannot hold, narrowest first. `float` is not
+/// among them: an integer is meant exactly, and a `float` would round a large one.
+pub fn wider_types(ty: Type) -> impl Iterator<Item = Type> {
+    Type::ALL.iter().copied().filter(move |&wider| wider > ty && wider != Type::Float)
 }
 
 impl fmt::Display for Type {

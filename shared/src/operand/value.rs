@@ -62,34 +62,17 @@ impl Operand {
     }
 }
 
-/// Direct access to the type and the number inside an [`Operand`].
-pub trait RawOperand: Sized {
-    /// The operand of type `ty` with exactly this value, if there is one.
-    fn exactly(ty: Type, value: f64) -> Option<Self>;
-
-    /// The operand in 64 bits, which differ for all operands, even for `0` and `-0`.
-    fn pack(self) -> PackedOperand;
-}
-
-impl RawOperand for Operand {
-    #[inline]
-    fn exactly(ty: Type, value: f64) -> Option<Self> {
-        let nearest = match ty {
-            Type::Int8 => f64::from(value as i8),
-            Type::Int16 => f64::from(value as i16),
-            Type::Int32 => f64::from(value as i32),
-            Type::Float => f64::from(value as f32),
-            Type::Double => value,
-        };
-        (nearest == value && value.is_finite()).then_some(Self { value: nearest, ty })
-    }
-
-    #[inline]
-    fn pack(self) -> PackedOperand {
-        let bits = self.value.to_bits();
-        let boxed = PackedOperand::NAN | bits >> PackedOperand::SHIFT | self.ty as u64;
-        PackedOperand(select_unpredictable(self.ty == Type::Double, bits, boxed))
-    }
+/// Returns the operand of type `ty` with exactly this value, if there is one.
+#[inline]
+pub fn exact_operand(ty: Type, value: f64) -> Option<Operand> {
+    let nearest = match ty {
+        Type::Int8 => f64::from(value as i8),
+        Type::Int16 => f64::from(value as i16),
+        Type::Int32 => f64::from(value as i32),
+        Type::Float => f64::from(value as f32),
+        Type::Double => value,
+    };
+    (nearest == value && value.is_finite()).then_some(Operand { value: nearest, ty })
 }
 
 /// An operand in half the space, for the assembler's table of constants.
@@ -103,6 +86,13 @@ impl PackedOperand {
     const NAN: u64 = f64::INFINITY.to_bits();
     const TYPE_MASK: u64 = 0b111;
     const SHIFT: u32 = 18;
+
+    /// Packs an operand. The bits differ for all operands, even for `0` and `-0`.
+    #[inline]
+    pub fn new(Operand { value, ty }: Operand) -> Self {
+        let boxed = Self::NAN | value.to_bits() >> Self::SHIFT | ty as u64;
+        Self(select_unpredictable(ty == Type::Double, value.to_bits(), boxed))
+    }
 
     /// The operand again.
     #[inline]

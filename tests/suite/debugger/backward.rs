@@ -4,7 +4,7 @@ use super::{ESC, LAST_KEY, SQUARES, debug, press};
 use crate::support::Sandbox;
 use crate::support::terminal::Terminal;
 
-/// Sends `keys`, which lead to another step than the one on the screen, and gives all the panes.
+/// Sends `keys`, which lead to another step than the one on the screen, and returns all the panes.
 #[track_caller]
 fn panes_after(terminal: &mut Terminal, keys: &str, step: usize) -> String {
     // The status comes last on the screen, so the answer to a wrong key ends the drawing.

@@ -37,8 +37,10 @@ fn the_picture_shows_the_real_screen() {
 }
 
 fn svg(screen: &Screen) -> String {
-    let (rows, columns) = (24, 80);
-    let (width, height) = (columns * CELL_WIDTH + 2 * BORDER, rows * CELL_HEIGHT + 2 * BORDER);
+    let rows = 24;
+    let columns = 80;
+    let width = columns * CELL_WIDTH + 2 * BORDER;
+    let height = rows * CELL_HEIGHT + 2 * BORDER;
     let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' \
          viewBox='0 0 {width} {height}' font-size='15' \
@@ -48,7 +50,8 @@ fn svg(screen: &Screen) -> String {
     );
     for row in 0..rows {
         let cells: Vec<_> = (0..columns).map(|column| screen.cell(row, column).unwrap()).collect();
-        let (mut x, y) = (BORDER, BORDER + row * CELL_HEIGHT);
+        let mut x = BORDER;
+        let y = BORDER + row * CELL_HEIGHT;
         for run in cells.chunk_by(|a, b| Look::of(a) == Look::of(b)) {
             draw_run(&mut svg, run, x, y);
             x += run.len() as u16 * CELL_WIDTH;
@@ -84,11 +87,13 @@ impl Look {
 
 /// Draws cells that look the same, from the corner at `x` and `y`.
 fn draw_run(svg: &mut String, run: &[&Cell], x: u16, y: u16) {
-    let (Look { mut colour, is_bold, is_reversed, rule }, width) =
-        (Look::of(run[0]), run.len() as u16 * CELL_WIDTH);
+    let Look { mut colour, is_bold, is_reversed, rule } = Look::of(run[0]);
+    let width = run.len() as u16 * CELL_WIDTH;
     if let Some(sign) = rule {
-        let (centre, middle) = (x + CELL_WIDTH / 2, y + CELL_HEIGHT / 2);
-        let (right, bottom) = (x + width, y + CELL_HEIGHT);
+        let centre = x + CELL_WIDTH / 2;
+        let middle = y + CELL_HEIGHT / 2;
+        let right = x + width;
+        let bottom = y + CELL_HEIGHT;
         let path = match sign {
             '─' => format!("M{x} {middle}H{right}"),
             '│' => format!("M{centre} {y}V{bottom}"),
@@ -104,7 +109,8 @@ fn draw_run(svg: &mut String, run: &[&Cell], x: u16, y: u16) {
     }
     // Each word has its own place, so the columns line up in any font.
     let is_blank = |cell: &Cell| cell.contents().trim().is_empty();
-    let (mut x, y) = (x, y + BASELINE);
+    let mut x = x;
+    let y = y + BASELINE;
     for word in run.chunk_by(|a, b| is_blank(a) == is_blank(b)) {
         if !is_blank(word[0]) {
             let text: String = word.iter().map(|cell| cell.contents()).collect();

@@ -91,7 +91,7 @@ impl Client {
         client
     }
 
-    /// Opens or changes the document, and gives its diagnostics.
+    /// Opens or changes the document, and returns its diagnostics.
     pub fn set_text(&mut self, text: &str) -> Value {
         self.version += 1;
         let method = if self.version == 1 { "didOpen" } else { "didChange" };

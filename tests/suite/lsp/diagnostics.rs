@@ -7,7 +7,9 @@ use crate::support::{Sandbox, generate};
 
 #[test]
 fn they_are_those_of_avmc_check() {
-    let (sandbox, mut client, mut count) = (Sandbox::with(&[]), Client::with(""), 0);
+    let sandbox = Sandbox::with(&[]);
+    let mut client = Client::with("");
+    let mut count = 0;
     let faulty = "psuh int8(1)\npush int8(300)\njmp nowhere\na:\nA: pop 1\ntext \"x";
     for source in (0..20).map(generate::tangled).chain([faulty.into(), String::new()]) {
         sandbox.write("p.avm", &source);

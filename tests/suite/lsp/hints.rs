@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use avmrt::internal::MachineInternals;
+use avmrt::internal::{inspect, single_step};
 use avmrt::{Machine, Operand};
 use serde_json::{Value, json};
 use shared::Type;
-use shared::internal::instruction::Opcode;
+use shared::internal::Opcode;
 
 use super::client::{Client, everywhere, items, position, span, texts};
 use crate::support::{generate, program};
@@ -83,7 +83,8 @@ fn describes(hint: &str, stack: &[Operand]) -> bool {
 
 #[test]
 fn every_hint_is_true_of_a_real_run() {
-    let (mut client, mut exact) = (Client::with(""), 0);
+    let mut client = Client::with("");
+    let mut exact = 0;
     for source in (0..300).flat_map(|seed| [generate::tangled(seed), generate::looping(seed)]) {
         client.set_text(&source);
         let hints = client.ask("inlayHint", everywhere());
@@ -91,12 +92,16 @@ fn every_hint_is_true_of_a_real_run() {
             .iter()
             .map(|hint| (hint["position"]["line"].as_u64().unwrap() as u32 + 1, &hint["label"]))
             .collect();
-        let (mut machine, mut callers) = (Machine::new(&program(&source)), Vec::new());
+        let mut machine = Machine::new(&program(&source));
+        let mut callers = Vec::new();
         for _ in 0..500 {
-            let line = machine.module().line(machine.offset());
-            let (Some(line), Ok(true)) = (line, machine.step(&mut std::io::sink())) else { break };
+            let line = inspect(&machine).module.line(inspect(&machine).offset);
+            let (Some(line), Ok(true)) = (line, single_step(&mut machine, &mut std::io::sink()))
+            else {
+                break;
+            };
             // The hint of a call is checked when it returns.
-            let finished = match machine.return_offsets().len().cmp(&callers.len()) {
+            let finished = match inspect(&machine).return_offsets.len().cmp(&callers.len()) {
                 std::cmp::Ordering::Greater => {
                     callers.push(line);
                     continue;
@@ -161,9 +166,12 @@ fn tokens_colour_every_clear_word() {
     let mut decode = |method, params| {
         let data: Vec<usize> =
             serde_json::from_value(client.ask(method, params)["data"].take()).unwrap();
-        let (mut line, mut start, mut words) = (0, 0, Vec::new());
+        let mut line = 0;
+        let mut start = 0;
+        let mut words = Vec::new();
         for token in data.chunks(5) {
-            (line, start) = (line + token[0], if token[0] == 0 { start } else { 0 } + token[1]);
+            line += token[0];
+            start = if token[0] == 0 { start } else { 0 } + token[1];
             let units: Vec<_> = source.lines().nth(line).unwrap().encode_utf16().collect();
             let word = String::from_utf16(&units[start..start + token[2]]).unwrap();
             let kind = legend["tokenTypes"][token[3]].as_str().unwrap();

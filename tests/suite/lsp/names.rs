@@ -1,7 +1,7 @@
 //! Completing, finding and renaming names, in a source with errors.
 
 use serde_json::{Value, json};
-use shared::internal::instruction::Opcode;
+use shared::internal::Opcode;
 
 use super::client::{Client, edited, items, position, span, texts};
 

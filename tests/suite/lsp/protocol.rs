@@ -116,7 +116,7 @@ fn changes_to_ranges_apply_in_order() {
     assert_eq!(texts(&client.ask("documentSymbol", json!({})), "name"), ["worst", "last"]);
 }
 
-/// Asks for everything, and gives the quick fixes.
+/// Asks for everything, and returns the quick fixes.
 fn ask_everything(client: &mut Client, line: u32, character: u32) -> Value {
     for method in ["hover", "completion", "definition", "references", "prepareRename"] {
         client.ask_at(method, line, character);
@@ -132,7 +132,9 @@ fn no_document_stops_the_server() {
     const PIECES: &str = "push |jmp |call |store |load |alloc |text |cast |ret|exit|pop|add|int8|float|\
         a|b|a:|b:|:|(|)|(1)|300|1,5|0xFFF|\"|'|'x'|“|\\|;|#!|//| |\t|\u{a0}|\u{feff}|\u{ad}|😀|р|\0|\x1a|\n|\n|\n|\r\n";
     let pieces: Vec<_> = PIECES.split('|').collect();
-    let (mut client, mut rng, mut fixes) = (Client::with(""), Rng::with_seed(1), 0);
+    let mut client = Client::with("");
+    let mut rng = Rng::with_seed(1);
+    let mut fixes = 0;
     for _ in 0..1500 {
         let text: String = (0..rng.u8(..40)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
         client.set_text(&text);

@@ -79,8 +79,10 @@ pub fn tangled(seed: u64) -> String {
         for label in (0..places.len()).filter(|&label| places[label] == index) {
             writer.line(format!("l{label}:"));
         }
-        let (label, register) = (writer.rng.usize(..places.len()), writer.pick(&REGISTERS[..2]));
-        let (edge, test) = (writer.edge(), writer.pick(&TESTS));
+        let label = writer.rng.usize(..places.len());
+        let register = writer.pick(&REGISTERS[..2]);
+        let edge = writer.edge();
+        let test = writer.pick(&TESTS);
         let array = writer.pick(&ARRAYS);
         let line = match writer.rng.u8(..if writer.is_whole { 48 } else { 32 }) {
             32..=34 => format!("call l{label}"),
@@ -177,10 +179,12 @@ impl Writer {
 
     /// A function that leaves one value in place of its arguments. Some are recursive.
     fn function(&mut self) {
-        let (name, arguments) = (self.label(), self.rng.u8(..6));
+        let name = self.label();
+        let arguments = self.rng.u8(..6);
         self.line(format!("{name}:"));
         if self.rng.u8(..3) == 0 {
-            let (base, depth) = (self.label(), self.rng.u8(1..4));
+            let base = self.label();
+            let depth = self.rng.u8(1..4);
             self.line(format!("load depth\npush int8({depth})\njge {base}"));
             self.line("load depth\npush int8(1)\nadd\nstore depth");
             for _ in 0..self.rng.u8(1..3) {
@@ -241,7 +245,8 @@ impl Writer {
                 if matches!(operation, "min" | "max") || self.rng.u8(..12) == 0 {
                     self.expression(0);
                 } else {
-                    let (ty, count) = (self.pick(&["int16", "int32"]), self.rng.u8(..3));
+                    let ty = self.pick(&["int16", "int32"]);
+                    let count = self.rng.u8(..3);
                     self.line(format!("cast {ty}\npush int8({count})"));
                 }
                 self.line(operation);
@@ -326,7 +331,8 @@ impl Writer {
                 self.line(end);
             }
             11..=14 => {
-                let (label, test) = (self.label(), self.pick(&TESTS));
+                let label = self.label();
+                let test = self.pick(&TESTS);
                 self.expression(1);
                 self.expression(1);
                 self.line(format!("{test} {label}"));
@@ -358,8 +364,11 @@ impl Writer {
 
     /// A counted loop, with its test at the bottom or at the top.
     fn repeat(&mut self, nesting: u8) {
-        let (top, end, counter) = (self.label(), self.label(), format!("i{nesting}"));
-        let (ty, turns) = (self.ty(), self.rng.u8(2..if nesting == 0 { 120 } else { 6 }));
+        let top = self.label();
+        let end = self.label();
+        let counter = format!("i{nesting}");
+        let ty = self.ty();
+        let turns = self.rng.u8(2..if nesting == 0 { 120 } else { 6 });
         let tests_first = self.rng.bool();
         self.line(format!("push {ty}(0)\nstore {counter}\n{top}:"));
         if tests_first {

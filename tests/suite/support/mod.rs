@@ -36,7 +36,7 @@ pub fn diagnostics(source: impl AsRef<[u8]>) -> Vec<avmc::Diagnostic> {
     }
 }
 
-/// Runs a machine, and gives the code and the line of its trap.
+/// Runs a machine, and returns the code and the line of its trap.
 pub fn run(machine: &mut Machine, output: &mut Vec<u8>) -> Option<(&'static str, u32)> {
     match machine.run(output) {
         Ok(()) => None,
@@ -47,7 +47,8 @@ pub fn run(machine: &mut Machine, output: &mut Vec<u8>) -> Option<(&'static str,
 
 /// Corrects the length and checksum of a changed file, so that the loader reaches its later checks.
 pub fn reseal(mut file: Vec<u8>) -> Vec<u8> {
-    let (length, contents) = (file.len() as u32, file.len() - 4);
+    let length = file.len() as u32;
+    let contents = file.len() - 4;
     file[6..10].copy_from_slice(&length.to_le_bytes());
     let checksum = crc32fast::hash(&file[..contents]);
     file[contents..].copy_from_slice(&checksum.to_le_bytes());

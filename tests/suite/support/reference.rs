@@ -21,7 +21,7 @@ pub struct Reference<'a> {
     pub max_calls: usize,
     pub max_memory: usize,
     pub output: Vec<u8>,
-    /// The line of each instruction that was carried out.
+    /// The line of each instruction that was executed.
     pub history: Vec<u32>,
 }
 
@@ -45,7 +45,7 @@ impl<'a> Reference<'a> {
         }
     }
 
-    /// Runs on, and gives the code and the line of the trap. A trap changes nothing.
+    /// Runs on, and returns the code and the line of the trap. A trap changes nothing.
     pub fn run(&mut self) -> Option<(Code, u32)> {
         let is_instruction = |(word, _): &(&str, &str)| !word.ends_with(':');
         while let Some(&line @ (word, argument)) = self.lines.get(self.next) {
@@ -114,7 +114,8 @@ impl<'a> Reference<'a> {
                     return Err("call-limit");
                 }
                 self.calls.push(self.next);
-                (self.fuel, self.next) = (fuel, self.find(argument));
+                self.fuel = fuel;
+                self.next = self.find(argument);
                 Ok(())
             }
             "ret" => self.calls.pop().map(|call| self.next = call).ok_or("no-caller"),
@@ -138,7 +139,8 @@ impl<'a> Reference<'a> {
                 Ok(())
             }
             "assert" => {
-                let (found, expected) = (top?, Value::parse(argument));
+                let found = top?;
+                let expected = Value::parse(argument);
                 let is_equal = found.operand().ty() == expected.operand().ty()
                     && found.exact() == expected.exact();
                 if is_equal { Ok(()) } else { Err("assert-failed") }

@@ -32,7 +32,8 @@ impl Running {
 
     #[track_caller]
     pub fn assert_reads(&mut self, expected: &str) {
-        let (mut bytes, mut filled) = (vec![0; expected.len()], 0);
+        let mut bytes = vec![0; expected.len()];
+        let mut filled = 0;
         while filled < bytes.len() {
             self.wait_for_output();
             let count = self.0.stdout.as_mut().unwrap().read(&mut bytes[filled..]).unwrap();

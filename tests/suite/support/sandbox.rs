@@ -34,7 +34,7 @@ fn stop_passing_on_ignored_signals() {
 
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
     for signal in [SIGHUP, SIGINT, SIGQUIT] {
-        if avm_cli::is_signal_ignored(signal) {
+        if avm_console::is_signal_ignored(signal) {
             signal_hook::flag::register(signal, Arc::new(AtomicBool::new(false))).unwrap();
         }
     }

@@ -44,7 +44,8 @@ impl Terminal {
         let command = Command::from(sandbox.shell_command(script)).env("TERM", "xterm-256color");
         let child = command.spawn(device).unwrap();
 
-        let (pty, (sender, output)) = (Arc::new(pty), mpsc::channel());
+        let pty = Arc::new(pty);
+        let (sender, output) = mpsc::channel();
         let reader = Arc::clone(&pty);
         thread::spawn(move || {
             let mut chunk = [0; 4096];

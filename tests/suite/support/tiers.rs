@@ -1,8 +1,8 @@
 //! Machines that are made to use one tier, and comparing them with the reference interpreter.
 
-use avmrt::internal::{MachineInternals, Tuning};
+use avmrt::internal::{Tuning, inspect, tuned_machine};
 use avmrt::{Engine, Machine, Operand, Program, RunError};
-use shared::internal::bytecode::code::LONG_WORDS;
+use shared::internal::code::LONG_WORDS;
 
 use super::reference::Reference;
 
@@ -16,7 +16,7 @@ pub enum Tier {
     Typed {
         fuses: bool,
     },
-    /// The native tier after so many backward jumps and calls.
+    /// The native tier after this many backward jumps and calls.
     Native(u64),
 }
 
@@ -30,7 +30,7 @@ impl Tier {
             }
             Self::Native(count) => (Engine::Native, Tuning { compile_after: Some(count), ..usual }),
         };
-        Machine::with_tuning(program, engine, tuning)
+        tuned_machine(program, engine, tuning)
     }
 }
 
@@ -46,7 +46,7 @@ fn exact(values: impl Iterator<Item = Operand>) -> Vec<(Operand, u64)> {
     values.map(|value| (value, value.to_f64().to_bits())).collect()
 }
 
-/// Runs both on, asserts that they end in the same state, and gives the trap's code.
+/// Runs both on, asserts that they end in the same state, and returns the trap's code.
 #[track_caller]
 pub fn assert_agree(
     machine: &mut Machine,
@@ -67,14 +67,20 @@ pub fn assert_agree(
     let register = |name: &&str| machine.register(name).or_else(|| machine.numbered_register(3));
     let registers = exact(reference.registers.values().map(|value| value.operand()));
     assert_eq!(exact(reference.registers.keys().filter_map(register)), registers, "{}", context());
-    assert_eq!(machine.registers().iter().flatten().count(), registers.len(), "{}", context());
+    assert_eq!(
+        inspect(machine).registers.iter().flatten().count(),
+        registers.len(),
+        "{}",
+        context()
+    );
 
-    let call_line =
-        |&offset: &u32| machine.module().line(offset as usize - LONG_WORDS).unwrap() as usize;
-    let call_lines = machine.return_offsets().iter().map(call_line);
+    let call_line = |&offset: &u32| {
+        inspect(machine).module.line(offset as usize - LONG_WORDS).unwrap() as usize
+    };
+    let call_lines = inspect(machine).return_offsets.iter().map(call_line);
     assert!(call_lines.eq(reference.calls.iter().map(|index| index + 1)), "calls: {}", context());
 
-    for (name, array) in machine.program().array_names().zip(machine.arrays()) {
+    for (name, array) in inspect(machine).module.array_names().iter().zip(inspect(machine).arrays) {
         let ours = array.ty().map(|ty| (ty, exact((0..).map_while(|index| array.get(index)))));
         let expected = reference.arrays.get(name);
         let expected = expected

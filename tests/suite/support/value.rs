@@ -79,7 +79,8 @@ impl Value {
 
     pub fn binary(self, mnemonic: &str, right: Self) -> Result<Self, Code> {
         let ty = self.operand().ty().max(right.operand().ty()).to_string();
-        let (a, b) = (Self::cast(&ty, self.exact())?, Self::cast(&ty, right.exact())?);
+        let a = Self::cast(&ty, self.exact())?;
+        let b = Self::cast(&ty, right.exact())?;
         match mnemonic {
             "min" => Ok(if b.exact() < a.exact() { b } else { a }),
             "max" => Ok(if b.exact() > a.exact() { b } else { a }),
@@ -90,7 +91,8 @@ impl Value {
     }
 
     fn power(self, exponent: Self) -> Result<Self, Code> {
-        let (base, ty) = (self.exact(), self.type_name());
+        let base = self.exact();
+        let ty = self.type_name();
         // Every power that an integer type can hold is exact in a double.
         match libm::pow(base, exponent.exact()) {
             _ if base == 0.0 && exponent.exact() < 0.0 => Err("division-by-zero"),
@@ -133,7 +135,8 @@ impl Value {
                 }
             };
         }
-        let (a, b) = (self.exact(), right.exact());
+        let a = self.exact();
+        let b = right.exact();
         if b == 0.0 && matches!(mnemonic, "div" | "mod") {
             return Err("division-by-zero");
         }

@@ -100,7 +100,8 @@ impl App<'_> {
         self.view.follow(self.session);
         if self.is_moving() && Instant::now() >= self.next_frame {
             self.draw()?;
-            (self.next_frame, self.is_move_shown) = (Instant::now() + FRAME_TIME, true);
+            self.next_frame = Instant::now() + FRAME_TIME;
+            self.is_move_shown = true;
             self.obey_urgent_command()?;
         }
         Ok(())
@@ -114,7 +115,8 @@ impl App<'_> {
             Command::Suspend => self.screen.suspend()?,
             _ if closes_help => {}
             Command::Move(wanted) => {
-                (self.next_frame, self.is_move_shown) = (Instant::now() + FRAME_TIME, false);
+                self.next_frame = Instant::now() + FRAME_TIME;
+                self.is_move_shown = false;
                 self.session.start(wanted);
             }
             Command::ToggleBreakpoint => {

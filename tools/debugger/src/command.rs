@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use avm_cli::{Console, Failure, Status};
+use avm_console::{Console, Failure, Status};
 use avmrt::internal::{Limits, apply_settings, report_trap};
 use avmrt::{Engine, Machine};
 use clap::Parser;

@@ -2,7 +2,7 @@
 
 use avmrt::Program;
 use avmrt::internal::module_of;
-use shared::internal::bytecode::code;
+use shared::internal::code;
 
 /// A source, or else a disassembly.
 pub struct Listing {
@@ -53,7 +53,8 @@ impl Listing {
                 .target_index(offset)
                 .map(|_| row(None, format!("{}:", module.label_text(offset))))
         };
-        let (mut rows, mut places) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut places = Vec::new();
         for (offset, instruction) in code::instructions(module.code()) {
             rows.extend(label(offset));
             places.push(Place { offset, row: rows.len() });

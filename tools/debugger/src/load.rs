@@ -4,14 +4,13 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use avm_cli::{Console, Failure};
+use avm_console::{Console, Failure};
 use avmc::Assembler;
 use avmc::internal::{Source, build, split_lines};
 use avmrt::Program;
 use avmrt::internal::load_failure;
 use shared::LoadError;
-use shared::internal::bytecode::MAGIC;
-use shared::internal::limits::MAX_FILE_BYTES;
+use shared::internal::{MAX_FILE_BYTES, is_bytecode};
 
 use crate::listing::Listing;
 
@@ -24,7 +23,7 @@ pub struct Loaded {
     pub source: Option<Source>,
 }
 
-/// Loads source or bytecode. Gives `None` once the errors of a source are shown.
+/// Loads source or bytecode. Returns `None` once the errors of a source are shown.
 ///
 /// # Errors
 ///
@@ -41,7 +40,8 @@ pub fn load(path: &Path, console: &Console) -> Result<Option<Loaded>, Failure> {
     }
     let verify = |bytecode: &[u8]| Program::load(bytecode).map_err(|it| load_failure(&name, &it));
 
-    let (program, found) = if is_bytecode(path, &file) {
+    let is_named_as_bytecode = path.extension().is_some_and(|extension| extension == "avmb");
+    let (program, found) = if is_bytecode(&file) || is_named_as_bytecode {
         let program = verify(&file)?;
         let found = program.source_name().and_then(|source| find_source(source, path, &file));
         (program, found)
@@ -65,12 +65,6 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     let mut contents = Vec::new();
     File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut contents)?;
     Ok(contents)
-}
-
-/// A source may start with the letters of the magic, but then no zero byte follows in the version.
-fn is_bytecode(path: &Path, file: &[u8]) -> bool {
-    matches!(file.strip_prefix(MAGIC), Some([_, 0, ..]))
-        || path.extension().is_some_and(|extension| extension == "avmb")
 }
 
 /// The source called `name` and its text, if it still assembles to exactly `bytecode`. It is looked

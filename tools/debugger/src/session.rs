@@ -1,8 +1,7 @@
 //! A program in the debugger: what each command does to it, and what to tell the user.
 
 use avmrt::Machine;
-use avmrt::internal::MachineInternals;
-use shared::internal::memory::OutOfMemory;
+use shared::internal::OutOfMemory;
 
 use crate::history::{Ending, Run, Stop, Timeline};
 use crate::keys::Move;
@@ -37,13 +36,14 @@ impl Session {
 
     /// The row of the next instruction.
     pub fn current_row(&self) -> usize {
-        self.listing.row_of(self.run().machine().offset())
+        self.listing.row_of(self.run().view().offset)
     }
 
     /// Starts a move, or says why it is not possible. [`proceed`](Self::proceed) does the rest.
     pub fn start(&mut self, wanted: Move) {
         let run = self.timeline.run();
-        let (steps, calls) = (run.steps(), run.machine().return_offsets().len());
+        let steps = run.steps();
+        let calls = run.view().return_offsets.len();
         match (wanted, run.ending()) {
             (Move::StepBack | Move::RunBack, None) if steps == 0 => {
                 self.tell("This is the start of the program.");
@@ -77,7 +77,7 @@ impl Session {
         self.report(stop);
     }
 
-    /// Sets or removes the breakpoint of the first instruction from `row` on, and gives its row.
+    /// Sets or removes the breakpoint of the first instruction from `row` on, and returns its row.
     pub fn toggle_breakpoint(&mut self, row: usize) -> usize {
         let Some(offset) = self.listing.offset_from_row(row) else {
             self.tell("There is no instruction from here on.");
@@ -95,7 +95,7 @@ impl Session {
     }
 
     fn report(&mut self, stop: Stop) {
-        let place = || self.listing.describe(self.run().machine().offset());
+        let place = || self.listing.describe(self.run().view().offset);
         self.notice = match stop {
             Stop::Done => None,
             Stop::Breakpoint => Some(format!("Stopped at the breakpoint at {}.", place())),

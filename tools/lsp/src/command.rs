@@ -4,7 +4,7 @@ use std::io::{self, BufReader, BufWriter, IsTerminal};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
-use avm_cli::{Console, Failure, Status, Stdin, Stdout};
+use avm_console::{Console, Failure, Status, Stdin, Stdout};
 use clap::Parser;
 use serde_json::Value;
 

@@ -51,8 +51,8 @@ impl<'a> Request<'a> {
         feature: impl FnOnce(&'a Document, P) -> Result<R, RpcError>,
     ) -> Body {
         let outcome = read::<About>(self.params).and_then(|about| {
-            let (params, document) =
-                (read(self.params)?, self.documents.get(&about.text_document.uri));
+            let params = read(self.params)?;
+            let document = self.documents.get(&about.text_document.uri);
             document.map(|document| feature(document, params)).transpose()
         });
         rpc::response(self.id, outcome)

@@ -112,7 +112,8 @@ impl<W: Write> Server<W> {
                 (identifier()?, Some(Text::new(read::<Open>(params)?.text_document.text)))
             }
             "textDocument/didChange" => {
-                let (identifier, changes) = (identifier()?, read::<Change>(params)?);
+                let identifier = identifier()?;
+                let changes = read::<Change>(params)?;
                 let Some(old) = self.documents.remove(&identifier.uri) else {
                     return Err(RpcError::InvalidRequest("the document is not open"));
                 };

@@ -32,7 +32,8 @@ impl Text {
     /// The text after a change, which is either a whole new text or one for a range.
     pub fn changed(self, change: TextDocumentContentChangeEvent) -> Self {
         let Some(range) = change.range else { return Self::new(change.text) };
-        let (start, end) = (self.offset(range.start), self.offset(range.end));
+        let start = self.offset(range.start);
+        let end = self.offset(range.end);
         Self::new(
             [&self.string[..start.min(end)], &change.text, &self.string[start.max(end)..]].concat(),
         )
@@ -46,7 +47,8 @@ impl Text {
 
     /// The line of `position`, split there. A place inside a character means the start of it.
     pub fn split_line(&self, position: Position) -> (&str, &str) {
-        let (line, mut units) = (self.line(position.line), 0);
+        let line = self.line(position.line);
+        let mut units = 0;
         let after = line.char_indices().find(|(_, character)| {
             units += character.len_utf16();
             units > position.character as usize

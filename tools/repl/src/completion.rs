@@ -3,7 +3,7 @@
 use rustyline::Context;
 use rustyline::completion::Completer;
 use shared::Type;
-use shared::internal::instruction::{ArgumentKind, Group, Opcode};
+use shared::internal::{ArgumentKind, Group, Opcode};
 
 /// Completes mnemonics and types.
 pub struct Words;

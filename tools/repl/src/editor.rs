@@ -3,7 +3,7 @@
 use std::env;
 use std::io::ErrorKind;
 
-use avm_cli::{Console, Failure};
+use avm_console::{Console, Failure};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Editor};

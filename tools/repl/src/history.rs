@@ -4,7 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::PathBuf;
 
-use avm_cli::{Console, Report, Severity};
+use avm_console::{Console, Report, Severity};
 use etcetera::BaseStrategy;
 use rustyline::error::ReadlineError;
 use rustyline::history::History;

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use avm_cli::{Console, Failure, Stderr};
+use avm_console::{Console, Failure, Stderr};
 
 use crate::editor::LineEditor;
 use crate::reader::LineReader;

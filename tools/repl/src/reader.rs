@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use avm_cli::{Failure, Stdin};
+use avm_console::{Failure, Stdin};
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE};
 
 /// Input with a longer line was not meant for a REPL, and may never end.

@@ -4,15 +4,13 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
-use avm_cli::{Console, Failure, Place, Report, Status, Stdout};
+use avm_console::{Console, Failure, Place, Report, Status, Stdout};
 use avmc::internal::{ReplLine, Source, SourceOptions, build};
 use avmrt::internal::{
-    MachineInternals, RunOptions, load_failure, parse_setting, report_trap, stack_text,
+    RunOptions, continue_with, load_failure, parse_setting, report_trap, stack_text, swap_array,
 };
 use avmrt::{Machine, Operand, Program, RunError, TrapKind, Type};
-use shared::internal::array::Array;
-use shared::internal::instruction::{Group, Opcode};
-use shared::internal::text::{Quoted, is_name};
+use shared::internal::{Array, Group, Opcode, Quoted, is_name};
 
 use crate::prompt::Prompt;
 
@@ -119,18 +117,18 @@ impl Repl<'_> {
     fn execute(&mut self, program: &Program, out: &mut Vec<u8>) -> Result<(), RunError> {
         let fresh = || self.run_options.limited_machine(program);
         let machine = self.machine.get_or_insert_with(fresh);
-        machine.continue_with(program);
+        continue_with(machine, program);
         for name in program.register_names() {
             if let Some(&value) = self.registers.get(name) {
                 machine.set(name, value).expect("the name is the program's own");
             }
         }
         for (number, name) in program.array_names().enumerate() {
-            machine.swap_array(number, self.arrays.remove(name).unwrap_or_default());
+            swap_array(machine, number, self.arrays.remove(name).unwrap_or_default());
         }
         let outcome = machine.run(out);
         for (number, name) in program.array_names().enumerate() {
-            self.arrays.insert(name.into(), machine.swap_array(number, Array::Missing));
+            self.arrays.insert(name.into(), swap_array(machine, number, Array::Missing));
         }
         let filled = |name: &str| Some((name.to_owned(), machine.register(name)?));
         self.registers.extend(program.register_names().filter_map(filled));

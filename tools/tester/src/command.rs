@@ -5,10 +5,10 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use avm_cli::{Console, Failure, Status, check_replaceable, write_file};
+use avm_console::{Console, Failure, Status, check_replaceable, write_file};
 use clap::{Parser, value_parser};
 use include_dir::Dir;
-use shared::internal::text::Printable;
+use shared::internal::Printable;
 
 use crate::cases::case::Case;
 use crate::cases::random::MAX_PROGRAMS;

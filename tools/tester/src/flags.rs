@@ -1,6 +1,6 @@
 //! The flags that a script may give, for its run on this implementation.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 use avmc::internal::SourceOptions;
 use avmrt::internal::RunOptions;
 use clap::Parser;

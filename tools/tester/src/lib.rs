@@ -5,7 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `program` | the text of a program, and the ways to give it to a VM |
-//! | `flags`, `reference` | run a program on this implementation |
+//! | `flags`, `oracle` | run a program on this implementation |
 //! | `launch` | runs the tested VM as a process |
 //! | `cases` | test scripts, and generated programs |
 //! | `compare` | decides whether the two runs differ |
@@ -20,8 +20,8 @@ mod compare;
 mod diagnosis;
 mod flags;
 mod launch;
+mod oracle;
 mod program;
-mod reference;
 mod report;
 mod runner;
 mod schedule;

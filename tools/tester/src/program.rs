@@ -2,8 +2,7 @@
 
 use avmc::internal::split_lines;
 use shared::Operand;
-use shared::internal::instruction::Opcode;
-use shared::internal::text::is_name;
+use shared::internal::{Opcode, is_name};
 
 /// The two usual ways to give a VM its program.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::cases::case::Case;
 use crate::cases::feature::Feature;
@@ -125,7 +125,7 @@ impl<'a> Runner<'a> {
         Ok(result(case, verdict))
     }
 
-    /// Runs the case in each of its ways, and gives the worst verdict.
+    /// Runs the case in each of its ways, and returns the worst verdict.
     fn verdict(&self, case: &Case) -> Result<Verdict, Failure> {
         let mut verdict = Verdict::Skipped(SkipReason::BasicCheckFailed);
         for &input in case.inputs.iter().filter(|input| self.basics.works(input.route())) {

@@ -1,6 +1,6 @@
 //! Running cases in parallel, with a progress bar.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 use indicatif::ProgressBar;
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;

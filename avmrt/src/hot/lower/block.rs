@@ -4,18 +4,17 @@ use std::ops::ControlFlow::Continue;
 
 use avm_ir::{BlockId, Cell, Condition, Op, OpId, State, Value};
 use shared::Type;
-use shared::internal::bytecode::Module;
-use shared::internal::bytecode::code::{self, Instruction};
-use shared::internal::instruction::Opcode;
+use shared::internal::code::{self, Instruction};
+use shared::internal::{Module, Opcode};
 
 use super::builder::{Builder, Lowered};
 use crate::hot::cache::{Cache, MAX_BLOCK_INSTRUCTIONS, Variable};
-use crate::step::Core;
+use crate::state::Core;
 
 /// A shorter block runs on past a label. That copies some code, and saves a jump.
 const MERGE_AFTER: usize = 1;
 
-/// Adds the block for `state`, which `core` is in. Gives it and the instructions that it covers.
+/// Adds the block for `state`, which `core` is in. Returns it and the instructions that it covers.
 pub fn lower_block(
     cache: &mut Cache,
     module: &Module,
@@ -33,7 +32,8 @@ pub fn lower_block(
 
 /// Lowers one instruction, after `done` others in the same block.
 fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
-    let (module, offset) = (block.module, block.offset());
+    let module = block.module;
+    let offset = block.offset();
     let merges = done >= MERGE_AFTER
         && module.target_index(offset).is_some()
         && !block.starts_inlined_call();

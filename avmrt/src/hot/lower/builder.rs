@@ -4,10 +4,10 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use avm_ir::{Cell, EdgeId, Op, State, Value, WINDOW};
 use shared::Type;
-use shared::internal::bytecode::Module;
+use shared::internal::Module;
 
 use crate::hot::cache::{Cache, Variable};
-use crate::step::Core;
+use crate::state::Core;
 
 /// The values that stay in cells across a jump. A loop that keeps pushing would otherwise need a
 /// version for each depth.
@@ -147,7 +147,8 @@ impl<'a> Builder<'a> {
         match last {
             // A result that was just computed can go straight to its new place.
             Some(result) if *result == value.cell && !avm_ir::is_register(value.cell) => {
-                (*result, self.state) = (to, after);
+                *result = to;
+                self.state = after;
             }
             _ => self.emit(Op::Copy { ty: value.ty(), to, a: value.cell }, after),
         }

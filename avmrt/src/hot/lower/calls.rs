@@ -9,8 +9,8 @@ use std::num::NonZero;
 use std::ops::ControlFlow::Continue;
 
 use avm_ir::{Cell, Op, SCRATCH, State, TEMPORARIES};
-use shared::internal::bytecode::code::{self, Instruction, Word};
-use shared::internal::instruction::{ArgumentKind, Effect, Opcode};
+use shared::internal::code::{self, Instruction, Word};
+use shared::internal::{ArgumentKind, Effect, Opcode};
 
 use super::builder::{Builder, KEPT_ACROSS_JUMPS, Lowered};
 
@@ -21,7 +21,7 @@ const MAX_INLINED_INSTRUCTIONS: usize = 96;
 const MAX_RETURN_GUARDS: u8 = 16;
 
 impl Builder<'_> {
-    /// Gives the offset at which the block goes on.
+    /// Returns the offset at which the block goes on.
     pub fn call(&mut self, target: usize, return_offset: usize) -> Lowered<usize> {
         if self.state.inlined_return.is_some() {
             return self.finish(Op::BailOut);
@@ -37,7 +37,7 @@ impl Builder<'_> {
         self.finish(Op::Call { return_offset, edge })
     }
 
-    /// Gives the offset at which the block goes on.
+    /// Returns the offset at which the block goes on.
     pub fn ret(&mut self) -> Lowered<usize> {
         if let Some(return_offset) = self.state.inlined_return.take() {
             return Continue(return_offset.get() as usize);
@@ -105,7 +105,8 @@ fn is_small_leaf(code: &[Word], entry: usize) -> bool {
 /// How many of its caller's values the function at `entry` uses before it leaves the straight path.
 /// A wrong count only costs time: the function pulls what it lacks from the real stack.
 fn count_arguments(code: &[Word], entry: usize) -> usize {
-    let (mut own_values, mut arguments) = (0_usize, 0);
+    let mut own_values = 0_usize;
+    let mut arguments = 0;
     for Instruction { opcode, .. } in instructions_from(code, entry) {
         let Effect::Top(inputs, outputs) = opcode.info().effect else { break };
         arguments += inputs.saturating_sub(own_values);

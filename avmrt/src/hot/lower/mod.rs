@@ -1,7 +1,7 @@
 //! Instructions to typed operations.
 //!
 //! Lowering walks the instructions as a run would, but with a `State` in place of values. It never
-//! computes a result: even the sum of two constants is an operation, carried out each time.
+//! computes a result: even the sum of two constants is an operation, executed each time.
 
 mod block;
 mod builder;

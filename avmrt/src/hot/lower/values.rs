@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use avm_ir::{Cell, Condition, Op, SCRATCH, TEMPORARIES, Value, from_bits, to_bits};
-use shared::internal::operand::{Operation, UnaryOperation, cast};
+use shared::internal::{Operation, UnaryOperation, cast};
 use shared::{Operand, Type};
 
 use super::builder::{Builder, KEPT_ACROSS_JUMPS, Lowered};
@@ -46,13 +46,15 @@ impl Builder<'_> {
         if operation.is_bitwise() {
             self.require_integer(ty)?;
         }
-        let (a, mut b) = (self.convert(left, ty), self.convert(right, ty));
+        let a = self.convert(left, ty);
+        let mut b = self.convert(right, ty);
         // The back ends do more with a sum, such as using it directly as an index.
         if let (Operation::Sub, true, Some(bits)) =
             (operation, ty.is_integer(), self.cache.constant_bits(b))
             && bits as i64 > 0
         {
-            (operation, b) = (Operation::Add, self.cache.constant(bits.wrapping_neg()));
+            operation = Operation::Add;
+            b = self.cache.constant(bits.wrapping_neg());
         }
         self.emit_result(2, ty, |to| Op::Binary { ty, to, operation, a, b });
         Continue(())
@@ -112,7 +114,8 @@ impl Builder<'_> {
         self.spill_down_to(KEPT_ACROSS_JUMPS + 2);
         // A double holds any integer exactly; a float does not.
         let ty = if left.ty().max(right.ty()).is_integer() { Type::Int32 } else { Type::Double };
-        let (a, b) = (self.convert(left, ty), self.convert(right, ty));
+        let a = self.convert(left, ty);
+        let b = self.convert(right, ty);
         let after = self.state.without(2);
         let edge = self.edge_to(after.at(target), target <= self.offset());
         self.emit(Op::Branch { ty, condition, a, b, edge }, after);
@@ -125,7 +128,9 @@ impl Builder<'_> {
         if found.ty() != expected.ty() || self.state.failed_guards > 0 {
             return self.finish(Op::BailOut);
         }
-        let (ty, a, b) = (found.ty(), found.cell, self.constant(expected).cell);
+        let ty = found.ty();
+        let a = found.cell;
+        let b = self.constant(expected).cell;
         let edge = self.edge_to(self.state.after_failed_guard(), false);
         self.emit(Op::Branch { ty, condition: Condition::NotEqual, a, b, edge }, self.state);
         Continue(())

@@ -13,10 +13,10 @@
 const COST_OF_REGION: u64 = 300_000;
 const COST_OF_OP: u64 = 30_000;
 
-/// For each so many operations, a region must have run for its cost once more.
+/// For each this many operations, a region must have run for its cost once more.
 const OPS_PER_EXTRA_WAIT: u64 = 200;
 
-/// Threaded code adds one part in so many of its time to the account.
+/// Threaded code adds one part in this many of its time to the account.
 const SHARE_OF_THREADED_TIME: u64 = 12;
 
 /// One long loop must not pay for compiling everything that follows it.
@@ -29,7 +29,7 @@ fn cost(ops: usize) -> u64 {
     COST_OF_REGION + COST_OF_OP * ops as u64
 }
 
-/// The time for which a region of so many operations must have run.
+/// The time for which a region of this many operations must have run.
 pub fn heat_needed(ops: usize) -> u64 {
     cost(ops) + cost(ops) * ops as u64 / OPS_PER_EXTRA_WAIT
 }

@@ -28,8 +28,10 @@ impl Region {
             Op::Call { .. } | Op::Return { .. } => scope == Scope::Everything,
             _ => scope == Scope::Everything || !edge.uses_fuel || edge.state.offset >= head,
         };
-        let (mut blocks, mut seen) = (vec![entry], HashSet::from_iter([entry]));
-        let (mut visited, mut ops) = (0, graph.block(entry).ops.len());
+        let mut blocks = vec![entry];
+        let mut seen = HashSet::from_iter([entry]);
+        let mut visited = 0;
+        let mut ops = graph.block(entry).ops.len();
         while let Some(&block) = blocks.get(visited) {
             visited += 1;
             for (_, target) in
@@ -46,7 +48,8 @@ impl Region {
 
     /// Keeps the blocks that lead back to the entry. The others run once for each entry at most.
     pub fn cycle(mut self, graph: &Graph) -> Option<Self> {
-        let (entry, mut kept) = (self.blocks[0], HashSet::new());
+        let entry = self.blocks[0];
+        let mut kept = HashSet::new();
         loop {
             let before = kept.len();
             for &block in self.blocks.iter().rev() {
@@ -66,8 +69,8 @@ impl Region {
 
     /// Its blocks, and all that are known to run after them, in any tier.
     pub fn and_all_that_follows(&self, graph: &Graph) -> HashSet<BlockId> {
-        let (mut pending, mut seen) =
-            (self.blocks.clone(), HashSet::from_iter(self.blocks.clone()));
+        let mut pending = self.blocks.clone();
+        let mut seen = HashSet::from_iter(self.blocks.clone());
         while let Some(block) = pending.pop() {
             let edges = graph.ops_of(block).flat_map(|(_, op)| op.edges());
             let targets = edges.filter_map(|edge| graph.edge(edge).target);

@@ -25,10 +25,10 @@ const SAMPLE_INTERVAL: u64 = 1021;
 const MAX_CODE_BYTES: usize = 8 << 20;
 const PAGE_BYTES: usize = 4096;
 
-/// Going into machine code and back takes as long as so many slots.
+/// Going into machine code and back takes as long as this many slots.
 const COST_OF_ENTRY: u64 = 24;
 
-/// After so many entries, code that mostly exits before its first backward jump is dropped.
+/// After this many entries, code that mostly exits before its first backward jump is dropped.
 const TRIAL_ENTRIES: u64 = 1024;
 
 /// What is known of a block that a backward jump or a call leads to.
@@ -215,7 +215,7 @@ impl NativeTier {
         self.compile_and_install(region, time / SAMPLE_INTERVAL, cache, threaded, statistics);
     }
 
-    /// Adds a sample to a block's heat, and gives a region if it is time to compile one.
+    /// Adds a sample to a block's heat, and returns a region if it is time to compile one.
     fn choose_region(&mut self, block: BlockId, time: u64, graph: &Graph) -> Option<Region> {
         if self.tuning.compile_after.is_some() {
             return Some(Region::reachable(graph, block, Scope::Everything));
@@ -294,18 +294,18 @@ impl NativeTier {
         self.code_bytes += bytes;
         self.compiled
             .insert(slot, Compiled { code, region, time_per_fuel, entries: 0, fuel_used: 0 });
-        threaded.set_breakpoint(slot, true);
+        threaded.set_diverted(slot, true);
     }
 
     fn drop_code(&mut self, slot: SlotId, threaded: &mut ThreadedCode) -> Option<Compiled> {
         let compiled = self.compiled.remove(&slot)?;
         self.code_bytes -= compiled.code.size().next_multiple_of(PAGE_BYTES);
-        threaded.set_breakpoint(slot, false);
+        threaded.set_diverted(slot, false);
         Some(compiled)
     }
 
     fn drop_all_code(&mut self, threaded: &mut ThreadedCode) {
-        self.compiled.keys().for_each(|&slot| threaded.set_breakpoint(slot, false));
+        self.compiled.keys().for_each(|&slot| threaded.set_diverted(slot, false));
         self.clear();
     }
 }

@@ -2,12 +2,12 @@
 
 use avm_ir::{Cell, Value};
 use foldhash::HashSet;
-use shared::internal::limits::REGISTERS;
+use shared::internal::REGISTERS;
 
 use super::region::Region;
 use crate::hot::cache::{Cache, Variable};
 
-/// After so many wrong guesses for one region, its code assumes nothing.
+/// After this many wrong guesses for one region, its code assumes nothing.
 const MAX_WRONG_GUESSES: u8 = 2;
 
 /// What has turned out to differ from one entry of a region to the next.

@@ -7,8 +7,7 @@ use std::hint::cold_path;
 
 use avm_ir::{from_bits, to_bits};
 use shared::Type;
-use shared::internal::array::Array;
-use shared::internal::operand::{Operation, cast};
+use shared::internal::{Array, Operation, cast, type_bits};
 
 use super::form::{Head, Tail};
 
@@ -117,7 +116,7 @@ fn in_range(ty: Type, value: i64) -> Option<i64> {
 
 #[inline(always)]
 fn integer(ty: Type, head: Head, a: i64, b: i64) -> Option<i64> {
-    let bits = 8 << ty.precision();
+    let bits = u64::from(type_bits(ty));
     match head {
         Head::Add => in_range(ty, a + b),
         Head::Sub => in_range(ty, a - b),

@@ -78,13 +78,15 @@ impl ThreadedCode {
             // The last operation of a block is a jump of some kind, and those need no liveness.
             let after = graph.origins.get(usize::from(id) + 1);
             let is_live = |cell| is_register(cell) || after.is_none_or(|state| state.holds(cell));
-            let (mut selected, mut first_op) = (select(op, graph), id);
+            let mut selected = select(op, graph);
+            let mut first_op = id;
             if self.fuses
                 && let (Some(last), Some(&(form, last_op))) =
                     (self.slots[start..].last(), self.sources.last())
                 && let Some(fused) = fuse((form, last.fields), selected, is_live)
             {
-                (selected, first_op) = (fused, last_op);
+                selected = fused;
+                first_op = last_op;
                 self.slots.pop();
                 self.sources.pop();
             }
@@ -96,8 +98,8 @@ impl ThreadedCode {
 
     /// Makes an edge lead straight to a block from now on.
     pub fn link(&mut self, edge: EdgeId, block: BlockId) {
-        let (start, index) =
-            (self.start_of(block), usize::from(self.edge_slots[usize::from(edge)]));
+        let start = self.start_of(block);
+        let index = usize::from(self.edge_slots[usize::from(edge)]);
         let has_second_target = self.sources[index].0.tail.has_second_target();
         let Fields { target, b, .. } = &mut self.slots[index].fields;
         if *target == FIRST_EDGE_TARGET + edge {
@@ -107,11 +109,12 @@ impl ThreadedCode {
         }
     }
 
-    /// Runs from a slot. Also gives about how many slots it carried out.
+    /// Runs from a slot. Also returns about how many slots it executed.
     pub fn run(&self, mut next: SlotId, cells: &mut Cells, frame: &mut Frame<'_>) -> (Pause, u64) {
         let Frame { depth, calls, fuel, .. } = *frame;
-        let (stack, return_offsets, arrays) =
-            (&mut *frame.stack, &mut *frame.return_offsets, &mut *frame.arrays);
+        let stack = &mut *frame.stack;
+        let return_offsets = &mut *frame.return_offsets;
+        let arrays = &mut *frame.arrays;
         let own_frame = Frame { stack, depth, return_offsets, calls, arrays, fuel };
         let mut context = Context { slots: &self.slots, frame: own_frame, has_bailed_out: false };
         let mut work = 0;
@@ -138,11 +141,11 @@ impl ThreadedCode {
 /// What the native tier needs in order to take over.
 #[cfg(feature = "jit")]
 impl ThreadedCode {
-    /// Makes a slot always bail out, or makes it work again.
-    pub fn set_breakpoint(&mut self, slot: SlotId, is_set: bool) {
+    /// While a slot is diverted it always bails out, so that machine code can run in its place.
+    pub fn set_diverted(&mut self, slot: SlotId, is_diverted: bool) {
         let form = self.sources[usize::from(slot)].0;
         self.slots[usize::from(slot)].handler =
-            if is_set { handlers::bail_out } else { handler(form) };
+            if is_diverted { handlers::bail_out } else { handler(form) };
     }
 
     /// Whether a lack of fuel can make a slot bail out.

@@ -89,7 +89,8 @@ pub const FORM_COUNT: usize = 871;
 /// The forms that have a handler, ordered by [`Form::key`].
 pub const FORMS: [Form; FORM_COUNT] = {
     let mut forms = [Form::from_key(0); FORM_COUNT];
-    let (mut key, mut count) = (0, 0);
+    let mut key = 0;
+    let mut count = 0;
     while key < Type::ALL.len() * Head::ALL.len() * Tail::ALL.len() {
         if Form::from_key(key).has_handler() {
             forms[count] = Form::from_key(key);
@@ -143,7 +144,8 @@ impl Form {
     }
 
     const fn from_key(key: usize) -> Self {
-        let (rest, tail) = (key / Tail::ALL.len(), Tail::ALL[key % Tail::ALL.len()]);
+        let rest = key / Tail::ALL.len();
+        let tail = Tail::ALL[key % Tail::ALL.len()];
         Self {
             ty: Type::ALL[rest / Head::ALL.len()],
             head: Head::ALL[rest % Head::ALL.len()],
@@ -154,7 +156,8 @@ impl Form {
     /// Every single operation has a handler, and so has each pair that is common. A handler for
     /// every pair would make the build slow and the program large.
     pub const fn has_handler(self) -> bool {
-        let (is_int32, is_real) = (matches!(self.ty, Type::Int32), !self.ty.is_integer());
+        let is_int32 = matches!(self.ty, Type::Int32);
+        let is_real = !self.ty.is_integer();
         let head_fuses = match self.head {
             Head::Read => return !self.tail.is_arithmetic(),
             Head::And | Head::Or | Head::Xor | Head::Shl | Head::Shr | Head::Not if is_real => {

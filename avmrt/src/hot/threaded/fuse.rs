@@ -69,7 +69,7 @@ pub fn fuse(
     fused.0.has_handler().then_some(fused)
 }
 
-/// Turns `left tail right` into a tail that is applied to `value`, and gives the other cell.
+/// Turns `left tail right` into a tail that is applied to `value`, and returns the other cell.
 /// `value` must be on exactly one side.
 fn as_tail(value: Cell, left: Cell, tail: Tail, right: Cell) -> Option<(Tail, Cell)> {
     match (left == value, right == value) {

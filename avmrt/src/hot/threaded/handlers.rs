@@ -1,4 +1,4 @@
-//! The functions that carry out slots.
+//! The functions that execute slots.
 //!
 //! [`execute`] reads like a slow interpreter that looks at the type, the head and the tail in turn.
 //! But its form is a constant, so the compiler makes a handler for each form and keeps only the
@@ -35,7 +35,7 @@ pub struct Context<'a> {
     pub has_bailed_out: bool,
 }
 
-/// Carries out a slot, and then up to so many more, starting with those that follow it. Gives the
+/// Executes a slot, and then up to this many more, starting with those that follow it. Returns the
 /// slot or the edge at which the chain ended.
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 

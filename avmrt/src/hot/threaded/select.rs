@@ -2,7 +2,7 @@
 
 use avm_ir::{Cell, Condition, EdgeId, Graph, Op, SCRATCH, ZERO};
 use shared::Type;
-use shared::internal::operand::{Operation, UnaryOperation};
+use shared::internal::{Operation, UnaryOperation};
 
 use super::form::{Fields, Form, Head, Tail};
 

@@ -1,12 +1,12 @@
 //! An earlier moment of a run, to compare the present with.
 
-use avmrt::internal::MachineInternals;
-use shared::internal::array::Array;
+use avmrt::internal::inspect;
+use shared::internal::Array;
 use shared::{Operand, Type};
 
 use super::run::Run;
 
-/// Only so many values, calls and elements are copied, so that a step is fast on any machine.
+/// Only this many values, calls and elements are copied, so that a step is fast on any machine.
 const MAX_COPIED: usize = 4096;
 
 pub struct Baseline {
@@ -51,22 +51,22 @@ impl Baseline {
         };
         Self {
             steps: run.steps(),
-            offset: machine.offset(),
+            offset: inspect(machine).offset,
             output_length: run.output().length(),
             stack: Top::of(machine.stack()),
-            return_offsets: Top::of(machine.return_offsets()),
-            registers: machine.registers().into(),
-            arrays: machine.arrays().iter().map(array).collect(),
+            return_offsets: Top::of(inspect(machine).return_offsets),
+            registers: inspect(machine).registers.into(),
+            arrays: inspect(machine).arrays.iter().map(array).collect(),
         }
     }
 
     pub fn is_register_changed(&self, run: &Run, register: usize) -> bool {
-        self.registers[register] != run.machine().registers()[register]
+        self.registers[register] != run.view().registers[register]
     }
 
     /// Whether the array has another type or length.
     pub fn is_array_replaced(&self, run: &Run, array: usize) -> bool {
-        let new = &run.machine().arrays()[array];
+        let new = &run.view().arrays[array];
         (new.ty(), new.length())
             != match &self.arrays[array] {
                 OldArray::Copied(old) => (old.ty(), old.length()),
@@ -77,7 +77,7 @@ impl Baseline {
     /// In a large array, only the element of the latest `put` is known to have changed.
     pub fn is_element_changed(&self, run: &Run, array: usize, index: usize) -> bool {
         match &self.arrays[array] {
-            OldArray::Copied(old) => old.get(index) != run.machine().arrays()[array].get(index),
+            OldArray::Copied(old) => old.get(index) != run.view().arrays[array].get(index),
             OldArray::Large { .. } => {
                 let access = run.access(array);
                 access.index == index && access.written_at > Some(self.steps)
@@ -88,7 +88,7 @@ impl Baseline {
     /// Whether anything in the array has changed.
     pub fn is_array_changed(&self, run: &Run, array: usize) -> bool {
         match &self.arrays[array] {
-            OldArray::Copied(old) => *old != run.machine().arrays()[array],
+            OldArray::Copied(old) => *old != run.view().arrays[array],
             OldArray::Large { .. } => {
                 self.is_array_replaced(run, array)
                     || run.access(array).written_at > Some(self.steps)

@@ -1,7 +1,7 @@
 //! Which checkpoints are made and kept. They lie close together near the present, and further apart
 //! in the past, so a short way back is always a short replay.
 
-use shared::internal::memory::OutOfMemory;
+use shared::internal::OutOfMemory;
 
 use super::journal::MAX_JOURNAL_BYTES;
 use super::run::{BYTES_PER_WORK, Checkpoint, Run};

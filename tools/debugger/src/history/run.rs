@@ -1,17 +1,16 @@
 //! A machine, and what the debugger records while it runs.
 
-use avmrt::internal::{MachineInternals, Snapshot, Undo};
+use avmrt::internal::{Snapshot, Undo, View, inspect, single_step};
 use avmrt::{Machine, RunError, Trap};
-use shared::internal::bytecode::code::{self, Instruction};
-use shared::internal::instruction::Opcode;
-use shared::internal::memory::OutOfMemory;
+use shared::internal::code::{self, Instruction};
+use shared::internal::{Opcode, OutOfMemory};
 
 use super::journal::{Access, Entry, Journal};
 use super::output::Output;
 
 /// The work between two looks at the keyboard. It takes about a millisecond.
 const SLICE_WORK: u64 = 1 << 16;
-/// Copying or filling so many bytes takes about as long as one plain instruction.
+/// Copying or filling this many bytes takes about as long as one plain instruction.
 pub const BYTES_PER_WORK: usize = 16;
 
 /// A journal slows a run down, and a smaller machine goes back fast enough without one.
@@ -60,7 +59,7 @@ impl Checkpoint {
 
 impl Run {
     pub fn new(machine: Machine) -> Self {
-        let accesses = vec![Access::default(); machine.arrays().len()];
+        let accesses = vec![Access::default(); inspect(&machine).arrays.len()];
         let progress = Progress { steps: 0, work: 0, output: Output::default(), accesses };
         Self { machine, progress, ending: None, journal: Journal::default() }
     }
@@ -69,7 +68,12 @@ impl Run {
         &self.machine
     }
 
-    /// The instructions that have been carried out.
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        inspect(&self.machine)
+    }
+
+    /// The instructions that have been executed.
     pub fn steps(&self) -> u64 {
         self.progress.steps
     }
@@ -95,7 +99,7 @@ impl Run {
     }
 
     /// Steps until the run ends or `has_arrived` holds, and then gives `true`. After a slice of work
-    /// it gives `false`, so that the caller can answer the user.
+    /// it returns `false`, so that the caller can answer the user.
     pub(super) fn advance(&mut self, mut has_arrived: impl FnMut(&Self) -> bool) -> bool {
         let is_large = self.checkpoint_bytes() >= MIN_BYTES_FOR_JOURNAL;
         let pause_at = self.progress.work + SLICE_WORK;
@@ -110,13 +114,14 @@ impl Run {
 
     #[inline]
     fn step(&mut self, keeps_journal: bool) {
-        let instruction = code::decode(self.machine.module().code(), self.machine.offset());
+        let instruction =
+            code::decode(inspect(&self.machine).module.code(), inspect(&self.machine).offset);
         let access = instruction.and_then(|instruction| self.access_by(instruction));
         let output_length = self.progress.output.length();
         let undo = instruction.filter(|_| keeps_journal);
         let undo = undo.and_then(|instruction| Undo::before(instruction, &self.machine));
 
-        match self.machine.step(&mut self.progress.output) {
+        match single_step(&mut self.machine, &mut self.progress.output) {
             Ok(true) => {}
             Ok(false) => self.ending = Some(Ending::Exit),
             Err(RunError::Trap(trap)) => return self.ending = Some(Ending::Trap(trap)),
@@ -154,7 +159,7 @@ impl Run {
         self.progress.steps - self.journal.reach(&self.progress.output) as u64
     }
 
-    /// Takes back steps until so many are left.
+    /// Takes back steps until this many are left.
     pub(super) fn undo_to(&mut self, steps: u64) {
         self.ending = None;
         while self.progress.steps > steps
@@ -195,7 +200,7 @@ impl Run {
 fn extra_work(Instruction { opcode, argument, .. }: Instruction, machine: &Machine) -> usize {
     match opcode {
         Opcode::Sort => machine.stack().len(),
-        Opcode::Alloc => machine.arrays()[argument].bytes() / BYTES_PER_WORK,
+        Opcode::Alloc => inspect(machine).arrays[argument].bytes() / BYTES_PER_WORK,
         _ => 0,
     }
 }

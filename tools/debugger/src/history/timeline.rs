@@ -1,8 +1,8 @@
 //! Moving a run forward and backward. A move is done in slices, so the user can interrupt any.
 
 use avmrt::Machine;
-use avmrt::internal::MachineInternals;
-use shared::internal::memory::OutOfMemory;
+use avmrt::internal::inspect;
+use shared::internal::OutOfMemory;
 
 use super::baseline::Baseline;
 use super::checkpoints::Checkpoints;
@@ -40,9 +40,10 @@ enum Motion {
 
 impl Timeline {
     pub fn new(machine: Machine) -> Result<Self, OutOfMemory> {
-        let breakpoints = vec![false; machine.module().code().len() + 1];
+        let breakpoints = vec![false; inspect(&machine).module.code().len() + 1];
         let run = Run::new(machine);
-        let (checkpoints, baseline) = (Checkpoints::new(&run)?, Baseline::of(&run));
+        let checkpoints = Checkpoints::new(&run)?;
+        let baseline = Baseline::of(&run);
         Ok(Self { run, checkpoints, breakpoints, baseline, motion: None })
     }
 
@@ -76,7 +77,7 @@ impl Timeline {
         self.motion = Some(Motion::Forward { start: self.run.steps(), calls });
     }
 
-    /// Starts to go back to the moment after so many steps.
+    /// Starts to go back to the moment after this many steps.
     pub fn go_back_to(&mut self, steps: u64) {
         self.replay(steps, Stop::Done);
     }
@@ -114,9 +115,9 @@ impl Timeline {
 
     fn proceed_forward(&mut self, start: u64, calls: Option<usize>) -> Option<Stop> {
         let baseline = (self.run.steps() == start).then(|| Baseline::of(&self.run));
-        let is_done = |run: &Run| Some(run.machine().return_offsets().len()) <= calls;
+        let is_done = |run: &Run| Some(run.view().return_offsets.len()) <= calls;
         let is_over = self.run.advance(|run| {
-            run.steps() > start && (self.breakpoints[run.machine().offset()] || is_done(run))
+            run.steps() > start && (self.breakpoints[run.view().offset] || is_done(run))
         });
         // If the first instruction traps, the step that led to it stays marked.
         if let Some(baseline) = baseline.filter(|_| self.run.steps() > start) {
@@ -138,7 +139,7 @@ impl Timeline {
 
     fn proceed_search(&mut self, start: u64, end: u64, mut found: Option<u64>) {
         let is_over = self.run.advance(|run| {
-            if run.steps() < end && self.breakpoints[run.machine().offset()] {
+            if run.steps() < end && self.breakpoints[run.view().offset] {
                 found = Some(run.steps());
             }
             run.steps() >= end

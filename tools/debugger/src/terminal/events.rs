@@ -74,7 +74,7 @@ fn forward_signals(sender: Sender<io::Result<Event>>) -> io::Result<()> {
         SIGALRM, SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
     };
     let terminating = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGXCPU, SIGUSR1, SIGUSR2];
-    let caught = terminating.into_iter().filter(|&signal| !avm_cli::is_signal_ignored(signal));
+    let caught = terminating.into_iter().filter(|&signal| !avm_console::is_signal_ignored(signal));
     let mut signals = signal_hook::iterator::Signals::new(caught.chain([SIGCONT]))?;
     let forward = move || signals.forever().try_for_each(|it| sender.send(Ok(Event::Signal(it))));
     thread::Builder::new().spawn(forward)?;

@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use std::panic;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use avm_cli::Stdout;
+use avm_console::Stdout;
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
@@ -59,7 +59,7 @@ impl Screen {
         self.enter()
     }
 
-    /// Gives a signal its usual effect, with the terminal restored. Only `SIGCONT` returns: the
+    /// Returns a signal its usual effect, with the terminal restored. Only `SIGCONT` returns: the
     /// shell has used the terminal while the process was stopped, so the screen is opened again.
     #[cfg(unix)]
     pub fn obey_signal(&mut self, signal: i32) -> io::Result<()> {

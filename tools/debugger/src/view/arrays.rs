@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use avmrt::internal::MachineInternals;
+use avmrt::internal::inspect;
 use ratatui::text::{Line, Span};
 use shared::Type;
-use shared::internal::array::Array;
+use shared::internal::Array;
 
 use super::pane::Content;
 use super::style;
@@ -36,10 +36,12 @@ struct Section<'a> {
 /// If the pane `is_chosen`, it has every element. Otherwise each array shows those around the one
 /// that was used last, so that a long array does not hide the others.
 pub fn content(session: &Session, width: usize, is_chosen: bool) -> Content<'_> {
-    let (run, baseline) = (session.run(), session.timeline().baseline());
-    let count = run.machine().arrays().len();
+    let run = session.run();
+    let baseline = session.timeline().baseline();
+    let count = run.view().arrays.len();
     let max_rows = if is_chosen || count == 1 { usize::MAX } else { SHARED_ROWS.div_ceil(count) };
-    let (mut sections, mut length) = (Vec::new(), 0);
+    let mut sections = Vec::new();
+    let mut length = 0;
     for number in 0..count {
         let section = Section::new(session, number, length, width, max_rows);
         length += 1 + section.rows.len();
@@ -71,7 +73,8 @@ impl<'a> Section<'a> {
         max_rows: usize,
     ) -> Self {
         let machine = session.run().machine();
-        let (name, array) = (machine.module().array_names().get(number), &machine.arrays()[number]);
+        let name = inspect(machine).module.array_names().get(number);
+        let array = &inspect(machine).arrays[number];
         let label_width = format!("  [{}]", array.length().saturating_sub(1)).len();
         let element_width = element_width(array);
         // Before each element there is a blank, and room for a `*`.
@@ -106,7 +109,8 @@ impl<'a> Section<'a> {
     }
 
     fn elements(&self, session: &Session, row: usize) -> Line<'static> {
-        let (first, baseline) = (row * self.per_row, session.timeline().baseline());
+        let first = row * self.per_row;
+        let baseline = session.timeline().baseline();
         let label = format!("{:>1$}", format!("[{first}]"), self.label_width);
         let element = |index| {
             let is_changed = baseline

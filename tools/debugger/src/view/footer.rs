@@ -1,9 +1,8 @@
 //! The lines under the panes: a trap, what has just happened, and the keys. And the help.
 
-use avmrt::internal::{MachineInternals, stack_text, trap_help};
+use avmrt::internal::{inspect, stack_text, trap_help};
 use ratatui::text::{Line, Span};
-use shared::internal::bytecode::code;
-use shared::internal::instruction::Effect;
+use shared::internal::{Effect, code};
 
 use super::style;
 use super::text::{grouped, wrap};
@@ -41,7 +40,8 @@ pub fn status(session: &Session, width: usize) -> Vec<Line<'static>> {
 }
 
 fn news(session: &Session) -> String {
-    let (timeline, run) = (session.timeline(), session.run());
+    let timeline = session.timeline();
+    let run = session.run();
     match (timeline.baseline(), &session.notice, run.ending()) {
         (None, ..) if timeline.is_moving_back() => "Going back... Esc interrupts.".into(),
         (None, ..) => "Running... Esc interrupts.".into(),
@@ -61,9 +61,9 @@ fn news(session: &Session) -> String {
 /// The instruction that has just run, with the values that it took and those that it left.
 fn last_step(session: &Session, old: &Baseline) -> Option<String> {
     let machine = session.run().machine();
-    let instruction = code::decode(machine.module().code(), old.offset)?;
+    let instruction = code::decode(inspect(machine).module.code(), old.offset)?;
     let place = session.listing.describe(old.offset);
-    let step = format!("Ran {place}, {}", machine.module().instruction_text(instruction));
+    let step = format!("Ran {place}, {}", inspect(machine).module.instruction_text(instruction));
     Some(match instruction.opcode.info().effect {
         Effect::Top(0, 0) | Effect::Whole => step,
         Effect::Top(inputs, outputs) => {
@@ -82,7 +82,8 @@ pub fn keys(width: usize) -> Vec<Line<'static>> {
 }
 
 fn key_lines(keys: &[(&'static str, &str)], width: usize) -> Vec<Line<'static>> {
-    let (mut lines, mut line) = (Vec::new(), Line::default());
+    let mut lines = Vec::new();
+    let mut line = Line::default();
     for &(key, word) in keys {
         if line.width() + key.len() + 1 + word.len() > width {
             lines.push(std::mem::take(&mut line));

@@ -37,11 +37,12 @@ impl Areas {
     }
 }
 
-/// Divides `area` among panes that want so many rows each, besides their titles. Each gets a title
+/// Divides `area` among panes that want this many rows each, besides their titles. Each gets a title
 /// and a row, then the `chosen` one gets what it wants, and then the others take turns. The first
 /// pane gets what is left.
 pub fn stack_up(area: Rect, wanted: &[usize], chosen: Option<usize>) -> Vec<Rect> {
-    let (mut heights, mut free) = (vec![0; wanted.len()], area.height);
+    let mut heights = vec![0; wanted.len()];
+    let mut free = area.height;
     let mut grow = |pane: usize, rows: usize| {
         let more = (rows + 1).saturating_sub(heights[pane].into()).min(free.into()) as u16;
         heights[pane] += more;

@@ -17,7 +17,8 @@ struct Row {
 pub fn content(session: &Session, width: usize) -> Content<'static> {
     let output = session.run().output();
     let old_length = session.timeline().baseline().map_or(output.length(), |old| old.output_length);
-    let (tail, hidden) = (output.tail(), output.length() - output.tail().len() as u64);
+    let tail = output.tail();
+    let hidden = output.length() - output.tail().len() as u64;
     let rows = split(tail, old_length.saturating_sub(hidden) as usize, width.saturating_sub(2));
     let title = match hidden {
         0 => "Output".into(),
@@ -42,7 +43,9 @@ fn split(bytes: &[u8], old_bytes: usize, width: usize) -> Vec<Row> {
         let valid = chunk.valid().chars().map(|character| (character, character.len_utf8()));
         valid.chain(chunk.invalid().iter().map(|_| (char::REPLACEMENT_CHARACTER, 1)))
     });
-    let (mut rows, mut row, mut end) = (Vec::new(), Row::default(), 0);
+    let mut rows = Vec::new();
+    let mut row = Row::default();
+    let mut end = 0;
     for (character, length) in characters {
         end += length;
         if character != '\n' && row.safe.width + row.safe.width_of(character) > width {

@@ -3,7 +3,7 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
-use shared::internal::text::Printable;
+use shared::internal::Printable;
 
 use super::style;
 use super::text::grouped;
@@ -76,7 +76,8 @@ impl Pane {
     }
 
     pub fn scroll(&mut self, direction: Direction) {
-        (self.top, self.is_scrolled) = (self.moved(self.top, direction), true);
+        self.top = self.moved(self.top, direction);
+        self.is_scrolled = true;
     }
 
     pub fn scroll_sideways(&mut self, direction: Direction) {

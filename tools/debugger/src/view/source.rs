@@ -1,6 +1,6 @@
 //! The pane of the source, or of the disassembly.
 
-use avmrt::internal::MachineInternals;
+use avmrt::internal::inspect;
 use ratatui::text::{Line, Span};
 
 use super::pane::Content;
@@ -14,11 +14,12 @@ const MAX_CHARACTERS: usize = 2000;
 
 /// `left` columns of the text are out of sight.
 pub fn content(session: &Session, cursor: usize, left: usize) -> Content<'_> {
-    let (listing, current) = (&session.listing, session.current_row());
+    let listing = &session.listing;
+    let current = session.current_row();
     let digits =
         listing.rows.iter().rev().find_map(|row| row.number).unwrap_or(0).to_string().len();
     let machine = session.run().machine();
-    let has_next = machine.offset() < machine.module().code().len();
+    let has_next = inspect(machine).offset < inspect(machine).module.code().len();
     let row = move |index: usize| {
         let row = &listing.rows[index];
         let offset = listing.offset_on_row(index);

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use avmrt::internal::MachineInternals;
+use avmrt::internal::inspect;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Color;
 use ratatui::text::Line;
-use shared::internal::bytecode::code;
-use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::{ArgumentKind, Opcode, code};
 
 use super::layout::{self, Areas, MIN_SIZE};
 use super::pane::{Content, Kind, Pane};
@@ -16,7 +15,7 @@ use super::{arrays, footer, output, source, style, text, values};
 use crate::keys::Direction;
 use crate::session::Session;
 
-/// The stack keeps so many rows, so that the panes do not move with every step.
+/// The stack keeps this many rows, so that the panes do not move with every step.
 const STEADY_ROWS: usize = 3;
 
 pub struct View {
@@ -34,7 +33,8 @@ pub struct View {
 impl View {
     pub fn new(session: &Session, is_coloured: bool) -> Self {
         let machine = session.run().machine();
-        let instructions = || code::instructions(machine.module().code()).map(|(_, each)| each);
+        let instructions =
+            || code::instructions(inspect(machine).module.code()).map(|(_, each)| each);
         let registers = instructions()
             .filter(|each| each.opcode.info().argument == ArgumentKind::Register)
             .map(|each| each.argument);
@@ -43,11 +43,12 @@ impl View {
             Some(Kind::Source),
             Some(Kind::Stack),
             (!registers.is_empty()).then_some(Kind::Registers),
-            (!machine.arrays().is_empty()).then_some(Kind::Arrays),
+            (!inspect(machine).arrays.is_empty()).then_some(Kind::Arrays),
             instructions().any(|each| each.opcode == Opcode::Call).then_some(Kind::Calls),
             Some(Kind::Output),
         ];
-        let (panes, cursor) = (kinds.into_iter().flatten().map(Pane::new), session.current_row());
+        let panes = kinds.into_iter().flatten().map(Pane::new);
+        let cursor = session.current_row();
         Self {
             shows_help: false,
             panes: panes.collect(),
@@ -92,7 +93,8 @@ impl View {
         let area = buffer.area;
         let width = usize::from(area.width);
         if area.width < MIN_SIZE.width || area.height < MIN_SIZE.height {
-            let (columns, rows) = (MIN_SIZE.width, MIN_SIZE.height);
+            let columns = MIN_SIZE.width;
+            let rows = MIN_SIZE.height;
             let message =
                 format!("The window is too small: it needs {columns} by {rows}. q quits.");
             draw_lines(text::wrap(&message, width).into_iter().map(Line::raw), area, buffer);

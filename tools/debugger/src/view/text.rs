@@ -1,8 +1,7 @@
 //! Text that is safe for a terminal, and fits it.
 
 use shared::Operand;
-use shared::internal::operand::OperandText;
-use shared::internal::text::printable;
+use shared::internal::{compact, printable};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 const TAB_WIDTH: usize = 8;
@@ -36,7 +35,8 @@ impl SafeText {
 
 /// Breaks a message into safe lines of at most `width` columns, between words where it can.
 pub fn wrap(message: &str, width: usize) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), SafeText::default());
+    let mut lines = Vec::new();
+    let mut line = SafeText::default();
     for word in message.split_inclusive(' ') {
         if line.width > 0 && line.width + word.trim_end().width() > width {
             lines.push(std::mem::take(&mut line).text);
@@ -54,7 +54,7 @@ pub fn wrap(message: &str, width: usize) -> Vec<String> {
 
 /// A value without its type.
 pub fn number(value: Operand) -> String {
-    let literal = value.compact().to_string();
+    let literal = compact(value).to_string();
     literal.split(['(', ')']).nth(1).unwrap_or(&literal).into()
 }
 

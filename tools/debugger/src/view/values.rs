@@ -1,9 +1,9 @@
 //! The panes of the stack, the registers and the calls.
 
-use avmrt::internal::MachineInternals;
+use avmrt::internal::inspect;
 use ratatui::text::{Line, Span};
 use shared::Operand;
-use shared::internal::bytecode::code::{self, LONG_WORDS};
+use shared::internal::code::{self, LONG_WORDS};
 
 use super::pane::Content;
 use super::style;
@@ -15,7 +15,8 @@ const MAX_NAME_WIDTH: usize = 12;
 
 /// The values, the top one first.
 pub fn stack(session: &Session) -> Content<'_> {
-    let (values, baseline) = (session.run().machine().stack(), session.timeline().baseline());
+    let values = session.run().machine().stack();
+    let baseline = session.timeline().baseline();
     let title = title("Stack", values.len(), baseline.map(|old| old.stack.depth));
     Content::new(title, values.len(), move |row| {
         let index = values.len() - 1 - row;
@@ -26,16 +27,17 @@ pub fn stack(session: &Session) -> Content<'_> {
 
 /// The registers with these numbers.
 pub fn registers<'a>(session: &'a Session, numbers: &'a [usize]) -> Content<'a> {
-    let (run, baseline) = (session.run(), session.timeline().baseline());
+    let run = session.run();
+    let baseline = session.timeline().baseline();
     let is_changed =
         move |&register: &usize| baseline.is_some_and(|old| old.is_register_changed(run, register));
-    let name = |register| run.machine().module().register_text(register).to_string();
+    let name = |register| run.view().module.register_text(register).to_string();
     let widths = numbers.iter().map(|&register| name(register).len());
     let width = widths.max().unwrap_or(0).min(MAX_NAME_WIDTH);
     let row = move |row: usize| {
         let register = numbers[row];
         let is_changed = is_changed(&register);
-        let value = run.machine().registers()[register].map(|value| typed(value, is_changed));
+        let value = run.view().registers[register].map(|value| typed(value, is_changed));
         Line::from_iter([
             style::margin(is_changed),
             Span::styled(format!("{:width$} ", name(register)), style::NAME),
@@ -48,8 +50,10 @@ pub fn registers<'a>(session: &'a Session, numbers: &'a [usize]) -> Content<'a> 
 
 /// The calls that have not returned, the latest first.
 pub fn calls(session: &Session) -> Content<'_> {
-    let (machine, baseline) = (session.run().machine(), session.timeline().baseline());
-    let (module, offsets) = (machine.module(), machine.return_offsets());
+    let machine = session.run().machine();
+    let baseline = session.timeline().baseline();
+    let module = inspect(machine).module;
+    let offsets = inspect(machine).return_offsets;
     let title = title("Calls", offsets.len(), baseline.map(|old| old.return_offsets.depth));
     Content::new(title, offsets.len(), move |row| {
         let index = offsets.len() - 1 - row;

@@ -8,9 +8,7 @@ use lsp_types::{
     Position, Range, TextEdit,
 };
 use shared::Type;
-use shared::internal::instruction::{ArgumentKind, Opcode};
-use shared::internal::operand::describe_range;
-use shared::internal::text::is_name;
+use shared::internal::{ArgumentKind, Opcode, describe_range, is_name};
 
 use super::wording;
 use crate::capabilities::Client;
@@ -73,7 +71,8 @@ fn names(document: &Document, kind: SymbolKind, typed: Range) -> Vec<CompletionI
         SymbolKind::Label => CompletionItemKind::FUNCTION,
         SymbolKind::Register | SymbolKind::Array => CompletionItemKind::VARIABLE,
     };
-    let (mut seen, mut items) = (HashSet::new(), Vec::new());
+    let mut seen = HashSet::new();
+    let mut items = Vec::new();
     for word in document.outline().words() {
         let Some(symbol) = word.symbol().filter(|symbol| symbol.kind == kind) else { continue };
         let is_known = match kind {

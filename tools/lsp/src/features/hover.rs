@@ -2,9 +2,7 @@
 
 use avmc::internal::analysis::{Symbol, SymbolKind, Word, WordKind};
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
-use shared::internal::instruction::Opcode;
-use shared::internal::operand::describe_range;
-use shared::internal::text::{Quoted, counted};
+use shared::internal::{Opcode, Quoted, counted, describe_range};
 
 use super::wording;
 use crate::capabilities::Client;
@@ -27,7 +25,8 @@ pub fn hover(document: &Document, At { position }: At, client: Client) -> Option
 }
 
 fn instruction(document: &Document, opcode: Opcode, line: u32) -> String {
-    let (summary, effect) = (opcode.info().summary, wording::effect(opcode));
+    let summary = opcode.info().summary;
+    let effect = wording::effect(opcode);
     let mut text = format!("`{opcode}`: {summary}\n\nStack effect: {effect}.");
     if let Some(step) = document.steps().iter().find(|step| step.position.line == line)
         && let Some(before) = &step.before
@@ -50,6 +49,7 @@ fn name(document: &Document, symbol: Symbol, word: &Word) -> String {
         (SymbolKind::Array, Some(line)) => format!("its first `alloc` is on line {line}"),
         (SymbolKind::Array, None) => "no `alloc` makes it, so it must be an input".into(),
     };
-    let (noun, name) = (symbol.kind.noun(), Quoted(document.text.slice(word.position)));
+    let noun = symbol.kind.noun();
+    let name = Quoted(document.text.slice(word.position));
     format!("{noun} {name}: {origin}; {}", counted(uses.len(), "use"))
 }

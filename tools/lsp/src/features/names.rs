@@ -4,7 +4,7 @@ use avmc::internal::analysis::{SymbolKind, Word, WordKind};
 use lsp_types::{DocumentHighlight, DocumentHighlightKind, Position, Range, TextEdit};
 use serde::Serialize;
 use serde_json::{Value, json};
-use shared::internal::text::{NAME_RULE, Quoted, is_name};
+use shared::internal::{NAME_RULE, Quoted, is_name};
 
 use crate::document::Document;
 use crate::params::{At, References, Rename, Whole};
@@ -59,7 +59,8 @@ pub fn rename(document: &Document, params: Rename) -> Result<Value, RpcError> {
     let Some(symbol) = document.word_at(position).and_then(Word::symbol) else {
         return Err(RpcError::Refused("only a label, a register or an array has a name".into()));
     };
-    let (noun, quoted) = (symbol.kind.noun(), Quoted(&new_name));
+    let noun = symbol.kind.noun();
+    let quoted = Quoted(&new_name);
     if !is_name(&new_name) {
         return Err(RpcError::Refused(format!("{quoted} is not a name: {NAME_RULE}")));
     }

@@ -54,7 +54,8 @@ pub fn within(document: &Document, Within { range }: Within) -> SemanticTokens {
 
 fn on_lines(document: &Document, lines: RangeInclusive<u32>) -> SemanticTokens {
     let words = document.outline().words().iter();
-    let (mut data, mut previous) = (Vec::new(), Position::default());
+    let mut data = Vec::new();
+    let mut previous = Position::default();
     for word in words.filter(|word| lines.contains(&(word.position.line - 1))) {
         let Range { start, end } = document.text.range(word.position);
         let from = if start.line == previous.line { previous.character } else { 0 };

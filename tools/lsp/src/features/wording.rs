@@ -2,10 +2,9 @@
 
 use avmc::internal::analysis::{AbstractValue, Outcome, Stack};
 use shared::Type;
-use shared::internal::instruction::{Effect, Opcode};
-use shared::internal::text::counted;
+use shared::internal::{Effect, Opcode, counted};
 
-/// What an instruction leaves, with at most so many values.
+/// What an instruction leaves, with at most this many values.
 pub fn outcome(outcome: &Outcome, max_values: usize) -> String {
     match outcome {
         Outcome::Stack(after) => stack(after, max_values),

@@ -26,7 +26,8 @@ impl<R: BufRead> Frames<R> {
 
     /// The next frame, or `None` at the end of the input.
     pub fn read(&mut self) -> io::Result<Option<Frame>> {
-        let (mut length, mut has_header) = (None, false);
+        let mut length = None;
+        let mut has_header = false;
         loop {
             let Some(line) = self.read_line_end()? else { return Ok(None) };
             // The rest of a bad message may come before the header, on the same line.

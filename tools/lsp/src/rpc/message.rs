@@ -65,7 +65,8 @@ fn replace_lone_surrogates(json: &str) -> String {
     let unit_at = |text: &str, at: usize| {
         u16::from_str_radix(text.get(at..at + ESCAPE_BYTES)?.strip_prefix(r"\u")?, 16).ok()
     };
-    let (mut repaired, mut rest) = (String::new(), json);
+    let mut repaired = String::new();
+    let mut rest = json;
     while let Some(at) = rest.find('\\') {
         let (kept, dropped) = match (unit_at(rest, at), unit_at(rest, at + ESCAPE_BYTES)) {
             (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => (2 * ESCAPE_BYTES, 0),

@@ -4,7 +4,7 @@
 use std::fmt;
 
 use shared::Operand;
-use shared::internal::instruction::{ArgumentKind, Opcode};
+use shared::internal::{ArgumentKind, Opcode};
 
 use crate::program::{code_lines, opcode_of, pushes};
 

@@ -1,8 +1,7 @@
 //! `--random`: generated programs that favour edge values.
 
 use fastrand::Rng;
-use shared::internal::instruction::Opcode;
-use shared::internal::operand::{Operation, RawOperand};
+use shared::internal::{Opcode, Operation, exact_operand};
 use shared::{ArithmeticError, Operand, Type};
 
 use crate::cases::case::Case;
@@ -88,7 +87,8 @@ fn is_short(value: f64) -> bool {
 /// Whether a correct implementation of the assignment might get another result.
 pub fn is_open(operation: Operation, left: Operand, right: Operand) -> bool {
     let ty = left.ty().max(right.ty());
-    let (a, b) = (left.to_f64(), right.to_f64());
+    let a = left.to_f64();
+    let b = right.to_f64();
     match (operation, operation.apply(left, right)) {
         (_, Err(ArithmeticError::DivisionByZero)) => false,
         (Operation::Mod, _) => !ty.is_integer() || a < 0.0 || b < 0.0,
@@ -104,13 +104,15 @@ fn generate(seed: u64) -> Vec<Step> {
     const BARE: [Opcode; 6] =
         [Opcode::Add, Opcode::Sub, Opcode::Mul, Opcode::Div, Opcode::Mod, Opcode::Pop];
     let mut rng = Rng::with_seed(seed);
-    let (mut may_be_open, length) = (rng.u8(..5) == 0, rng.usize(3..=20));
-    let (mut steps, mut model) = (Vec::new(), Model::default());
+    let mut may_be_open = rng.u8(..5) == 0;
+    let length = rng.usize(3..=20);
+    let mut steps = Vec::new();
+    let mut model = Model::default();
     // Crashes are most common where two extreme values meet, which is rare by chance.
     if rng.u8(..4) == 0 {
         let ty = Type::ALL[rng.usize(..3)];
         let small =
-            Operand::exactly(ty, [-1.0, -1.0, 0.0, 1.0][rng.usize(..4)]).unwrap_or(ty.largest());
+            exact_operand(ty, [-1.0, -1.0, 0.0, 1.0][rng.usize(..4)]).unwrap_or(ty.largest());
         let edge = if rng.u8(..3) == 0 { ty.largest() } else { ty.lowest() };
         steps = vec![Step::Push(edge), Step::Push(small), Step::Bare(BARE[rng.usize(..5)])];
         model = Model::after(&steps);
@@ -134,7 +136,8 @@ fn generate(seed: u64) -> Vec<Step> {
 fn value(rng: &mut Rng, may_be_open: bool) -> Operand {
     let ty = Type::ALL[rng.usize(..Type::ALL.len())];
     let edge = if may_be_open || ty.is_integer() { ty } else { Type::Int8 };
-    let (lowest, largest) = (edge.lowest().to_f64(), edge.largest().to_f64());
+    let lowest = edge.lowest().to_f64();
+    let largest = edge.largest().to_f64();
     let fraction = if ty.is_integer() { 0.0 } else { f64::from(rng.u8(..4)) / 4.0 };
     let number = match rng.u8(..10) {
         0 => lowest,
@@ -144,5 +147,5 @@ fn value(rng: &mut Rng, may_be_open: bool) -> Operand {
         3..=6 => f64::from(rng.i8(-1..=2)),
         _ => f64::from(rng.i8(-20..=100)) + fraction,
     };
-    Operand::exactly(ty, number).unwrap_or(ty.largest())
+    exact_operand(ty, number).unwrap_or(ty.largest())
 }

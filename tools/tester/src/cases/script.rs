@@ -2,8 +2,7 @@
 
 use avmc::internal::split_lines;
 use avmc::{Assembler, Error};
-use shared::internal::instruction::Group;
-use shared::internal::text::Quoted;
+use shared::internal::{Group, Quoted};
 
 use crate::cases::case::Case;
 use crate::cases::feature::Feature;
@@ -64,7 +63,8 @@ impl Script {
         }
         for ((code, comment), line) in lines.into_iter().zip(1..) {
             let (key, value) = comment.get(1..).unwrap_or_default().split_once(':').unzip();
-            let (key, value) = (key.unwrap_or_default().trim(), value.unwrap_or_default().trim());
+            let key = key.unwrap_or_default().trim();
+            let value = value.unwrap_or_default().trim();
             let is_directive = script.read_directive(key, value, line).map_err(|expected| {
                 ScriptError::Directive { line, found: Quoted(value).to_string(), expected }
             })?;
@@ -95,7 +95,7 @@ impl Script {
         }
     }
 
-    /// Records a directive, and says whether it was one. The error is what its value should be.
+    /// Records a directive, and returns whether it was one. The error is what its value should be.
     fn read_directive(&mut self, key: &str, value: &str, line: u32) -> Result<bool, &'static str> {
         match (key, value) {
             ("rule", _) => self.rule = value.into(),

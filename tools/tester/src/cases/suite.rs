@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use avm_cli::{Console, Failure, Place, Report, Severity};
+use avm_console::{Console, Failure, Place, Report, Severity};
 use include_dir::Dir;
 
 use crate::cases::script::Script;

@@ -3,13 +3,12 @@
 
 use std::time::Duration;
 
-use shared::internal::instruction::Opcode;
-use shared::internal::operand::RawOperand;
+use shared::internal::{Opcode, exact_operand};
 use shared::{Operand, Type};
 
 use crate::cases::case::Case;
+use crate::oracle::{Expected, Step};
 use crate::program::{code_lines, literal, pushes, terminator_index, with_lines_replaced};
-use crate::reference::{Expected, Step};
 
 const RULE: &str = "A program that has no fault runs to its end.";
 
@@ -19,7 +18,8 @@ const MAX_REPAIRS: usize = 4;
 /// The twin, unless the case expects no error or its fault cannot be removed.
 pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
     let run = |program: &str| Some(Expected::of(program, *case.inputs.first()?, timeout));
-    let (mut program, mut expected) = (case.program.clone(), run(&case.program)?);
+    let mut program = case.program.clone();
+    let mut expected = run(&case.program)?;
     for _ in 0..MAX_REPAIRS {
         program = repaired(&program, &expected)?;
         expected = run(&program)?;
@@ -65,10 +65,10 @@ fn without_trap(step: &Step) -> Option<String> {
         (Opcode::Print | Opcode::Pop, _) => vec![Operand::from(b'A' as i8)],
         _ if opcode.operation().is_none() => return None,
         (_, None) => vec![Operand::from(1_i8); 2],
-        (Opcode::Add | Opcode::Sub, Some(top)) => vec![Operand::exactly(top.ty(), 0.0)?],
+        (Opcode::Add | Opcode::Sub, Some(top)) => vec![exact_operand(top.ty(), 0.0)?],
         // The assignment does not say whether `mod` takes reals.
         (Opcode::Mod, Some(top)) if !top.ty().is_integer() => vec![Operand::from(1_i8); 2],
-        (_, Some(top)) => vec![Operand::exactly(top.ty(), 1.0)?],
+        (_, Some(top)) => vec![exact_operand(top.ty(), 1.0)?],
     };
     Some(format!("{}{opcode}\n", pushes(&added)))
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::compare::number;
 use crate::launch::ending::Ending;
 use crate::launch::process::Run;
-use crate::reference::Item;
+use crate::oracle::Item;
 
 /// Every piece is tried at every place in an output, so their number must be bounded.
 const MAX_PIECES: usize = 1024;
@@ -80,7 +80,8 @@ impl Boilerplate {
     /// every place that the items so far can reach.
     pub fn find(&self, text: &[u8], items: &[Item], slack: f64) -> Match {
         let mut ends = BTreeSet::from([0]);
-        let (mut has_start, mut follows_exact) = (false, false);
+        let mut has_start = false;
+        let mut follows_exact = false;
         for item in items {
             // A newline after `print` is allowed, so blanks count only after `text` and `write`.
             let is_blank = matches!(item, Item::Byte(byte) | Item::TextByte(byte) if byte.is_ascii_whitespace());

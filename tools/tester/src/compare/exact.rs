@@ -3,15 +3,15 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use avm_cli::Failure;
+use avm_console::Failure;
 use avmc::internal::Source;
 use avmrt::{Machine, Program, RunError, TrapKind};
 
 use crate::cases::script::Script;
 use crate::compare::difference::{Difference, Symptom, transcript};
 use crate::flags::Flags;
+use crate::oracle::{MAX_OUTPUT_BYTES, ProgramError};
 use crate::program::Route;
-use crate::reference::{MAX_OUTPUT_BYTES, ProgramError};
 
 /// What a program did.
 #[derive(Default)]
@@ -74,10 +74,11 @@ impl Outcome {
         Ok(())
     }
 
-    /// Gives the machine its fuel a little at a time, to read the clock in between.
+    /// Returns the machine its fuel a little at a time, to read the clock in between.
     fn run_in_slices(&mut self, mut machine: Machine, timeout: Duration) {
         const SLICE: u64 = 10_000;
-        let (start, mut reserve) = (Instant::now(), machine.fuel());
+        let start = Instant::now();
+        let mut reserve = machine.fuel();
         machine.set_fuel(0);
         while !self.has_timed_out {
             let slice = reserve.min(SLICE);

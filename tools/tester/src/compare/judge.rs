@@ -6,7 +6,7 @@ use crate::compare::marker::{self, MARKER_LINES};
 use crate::compare::number::{DOUBLE_SLACK, FLOAT_SLACK};
 use crate::launch::ending::{Ending, without_leak_report};
 use crate::launch::process::Run;
-use crate::reference::Expected;
+use crate::oracle::Expected;
 
 /// What is wrong with `run`, given what this implementation does with the same `program`.
 pub fn judge(

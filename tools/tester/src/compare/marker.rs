@@ -1,10 +1,10 @@
 //! The *marker* is a number that the tester makes a program print, to see how far a VM gets.
 
-use shared::internal::instruction::Opcode;
+use shared::internal::Opcode;
 
 use crate::compare::number;
+use crate::oracle::Expected;
 use crate::program::{code_lines, opcode_of, with_lines_replaced};
-use crate::reference::Expected;
 
 /// Lines that print [`MARKER`]. They compute it, so a message that quotes them does not show it.
 pub const MARKER_LINES: &str = "push int32(86000)\npush int32(421)\nadd\ndump\n";

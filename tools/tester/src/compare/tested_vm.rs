@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::compare::boilerplate::Boilerplate;
 use crate::compare::difference::{Difference, Symptom, shortened, transcript};
@@ -13,8 +13,8 @@ use crate::launch::ending::Ending;
 use crate::launch::launcher::Launcher;
 use crate::launch::process::{self, Run};
 use crate::launch::start_failure;
+use crate::oracle::{Expected, TOO_LONG};
 use crate::program::{Input, Route};
-use crate::reference::{Expected, TOO_LONG};
 
 /// What a VM writes for this program is its boilerplate.
 const ONLY_EXIT: &str = "exit\n";

@@ -1,8 +1,7 @@
 //! Causes in `add`, `sub`, `mul`, `div` and `mod`.
 
-use avm_cli::Failure;
-use shared::internal::instruction::Opcode;
-use shared::internal::operand::RawOperand;
+use avm_console::Failure;
+use shared::internal::{Opcode, exact_operand};
 use shared::{ArithmeticError, Operand, Type};
 
 use crate::compare::difference::{Difference, Symptom};
@@ -21,7 +20,7 @@ struct Calculation {
 
 impl Calculation {
     fn of(opcode: Opcode, left: (Type, f64), right: (Type, f64)) -> Option<Self> {
-        let [left, right] = [left, right].map(|(ty, value)| Operand::exactly(ty, value));
+        let [left, right] = [left, right].map(|(ty, value)| exact_operand(ty, value));
         Some(Self { opcode, left: left?, right: right? })
     }
 
@@ -128,7 +127,7 @@ pub fn wrong_type(prober: &Prober, opcode: Opcode, left: Type, right: Type) -> F
         return Ok(None);
     }
     let others = Type::ALL.iter().filter(|&&ty| ty != result.ty());
-    for other in others.filter_map(|&ty| Operand::exactly(ty, result.to_f64())) {
+    for other in others.filter_map(|&ty| exact_operand(ty, result.to_f64())) {
         if prober.behaves_like(&asserting(other), &right_type)? {
             return Ok(Some(found.with_opcode(opcode)));
         }

@@ -1,6 +1,6 @@
 //! The checks that come first. If one fails, every case would fail for the same reason.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::compare::difference::Difference;
 use crate::compare::number;
@@ -44,7 +44,8 @@ impl Basics {
         if let [file, stdin] = &mut basics.failures[..]
             && (file.cause, stdin.cause) == (Cause::NoFile, Cause::NoStdin)
         {
-            (file.cause, stdin.cause) = (Cause::DoesNotRun, Cause::DoesNotRun);
+            file.cause = Cause::DoesNotRun;
+            stdin.cause = Cause::DoesNotRun;
         }
         basics.failures.dedup_by_key(|failure| failure.cause);
         match vm.start_failure() {

@@ -1,7 +1,7 @@
 //! The causes that the tester can name.
 
 use shared::Type;
-use shared::internal::instruction::Opcode;
+use shared::internal::Opcode;
 
 use crate::compare::difference::Difference;
 

@@ -4,16 +4,16 @@
 //! values that it had, is tried alone: the first part that differs is to blame. If every part is
 //! right, the fault is in what one instruction leaves for the next, such as a type.
 
-use avm_cli::Failure;
-use shared::internal::instruction::{ArgumentKind, Group, Opcode};
+use avm_console::Failure;
+use shared::internal::{ArgumentKind, Group, Opcode};
 
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::number;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
 use crate::diagnosis::{arithmetic, assertion, errors, layout, values};
+use crate::oracle::{Expected, Step};
 use crate::program::{pushes, single_instruction};
-use crate::reference::{Expected, Step};
 
 /// A probe that hangs costs many seconds, so after this many hangs no more are run.
 const MAX_HANGS: usize = 12;
@@ -93,7 +93,8 @@ fn faulty_part(prober: &Prober, steps: &[Step]) -> Found {
 }
 
 fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
-    let (opcode, inputs) = (step.opcode, &step.inputs[..]);
+    let opcode = step.opcode;
+    let inputs = &step.inputs[..];
     let alone = || format!("{}{opcode}\nexit\n", pushes(inputs));
     let found = match (opcode, inputs, step.constant) {
         (Opcode::Assert, &[top], Some(wanted)) => return assertion::check(prober, top, wanted),

@@ -1,11 +1,11 @@
 //! Causes in how a VM finds and reports errors.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::compare::difference::{Difference, Symptom};
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, UNKNOWN_INSTRUCTION, return_if_found};
-use crate::reference::Expected;
+use crate::oracle::Expected;
 
 /// Programs with unrelated errors. What a VM does for most of them, it does for errors in general.
 const FAULTY_PROGRAMS: [&str; 4] = [

@@ -1,6 +1,6 @@
 //! Causes in what stands around the instructions: comments, empty lines and the end of the input.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::cases::input::LONG_COMMENT_CHARACTERS;
 use crate::compare::difference::Difference;

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::cases::feature::Feature;
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::tested_vm::TestedVm;
 use crate::diagnosis::cause::{Cause, Diagnosis};
+use crate::oracle::Expected;
 use crate::program::{Input, Route};
-use crate::reference::Expected;
 
 pub const UNKNOWN_INSTRUCTION: &str = "nonsense\nexit\n";
 

@@ -1,13 +1,13 @@
 //! Making a generated program shorter, when no probe has explained its difference.
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::cases::random::is_open;
 use crate::compare::difference::Difference;
 use crate::compare::marker::MARKER_LINES;
 use crate::diagnosis::probe::Prober;
+use crate::oracle::Step;
 use crate::program::with_lines_replaced;
-use crate::reference::Step;
 
 /// Removes lines for as long as the symptom stays, and the assignment still decides the result.
 pub fn shrink(prober: &Prober, mut best: Difference) -> Result<Difference, Failure> {

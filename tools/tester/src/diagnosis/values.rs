@@ -97,8 +97,8 @@ pub fn lost_digits(prober: &Prober, values: &[Operand]) -> Found {
                 calculation(Type::Double, left, right, "mul")
                     + &format!("push double({factor})\nmul\n")
             };
-            let (long, short) =
-                (probe("0.001", "0.0001", "10000000.0"), probe("0.5", "0.25", "8.0"));
+            let long = probe("0.001", "0.0001", "10000000.0");
+            let short = probe("0.5", "0.25", "8.0");
             return_if_found!(only_with_long_numbers(prober, &long, &short));
         }
     }

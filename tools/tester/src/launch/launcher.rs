@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{PoisonError, RwLock};
 use std::time::Duration;
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 use crate::launch::ending::Ending;
 use crate::launch::process::{self, Run};

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::signal;
 
 use crate::launch::ending::{Ending, MAX_MEMORY_BYTES};
-use crate::reference::MAX_OUTPUT_BYTES;
+use crate::oracle::MAX_OUTPUT_BYTES;
 
 /// How long its helpers, such as a filter in a wrapper script, may go on writing after it exits.
 const TIME_AFTER_EXIT: Duration = Duration::from_millis(200);
@@ -33,7 +33,7 @@ pub fn prepare() -> io::Result<()> {
     #[cfg(unix)]
     let signals = [signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT]
         .into_iter()
-        .filter(|&signal| !avm_cli::is_signal_ignored(signal));
+        .filter(|&signal| !avm_console::is_signal_ignored(signal));
     #[cfg(not(unix))]
     let signals = [signal::SIGINT, signal::SIGTERM];
     for signal in signals {
@@ -67,7 +67,8 @@ pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result
     }
 
     let mut streams = [Vec::new(), Vec::new()];
-    let (mut deadline, mut status) = (Instant::now() + timeout, None);
+    let mut deadline = Instant::now() + timeout;
+    let mut status = None;
     let mut memory_check = Instant::now() + MEMORY_POLL;
     let ending = loop {
         let received = chunks.recv_timeout(POLL);

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use avm_cli::Failure;
+use avm_console::Failure;
 
 /// The system reads no more of a `#!` line than this.
 const MAX_LINE_BYTES: u64 = 256;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use shared::internal::text::Printable;
+use shared::internal::Printable;
 
 use crate::report::details::case_details;
 use crate::report::totals::{RED, YELLOW, write_table, write_totals};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use shared::internal::text::{Printable, counted};
+use shared::internal::{Printable, counted};
 
 use crate::compare::difference::Symptom;
 use crate::diagnosis::cause::{Cause, Diagnosis};

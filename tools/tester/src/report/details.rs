@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use shared::internal::text::{Printable, counted};
+use shared::internal::{Printable, counted};
 
 use crate::compare::difference::Difference;
 use crate::compare::marker::{self, MARKER, MARKER_LINES};

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use quick_xml::escape::escape;
-use shared::internal::text::printable;
+use shared::internal::printable;
 
 use crate::report::details::case_details;
 use crate::verdict::{CaseResult, Verdict};
@@ -14,7 +14,8 @@ pub fn document(results: &[CaseResult]) -> String {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<testsuites name="avm-test" {}>"#, counts(results))?;
         for group in results.chunk_by(|a, b| a.group == b.group) {
-            let (name, counts) = (xml(&group[0].group), counts(group));
+            let name = xml(&group[0].group);
+            let counts = counts(group);
             let skipped = group.iter().filter(|each| matches!(each.verdict, Verdict::Skipped(_)));
             let skipped = skipped.count();
             writeln!(out, r#"  <testsuite name="{name}" {counts} skipped="{skipped}">"#)?;
@@ -46,8 +47,8 @@ fn write_case(out: &mut fmt::Formatter<'_>, result: &CaseResult) -> fmt::Result 
             write!(out, "<system-out>{}</system-out>", xml(&case_details(result, found)))?
         }
         Verdict::Failed(found) => {
-            let (message, details) =
-                (xml(&found.difference.headline()), xml(&case_details(result, found)));
+            let message = xml(&found.difference.headline());
+            let details = xml(&case_details(result, found));
             write!(out, r#"<failure message="{message}">{details}</failure>"#)?;
         }
     }

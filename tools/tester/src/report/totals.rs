@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
-use shared::internal::text::{Printable, counted};
+use shared::internal::{Printable, counted};
 
 use crate::verdict::{CaseResult, SkipReason, Verdict};
 
@@ -33,7 +33,8 @@ pub fn write_table(out: &mut impl Write, results: &[CaseResult]) -> io::Result<(
     let width = groups.keys().map(|group| group.chars().count()).max().unwrap_or(0).max(5);
     writeln!(out, "{:width$}  passed  failed  notes", "group")?;
     for (group, results) in groups {
-        let (group, [passed, failed, notes]) = (Printable(group).to_string(), count(results));
+        let group = Printable(group).to_string();
+        let [passed, failed, notes] = count(results);
         writeln!(out, "{group:width$}  {passed:6}  {failed:6}  {notes:5}")?;
     }
     writeln!(out)

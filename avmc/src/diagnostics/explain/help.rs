@@ -1,0 +1,109 @@
+//! A help text, with the edits that do what it says.
+
+use shared::internal::is_blank;
+
+use crate::diagnostics::fix::Fix;
+use crate::diagnostics::position::Position;
+use crate::syntax::lexer::Span;
+use crate::syntax::parts::Parts;
+
+/// A longer edit is dropped, so that a diagnostic never keeps a copy of a huge line.
+const MAX_EDIT_BYTES: usize = 256;
+
+pub struct Help {
+    pub text: String,
+    edits: Vec<Edit>,
+}
+
+struct Edit {
+    /// Without one, the title shows the new text.
+    title: Option<&'static str>,
+    target: Target,
+    text: String,
+}
+
+/// What an edit replaces. *Marked* is the part of the line that the diagnostic points at.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Marked,
+    /// The marked part, and all the code after it.
+    MarkedToEnd,
+    /// This many bytes at the start of the marked part.
+    MarkedStart(usize),
+    /// The blanks before the marked part.
+    BlanksBefore,
+    /// The marked part, and the blanks before it.
+    BlanksAndMarked,
+    Mnemonic,
+    /// From the mnemonic to the end of the marked part.
+    Instruction,
+    /// The literal whose number is marked.
+    Literal,
+    /// From the start of the operand to this offset, which may be in the comment.
+    OperandUntil(usize),
+    /// From the start of the line to this offset, which may be in the comment.
+    LineUntil(usize),
+    /// All of the line's code, without the blanks around it.
+    Code,
+}
+
+impl<T: Into<String>> From<T> for Help {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), edits: Vec::new() }
+    }
+}
+
+impl Help {
+    /// Adds an edit that writes `text` in the place of `target`.
+    pub fn replacing(mut self, target: Target, text: &str) -> Self {
+        self.add(None, target, text);
+        self
+    }
+
+    /// Like [`replacing`](Self::replacing), for an edit that its new text does not explain.
+    pub fn with_edit(mut self, title: &'static str, target: Target, text: &str) -> Self {
+        self.add(Some(title), target, text);
+        self
+    }
+
+    fn add(&mut self, title: Option<&'static str>, target: Target, text: &str) {
+        if text.len() <= MAX_EDIT_BYTES {
+            self.edits.push(Edit { title, target, text: text.into() });
+        }
+    }
+
+    /// The edits, for the line with this number, code and comment.
+    pub fn fixes(&self, marked: Span, number: u32, code: &str, comment: &str) -> Vec<Fix> {
+        let fix = |edit: &Edit| {
+            let span = edit.target.span(marked, code)?;
+            let in_code = Span { end: span.end.min(code.len()), ..span };
+            let mut position = Position::of(in_code, number, code);
+            position.end_column += comment[..span.end - in_code.end].chars().count() as u32;
+            let fix = Fix::replace(position, edit.text.clone());
+            Some(Fix { title: edit.title.map_or(fix.title, String::from), ..fix })
+        };
+        self.edits.iter().filter_map(fix).collect()
+    }
+}
+
+impl Target {
+    fn span(self, marked: Span, code: &str) -> Option<Span> {
+        let mnemonic = || Some(Parts::of(code).mnemonic?.span);
+        let operand = || Some(Parts::of(code).operand.next()?.span.start);
+        let blanks = || code[..marked.start].trim_end_matches(is_blank).len();
+        let (start, end) = match self {
+            Self::Marked => (marked.start, marked.end),
+            Self::MarkedToEnd => (marked.start, code.trim_end_matches(is_blank).len()),
+            Self::MarkedStart(bytes) => (marked.start, marked.start + bytes),
+            Self::BlanksBefore => (blanks(), marked.start),
+            Self::BlanksAndMarked => (blanks(), marked.end),
+            Self::Mnemonic => return mnemonic(),
+            Self::Instruction => (mnemonic()?.start, marked.end),
+            Self::Literal => (operand()?, marked.start + code[marked.start..].find(')')? + 1),
+            Self::OperandUntil(end) => (operand()?, end),
+            Self::LineUntil(end) => (0, end),
+            Self::Code => (code.len() - code.trim_start().len(), code.trim_end().len()),
+        };
+        (start <= end).then_some(Span { start, end })
+    }
+}

@@ -1,0 +1,143 @@
+//! Errors in a mnemonic or in a text, and what `--strict` refuses.
+
+use shared::internal::{ArgumentKind, Opcode, Quoted, code_point, is_blank, nearest};
+use shared::{Operand, Type};
+
+use super::help::{Help, Target};
+use super::phrases::{Explanation, did_you_mean, foreign_comment_mark, write};
+use crate::syntax::error::{StrictViolation, TextError};
+
+/// `word` stands where a mnemonic should, at the start of `rest`.
+pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
+    let rest = rest.trim_end_matches(is_blank);
+    if Type::from_name(word).is_some() {
+        return write(Target::MarkedToEnd, &format!("push {rest}"));
+    }
+    let mnemonics = || Opcode::ALL.iter().map(|opcode| opcode.info().mnemonic);
+    let glued = mnemonics().find_map(|mnemonic| {
+        let (first, second) = word.split_at_checked(mnemonic.len())?;
+        (first.eq_ignore_ascii_case(mnemonic) && Type::from_name(second).is_some()).then_some(first)
+    });
+    if let Some(mnemonic) = glued {
+        let fixed = format!("{mnemonic} {}", &rest[mnemonic.len()..]);
+        let help = Help::from(format!("put a blank after `{mnemonic}`: {}", Quoted(&fixed)));
+        return Some(help.replacing(Target::MarkedToEnd, &fixed));
+    }
+    // What other languages and other VMs call the same thing.
+    let synonym = match word.to_ascii_lowercase().as_str() {
+        "return" => Some("ret"),
+        "drop" => Some("pop"),
+        "jump" | "goto" => Some("jmp"),
+        "quit" | "halt" | "stop" | "end" => Some("exit"),
+        _ => None,
+    };
+    // `multiply`, `divide` and `modulo` are too far from their mnemonics to count as typing errors.
+    let spelt_out = || {
+        mnemonics()
+            .find(|name| word.get(..name.len()).is_some_and(|s| s.eq_ignore_ascii_case(name)))
+    };
+    synonym.or_else(|| nearest(word, mnemonics())).or_else(spelt_out).map(did_you_mean)
+}
+
+pub fn unexpected_operand(opcode: Opcode, text: &str) -> Explanation {
+    let takes = if opcode.info().argument == ArgumentKind::None { "no" } else { "only one" };
+    let first_word = text.split(is_blank).next().unwrap_or_default();
+    let mut help = if Opcode::from_mnemonic(first_word).is_some() {
+        own_line("give each instruction its own line")
+    } else if opcode.operation().is_some() {
+        "it works on the top two values of the stack, so `push` them first".into()
+    } else if opcode.info().argument == ArgumentKind::Text {
+        r#"write `\"` for a quote inside a text"#.into()
+    } else if matches!(opcode, Opcode::Print | Opcode::Write) && text.starts_with('"') {
+        Help::from(r#"to print a text, write `text "..."`"#).replacing(Target::Mnemonic, "text")
+    } else if opcode.inputs() > 0
+        && opcode != Opcode::Pop
+        && opcode.info().argument != ArgumentKind::Constant
+    {
+        "it takes its values from the stack, so `push` or `load` them first".into()
+    } else {
+        let help = Help::from("remove it, or make it a comment with `;`");
+        let help = help.with_edit("Remove it", Target::BlanksAndMarked, "");
+        match foreign_comment_mark(text) {
+            Some(_) => help,
+            None => help.with_edit("Make it a comment", Target::MarkedStart(0), "; "),
+        }
+    };
+    if let Some(mark) = foreign_comment_mark(text) {
+        help = as_comment(help, mark);
+    }
+    (format!("`{opcode}` takes {takes} operand, but {} follows", Quoted(text)), Some(help))
+}
+
+/// A help whose edit starts a new line at the marked part.
+pub fn own_line(help: &str) -> Help {
+    Help::from(help).with_edit("Move it to a new line", Target::BlanksBefore, "\n")
+}
+
+/// Adds the edit that turns the comment mark of another language into `;`.
+pub fn as_comment(help: Help, mark: &str) -> Help {
+    help.with_edit("Start the comment with `;`", Target::MarkedStart(mark.len()), ";")
+}
+
+pub fn not_strict(violation: StrictViolation, text: &str) -> Explanation {
+    let quoted = Quoted(text);
+    let without_flag = || Some("it is an extension, which works without `--strict`".into());
+    let (what, help) = match violation {
+        StrictViolation::Label => ("labels".into(), without_flag()),
+        StrictViolation::Shebang => ("a `#!` line".into(), without_flag()),
+        StrictViolation::Extension => (format!("the instruction {quoted}"), without_flag()),
+        StrictViolation::UpperCase => {
+            ("upper case".into(), write(Target::Marked, &text.to_lowercase()))
+        }
+        StrictViolation::OddBlank => {
+            let blank = text.chars().find(|each| !each.is_ascii()).map(code_point);
+            (
+                format!("the blank {}", blank.unwrap_or_default()),
+                Some(Help::from("type an ordinary space").with_edit(
+                    "Use an ordinary space",
+                    Target::Marked,
+                    " ",
+                )),
+            )
+        }
+        StrictViolation::BlankInLiteral => {
+            ("blanks in a literal".into(), write(Target::Marked, &text.replace(is_blank, "")))
+        }
+        StrictViolation::NumberForm(ty) => {
+            let plain = Operand::parse(ty, text).map(|value| value.to_string()).unwrap_or_default();
+            let point = if ty.is_integer() || plain.contains('.') { "" } else { ".0" };
+            (format!("{quoted} as a number for {ty}"), write(Target::Marked, &(plain + point)))
+        }
+    };
+    (format!("the strict grammar does not allow {what}"), help)
+}
+
+pub fn bad_text(error: TextError, text: &str) -> Explanation {
+    const OTHER_QUOTES: [char; 9] = ['\'', '`', '“', '”', '„', '‘', '’', '«', '»'];
+    let text = text.trim_end_matches(is_blank);
+    let inside = text.trim_matches(|each| each == '"' || OTHER_QUOTES.contains(&each));
+    let fixed = write(Target::Marked, &format!("\"{inside}\""));
+    let curly = text.chars().find(|each| !each.is_ascii() && OTHER_QUOTES.contains(each));
+    match (error, curly) {
+        (TextError::UnknownEscape, _) => (
+            format!("{} is not an escape", Quoted(text)),
+            Some(
+                r#"the escapes are `\n`, `\t`, `\\`, `\"`, and `\x` with two hexadecimal digits"#
+                    .into(),
+            ),
+        ),
+        (_, Some(quote)) => (
+            format!("`{quote}` ({}) is a curly quote; a text needs `\"`", code_point(quote)),
+            fixed,
+        ),
+        (TextError::NotOpened, None) => ("a text must be between double quotes".into(), fixed),
+        (TextError::NotClosed, None) => {
+            let help = r#"end it with `"` on the same line; write `\\` for a backslash"#;
+            // After an odd number of backslashes, the new quote would be an escape.
+            let backslashes = text.bytes().rev().take_while(|&byte| byte == b'\\').count();
+            let closed = format!("{text}{}\"", "\\".repeat(backslashes % 2));
+            let help = Help::from(help).replacing(Target::Marked, &closed);
+            ("the text has no closing quote".into(), Some(help))
+        }
+    }
+}

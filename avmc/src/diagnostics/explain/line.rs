@@ -1,0 +1,109 @@
+//! The diagnostic for each kind of error in a line.
+
+use shared::internal::{
+    ArgumentKind, MAX_ARRAYS, MAX_NAMED_REGISTERS, NAME_RULE, Quoted, is_blank,
+};
+
+use super::characters::{name_odd_character, terminal_codes};
+use super::help::Target;
+use super::instruction::{
+    as_comment, bad_text, instruction_help, not_strict, own_line, unexpected_operand,
+};
+use super::literal::{bad_number, character_help, missing_type, register_help, unknown_type};
+use super::phrases::{Context, LITERAL_RULE, foreign_comment_mark, literal, write};
+use crate::diagnostics::diagnostic::Diagnostic;
+use crate::diagnostics::position::Position;
+use crate::syntax::error::{LineError, LineErrorKind};
+
+/// The diagnostic for an error in the line that `context` describes.
+#[cold]
+pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Diagnostic {
+    let line = context.code;
+    let text = span.of(line);
+    let quoted = Quoted(text);
+    let (message, help) = match kind {
+        LineErrorKind::NotAnInstruction => {
+            let help = foreign_comment_mark(text)
+                .map(|mark| as_comment("a comment starts with `;`".into(), mark));
+            (format!("expected an instruction, found {quoted}"), help)
+        }
+        LineErrorKind::UnknownInstruction => {
+            (format!("unknown instruction {quoted}"), instruction_help(text, &line[span.start..]))
+        }
+        LineErrorKind::BadLabelName => {
+            (format!("{quoted} cannot name a label"), Some(NAME_RULE.into()))
+        }
+        LineErrorKind::SecondLabel => {
+            ("a line can have only one label".into(), Some(own_line("give each its own line")))
+        }
+        LineErrorKind::MissingOperand(opcode) => {
+            let what = match opcode.info().argument {
+                ArgumentKind::Register => "a register",
+                ArgumentKind::Label => "a label",
+                ArgumentKind::Type => "a type",
+                ArgumentKind::Array => "an array",
+                ArgumentKind::Text => "a text",
+                ArgumentKind::Constant | ArgumentKind::None => "a value",
+            };
+            (
+                format!("`{opcode}` needs {what}"),
+                Some(format!("for example `{}`", opcode.example()).into()),
+            )
+        }
+        LineErrorKind::UnexpectedOperand(opcode) => unexpected_operand(opcode, text),
+        LineErrorKind::MissingType => missing_type(text),
+        LineErrorKind::UnknownType => {
+            let (message, help) = unknown_type(text);
+            (message, register_help(text, context).or(help))
+        }
+        LineErrorKind::MissingOpen(ty) => {
+            let rest =
+                text[ty.name().len()..].trim_matches(|c| is_blank(c) || "[]{}<>)".contains(c));
+            let help = literal(ty, rest).and_then(|fixed| write(Target::Marked, &fixed));
+            (format!("expected `(` after `{ty}`"), help.or_else(|| Some(LITERAL_RULE.into())))
+        }
+        LineErrorKind::MissingClose => {
+            ("the `(` is never closed".into(), write(Target::Marked, &format!("{text})")))
+        }
+        LineErrorKind::ExtraParenthesis => {
+            (format!("there is one {quoted} too many"), Some(LITERAL_RULE.into()))
+        }
+        LineErrorKind::BadNumber(ty, error) => bad_number(ty, error, text),
+        LineErrorKind::BadRegister => (
+            format!("{quoted} is not a register"),
+            Some("use a name such as `total`, or a literal from `int8(0)` to `int8(15)`".into()),
+        ),
+        LineErrorKind::TooManyRegisters => (
+            format!(
+                "{quoted} is one more than the {MAX_NAMED_REGISTERS} named registers there are"
+            ),
+            Some("reuse a register, or use `int8(0)` to `int8(15)`".into()),
+        ),
+        LineErrorKind::BadArray => {
+            (format!("{quoted} cannot name an array"), Some(NAME_RULE.into()))
+        }
+        LineErrorKind::TooManyArrays => (
+            format!("{quoted} is one more than the {MAX_ARRAYS} array names there are"),
+            Some("reuse a name: `alloc` replaces an array".into()),
+        ),
+        LineErrorKind::BadText(error) => bad_text(error, text),
+        LineErrorKind::NotStrict(violation) => not_strict(violation, text),
+    };
+    let is_in_literal = matches!(
+        kind,
+        LineErrorKind::BadNumber(..)
+            | LineErrorKind::MissingClose
+            | LineErrorKind::MissingType
+            | LineErrorKind::ExtraParenthesis
+    );
+    let (message, help) = match kind {
+        _ if let Some(words) = terminal_codes(context) => words,
+        LineErrorKind::BadText(_) | LineErrorKind::NotStrict(_) => (message, help),
+        _ if is_in_literal && let Some(help) = character_help(context) => (message, Some(help)),
+        _ => name_odd_character((message, help), text, line),
+    };
+    let fixes = help.as_ref().map(|help| help.fixes(span, context.number, line, context.comment));
+    Diagnostic::error(kind.code(), message, Position::of(span, context.number, line))
+        .with_help(help.map(|help| help.text))
+        .with_fixes(fixes.unwrap_or_default())
+}

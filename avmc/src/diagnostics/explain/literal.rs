@@ -1,0 +1,151 @@
+//! Errors in a literal: its type and its number.
+
+use shared::internal::{Quoted, describe_range, is_blank, is_name, nearest, wider_types};
+use shared::{Operand, OperandError, Type};
+
+use super::help::{Help, Target};
+use super::phrases::{Context, Explanation, TYPE_LIST, did_you_mean, literal, write};
+
+pub fn missing_type(text: &str) -> Explanation {
+    let number = text.trim_matches(|each| is_blank(each) || each == '(' || each == ')');
+    match [Type::Int32, Type::Double].into_iter().find(|&ty| Operand::parse(ty, number).is_ok()) {
+        Some(ty) => (
+            format!("the number {} has no type", Quoted(number)),
+            write(Target::Marked, &format!("{ty}({number})")),
+        ),
+        None => {
+            let message = format!("expected a literal such as `int32(42)`, found {}", Quoted(text));
+            (message, Some(TYPE_LIST.into()))
+        }
+    }
+}
+
+pub fn unknown_type(name: &str) -> Explanation {
+    if name.eq_ignore_ascii_case("bigdecimal") {
+        let help = Help::from("use `double`, the most precise type");
+        return (
+            "the type `bigdecimal` is not supported".into(),
+            Some(help.replacing(Target::Marked, "double")),
+        );
+    }
+    let meant = type_meant(name);
+    (format!("unknown type {}", Quoted(name)), Some(meant.map_or(TYPE_LIST.into(), did_you_mean)))
+}
+
+pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Explanation {
+    let quoted = Quoted(text);
+    let is_hexadecimal = text.trim_start_matches(['+', '-']).to_ascii_lowercase().starts_with("0x");
+    match error {
+        OperandError::NotANumber if is_hexadecimal => {
+            let help =
+                "a bit pattern is `0x` and hexadecimal digits, with no sign, in an integer type";
+            (format!("{quoted} is not a number for {ty}"), Some(help.into()))
+        }
+        OperandError::Overflow(_) | OperandError::Underflow(_) | OperandError::RoundsToZero(_) => {
+            let fits = wider_types(ty).find(|&wider| Operand::parse(wider, text).is_ok());
+            let widen = |intro: &str, wider| {
+                Help::from(format!("{intro}it fits in `{wider}`"))
+                    .replacing(Target::Literal, &format!("{wider}({text})"))
+            };
+            if is_hexadecimal {
+                return (format!("{quoted} has more bits than {ty}"), fits.map(|it| widen("", it)));
+            }
+            let range = describe_range(ty);
+            let help = fits.map(|it| widen(&format!("{range}; "), it)).unwrap_or(range.into());
+            (format!("{quoted} is {error}"), Some(help))
+        }
+        OperandError::NotAnInteger => (
+            format!("{quoted} has a fraction or an exponent, and {ty} is an integer type"),
+            Some(match literal(Type::Double, text) {
+                Some(real) => Help::from(format!("write a whole number, or {}", Quoted(&real)))
+                    .replacing(Target::Literal, &real),
+                None => "write a whole number".into(),
+            }),
+        ),
+        _ if text.starts_with('(') => (
+            "there is no number in the parentheses".into(),
+            write(Target::Literal, &format!("{ty}(0)")),
+        ),
+        _ => not_a_number(ty, text),
+    }
+}
+
+fn not_a_number(ty: Type, text: &str) -> Explanation {
+    let quoted = Quoted(text);
+    let joined = text.replace(|each| is_blank(each) || matches!(each, '_' | ',' | '\''), "");
+    let groups_thousands = ty.is_integer() && text.split(',').skip(1).all(|group| group.len() == 3);
+    if text.contains(',')
+        && !groups_thousands
+        && let Some(real) = literal(ty.max(Type::Float), &text.replacen(',', ".", 1))
+    {
+        return (
+            format!("{quoted} has a decimal comma"),
+            Some(
+                Help::from(format!("use a point: {}", Quoted(&real)))
+                    .replacing(Target::Literal, &real),
+            ),
+        );
+    }
+    let unsigned = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
+    let help = if let Some(fixed) =
+        literal(ty, &joined).filter(|_| groups_thousands || !text.contains(','))
+    {
+        write(Target::Literal, &fixed)
+    } else if ["nan", "inf", "infinity"].contains(&unsigned.as_str()) {
+        Some("NaN and infinity are not values".into())
+    } else {
+        let example = if ty.is_integer() { "`42` or `-7`" } else { "`4.2`, `-0.5` or `1e-3`" };
+        Some(format!("a number for {ty} looks like {example}").into())
+    };
+    (format!("{quoted} is not a decimal number"), help)
+}
+
+/// For `push total`: the help, if the word is more likely a register than a misspelt type.
+pub fn register_help(word: &str, context: &Context<'_>) -> Option<Help> {
+    let tokens: Vec<_> =
+        context.code.rsplit(is_blank).filter(|it| !it.is_empty()).take(2).collect();
+    let is_pushed = matches!(tokens[..], [last, mnemonic] if last == word && mnemonic.eq_ignore_ascii_case("push"));
+    let is_known = context.registers.find(word.to_ascii_lowercase().as_bytes()).is_some();
+    let may_be_register = is_name(word) && (is_known || type_meant(word).is_none());
+    (is_pushed && may_be_register).then(|| {
+        let fixed = format!("load {word}");
+        Help::from(format!("to push the value of a register, write {}", Quoted(&fixed)))
+            .replacing(Target::Instruction, &fixed)
+    })
+}
+
+/// For `push int8('A')`: the number of the character. The comment counts too, because of `';'`.
+pub fn character_help(context: &Context<'_>) -> Option<Help> {
+    const QUOTES: [char; 6] = ['\'', '"', '‘', '’', '“', '”'];
+    let (before, rest) = context.code.split_once(QUOTES)?;
+    let mut rest = rest.chars().chain(context.comment.chars());
+    let character = match (rest.next()?, rest.clone().next()?) {
+        ('\\', 'n') => rest.next().map(|_| '\n')?,
+        ('\\', 't') => rest.next().map(|_| '\t')?,
+        ('\\', '0') => rest.next().map(|_| '\0')?,
+        ('\\', '\\' | '\'') => rest.next()?,
+        (plain, _) => plain,
+    };
+    if !character.is_ascii() || !QUOTES.contains(&rest.next()?) {
+        return Some(r#"a literal holds a number; to print a text, write `text "..."`"#.into());
+    }
+    let ty = before.rsplit(|each| is_blank(each) || each == '(').find_map(Type::from_name);
+    let fixed = format!("{}({})", ty.unwrap_or(Type::Int8), u32::from(character));
+    let unread: String = rest.collect();
+    let after = unread.trim_start_matches(is_blank).strip_prefix(')').unwrap_or(&unread);
+    let end = context.code.len() + context.comment.len() - after.len();
+    let help = Help::from(format!("a literal holds a number, so write {}", Quoted(&fixed)));
+    Some(help.replacing(Target::OperandUntil(end), &fixed))
+}
+
+fn type_meant(name: &str) -> Option<&'static str> {
+    match name.to_ascii_lowercase().as_str() {
+        "char" | "byte" | "i8" => Some("int8"),
+        "short" | "i16" => Some("int16"),
+        "int" | "integer" | "i32" => Some("int32"),
+        "f32" => Some("float"),
+        "f64" | "float64" => Some("double"),
+        "int64" | "long" => None,
+        _ => nearest(name, Type::ALL.iter().map(|ty| ty.name())),
+    }
+}

@@ -1,0 +1,13 @@
+//! Errors in words: the cause, and the fix where one is known.
+//!
+//! `line.rs` has one arm for each kind of error. The other files word the larger families.
+
+mod characters;
+mod help;
+mod instruction;
+mod line;
+mod literal;
+mod phrases;
+
+pub use self::line::explain;
+pub use self::phrases::Context;

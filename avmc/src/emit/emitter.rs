@@ -1,0 +1,178 @@
+//! The program so far, and adding one instruction to it.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use shared::internal::code::{self, LONG_WORDS, SHORT_PUSH, Word};
+use shared::internal::{
+    DebugData, EncodeError, LineRuns, MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS, Opcode,
+    OutOfMemory, PackedOperand, Sections, encode_text,
+};
+
+use super::Pool;
+use super::labels::Labels;
+use crate::diagnostics::position::Position;
+use crate::fast_path::PlainLines;
+use crate::interner::Names;
+use crate::syntax::error::{LineError, LineErrorKind};
+use crate::syntax::escapes::unescape;
+use crate::syntax::parser::{Argument, Instruction};
+
+/// The program so far. Constants, registers, arrays and texts are numbered in order of first use.
+#[derive(Default)]
+pub struct Emitter {
+    pub code: Vec<Word>,
+    pub constants: Pool,
+    pub labels: Labels,
+    pub registers: Names,
+    pub arrays: Names,
+    texts: Vec<u8>,
+    text_count: u32,
+    lines: LineRuns,
+    opcodes: UsedOpcodes,
+}
+
+struct UsedOpcodes([bool; 256]);
+
+impl Default for UsedOpcodes {
+    fn default() -> Self {
+        Self([false; 256])
+    }
+}
+
+impl Emitter {
+    /// The offset of the next instruction.
+    pub fn offset(&self) -> u32 {
+        self.code.len() as u32
+    }
+
+    pub fn register_count(&self) -> usize {
+        NUMBERED_REGISTERS + self.registers.count()
+    }
+
+    pub fn has_emitted(&self, opcode: Opcode) -> bool {
+        self.opcodes.0[opcode as usize]
+    }
+
+    /// The line of the last instruction, or 0.
+    pub fn last_line(&self) -> u32 {
+        self.lines.last_line()
+    }
+
+    /// Makes room for this many more instructions, each with a new constant.
+    pub fn reserve(&mut self, instructions: usize) -> Result<(), OutOfMemory> {
+        self.code.try_reserve(instructions * LONG_WORDS)?;
+        self.constants.reserve(instructions)?;
+        self.lines.reserve(instructions)
+    }
+
+    /// Makes room for the names and the text in a line of this many bytes.
+    pub fn reserve_line(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.labels.reserve_line(bytes)?;
+        self.registers.reserve_line(bytes)?;
+        self.arrays.reserve_line(bytes)?;
+        Ok(self.texts.try_reserve(bytes)?)
+    }
+
+    /// Adds the instruction on the line with this number and text.
+    pub fn emit(
+        &mut self,
+        instruction: Instruction<'_>,
+        number: u32,
+        line: &str,
+    ) -> Result<(), LineError> {
+        let argument = match instruction.argument {
+            Argument::None => 0,
+            Argument::Constant(literal) => self.constants.number(PackedOperand::new(literal.value)),
+            Argument::NumberedRegister(register, _) => register.into(),
+            Argument::NamedRegister(name) => match self.registers.number(name.text) {
+                index @ ..MAX_NAMED_REGISTERS => NUMBERED_REGISTERS + index,
+                _ => return Err(LineErrorKind::TooManyRegisters.at(name.span)),
+            },
+            Argument::Label(name) => {
+                self.labels.refer(name.text, self.offset(), Position::of(name.span, number, line));
+                0
+            }
+            Argument::Type(ty, _) => ty.precision().into(),
+            Argument::Array(name) => match self.arrays.number(name.text) {
+                index @ ..MAX_ARRAYS => index,
+                _ => return Err(LineErrorKind::TooManyArrays.at(name.span)),
+            },
+            Argument::Text(token) => {
+                let mut bytes = Vec::new();
+                unescape(token, |piece| bytes.extend_from_slice(piece))?;
+                self.texts.extend(encode_text(&bytes));
+                self.text_count += 1;
+                self.text_count as usize - 1
+            }
+        };
+        self.append(instruction.opcode, argument, number);
+        Ok(())
+    }
+
+    /// Adds a run of plain lines. `first_number` is the number of the first line of their batch.
+    #[inline(never)]
+    pub fn emit_plain(&mut self, lines: &mut PlainLines, run: Range<usize>, first_number: u32) {
+        let PlainLines { opcodes, arguments, pushes, constants, .. } = lines;
+        let [first, end] =
+            [run.start, run.end].map(|at| pushes.partition_point(|&it| usize::from(it) < at));
+        // In a loop of their own, several lookups can wait for memory at the same time.
+        for line in pushes[first..end].iter().copied().map(usize::from) {
+            arguments[line] = self.constants.number(constants[line]) as u32;
+        }
+        let mut length = self.code.len();
+        self.code.resize(length + run.len() * LONG_WORDS, [0; 2]);
+        let code = &mut self.code[..];
+        let used = &mut self.opcodes.0;
+        for (&opcode, &argument) in
+            opcodes[run.clone()].iter().flatten().zip(&arguments[run.clone()])
+        {
+            used[opcode as usize] = true;
+            // Only a `push` can have an argument that is this large.
+            if argument < u32::from(SHORT_PUSH) {
+                let high =
+                    select_unpredictable(opcode == Opcode::Push, SHORT_PUSH, (opcode as u16) << 8);
+                code[length] = (high | argument as u16).to_le_bytes();
+                length += 1;
+            } else {
+                code[length..][..LONG_WORDS].copy_from_slice(&code::long_form(opcode, argument));
+                length += LONG_WORDS;
+            }
+        }
+        self.code.truncate(length);
+        self.lines.push(first_number + run.start as u32, run.len() as u32);
+    }
+
+    /// Writes each jump's target, now that all labels are known.
+    pub fn patch_jumps(&mut self) {
+        for (offset, target) in self.labels.resolved() {
+            if let Some(jump) = code::decode(&self.code, offset as usize) {
+                self.code[offset as usize..][..LONG_WORDS]
+                    .copy_from_slice(&code::long_form(jump.opcode, target));
+            }
+        }
+    }
+
+    /// The file. It has debug data if the source has a name.
+    pub fn encode(self, source_name: Option<&str>) -> Result<Vec<u8>, EncodeError> {
+        let used = Opcode::ALL.iter().filter(|&&opcode| self.has_emitted(opcode));
+        let version = used.map(|opcode| opcode.info().since).fold(1, u16::max);
+        let constants = &self.constants.into_values();
+        let registers = &self.registers.join(0..self.registers.count())?;
+        let arrays = &self.arrays.join(0..self.arrays.count())?;
+        let labels = &self.labels.into_target_names()?;
+        let debug =
+            source_name.map(|source_name| DebugData { source_name, lines: self.lines, labels });
+        let texts = &self.texts;
+        Sections { version, constants, code: self.code, registers, arrays, texts, debug }.encode()
+    }
+
+    fn append(&mut self, opcode: Opcode, argument: usize, line: u32) {
+        match code::short_form(opcode, argument as u32) {
+            Some(word) => self.code.push(word),
+            None => self.code.extend_from_slice(&code::long_form(opcode, argument as u32)),
+        }
+        self.opcodes.0[opcode as usize] = true;
+        self.lines.push(line, 1);
+    }
+}

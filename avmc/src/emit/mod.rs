@@ -1,0 +1,8 @@
+//! The last stage: statements to bytecode. It folds nothing and reorders nothing.
+
+mod emitter;
+mod labels;
+mod pool;
+
+pub use self::emitter::Emitter;
+pub use self::pool::Pool;

@@ -1,0 +1,106 @@
+//! The code of one line to tokens.
+//!
+//! The lexer cannot fail. It only splits, at blanks and punctuation, and leaves judging to the
+//! parser, which knows what was expected and so can say more.
+
+use shared::internal::{MINUS_SIGNS, is_blank};
+
+/// What a token looks like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    /// It starts with a letter or `_`.
+    Word,
+    /// It starts with a digit, a sign or a point.
+    Number,
+    /// It starts with a double quote, and goes to the next one or to the end of the line.
+    Text,
+    Open,
+    Close,
+    Colon,
+    Other,
+}
+
+/// A range of bytes in a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    /// From the start of this one to the end of `last`.
+    pub fn through(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+
+    pub fn of(self, line: &str) -> &str {
+        &line[self.start..self.end]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub kind: TokenKind,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// The tokens of a line without its comment.
+#[derive(Clone)]
+pub struct Lexer<'a> {
+    line: &'a str,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(line: &'a str) -> Self {
+        Self { line, at: 0 }
+    }
+
+    fn skip_text(&mut self) {
+        let mut is_escaped = false;
+        let closing = self.line[self.at + 1..].bytes().position(|byte| {
+            let closes = byte == b'"' && !is_escaped;
+            is_escaped = byte == b'\\' && !is_escaped;
+            closes
+        });
+        self.at = closing.map_or(self.line.len(), |index| self.at + index + 2);
+    }
+
+    /// Decodes characters only where the bytes are not ASCII.
+    #[inline(always)]
+    fn skip_while(&mut self, test: impl Fn(char) -> bool) {
+        let rest = &self.line.as_bytes()[self.at..];
+        self.at += rest.iter().take_while(|&&byte| byte.is_ascii() && test(byte.into())).count();
+        if self.line.as_bytes().get(self.at).is_some_and(|byte| !byte.is_ascii()) {
+            self.at = self.line.len() - self.line[self.at..].trim_start_matches(test).len();
+        }
+    }
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Token<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token<'a>> {
+        self.skip_while(is_blank);
+        let start = self.at;
+        let kind = match self.line[start..].chars().next()? {
+            '(' => TokenKind::Open,
+            ')' => TokenKind::Close,
+            ':' => TokenKind::Colon,
+            '0'..='9' | '+' | '.' => TokenKind::Number,
+            first if MINUS_SIGNS.contains(&first) => TokenKind::Number,
+            '"' => TokenKind::Text,
+            first if first == '_' || first.is_alphabetic() => TokenKind::Word,
+            _ => TokenKind::Other,
+        };
+        match kind {
+            TokenKind::Open | TokenKind::Close | TokenKind::Colon => self.at += 1,
+            TokenKind::Text => self.skip_text(),
+            _ => self.skip_while(|each| !matches!(each, '(' | ')' | ':' | '"') && !is_blank(each)),
+        }
+        let span = Span { start, end: self.at };
+        Some(Token { kind, text: span.of(self.line), span })
+    }
+}

@@ -1,0 +1,41 @@
+//! The state of a run. Every tier works on it, so a run can move between them at any instruction.
+
+pub mod calls;
+pub mod heap;
+pub mod stack;
+
+use shared::Operand;
+use shared::internal::{DEFAULT_FUEL, REGISTERS};
+
+use self::calls::CallStack;
+use self::heap::Heap;
+use self::stack::Stack;
+
+/// Everything that a program can change.
+pub struct Core {
+    pub stack: Stack,
+    pub registers: Box<[Option<Operand>; REGISTERS]>,
+    pub calls: CallStack,
+    pub heap: Heap,
+    /// The offset of the next instruction.
+    pub offset: usize,
+    /// The backward jumps and calls that may still be taken.
+    pub fuel: u64,
+    /// Where `dump` and `write` gather their text.
+    pub text: String,
+}
+
+impl Core {
+    pub fn new() -> Self {
+        let registers = Box::new([None; REGISTERS]);
+        Self {
+            stack: Stack::new(),
+            registers,
+            calls: CallStack::new(),
+            heap: Heap::new(),
+            offset: 0,
+            fuel: DEFAULT_FUEL,
+            text: String::new(),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The stack of values.
+
+use shared::Operand;
+use shared::internal::{DEFAULT_MAX_STACK, TrapKind};
+
+/// Slots under the first value, so that the dispatch loop can always read two operands.
+pub const GUARD: usize = 2;
+
+/// Slots above the [`room`](Stack::room). The dispatch loop writes unused results there, and lowered code can
+/// always put back the values that it holds.
+pub const HEADROOM: usize = 16;
+
+const FIRST_ROOM: usize = 64;
+
+/// Slots that are always initialised, and a depth.
+pub struct Stack {
+    slots: Vec<Operand>,
+    depth: usize,
+    limit: usize,
+    /// Kept between sorts, since `std`'s stable sort would allocate each time.
+    unsorted: Vec<(Operand, usize)>,
+}
+
+impl Stack {
+    pub fn new() -> Self {
+        let slots = vec![Operand::from(0_i8); GUARD + FIRST_ROOM + HEADROOM];
+        Self { slots, depth: 0, limit: DEFAULT_MAX_STACK, unsorted: Vec::new() }
+    }
+
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    pub fn set_limit(&mut self, limit: usize) {
+        self.limit = limit;
+    }
+
+    /// The depth up to which a push needs neither more memory nor a trap.
+    #[inline]
+    pub fn room(&self) -> usize {
+        (self.slots.len() - GUARD - HEADROOM).min(self.limit)
+    }
+
+    /// The values, oldest first.
+    #[inline]
+    pub fn values(&self) -> &[Operand] {
+        &self.slots[GUARD..GUARD + self.depth]
+    }
+
+    /// The top two values, the newest last. Where the stack is shallower, they are filler.
+    #[inline]
+    pub fn top_two(&self) -> [Operand; 2] {
+        [self.slots[self.depth], self.slots[self.depth + 1]]
+    }
+
+    /// The slots and the depth, for a loop that keeps them in machine registers. The dispatch loop
+    /// needs four slots: the top two values and two above them. The slice is cut so that those four
+    /// exist only while a push is allowed. The loop's bounds check then also enforces the limit.
+    #[inline]
+    pub fn raw_parts(&mut self) -> (&mut [Operand], &mut usize) {
+        let end = GUARD + self.room() + 1;
+        (&mut self.slots[..end], &mut self.depth)
+    }
+
+    /// The slots for the first `room` values, for lowered code.
+    #[inline]
+    pub fn slots_mut(&mut self, room: usize) -> &mut [Operand] {
+        &mut self.slots[GUARD..GUARD + room]
+    }
+
+    #[inline]
+    pub fn set_depth(&mut self, depth: usize) {
+        self.depth = depth;
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: Operand) -> Result<(), TrapKind> {
+        if self.depth >= self.room() {
+            self.grow()?;
+        }
+        self.push_reserved(value);
+        Ok(())
+    }
+
+    /// Pushes a value that is known to fit.
+    #[inline]
+    pub fn push_reserved(&mut self, value: Operand) {
+        self.slots[GUARD + self.depth] = value;
+        self.depth += 1;
+    }
+
+    /// Replaces the top `count` values with `values`, which are no more than those.
+    #[inline]
+    pub fn replace<const N: usize>(&mut self, count: usize, values: [Operand; N]) {
+        self.depth -= count;
+        values.into_iter().for_each(|value| self.push_reserved(value));
+    }
+
+    pub fn clear(&mut self) {
+        self.depth = 0;
+    }
+
+    /// Sorts what is out of order and merges it in, so sorting after each push takes linear time.
+    pub fn sort(&mut self) -> Result<(), TrapKind> {
+        let values = &mut self.slots[GUARD..GUARD + self.depth];
+        let descent = values.windows(2).position(|pair| pair[0].compare(pair[1]).is_gt());
+        let Some(mut sorted) = descent.map(|index| index + 1) else { return Ok(()) };
+
+        self.unsorted.clear();
+        self.unsorted.try_reserve(values.len() - sorted).map_err(|_| TrapKind::StackLimit)?;
+        self.unsorted.extend(values[sorted..].iter().copied().zip(0..));
+        self.unsorted.sort_unstable_by(|a, b| a.0.compare(b.0).then(a.1.cmp(&b.1)));
+
+        while let Some((greatest, _)) = self.unsorted.pop() {
+            let below = self.unsorted.len();
+            while sorted > 0 && values[sorted - 1].compare(greatest).is_gt() {
+                values[sorted + below] = values[sorted - 1];
+                sorted -= 1;
+            }
+            values[sorted + below] = greatest;
+        }
+        Ok(())
+    }
+
+    /// Memory that the system refuses is a limit too, and gives the same trap.
+    #[cold]
+    fn grow(&mut self) -> Result<(), TrapKind> {
+        if self.depth >= self.limit {
+            return Err(TrapKind::StackLimit);
+        }
+        let length = GUARD + (self.depth * 2).min(self.limit) + HEADROOM;
+        self.slots
+            .try_reserve_exact(length - self.slots.len())
+            .map_err(|_| TrapKind::StackLimit)?;
+        self.slots.resize(length, Operand::from(0_i8));
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! From the command line to an exit status.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{ArgMatches, Args, ColorChoice, Command, FromArgMatches, Parser};
+use clap_complete::Shell;
+use shared::internal::Printable;
+
+use crate::console::Console;
+use crate::status::{Failure, Status};
+use crate::stream::Stdout;
+
+// The flags of every command. This is not a doc comment, because clap would show one in `--help`.
+#[derive(Args)]
+#[command(next_display_order = 100)]
+struct Common {
+    /// Colour diagnostics. `auto` colours on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+
+    /// Print a completion script for a shell
+    #[arg(long, value_name = "SHELL", exclusive = true)]
+    completions: Option<Shell>,
+
+    /// Print the man page
+    #[arg(long, exclusive = true)]
+    man: bool,
+}
+
+/// Parses the command line into `A`, runs `main`, and reports its failure if it has one.
+pub fn launch<A: Parser>(main: impl FnOnce(A, &Console) -> Result<Status, Failure>) -> ExitCode {
+    #[cfg(unix)]
+    crate::signal::survive_file_size_limit();
+    let command = || Common::augment_args(A::command());
+    let mut console = Console::new(ColorChoice::Auto);
+    let run = |matches: ArgMatches| {
+        let common = Common::from_arg_matches(&matches)?;
+        console = Console::new(common.color);
+        Ok(if common.man || common.completions.is_some() {
+            describe(command(), common.completions).map_err(Failure::writing)
+        } else {
+            main(A::from_arg_matches(&matches)?, &console)
+        })
+    };
+    let outcome = command().try_get_matches().and_then(run);
+    let status = match outcome.unwrap_or_else(|error| explain_usage(&error, &console)) {
+        Ok(status) => status,
+        Err(failure) => console.fail(&failure),
+    };
+    ExitCode::from(status as u8)
+}
+
+/// Prints a completion script, or else the man page.
+fn describe(mut command: Command, shell: Option<Shell>) -> io::Result<Status> {
+    let mut text = Vec::new();
+    let name = command.get_name().to_owned();
+    match shell {
+        Some(shell) => clap_complete::generate(shell, &mut command, name, &mut text),
+        None => clap_mangen::Man::new(command).render(&mut text)?,
+    }
+    Stdout.write_all(&text)?;
+    Ok(Status::Success)
+}
+
+/// Prints what clap has to say: the help, the version, or a usage error.
+fn explain_usage(error: &clap::Error, console: &Console) -> Result<Status, Failure> {
+    if !error.use_stderr() {
+        let mut out = console.stdout();
+        let written = write!(out, "{}", error.render().ansi()).and_then(|()| out.flush());
+        return written.map(|()| Status::Success).map_err(Failure::writing);
+    }
+    // The message quotes arguments, which may hold anything.
+    error.render().to_string().lines().for_each(|line| console.note(Printable(line)));
+    Ok(Status::UsageError)
+}

@@ -1,0 +1,121 @@
+//! The arrays of a running program.
+
+use crate::limits::MAX_ARRAYS;
+use crate::memory::{OutOfMemory, try_with_capacity};
+use crate::operand::types::{Type, type_bits};
+use crate::operand::value::{Operand, exact_operand};
+
+/// One array for each number that an instruction can name.
+pub type Arrays = [Array; MAX_ARRAYS];
+
+/// An array. Each element takes only the bytes of its type, and a real one is always finite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Array {
+    /// No `alloc` has made it yet.
+    #[default]
+    Missing,
+    /// Of `int8`.
+    Int8(Box<[i8]>),
+    /// Of `int16`.
+    Int16(Box<[i16]>),
+    /// Of `int32`.
+    Int32(Box<[i32]>),
+    /// Of `float`.
+    Float(Box<[f32]>),
+    /// Of `double`.
+    Double(Box<[f64]>),
+}
+
+/// Evaluates `$body` with the elements of an array, whatever their type.
+macro_rules! with_elements {
+    ($array:expr, $elements:ident => $body:expr, missing => $missing:expr) => {
+        match $array {
+            Array::Missing => $missing,
+            Array::Int8($elements) => $body,
+            Array::Int16($elements) => $body,
+            Array::Int32($elements) => $body,
+            Array::Float($elements) => $body,
+            Array::Double($elements) => $body,
+        }
+    };
+}
+
+/// The bytes that one element of this type takes.
+pub const fn element_bytes(ty: Type) -> usize {
+    (type_bits(ty) / u8::BITS) as usize
+}
+
+impl Array {
+    /// The type of its elements, unless it is missing.
+    pub fn ty(&self) -> Option<Type> {
+        Some(match self {
+            Self::Missing => return None,
+            Self::Int8(_) => Type::Int8,
+            Self::Int16(_) => Type::Int16,
+            Self::Int32(_) => Type::Int32,
+            Self::Float(_) => Type::Float,
+            Self::Double(_) => Type::Double,
+        })
+    }
+
+    /// The number of its elements.
+    #[inline]
+    pub fn length(&self) -> usize {
+        with_elements!(self, elements => elements.len(), missing => 0)
+    }
+
+    /// The bytes of its elements.
+    pub fn bytes(&self) -> usize {
+        self.ty().map_or(0, element_bytes) * self.length()
+    }
+
+    /// The element at `index`, if there is one.
+    #[inline]
+    #[allow(clippy::useless_conversion, reason = "the same code serves all five types")]
+    pub fn get(&self, index: usize) -> Option<Operand> {
+        let value =
+            with_elements!(self, all => f64::from(*all.get(index)?), missing => return None);
+        exact_operand(self.ty()?, value)
+    }
+
+    /// Sets the element at `index`, which must exist, to a value of the array's type.
+    #[inline]
+    pub fn put(&mut self, index: usize, value: Operand) {
+        with_elements!(self, elements => elements[index] = value.to_f64() as _, missing => {});
+    }
+
+    /// Makes it `length` copies of `value`.
+    ///
+    /// # Errors
+    ///
+    /// The system refused the memory. The array is then unchanged.
+    pub fn refill(&mut self, length: usize, value: Operand) -> Result<(), OutOfMemory> {
+        let number = value.to_f64();
+        if self.ty() == Some(value.ty()) && self.length() == length {
+            with_elements!(self, elements => elements.fill(number as _), missing => {});
+            return Ok(());
+        }
+        match value.ty() {
+            Type::Int8 => self.replace(Self::Int8, length, number as i8),
+            Type::Int16 => self.replace(Self::Int16, length, number as i16),
+            Type::Int32 => self.replace(Self::Int32, length, number as i32),
+            Type::Float => self.replace(Self::Float, length, number as f32),
+            Type::Double => self.replace(Self::Double, length, number),
+        }
+    }
+
+    fn replace<T: Copy>(
+        &mut self,
+        variant: fn(Box<[T]>) -> Self,
+        length: usize,
+        value: T,
+    ) -> Result<(), OutOfMemory> {
+        let mut elements = try_with_capacity(length)?;
+        // The system maps the new pages only when they are written. Freeing the old elements
+        // first means that the two arrays never take memory at the same time.
+        *self = Self::Missing;
+        elements.resize(length, value);
+        *self = variant(elements.into_boxed_slice());
+        Ok(())
+    }
+}

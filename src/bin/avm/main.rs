@@ -1,0 +1,99 @@
+//! The `avm` command: assembles each file in memory, and runs it.
+
+mod settings;
+
+use std::io::{self, IsTerminal};
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use avm_console::{Console, Failure, Status};
+use avmc::internal::{Source, SourceOptions, build};
+use avmrt::Program;
+use avmrt::internal::{Job, RunOptions, load_failure};
+use clap::Parser;
+
+use crate::settings::Settings;
+
+/// Run AbstractVM programs from source.
+#[derive(Parser)]
+#[command(name = "avm", version, after_help = EXAMPLES)]
+struct Arguments {
+    /// The programs to run, each on a new machine [default: standard input, up to `;;`]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Run each line as it is typed, and show the stack
+    #[arg(long, conflicts_with_all = ["files", "trace", "stats", "show_code"])]
+    repl: bool,
+
+    #[command(flatten)]
+    run: RunOptions,
+
+    #[command(flatten)]
+    source: SourceOptions,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  avm prog.avm                   run a program
+  avm primes.avm --set n=100     fill the register n first
+  avm prog.avm --trace           show the stack after each instruction
+  avm                            type a program, and end it with ;;
+  avm --repl                     try instructions one at a time
+
+Exit status: 0 success, 1 an assembly error or a trap, 2 bad usage or I/O.
+With several files it is the highest of theirs.";
+
+fn main() -> std::process::ExitCode {
+    avm_console::launch(run_all)
+}
+
+/// With several files, the failure of one is reported and the others still run.
+fn run_all(mut arguments: Arguments, console: &Console) -> Result<Status, Failure> {
+    if arguments.repl {
+        return avm_repl::run(&arguments.source, &arguments.run, console);
+    }
+    match &mem::take(&mut arguments.files)[..] {
+        [] => run(Path::new("-"), &mut arguments, None, console),
+        [file] => run(file, &mut arguments, None, console),
+        files => run_several(files, &mut arguments, console),
+    }
+}
+
+fn run_several(
+    files: &[PathBuf],
+    arguments: &mut Arguments,
+    console: &Console,
+) -> Result<Status, Failure> {
+    let mut settings = Settings::parse(mem::take(&mut arguments.run.set))?;
+    settings.check_early(files, &arguments.source)?;
+    let status = console.for_each(files, |file| run(file, arguments, Some(&mut settings), console));
+    settings.check_used(files).map(|()| status)
+}
+
+/// Runs one file. `shared_settings` replaces the arguments of `--set` when there are several files.
+fn run(
+    file: &Path,
+    arguments: &mut Arguments,
+    shared_settings: Option<&mut Settings>,
+    console: &Console,
+) -> Result<Status, Failure> {
+    if file == "-" && io::stdin().is_terminal() {
+        console
+            .note("Type a program, then `;;` on a line to run it. (`avm --repl` runs each line.)");
+    }
+    let start = Instant::now();
+    let mut source = Source::open(file)?;
+    let Some(bytecode) = build(&mut source, arguments.source.assembler(), console)? else {
+        return Ok(Status::ProgramError);
+    };
+    let program = Program::load(bytecode).map_err(|error| load_failure(source.name(), &error))?;
+    if let Some(settings) = shared_settings {
+        arguments.run.set = settings.select(&program);
+    }
+    let name = source.name().to_owned();
+    let job =
+        Job { program: &program, name: &name, load_time: start.elapsed(), options: &arguments.run };
+    job.run(console, |line| source.excerpt(line))
+}

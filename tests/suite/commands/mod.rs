@@ -1,0 +1,16 @@
+//! `avm`, `avmc` and `avmrt` as processes.
+
+mod avm;
+mod avmc;
+mod avmrt;
+mod hints;
+mod inspect;
+#[cfg(target_os = "linux")]
+mod memory;
+mod repl;
+#[cfg(unix)]
+mod signals;
+#[cfg(unix)]
+mod streams;
+#[cfg(unix)]
+mod terminal;

@@ -1,0 +1,6 @@
+//! Every tier against a separate, plain interpreter.
+
+mod fused;
+mod native;
+mod specialised;
+mod tiers;

@@ -1,0 +1,117 @@
+//! Machine code that leaves out checks, or is made for the present values of registers, against the
+//! reference interpreter.
+
+use avmrt::internal::inspect;
+use fastrand::Rng;
+
+use crate::support::generate::{MORE_OPERATIONS, OPERATIONS, TESTS, TYPES, edges};
+use crate::support::reference::Reference;
+use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree, seeds};
+use crate::support::{program, run};
+
+/// Returns the trap, and whether machine code ran.
+fn compare(source: &str, tier: Tier) -> (Option<&'static str>, bool) {
+    const FUEL: u64 = 300;
+    const MAX_STACK: usize = 5000;
+    let mut machine = tier.machine(&program(source));
+    machine.set_fuel(FUEL);
+    machine.set_max_stack(MAX_STACK);
+    let mut reference = Reference::new(source, FUEL, MAX_STACK);
+    let trap = assert_agree(&mut machine, &mut reference, &|| source.into());
+    (trap, inspect(&machine).statistics.native_fuel > 0)
+}
+
+/// A loop whose counter moves towards an edge of its type, and which computes with that counter.
+fn counted_loop(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let ty = TYPES[rng.usize(..TYPES.len())];
+    let mut pick = |choices: &[&str]| choices[rng.usize(..choices.len())].to_owned();
+    let edges = edges(ty);
+    let edges: Vec<_> = edges.iter().map(String::as_str).collect();
+    let limit = pick(&edges);
+    let fixed = pick(&edges);
+    let step = pick(&["1", "-1", "2", "-3"]);
+    let start =
+        format!("push {}\npush int8({})\nsub", pick(&edges), step.parse::<i8>().unwrap() * 9);
+    let operands = ["load i", "load i", "load k", "load limit", "load x", "push int8(3)"];
+    let operations = [OPERATIONS.as_slice(), &OPERATIONS, &MORE_OPERATIONS].concat();
+    let [first, second] = [(); 2].map(|()| format!("{}\n{}", pick(&operands), pick(&operations)));
+    // The work starts after the loop is compiled, or is skipped by a test that narrows the ranges.
+    let skip = format!("load i\n{}\n{} next", pick(&operands), pick(&TESTS));
+    format!(
+        "{start}\nstore i\npush {limit}\nstore limit\npush {fixed}\nstore k\npush {ty}(1)\nstore x\n\
+         again:\n{skip}\n{}\n{first}\n{second}\ndup\nstore x\nnext:\n\
+         load i\npush int8({step})\n{}\ndup\nstore i\nload limit\n{} again\nexit",
+        pick(&operands),
+        pick(&["add", "add", "add", "mul"]),
+        pick(&TESTS),
+    )
+}
+
+#[test]
+fn counted_loops_agree_on_the_turn_of_their_trap() {
+    let results = seeds().map(|seed| compare(&counted_loop(seed), Tier::Native(2 + seed % 3)));
+    let traps: Vec<_> = results.filter(|&(_, has_run)| has_run).map(|(trap, _)| trap).collect();
+    for expected in [None, Some("overflow"), Some("underflow"), Some("division-by-zero")] {
+        assert!(traps.contains(&expected) || !HAS_NATIVE_TIER, "no run ended in {expected:?}");
+    }
+}
+
+#[test]
+fn dividing_by_a_constant_is_exact_around_its_multiples() {
+    for divisor in [1, 2, 3, 7, 10, 641, 65_521, 65_536, 1_000_003, (1 << 30) + 1, i32::MAX] {
+        let last_multiple = i32::MAX / divisor * divisor;
+        let starts = [i32::MIN, (-last_multiple).saturating_sub(9), -20, last_multiple - 20];
+        for start in starts.into_iter().chain([i32::MAX - 20]) {
+            let both =
+                format!("load i\npush int32({divisor})\ndiv\nload i\npush int32({divisor})\nmod");
+            let source = format!(
+                "push int32({start})\nstore i\nagain:\n{both}\nload i\npush int8(1)\nadd\nstore i\njmp again"
+            );
+            assert_eq!(compare(&format!("{source}\nexit"), Tier::Native(2)).1, HAS_NATIVE_TIER);
+        }
+    }
+}
+
+#[test]
+fn an_infinite_divisor_is_not_hidden_by_its_quotient() {
+    let source = "push double(1)\nstore x\nagain:\npush double(1e300)\nload x\nload x\nmul\ndiv\nstore y\n\
+                  load x\npush double(1e20)\nmul\nstore x\njmp again\nexit";
+    assert_eq!(compare(source, Tier::Native(2)), (Some("overflow"), HAS_NATIVE_TIER));
+}
+
+#[test]
+fn code_for_one_input_is_replaced_for_another_and_only_twice() {
+    let source = "push int32(0)\nstore i\nagain:\nload i\nload a\nmul\nload b\nmod\nload c\nadd\n\
+                  store x\nload i\npush int8(1)\nadd\ndup\nstore i\npush int8(50)\njlt again\nexit";
+    let mut machine = Tier::Native(5).machine(&program(source));
+    let mut regions = Vec::new();
+    for [a, b, c] in [[3, 7, 0], [3, 7, 0], [5, 7, 0], [-9, 7, 0], [2, 11, 0], [2, 13, 4]] {
+        machine.reset();
+        for (name, value) in [("a", a), ("b", b), ("c", c)] {
+            machine.set(name, value).unwrap();
+        }
+        assert_eq!(run(&mut machine, &mut Vec::new()), None);
+        assert_eq!(machine.register("x"), Some((49 * a % b + c).into()));
+        regions.push(inspect(&machine).statistics.regions_compiled);
+    }
+    assert!(regions == [1, 1, 2, 2, 3, 3] || !HAS_NATIVE_TIER, "{regions:?}");
+}
+
+#[test]
+fn values_saved_around_a_call_come_back_with_their_types() {
+    // Every third level saves a `double` in one of the places where the others save an `int32`.
+    for [first, second] in [["load d", "load v"], ["load v", "load d"], ["load v", "load v"]] {
+        let source = format!(
+            "push int32(0)\nstore sum\npush int32(6)\ncall walk\nexit\n\
+             walk:\nstore d\nload d\npush int8(0)\njeq done\nload d\nstore v\n\
+             load d\npush int8(3)\nmod\npush int8(0)\njne save\npush double(2.5)\nstore v\n\
+             save:\nload d\n{first}\n{second}\nload d\npush int8(1)\nsub\ncall walk\n\
+             store a\nstore b\nstore d\nload sum\nload a\nload b\nsub\nadd\nload a\nadd\nstore sum\n\
+             load d\npush int8(1)\nsub\ncall walk\ndone:\nret"
+        );
+        for tier in [Tier::Typed { fuses: true }, Tier::Native(20)] {
+            assert_eq!(compare(&source, tier).0, None);
+        }
+    }
+}

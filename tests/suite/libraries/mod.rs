@@ -1,0 +1,6 @@
+//! The libraries: values, the file format, and what an embedder relies on.
+
+mod arithmetic;
+mod embedding;
+mod format;
+mod robustness;

@@ -1,0 +1,95 @@
+//! The `console` blocks of the README and the docs, run as they are typed.
+//!
+//! The blocks of one page share a folder. `$ cat FILE` makes the file if it is not there yet. The
+//! output must match exactly, except that `[..]` stands for any text within a line, and a line
+//! `...` for any number of lines.
+
+use std::fs;
+use std::panic::catch_unwind;
+use std::path::PathBuf;
+
+use shared::internal::Opcode;
+use snapbox::Data;
+use snapbox::filter::NormalizeToExpected;
+
+use crate::support::Sandbox;
+
+fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect()
+}
+
+fn pages() -> impl Iterator<Item = (PathBuf, String)> {
+    let paths = files_in("docs", "md").into_iter().chain(["README.md".into()]);
+    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+}
+
+/// Asserts that `printed` is exactly what a page shows, apart from the wildcards in `shown`.
+#[track_caller]
+fn assert_shown(printed: &str, shown: &str, context: &str) {
+    // A page cannot show whether the last line has a line end.
+    let [printed, shown] = [printed, shown].map(|text| text.strip_suffix('\n').unwrap_or(text));
+    let pattern = Data::text(shown);
+    let printed = NormalizeToExpected::new().redact().normalize(Data::text(printed), &pattern);
+    assert_eq!(printed.to_string(), pattern.to_string(), "{context}");
+}
+
+#[test]
+fn an_example_must_show_all_of_the_output() {
+    let is_accepted = |shown| catch_unwind(|| assert_shown("one 1\ntwo\nend\n", shown, "")).is_ok();
+    for shown in ["one 1\ntwo\nend", "one [..]\n...", "...\nend"] {
+        assert!(is_accepted(shown), "{shown:?}");
+    }
+    for shown in ["", "one 1\ntwo", "one\ntwo\nend", "one[..]", "one 1 \n...", "...\nend\nmore"] {
+        assert!(!is_accepted(shown), "{shown:?}");
+    }
+}
+
+#[test]
+fn every_command_prints_what_is_shown() {
+    let mut commands = 0;
+    for (path, page) in pages() {
+        let sandbox = Sandbox::with(&[]);
+        files_in("samples", "avm")
+            .iter()
+            .for_each(|sample| sandbox.write(sample, fs::read(sample).unwrap()));
+        let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+        for exchange in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+            let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
+            if let Some(file) =
+                command.strip_prefix("cat ").filter(|file| !sandbox.path(file).exists())
+            {
+                sandbox.write(file, format!("{}\n", shown.trim_end()));
+            }
+            let printed = sandbox.shell(&format!("exec 2>&1; {command}")).stdout;
+            assert_shown(&printed, shown, &format!("`{command}` in {path:?}"));
+            commands += 1;
+        }
+    }
+    assert!(commands > 20, "only {commands} commands were found");
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    for (path, page) in pages() {
+        for target in page.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            assert!(
+                path.parent().unwrap().join(target).exists() || target.is_empty(),
+                "{path:?} links to {target}"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_instruction_and_its_number_are_documented() {
+    let [language, format] =
+        ["docs/language.md", "docs/format.md"].map(|page| fs::read_to_string(page).unwrap());
+    for &opcode in Opcode::ALL {
+        assert!(language.contains(&format!("`{opcode}")), "{opcode} is not in docs/language.md");
+        assert!(
+            format.contains(&format!("`{:02x}` {opcode}", opcode as u8)),
+            "{opcode} is not in docs/format.md"
+        );
+    }
+}

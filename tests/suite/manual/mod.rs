@@ -1,0 +1,5 @@
+//! The docs and the samples, run as they are written.
+
+#[cfg(unix)]
+mod docs;
+mod samples;
