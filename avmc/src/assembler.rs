@@ -46,19 +46,7 @@ impl Assembler {
     /// The full language, with debug data and without the checks of `avmc --check`.
     pub fn new() -> Self {
         let name = "<source>".into();
-        let max_errors = DEFAULT_MAX_ERRORS;
-        let [strict, strip, check, is_temporary, may_use_thread] = [false; 5];
-        Self {
-            options: Options {
-                name,
-                strict,
-                strip,
-                check,
-                max_errors,
-                is_temporary,
-                may_use_thread,
-            },
-        }
+        Self { options: Options { name, max_errors: DEFAULT_MAX_ERRORS, ..Options::default() } }
     }
 
     /// Sets the source's name, which goes into the debug data.

@@ -18,7 +18,7 @@ pub struct Interner {
 }
 
 impl Interner {
-    /// Gives the next number to a key that has none. The caller must then keep the key.
+    /// Assigns the next number to a key that has none. The caller must then keep the key.
     #[inline(always)]
     pub fn add<K: Hash>(&mut self, key: K, key_of: impl Fn(usize) -> K) {
         let hash = self.hasher.hash_one(key);

@@ -13,7 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A faulty source gives every [`Diagnostic`] at once:
+//! A faulty source reports every [`Diagnostic`] at once:
 //!
 //! ```
 //! let Err(avmc::Error::Source(diagnostics)) = avmc::assemble("psuh int8(1)\nexit") else {

@@ -20,7 +20,7 @@ const LONG_LINE_BYTES: usize = 1 << 14;
 const COPIES_OF_A_LINE: usize = 6;
 
 /// The settings of an [`Assembler`](crate::Assembler).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     pub name: String,
     pub strict: bool,

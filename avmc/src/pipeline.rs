@@ -52,8 +52,8 @@ pub fn add_the_rest(
         if builder.spawn_scoped(scope, scan_all).is_err() {
             return Ok(());
         }
-        let (waiting, spare) = Default::default();
-        Pipeline { pass, to_scan, scanned, waiting, spare }.run(lines, strict)
+        Pipeline { pass, to_scan, scanned, waiting: VecDeque::new(), spare: Vec::new() }
+            .run(lines, strict)
     })
 }
 

@@ -1,7 +1,24 @@
 //! The first tier: the meaning of every instruction, executed one at a time.
 //!
-//! The faster tiers handle only ordinary cases. Every other case comes here, and
-//! so every trap is raised here. An instruction that fails changes nothing.
+//! A VM with several engines has a problem: each of them must agree with the others in every
+//! corner, down to which error comes first. The obvious way is to write every rule in every engine,
+//! and then they drift apart. Here the rules stand once, in [`Core::step`]. A faster tier handles
+//! only the cases that it is sure of, and hands the rest to this file. So every trap is raised here.
+//!
+//! That works because of one rule: **an instruction that fails changes nothing.** Each arm below
+//! first looks at its operands, then does all that can fail, and only then changes the state. Take
+//! `add` with `int8(100)` twice on the stack:
+//!
+//! 1. `decode` reads the word `0x0300`: the opcode `add`, with no argument.
+//! 2. The instruction table says that `add` has two inputs, and the stack has two values.
+//! 3. The values are copied, not popped. 200 is not an `int8`, so the result is an `overflow`.
+//! 4. The stack and the offset are still as they were. So the error message can show both values,
+//!    and a run that stopped for fuel can go on by trying the same instruction again.
+//!
+//! The code is verified, so its constants, registers and targets exist. Nothing here checks them.
+//!
+//! This tier is slow on purpose. It decodes an instruction each time it runs, and keeps all its
+//! state in memory. `dispatch/` shows what it takes to do better.
 
 use std::io::{self, Write};
 
@@ -61,6 +78,8 @@ impl Core {
         if self.stack.depth() < opcode.inputs() {
             return Err(opcode.shortage_trap().into());
         }
+        // Reading both for every instruction saves each arm from doing so. On a shallow stack they
+        // are filler, which the check above keeps an instruction from using.
         let [second, top] = self.stack.top_two();
 
         match opcode {
@@ -107,6 +126,7 @@ impl Core {
             }
 
             Opcode::Call => {
+                // Both the fuel and the call stack can fail, so the fuel is stored only after both.
                 let fuel = self.fuel.checked_sub(1).ok_or(TrapKind::OutOfFuel)?;
                 self.calls.push(next as u32)?;
                 self.fuel = fuel;
@@ -175,7 +195,8 @@ impl Core {
         Ok(())
     }
 
-    /// Pays before it pops, so that a jump that finds no fuel can be tried again.
+    /// Only a backward jump uses fuel, since only that can make a loop. It pays before it pops, so
+    /// that a jump that finds no fuel can be tried again.
     #[inline(always)]
     fn jump(&mut self, target: usize, operands: usize) -> Result<Flow, Halt> {
         let is_backward = target <= self.offset;

@@ -1,4 +1,4 @@
-//! What a back end gets to run operations on, and what it gives back.
+//! What a back end gets to run operations on, and what it returns.
 
 use shared::Operand;
 use shared::internal::Arrays;

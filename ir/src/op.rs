@@ -95,6 +95,12 @@ impl Condition {
 }
 
 impl Op {
+    /// Whether the run never goes on with the next operation.
+    pub fn ends_block(self) -> bool {
+        use Op::*;
+        matches!(self, Jump { .. } | Call { .. } | Return { .. } | Step { .. } | BailOut)
+    }
+
     /// The cell that it writes.
     pub fn destination(mut self) -> Option<Cell> {
         match self {

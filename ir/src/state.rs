@@ -34,9 +34,8 @@ impl State {
     /// The lowest temporary that is not in use. Always taking the lowest makes a loop come back to
     /// a state that it has had.
     pub fn free_temporary(&self) -> Cell {
-        { TEMPORARIES }
-            .find(|&cell| !self.holds(cell))
-            .expect("there is a temporary for each place in the window")
+        let mut free = TEMPORARIES.filter(|&cell| !self.holds(cell));
+        free.next().expect("there is a temporary for each place in the window")
     }
 
     /// Notes that what was in one cell is now in another.

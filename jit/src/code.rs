@@ -72,6 +72,8 @@ impl MachineCode {
         //   these accesses.
         // - The only value with invalid bit patterns that it writes is the `Type` in an `Operand`,
         //   and that is a constant taken from a real `Type`.
+        // - Every block of the function ends in a terminator, so it never runs past its own end:
+        //   lowering ends each block with a jump of some kind, which `translate` asserts.
         // - It does not recurse, guards each division, and calls only a function that cannot panic.
         // None of this depends on the graph or the ranges: if they are wrong, only numbers are.
         let exit = unsafe {

@@ -97,7 +97,8 @@ impl Compiler {
         thread::scope(|scope| {
             let builder = thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
             let worker = builder.spawn_scoped(scope, || self.compile_here(input, listing));
-            worker.map_err(|_| Error::OutOfMemory)?.join().map_err(|_| failed("it panicked"))?
+            let outcome = worker.map_err(|_| Error::OutOfMemory)?.join();
+            outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
 

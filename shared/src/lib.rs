@@ -28,7 +28,7 @@ mod text;
 mod trap_kind;
 
 pub use bytecode::LoadError;
-pub use operand::arithmetic::ArithmeticError;
+pub use operand::error::ArithmeticError;
 pub use operand::parse::OperandError;
 pub use operand::types::Type;
 pub use operand::value::Operand;

@@ -50,7 +50,7 @@ impl Labels {
         self.definitions.len() + self.jumps.len()
     }
 
-    /// Defines a label, or gives the position of its first definition.
+    /// Defines a label, or returns the position of its first definition.
     pub fn define(&mut self, name: &str, offset: u32, position: Position) -> Result<(), Position> {
         let label = self.number(name);
         if let Some(first) = self.definitions[label] {

@@ -123,7 +123,7 @@ pub fn apply_settings(machine: &mut Machine, settings: &[String]) -> Result<(), 
 }
 
 impl Limits {
-    /// Gives `machine` these limits.
+    /// Sets these limits on `machine`.
     pub fn apply(&self, machine: &mut Machine) {
         machine.set_fuel(self.fuel);
         machine.set_max_stack(self.max_stack);

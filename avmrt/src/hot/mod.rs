@@ -26,12 +26,13 @@
 //! 1. **Lower** (`lower/`). Instructions become the typed operations of the crate `avm-ir`, which
 //!    work on cells without type tags. A block is lowered when the run first reaches it, for the
 //!    types that it has at that moment. Other types get another version of the block (`cache.rs`).
-//!    So no operation tests a type, and no analysis can be wrong. This is known as lazy basic block
-//!    versioning.
+//!    So no operation tests a type, and types are seen and never inferred. This is known as lazy
+//!    basic block versioning.
 //! 2. **Fuse and execute** (`threaded/`), the typed tier. An operation is joined with the one that
 //!    uses its result. Each then gets a handler function that ends by calling the next.
 //! 3. **Compile** (`native/`), the native tier. When a region of blocks has run for longer than
 //!    compiling it would take, the crate `avm-jit` turns the operations of stage 1 into machine code.
+//!    A range analysis there leaves out the checks that cannot fail.
 //!
 //! Neither tier raises a trap. An operation that cannot finish bails out: `transfer.rs` puts the
 //! values back on the stack and in the registers, and the first tier runs the instruction again.

@@ -34,7 +34,7 @@ impl CallStack {
         self.depth = depth;
     }
 
-    /// Memory that the system refuses is a limit too, and gives the same trap.
+    /// Memory that the system refuses is a limit too, and raises the same trap.
     #[inline]
     pub fn push(&mut self, return_offset: u32) -> Result<(), TrapKind> {
         if self.depth >= self.limit {

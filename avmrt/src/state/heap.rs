@@ -32,7 +32,7 @@ impl Heap {
         self.arrays[array] = new;
     }
 
-    /// Memory that the system refuses is a limit too, and gives the same trap.
+    /// Memory that the system refuses is a limit too, and raises the same trap.
     pub fn alloc(&mut self, array: usize, length: Operand, value: Operand) -> Result<(), TrapKind> {
         let length = length.to_i32().ok_or(TrapKind::NotInteger)?;
         let length = usize::try_from(length).map_err(|_| TrapKind::Domain)?;

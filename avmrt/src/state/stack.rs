@@ -127,7 +127,7 @@ impl Stack {
         Ok(())
     }
 
-    /// Memory that the system refuses is a limit too, and gives the same trap.
+    /// Memory that the system refuses is a limit too, and raises the same trap.
     #[cold]
     fn grow(&mut self) -> Result<(), TrapKind> {
         if self.depth >= self.limit {

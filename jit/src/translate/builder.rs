@@ -68,7 +68,6 @@ impl<'a> Builder<'a> {
         function.switch_to_block(entry);
         let [cells, context] = [0, 1].map(|index| function.block_params(entry)[index]);
         let [fuel, stack_top, calls_top] = [(); 3].map(|()| function.declare_var(I64));
-        let (arrays, variables, exits, unstored, unchecked) = Default::default();
         Self {
             function,
             graph,
@@ -78,13 +77,13 @@ impl<'a> Builder<'a> {
             fuel,
             stack_top,
             calls_top,
-            arrays,
-            variables,
-            exits,
+            arrays: Vec::new(),
+            variables: HashMap::default(),
+            exits: Vec::new(),
             op: 0,
             checkpoint: None,
-            unstored,
-            unchecked,
+            unstored: Vec::new(),
+            unchecked: Vec::new(),
         }
     }
 

@@ -38,6 +38,8 @@ pub fn translate(
             translator.op(index, op);
             translator.builder.ranges.advance(op);
         }
+        // A release build runs without Cranelift's verifier, and safety depends on this.
+        assert!(graph.ops_of(id).last().is_some_and(|(_, op)| op.ends_block()));
     }
     translator.epilogue();
 

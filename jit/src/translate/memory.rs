@@ -132,7 +132,7 @@ impl Builder<'_> {
         }))
     }
 
-    /// Bails out if the top of a stack is at this bound, and else gives the top. A top starts within
+    /// Bails out if the top of a stack is at this bound, and else returns the top. A top starts within
     /// its bounds and moves one slot at a time, so it cannot pass a bound without being equal to it.
     fn require_unequal(&mut self, top: Variable, bound: usize) -> Value {
         let top = self.function.use_var(top);

@@ -7,6 +7,7 @@ pub mod code;
 mod disassemble;
 mod error;
 mod format;
+mod header;
 mod lines;
 mod misspelt;
 mod module;
@@ -16,7 +17,8 @@ mod texts;
 mod verify;
 
 pub use error::LoadError;
-pub use format::{DebugData, EncodeError, HEADER_BYTES, Sections, declared_length, is_bytecode};
+pub use format::{DebugData, EncodeError, Sections};
+pub use header::{HEADER_BYTES, declared_length, is_bytecode};
 pub use lines::LineRuns;
 pub use misspelt::{MisspeltName, misspelt_names};
 pub use module::Module;

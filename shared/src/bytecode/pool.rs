@@ -12,8 +12,9 @@ use std::hint::select_unpredictable;
 use super::code::SHORT_PUSH;
 use super::error::LoadError;
 use crate::memory::{try_push, try_with_capacity};
+use crate::operand::packed::PackedOperand;
 use crate::operand::types::Type;
-use crate::operand::value::{Operand, PackedOperand};
+use crate::operand::value::Operand;
 
 /// The position of one constant in this many is kept. Finding another means skipping a few.
 const STRIDE: usize = 8;

@@ -1,9 +1,9 @@
 //! The language's arithmetic. The fast paths handle only ordinary cases, and leave the rest to
 //! this file.
 
+use super::error::ArithmeticError;
 use super::types::{Type, type_bits};
 use super::value::Operand;
-use crate::trap_kind::TrapKind;
 
 /// An operation that makes one number out of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,94 +36,7 @@ pub enum Operation {
     Shr,
 }
 
-/// Why an operation has no result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ArithmeticError {
-    /// The result is above the largest value of its type.
-    #[error("the result is above the largest value of its type")]
-    Overflow,
-    /// The result is below the lowest value of its type.
-    #[error("the result is below the lowest value of its type")]
-    Underflow,
-    /// A product or quotient is not zero, but too close to zero for its type.
-    #[error("the result is too close to zero for its type")]
-    RoundsToZero,
-    /// The divisor is zero.
-    #[error("the divisor is zero")]
-    DivisionByZero,
-    /// The operation is not defined for the value, like the square root of -1.
-    #[error("the operation is not defined for this value")]
-    Domain,
-    /// The operation needs an integer, and has a real.
-    #[error("the operation needs an integer")]
-    NotInteger,
-}
-
-impl ArithmeticError {
-    /// The code of the trap: `overflow`, `underflow`, `division-by-zero`, `domain` or `not-integer`.
-    pub const fn code(self) -> &'static str {
-        arithmetic_trap(self).code()
-    }
-}
-
-/// Returns the trap that an error of arithmetic raises.
-pub const fn arithmetic_trap(error: ArithmeticError) -> TrapKind {
-    match error {
-        ArithmeticError::Overflow => TrapKind::Overflow,
-        ArithmeticError::Underflow | ArithmeticError::RoundsToZero => TrapKind::Underflow,
-        ArithmeticError::DivisionByZero => TrapKind::DivisionByZero,
-        ArithmeticError::Domain => TrapKind::Domain,
-        ArithmeticError::NotInteger => TrapKind::NotInteger,
-    }
-}
-
 impl Operand {
-    /// `self + right`, in the more precise of the two types.
-    ///
-    /// # Errors
-    ///
-    /// That type cannot hold the result.
-    pub fn checked_add(self, right: Self) -> Result<Self, ArithmeticError> {
-        Operation::Add.apply(self, right)
-    }
-
-    /// `self - right`, in the more precise of the two types.
-    ///
-    /// # Errors
-    ///
-    /// That type cannot hold the result.
-    pub fn checked_sub(self, right: Self) -> Result<Self, ArithmeticError> {
-        Operation::Sub.apply(self, right)
-    }
-
-    /// `self * right`, in the more precise of the two types.
-    ///
-    /// # Errors
-    ///
-    /// That type cannot hold the result.
-    pub fn checked_mul(self, right: Self) -> Result<Self, ArithmeticError> {
-        Operation::Mul.apply(self, right)
-    }
-
-    /// `self / right`, in the more precise of the two types. Integers truncate toward zero.
-    ///
-    /// # Errors
-    ///
-    /// `right` is zero, or that type cannot hold the result.
-    pub fn checked_div(self, right: Self) -> Result<Self, ArithmeticError> {
-        Operation::Div.apply(self, right)
-    }
-
-    /// The language's `mod`: the remainder of `self / right`, with the sign of `self`.
-    ///
-    /// # Errors
-    ///
-    /// `right` is zero.
-    pub fn checked_rem(self, right: Self) -> Result<Self, ArithmeticError> {
-        Operation::Mod.apply(self, right)
-    }
-
     /// Checks a value that is already rounded to `ty` against that type's range.
     #[inline]
     pub(super) fn in_range(ty: Type, value: f64) -> Result<Self, ArithmeticError> {

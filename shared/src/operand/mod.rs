@@ -2,7 +2,10 @@
 
 pub mod arithmetic;
 pub mod branchless;
+mod checked;
 pub mod display;
+pub mod error;
+pub mod packed;
 pub mod parse;
 pub mod parse_fast;
 pub mod types;

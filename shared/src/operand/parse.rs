@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::str::FromStr;
 
-use super::arithmetic::ArithmeticError;
+use super::error::ArithmeticError;
 use super::types::{Type, type_bits};
 use super::value::{Operand, exact_operand};
 use crate::text::rules::{MINUS_SIGNS, is_blank};

@@ -1,6 +1,6 @@
 //! Operations on one number.
 
-use super::arithmetic::ArithmeticError;
+use super::error::ArithmeticError;
 use super::types::Type;
 use super::value::Operand;
 

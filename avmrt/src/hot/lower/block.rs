@@ -11,9 +11,6 @@ use super::builder::{Builder, Lowered};
 use crate::hot::cache::{Cache, MAX_BLOCK_INSTRUCTIONS, Variable};
 use crate::state::Core;
 
-/// A shorter block runs on past a label. That copies some code, and saves a jump.
-const MERGE_AFTER: usize = 1;
-
 /// Adds the block for `state`, which `core` is in. Returns it and the instructions that it covers.
 pub fn lower_block(
     cache: &mut Cache,
@@ -34,9 +31,8 @@ pub fn lower_block(
 fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
     let module = block.module;
     let offset = block.offset();
-    let merges = done >= MERGE_AFTER
-        && module.target_index(offset).is_some()
-        && !block.starts_inlined_call();
+    // A label ends the block, so that all paths to it share the code that follows.
+    let merges = done > 0 && module.target_index(offset).is_some() && !block.starts_inlined_call();
     if merges || done == MAX_BLOCK_INSTRUCTIONS {
         return block.finish_with_jump(offset, false);
     }

@@ -67,17 +67,16 @@ pub struct NativeTier {
 
 impl NativeTier {
     pub fn new(tuning: Tuning) -> Self {
-        let (profiles, compiled, account) = Default::default();
         // The jump that enters lowered code is the first, and the one that is sampled is the last.
         let fuel_until_sample =
             tuning.compile_after.map_or(SAMPLE_INTERVAL, |count| count.saturating_sub(2));
         Self {
             tuning,
             compiler: None,
-            profiles,
-            compiled,
+            profiles: HashMap::default(),
+            compiled: HashMap::default(),
             code_bytes: 0,
-            account,
+            account: Account::default(),
             fuel_until_sample,
             time_since_sample: 0,
         }
@@ -203,9 +202,10 @@ impl NativeTier {
 
         let edges = Some(region.inner_edges(graph));
         for block in &region.blocks {
-            self.profiles
-                .entry(*block)
-                .and_modify(|profile| (profile.heat, profile.next_attempt) = (0, 0));
+            if let Some(profile) = self.profiles.get_mut(block) {
+                profile.heat = 0;
+                profile.next_attempt = 0;
+            }
         }
         let profile = self.profiles.entry(block).or_default();
         if edges <= profile.compiled_edges {
@@ -283,7 +283,10 @@ impl NativeTier {
     ) {
         let code = match self.compile(&region, cache, statistics) {
             Ok(code) => code,
-            Err(error) => return statistics.native_refusal = Some(error.to_string()),
+            Err(error) => {
+                statistics.native_refusal = Some(error.to_string());
+                return;
+            }
         };
         let slot = threaded.start_of(region.blocks[0]);
         self.drop_code(slot, threaded);
