@@ -150,8 +150,8 @@ fn test(
     Runner::new(&TestedVm::start(launcher, arguments.via)?, jobs)?.test(&scripts, &others)
 }
 
-/// The scripts and other cases that the arguments ask for. To find none is an error, because it
-/// would look like a pass.
+/// Returns the scripts and other cases that the arguments ask for. To find none is an error,
+/// because it would look like a pass.
 fn select(
     arguments: &Arguments,
     built_in: &Dir<'_>,
@@ -163,7 +163,7 @@ fn select(
         paths => (suite::read(paths, console)?, Vec::new()),
     };
     if let Some(filter) = &arguments.filter {
-        scripts.retain(|script| script.full_name().contains(filter));
+        scripts.retain(|script| script.case.full_name().contains(filter));
         others.retain(|case| case.full_name().contains(filter));
     }
     if scripts.is_empty() && others.is_empty() {
@@ -171,31 +171,31 @@ fn select(
             .with_help("scripts end in `.avm`, and `--filter` looks in `group/name`"));
     }
     if let Some(route) = arguments.via {
-        scripts.retain(|script| script.routes.contains(&route));
-        others.retain(|case| case.inputs.iter().any(|input| input.route() == route));
+        let has_route = |case: &Case| case.inputs.iter().any(|input| input.route() == route);
+        scripts.retain(|script| has_route(&script.case));
+        others.retain(has_route);
     }
     if arguments.against.is_some() {
         scripts.retain(|script| {
             let reason = match script.requirement() {
                 Requirement::Core => return true,
                 Requirement::Flags => "another VM does not have its flags",
-                _ if arguments.extensions => return true,
-                _ => "it goes beyond the assignment, and needs `--extensions`",
+                Requirement::Extensions if arguments.extensions => return true,
+                Requirement::Extensions => {
+                    "it goes beyond the assignment, and needs `--extensions`"
+                }
             };
             if !arguments.paths.is_empty() {
-                console.note(format_args!(
-                    "`{}` is not run: {reason}",
-                    Printable(&script.full_name())
-                ));
+                let name = script.case.full_name();
+                console.note(format_args!("`{}` is not run: {reason}", Printable(&name)));
             }
             false
         });
     }
     if scripts.is_empty() && others.is_empty() {
-        return Err(Failure::new("usage", "none of these cases applies to another implementation")
-            .with_help(
-                "`--extensions` adds those beyond the assignment, except the ones with flags",
-            ));
+        let message = "none of these cases applies to another implementation";
+        let help = "`--extensions` adds those beyond the assignment, except the ones with flags";
+        return Err(Failure::new("usage", message).with_help(help));
     }
     Ok((scripts, others))
 }

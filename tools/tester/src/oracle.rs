@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use avmc::internal::Source;
 use avmc::{Assembler, Diagnostics, Severity};
 use avmrt::internal::{inspect, single_step};
-use avmrt::{Machine, Program, RunError};
+use avmrt::{Machine, Program, RunError, TrapKind};
 use shared::Operand;
-use shared::internal::{ArgumentKind, Module, Opcode, code};
+use shared::internal::{ArgumentKind, Opcode, code};
 
 use crate::flags::Flags;
 use crate::program::{Input, Route, code_lines, has_label};
@@ -17,6 +17,9 @@ pub const MAX_OUTPUT_BYTES: usize = 1 << 20;
 
 /// Each recorded step may cost a run of the tested VM, when a difference is diagnosed.
 const MAX_RECORDED_STEPS: usize = 400;
+
+/// The code of the error for a run that was cut short, and so shows nothing about the program.
+pub const TOO_LONG: &str = "timeout";
 
 /// What this implementation does with a program.
 #[derive(Default)]
@@ -42,7 +45,7 @@ pub enum Item {
 }
 
 impl Item {
-    /// Whether it is from `text` or `write`, which must add nothing to their output.
+    /// Returns whether it is from `text` or `write`, which must add nothing to their output.
     pub fn is_exact(&self) -> bool {
         matches!(self, Self::TextByte(_) | Self::Number { ends_line: false, .. })
     }
@@ -68,7 +71,7 @@ pub struct Step {
 }
 
 impl ProgramError {
-    /// The errors of a source that does not assemble, in line order.
+    /// Returns the errors of a source that does not assemble, in line order.
     pub fn all_of(diagnostics: &Diagnostics) -> impl Iterator<Item = Self> {
         let errors = diagnostics.into_iter().filter(|each| each.severity() == Severity::Error);
         errors.map(|each| Self {
@@ -95,7 +98,7 @@ impl ProgramError {
 }
 
 impl Step {
-    /// The value that it makes, if it is a `push` or arithmetic that succeeds.
+    /// Returns the value that it makes, if it is a `push` or arithmetic that succeeds.
     pub fn result(&self) -> Option<Operand> {
         match (self.opcode.operation(), &self.inputs[..]) {
             (Some(operation), &[left, right]) => operation.apply(left, right).ok(),
@@ -125,7 +128,7 @@ impl Expected {
         self.error.as_ref().map(|error| error.code)
     }
 
-    /// The instruction that trapped, if it was recorded.
+    /// Returns the instruction that trapped, if it was recorded.
     pub fn trapped_step(&self) -> Option<&Step> {
         self.steps.last().filter(|step| step.has_trapped)
     }
@@ -134,16 +137,14 @@ impl Expected {
         const STEPS_PER_CLOCK_READING: u64 = 10_000;
         // A run that takes one step at a time is much slower than the run that the limit is for.
         let timeout = timeout * 30;
-        let bytecode = assemble(program, route)?;
-        let not_loaded = |error| ProgramError::without_line("bad-bytecode", error);
-        let module = Module::load(bytecode.as_slice().into()).map_err(not_loaded)?;
-        let program = Program::load(bytecode).map_err(not_loaded)?;
+        let program = Program::load(assemble(program, route)?)
+            .map_err(|error| ProgramError::without_line("bad-bytecode", error))?;
         let machine = Flags::of(&[]).and_then(|flags| flags.run.machine(&program));
         let mut machine =
             machine.map_err(|failure| ProgramError::without_line("usage", failure))?;
         let start = Instant::now();
         let mut count = 0;
-        while self.step(&mut machine, &module)? {
+        while self.step(&mut machine)? {
             count += 1;
             let is_late = count % STEPS_PER_CLOCK_READING == 0 && start.elapsed() > timeout;
             if is_late || self.output.len() > MAX_OUTPUT_BYTES {
@@ -154,7 +155,8 @@ impl Expected {
     }
 
     /// Executes one instruction, and returns whether the run goes on.
-    fn step(&mut self, machine: &mut Machine, module: &Module) -> Result<bool, ProgramError> {
+    fn step(&mut self, machine: &mut Machine) -> Result<bool, ProgramError> {
+        let module = inspect(machine).module;
         let instruction = code::decode(module.code(), inspect(machine).offset);
         let recorded = instruction.filter(|_| self.steps.len() < MAX_RECORDED_STEPS).map(|each| {
             let opcode = each.opcode;
@@ -187,8 +189,10 @@ impl Expected {
     }
 }
 
-/// The code of the error for a run that was cut short, so that it shows nothing about the program.
-pub const TOO_LONG: &str = "timeout";
+/// Returns whether the error with this code belongs to the end of a run, and not to one line.
+pub fn comes_at_end(code: &str) -> bool {
+    code == TrapKind::NoExit.code() || code == "io"
+}
 
 fn assemble(program: &str, route: Route) -> Result<Vec<u8>, ProgramError> {
     let mut source = Source::in_memory(program.as_bytes(), route == Route::Stdin);

@@ -47,13 +47,13 @@ impl From<Route> for Input {
     }
 }
 
-/// Each line without its comment, and without blanks around it.
+/// Returns each line without its comment, and without blanks around it.
 pub fn code_lines(program: &str) -> Vec<String> {
     let lines = split_lines(program.as_bytes()).unwrap_or_default();
     lines.into_iter().map(|(code, _)| code.trim().into()).collect()
 }
 
-/// Whether a line of code starts with a label.
+/// Returns whether a line of code starts with a label.
 pub fn has_label(code: &str) -> bool {
     after_label(code).is_some()
 }
@@ -63,24 +63,25 @@ fn after_label(code: &str) -> Option<&str> {
     (is_name(label.trim()) || label.trim().parse::<u64>().is_ok()).then(|| rest.trim_start())
 }
 
-/// The instruction on a line of code, even if its operand is faulty.
+/// Returns the instruction on a line of code, even if its operand is faulty.
 pub fn opcode_of(code: &str) -> Option<Opcode> {
     let mut words = after_label(code).unwrap_or(code).split(|c: char| !c.is_ascii_alphanumeric());
     Opcode::from_mnemonic(words.next()?)
 }
 
-/// The index of the first line that is only `;;`.
+/// Returns the index of the first line that is only `;;`.
 pub fn terminator_index(program: &str) -> Option<usize> {
     program.lines().position(|line| line.trim() == ";;")
 }
 
-/// The program with `text` in place of the lines at these indexes. An empty range inserts it.
+/// Returns the program with `text` in place of the lines at these indexes. An empty range inserts
+/// it.
 pub fn with_lines_replaced(program: &str, range: std::ops::Range<usize>, text: &str) -> String {
     let lines = || program.split_inclusive('\n');
     lines().take(range.start).chain([text]).chain(lines().skip(range.end)).collect()
 }
 
-/// A literal in the assignment's own grammar.
+/// Returns a literal in the assignment's own grammar.
 pub fn literal(value: Operand) -> String {
     let ty = value.ty();
     if ty.is_integer() || value.to_f64().fract() != 0.0 {
@@ -91,12 +92,17 @@ pub fn literal(value: Operand) -> String {
     }
 }
 
-/// A line for each value, which pushes it.
+/// Returns what must follow a whole number in a literal of the type of `value`.
+pub fn point(value: Operand) -> &'static str {
+    if value.ty().is_integer() { "" } else { ".0" }
+}
+
+/// Returns a line for each value, which pushes it.
 pub fn pushes(values: &[Operand]) -> String {
     values.iter().map(|&value| format!("push {}\n", literal(value))).collect()
 }
 
-/// A whole program that shows what one instruction does with these values.
+/// Returns a whole program that shows what one instruction does with these values.
 pub fn single_instruction(values: &[Operand], opcode: Opcode) -> String {
     format!("{}{opcode}\ndump\nexit\n", pushes(values))
 }

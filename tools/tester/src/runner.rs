@@ -35,7 +35,7 @@ pub fn test_this_vm(
     in_parallel(scripts.len(), jobs, |index| {
         let verdict = exact::check(&scripts[index], timeout)
             .map_or(Verdict::Passed, |found| Verdict::failed(Diagnosis::new(Cause::Other, found)));
-        Ok(result(scripts[index].case(), verdict))
+        Ok(result(&scripts[index].case, verdict))
     })
 }
 
@@ -58,13 +58,13 @@ impl<'a> Runner<'a> {
         let mut results = in_parallel(scripts.len() + others.len(), self.jobs, |index| {
             let Some(script) = scripts.get(index) else {
                 let case = &others[index - scripts.len()];
-                return Ok(result(case.clone(), self.verdict(case)?));
+                return Ok(result(case, self.verdict(case)?));
             };
-            let case = script.case();
-            let verdict = if let Some(found) = exact::check(script, self.vm.timeout()) {
+            let case = &script.case;
+            let verdict = if let Some(found) = exact::check(script, self.vm.launcher.timeout) {
                 let found = Difference { symptom: Symptom::BadScript, ..found };
                 Verdict::failed(Diagnosis::new(Cause::BadScript, found))
-            } else if let Some(feature) = self.missing_feature(script, &case)? {
+            } else if let Some(feature) = self.missing_feature(script)? {
                 Verdict::Skipped(SkipReason::MissingFeature(feature))
             } else {
                 return self.result_with_twin(case);
@@ -83,8 +83,7 @@ impl<'a> Runner<'a> {
         let seeds = random::seeds(count, seed);
         let mut results = in_parallel(count, self.jobs, |index| {
             let case = random::case(index + 1, seeds[index]);
-            let verdict = self.verdict(&case)?;
-            Ok(result(case, verdict))
+            Ok(result(&case, self.verdict(&case)?))
         })?;
         let is_unexplained = |cause| matches!(cause, Cause::Other | Cause::Crash);
         let unexplained = results.iter_mut().filter_map(|each| match &mut each.verdict {
@@ -98,8 +97,8 @@ impl<'a> Runner<'a> {
         Ok(self.with_basics(results))
     }
 
-    fn missing_feature(&self, script: &Script, case: &Case) -> Result<Option<Feature>, Failure> {
-        let input = case.inputs.iter().find(|input| self.basics.works(input.route()));
+    fn missing_feature(&self, script: &Script) -> Result<Option<Feature>, Failure> {
+        let input = script.case.inputs.iter().find(|input| self.basics.works(input.route()));
         let Some(&input) = input.filter(|_| self.vm.hangs() < MAX_HANGS) else { return Ok(None) };
         for &feature in &script.optional_features {
             if self.prober(input).lacks(feature)? {
@@ -110,17 +109,16 @@ impl<'a> Runner<'a> {
     }
 
     /// An error proves nothing if the VM also rejects the same program without its fault.
-    fn result_with_twin(&self, case: Case) -> Result<CaseResult, Failure> {
-        let verdict = self.verdict(&case)?;
+    fn result_with_twin(&self, case: &Case) -> Result<CaseResult, Failure> {
+        let verdict = self.verdict(case)?;
         if let Verdict::Passed = verdict
             && !case.is_open
-            && let Some(mut twin) = twin::of(&case, self.vm.timeout())
+            && let Some(mut twin) = twin::of(case, self.vm.launcher.timeout)
         {
             // One route is enough to show that the VM accepts the other lines.
             twin.inputs.retain(|input| self.basics.works(input.route()));
             twin.inputs.truncate(1);
-            let verdict = self.verdict(&twin)?;
-            return Ok(result(twin, verdict));
+            return Ok(result(&twin, self.verdict(&twin)?));
         }
         Ok(result(case, verdict))
     }
@@ -169,6 +167,6 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn result(Case { group, name, rule, .. }: Case, verdict: Verdict) -> CaseResult {
-    CaseResult { group, name, rule, verdict }
+fn result(Case { group, name, rule, .. }: &Case, verdict: Verdict) -> CaseResult {
+    CaseResult { group: group.clone(), name: name.clone(), rule: rule.clone(), verdict }
 }

@@ -5,7 +5,7 @@ use indicatif::ProgressBar;
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
-/// The result of `job` for each number below `count`, in order, from `jobs` threads.
+/// Returns the result of `job` for each number below `count`, in order, from `jobs` threads.
 ///
 /// # Errors
 ///

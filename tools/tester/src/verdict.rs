@@ -50,7 +50,7 @@ impl CaseResult {
 }
 
 impl Verdict {
-    /// A failure whose own program is the best example of its cause.
+    /// Returns a failure whose own program is the best example of its cause.
     pub fn failed(diagnosis: Diagnosis) -> Self {
         Self::Failed(Box::new(Finding { difference: diagnosis.example.clone(), diagnosis }))
     }

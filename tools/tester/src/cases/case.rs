@@ -2,7 +2,7 @@
 
 use crate::program::Input;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Case {
     pub group: String,
     pub name: String,

@@ -19,7 +19,7 @@ pub enum Feature {
 }
 
 impl Feature {
-    /// Those that `program` uses, with repeats.
+    /// Returns the features that `program` uses, with repeats.
     pub fn all_in(program: &str) -> Vec<Self> {
         let lines = code_lines(program);
         let opcodes = lines.iter().filter_map(|code| opcode_of(code));
@@ -37,7 +37,7 @@ impl Feature {
         features
     }
 
-    /// A valid program that needs little more than this feature.
+    /// Returns a valid program that needs little more than this feature.
     pub fn simplest_use(self) -> String {
         let lines = match self {
             Self::InterpreterLine => "#!/usr/bin/env avm\n".into(),

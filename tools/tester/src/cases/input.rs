@@ -10,6 +10,8 @@ pub const LONG_COMMENT_CHARACTERS: usize = 100_000;
 
 pub fn cases() -> Vec<Case> {
     const PROGRAM: &str = "push int8(1)\ndump\nexit\n";
+    const NEWLINE_RULE: &str = "The last line of a file needs no newline.";
+    const END_RULE: &str = "The end of standard input ends the program, as `;;` does.";
     let comment = "x".repeat(LONG_COMMENT_CHARACTERS);
     let case = |name: &str, input, program: &str, rule: &str| Case {
         group: GROUP.into(),
@@ -29,29 +31,14 @@ pub fn cases() -> Vec<Case> {
             &format!("; {comment}\npush int8(1) ; {comment}\ndump\nexit\n"),
             "A comment may have any length.",
         ),
-        case(
-            "no-final-newline",
-            Input::File,
-            PROGRAM.trim_end(),
-            "The last line of a file needs no newline.",
-        ),
-        case(
-            "no-final-newline-in-one-line",
-            Input::File,
-            "exit",
-            "The last line of a file needs no newline.",
-        ),
-        case(
-            "stdin-without-terminator",
-            Input::StdinWithoutTerminator,
-            PROGRAM,
-            "The end of standard input ends the program, as `;;` does.",
-        ),
+        case("no-final-newline", Input::File, PROGRAM.trim_end(), NEWLINE_RULE),
+        case("no-final-newline-in-one-line", Input::File, "exit", NEWLINE_RULE),
+        case("stdin-without-terminator", Input::StdinWithoutTerminator, PROGRAM, END_RULE),
         case(
             "stdin-without-terminator-or-exit",
             Input::StdinWithoutTerminator,
             "push int8(1)\n",
-            "The end of standard input ends the program, as `;;` does.",
+            END_RULE,
         ),
     ]
 }

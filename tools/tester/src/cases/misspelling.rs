@@ -14,7 +14,7 @@ const NAMES: [(&str, &[&str]); 7] = [
 /// Words that start ordinary comments, although they are one letter away from a name.
 const ORDINARY_WORDS: [&str; 7] = ["test", "next", "but", "put", "role", "except", "points"];
 
-/// The directive that a comment resembles, given that it is not one.
+/// Returns the directive that a comment resembles, given that it is not one.
 pub fn intended_directive(comment: &str) -> Option<&'static str> {
     let comment = comment.trim_start_matches(';').trim().to_lowercase();
     let Some((word, _)) = comment.split_once(':') else {

@@ -20,7 +20,7 @@ enum Step {
     Bare(Opcode),
 }
 
-/// A seed for each program of a run.
+/// Returns a seed for each program of a run.
 pub fn seeds(count: usize, seed: u64) -> Vec<u64> {
     let mut rng = Rng::with_seed(seed);
     (0..count).map(|_| rng.u64(..)).collect()
@@ -79,12 +79,12 @@ impl Model {
     }
 }
 
-/// Whether every implementation holds and prints this real exactly.
+/// Returns whether every implementation holds and prints this real exactly.
 fn is_short(value: f64) -> bool {
     value.abs() < 1000.0 && (value * 8.0).fract() == 0.0
 }
 
-/// Whether a correct implementation of the assignment might get another result.
+/// Returns whether a correct implementation of the assignment might get another result.
 pub fn is_open(operation: Operation, left: Operand, right: Operand) -> bool {
     let ty = left.ty().max(right.ty());
     let a = left.to_f64();
@@ -119,7 +119,7 @@ fn generate(seed: u64) -> Vec<Step> {
         may_be_open |= model.is_open;
     }
     while steps.len() < length && !model.has_stopped {
-        let step = if rng.usize(..=model.stack.len()) < 1 || model.stack.len() < 2 {
+        let step = if rng.usize(..=model.stack.len()) == 0 || model.stack.len() < 2 {
             Step::Push(value(&mut rng, may_be_open))
         } else {
             Step::Bare(BARE[rng.usize(..BARE.len())])

@@ -7,22 +7,17 @@ use shared::internal::{Group, Quoted};
 use crate::cases::case::Case;
 use crate::cases::feature::Feature;
 use crate::cases::misspelling::intended_directive;
-use crate::program::{Route, code_lines, has_label, opcode_of};
+use crate::program::{Input, code_lines, has_label, opcode_of};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
+#[derive(Default)]
 pub struct Script {
-    group: String,
-    name: String,
+    /// Its program is the source without the directives.
+    pub case: Case,
     /// The file as it is.
     pub source: Vec<u8>,
-    /// The program without its directives.
-    program: String,
-    rule: String,
-    /// Whether the assignment leaves the result open, so that this project decides it.
-    is_open: bool,
     pub flags: Vec<String>,
-    pub routes: &'static [Route],
     pub output: Vec<u8>,
     /// The line and the code of each error.
     pub errors: Vec<(u32, String)>,
@@ -36,7 +31,7 @@ pub struct Script {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Requirement {
     Core,
-    LooseGrammar,
+    /// Instructions or grammar beyond those of the assignment.
     Extensions,
     Flags,
 }
@@ -54,12 +49,14 @@ impl Script {
         let mut lines = split_lines(&source).ok_or(ScriptError::NotText)?;
         // What follows the last line end is not a line.
         lines.pop_if(|(code, comment)| code.is_empty() && comment.is_empty());
-        let mut script = Self::without_expectations(group, name, source);
+        let inputs = vec![Input::File, Input::Stdin];
+        let case = Case { group: group.into(), name: name.into(), inputs, ..Case::default() };
+        let mut script = Self { case, source, ..Self::default() };
         // Decoding has dropped these, and another implementation must be tested on them too.
         let uses_crlf = script.source.windows(2).any(|pair| pair == b"\r\n");
         let line_end = if uses_crlf { "\r\n" } else { "\n" };
         if script.source.starts_with(BYTE_ORDER_MARK.as_bytes()) {
-            script.program.push_str(BYTE_ORDER_MARK);
+            script.case.program.push_str(BYTE_ORDER_MARK);
         }
         for ((code, comment), line) in lines.into_iter().zip(1..) {
             let (key, value) = comment.get(1..).unwrap_or_default().split_once(':').unzip();
@@ -70,46 +67,31 @@ impl Script {
             })?;
             if !is_directive {
                 script.misspellings.extend(intended_directive(&comment).map(|name| (line, name)));
-                script.program.extend([&code, &comment, line_end]);
+                script.case.program.extend([&code, &comment, line_end]);
             } else if !code.trim().is_empty() {
-                script.program.extend([code.trim_end(), line_end]);
+                script.case.program.extend([code.trim_end(), line_end]);
             }
         }
+        // A user who asks for the extensions has chosen this project's definition of them.
+        script.case.is_open = script.case.is_open && !script.uses_extensions();
         Ok(script)
-    }
-
-    fn without_expectations(group: &str, name: &str, source: Vec<u8>) -> Self {
-        Self {
-            group: group.into(),
-            name: name.into(),
-            source,
-            program: String::new(),
-            rule: String::new(),
-            is_open: false,
-            flags: Vec::new(),
-            routes: &[Route::File, Route::Stdin],
-            output: Vec::new(),
-            errors: Vec::new(),
-            misspellings: Vec::new(),
-            optional_features: Vec::new(),
-        }
     }
 
     /// Records a directive, and returns whether it was one. The error is what its value should be.
     fn read_directive(&mut self, key: &str, value: &str, line: u32) -> Result<bool, &'static str> {
         match (key, value) {
-            ("rule", _) => self.rule = value.into(),
-            ("decided by", "the assignment") => self.is_open = false,
-            ("decided by", "this project") => self.is_open = true,
+            ("rule", _) => self.case.rule = value.into(),
+            ("decided by", "the assignment") => self.case.is_open = false,
+            ("decided by", "this project") => self.case.is_open = true,
             ("decided by", _) => return Err("`the assignment` or `this project`"),
-            ("via", "file") => self.routes = &[Route::File],
-            ("via", "stdin") => self.routes = &[Route::Stdin],
+            ("via", "file") => self.case.inputs = vec![Input::File],
+            ("via", "stdin") => self.case.inputs = vec![Input::Stdin],
             ("via", _) => return Err("`file` or `stdin`"),
             ("flags", _) => self.flags.extend(value.split_whitespace().map(String::from)),
             ("out", _) => self.output.extend(value.bytes().chain(*b"\n")),
             ("text", _) => {
-                self.output
-                    .extend(unescape(value).ok_or(r"text whose escapes are \n, \\ and \xNN")?);
+                let bytes = unescape(value).ok_or(r"text whose escapes are \n, \\ and \xNN")?;
+                self.output.extend(bytes);
             }
             ("error", "") => return Err("an error code"),
             ("error", _) => self.errors.push((line, value.into())),
@@ -118,33 +100,16 @@ impl Script {
         Ok(true)
     }
 
-    pub fn full_name(&self) -> String {
-        format!("{}/{}", self.group, self.name)
-    }
-
-    pub fn case(&self) -> Case {
-        Case {
-            group: self.group.clone(),
-            name: self.name.clone(),
-            rule: self.rule.clone(),
-            program: self.program.clone(),
-            inputs: self.routes.iter().map(|&route| route.into()).collect(),
-            // A user who asks for the extensions has chosen this project's definition of them.
-            is_open: self.is_open && !self.uses_extensions(),
-        }
-    }
-
     pub fn requirement(&self) -> Requirement {
         let is_loose = || match Assembler::new().strict(true).assemble(self.source.as_slice()) {
             Err(Error::Source(found)) => found.into_iter().any(|each| each.code() == "not-strict"),
             _ => false,
         };
-        if self.flags.iter().any(|flag| flag != "--strict") || self.expects("not-strict") {
+        let needs_strict = self.errors.iter().any(|(_, code)| code == "not-strict");
+        if needs_strict || self.flags.iter().any(|flag| flag != "--strict") {
             Requirement::Flags
-        } else if self.uses_extensions() {
+        } else if self.uses_extensions() || is_loose() {
             Requirement::Extensions
-        } else if is_loose() {
-            Requirement::LooseGrammar
         } else {
             Requirement::Core
         }
@@ -154,15 +119,8 @@ impl Script {
         let is_extension = |code: &String| {
             has_label(code) || opcode_of(code).is_some_and(|it| it.info().group != Group::Core)
         };
-        !self.features().is_empty() || code_lines(&self.program).iter().any(is_extension)
-    }
-
-    pub fn features(&self) -> Vec<Feature> {
-        Feature::all_in(&self.program)
-    }
-
-    fn expects(&self, code: &str) -> bool {
-        self.errors.iter().any(|(_, expected)| expected == code)
+        let program = &self.case.program;
+        !Feature::all_in(program).is_empty() || code_lines(program).iter().any(is_extension)
     }
 }
 

@@ -8,22 +8,23 @@ use std::path::{Path, PathBuf};
 use avm_console::{Console, Failure, Place, Report, Severity};
 use include_dir::Dir;
 
+use crate::cases::feature::Feature;
 use crate::cases::script::Script;
 
 const MAX_SCRIPT_BYTES: u64 = 1 << 24;
 
-/// The project's own language tests.
+/// Returns the project's own language tests.
 pub fn built_in(suite: &Dir<'_>) -> Result<Vec<Script>, Failure> {
     let files = suite.dirs().flat_map(Dir::files);
     let scripts = files.map(|file| {
         let mut script = parse(file.path(), file.contents().into())?;
-        script.optional_features = script.features();
+        script.optional_features = Feature::all_in(&script.case.program);
         Ok(script)
     });
     scripts.collect()
 }
 
-/// The scripts at these paths. A folder gives every `.avm` file below it.
+/// Returns the scripts at these paths. A folder stands for every `.avm` file below it.
 pub fn read(paths: &[PathBuf], console: &Console) -> Result<Vec<Script>, Failure> {
     let mut scripts = Vec::new();
     paths.iter().try_for_each(|path| gather(path, &mut scripts, console))?;
@@ -68,9 +69,8 @@ fn warn_of_misspellings(path: &Path, script: &Script, console: &Console) {
 
 fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let mut source = Vec::new();
-    if File::open(path)?.take(MAX_SCRIPT_BYTES + 1).read_to_end(&mut source)? as u64
-        > MAX_SCRIPT_BYTES
-    {
+    File::open(path)?.take(MAX_SCRIPT_BYTES + 1).read_to_end(&mut source)?;
+    if source.len() as u64 > MAX_SCRIPT_BYTES {
         return Err(io::Error::other("a script may be at most 16 MiB"));
     }
     Ok(source)

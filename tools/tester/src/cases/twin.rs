@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use shared::internal::{Opcode, exact_operand};
+use shared::internal::{Opcode, TrapKind, exact_operand};
 use shared::{Operand, Type};
 
 use crate::cases::case::Case;
@@ -15,7 +15,7 @@ const RULE: &str = "A program that has no fault runs to its end.";
 /// A repair may uncover another error, as in a script that has two.
 const MAX_REPAIRS: usize = 4;
 
-/// The twin, unless the case expects no error or its fault cannot be removed.
+/// Returns the twin, unless the case expects no error or its fault cannot be removed.
 pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
     let run = |program: &str| Some(Expected::of(program, *case.inputs.first()?, timeout));
     let mut program = case.program.clone();
@@ -32,7 +32,7 @@ pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
 
 fn repaired(program: &str, expected: &Expected) -> Option<String> {
     let error = expected.error.as_ref()?;
-    if error.code == "no-exit" {
+    if error.code == TrapKind::NoExit.code() {
         let end = terminator_index(program).unwrap_or(program.lines().count());
         return Some(with_lines_replaced(program, end..end, "exit\n"));
     }
@@ -53,7 +53,7 @@ fn repaired(program: &str, expected: &Expected) -> Option<String> {
     Some(with_lines_replaced(program, index..index + 1, &lines))
 }
 
-/// The instruction, after lines that give it operands that it must accept.
+/// Returns the instruction, after lines that give it operands that it must accept.
 fn without_trap(step: &Step) -> Option<String> {
     let opcode = step.opcode;
     let top = step.inputs.last().copied();
@@ -73,17 +73,18 @@ fn without_trap(step: &Step) -> Option<String> {
     Some(format!("{}{opcode}\n", pushes(&added)))
 }
 
-/// A literal of the type that a faulty line names. For one that was out of range, it is about as
-/// long, and has the same sign.
+/// Returns a literal of the type that a faulty line names. For one that was out of range, it is
+/// about as long, and has the same sign.
 fn valid_literal(line: &str, code: &str) -> String {
     let ty = Type::ALL.iter().copied().find(|ty| line.contains(ty.name())).unwrap_or(Type::Int8);
     let sign = if line.contains("(-") { "-" } else { "" };
-    match (ty, code) {
-        (Type::Float, "overflow" | "underflow") => format!("{ty}({sign}3{}.0)", "0".repeat(38)),
-        (Type::Double, "overflow" | "underflow") => format!("{ty}({sign}1{}.0)", "0".repeat(308)),
-        (Type::Float | Type::Double, _) => format!("{ty}(1.5)"),
-        (_, "overflow") => literal(ty.largest()),
-        (_, "underflow") => literal(ty.lowest()),
+    let is_overflow = code == TrapKind::Overflow.code();
+    let is_out_of_range = is_overflow || code == TrapKind::Underflow.code();
+    match ty {
+        Type::Float if is_out_of_range => format!("{ty}({sign}3{}.0)", "0".repeat(38)),
+        Type::Double if is_out_of_range => format!("{ty}({sign}1{}.0)", "0".repeat(308)),
+        Type::Float | Type::Double => format!("{ty}(1.5)"),
+        _ if is_out_of_range => literal(if is_overflow { ty.largest() } else { ty.lowest() }),
         _ => format!("{ty}(1)"),
     }
 }

@@ -35,7 +35,7 @@ pub enum Match {
 }
 
 impl Boilerplate {
-    /// Learns it from a run of a program that only exits.
+    /// Learns the boilerplate from a run of a program that only exits.
     pub fn of(run: &Run) -> Self {
         let text = [&run.stdout[..], b"\n", &run.stderr].concat();
         let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
@@ -52,8 +52,8 @@ impl Boilerplate {
         }
     }
 
-    /// Whether `text` has a word that is not boilerplate, not the name of a number, and not one of
-    /// the words that the program prints.
+    /// Returns whether `text` has a word that is not boilerplate, not the name of a number, and not
+    /// one of the words that the program prints.
     pub fn has_message(&self, text: &[u8], printed: &BTreeSet<String>) -> bool {
         letter_runs(text).any(|word| {
             !self.words.contains(&word) && !printed.contains(&word) && word.parse::<f64>().is_err()
@@ -62,18 +62,14 @@ impl Boilerplate {
 
     /// `stdout` with a remark in place of a long banner, which would push the rest out of a report.
     pub fn without_banner(&self, stdout: &[u8]) -> Vec<u8> {
-        let [known, found] =
-            [&self.stdout[..], stdout].map(|text| text.split_inclusive(|&byte| byte == b'\n'));
+        let known = self.stdout.split_inclusive(|&byte| byte == b'\n');
+        let found = stdout.split_inclusive(|&byte| byte == b'\n');
         let banner: Vec<_> = known.zip(found).map_while(|(a, b)| (a == b).then_some(a)).collect();
         let rest = &stdout[banner.concat().len()..];
         if banner.len() < 2 || rest.is_empty() {
             return stdout.into();
         }
         [format!("(its banner, {} lines)\n", banner.len()).as_bytes(), rest].concat()
-    }
-
-    pub fn is_all_of(&self, text: &[u8]) -> bool {
-        self.find(text, &[], 0.0) == Match::All
     }
 
     /// Looks for `items` in `text`. A printed word may also be a word of the banner, so this keeps
@@ -84,8 +80,10 @@ impl Boilerplate {
         let mut follows_exact = false;
         for item in items {
             // A newline after `print` is allowed, so blanks count only after `text` and `write`.
-            let is_blank = matches!(item, Item::Byte(byte) | Item::TextByte(byte) if byte.is_ascii_whitespace());
-            if is_blank && !follows_exact {
+            if let Item::Byte(byte) | Item::TextByte(byte) = item
+                && byte.is_ascii_whitespace()
+                && !follows_exact
+            {
                 continue;
             }
             let mut starts = self.skip(text, ends.clone());
@@ -110,7 +108,7 @@ impl Boilerplate {
         }
     }
 
-    /// The places that are reached from these by passing over blanks and boilerplate.
+    /// Returns the places that are reached from these by passing over blanks and boilerplate.
     fn skip(&self, text: &[u8], mut pending: BTreeSet<usize>) -> BTreeSet<usize> {
         let mut reached = BTreeSet::new();
         while let Some(at) = pending.pop_first() {
@@ -132,8 +130,8 @@ impl Boilerplate {
     }
 }
 
-/// What follows `piece` at the start of `text`. A prompt such as `1>` or `[1]` may count the lines,
-/// so any digits match its own.
+/// Returns what follows `piece` at the start of `text`. A prompt such as `1>` or `[1]` may count
+/// the lines, so any digits match its own.
 fn after_piece<'a>(mut text: &'a [u8], piece: &[u8]) -> Option<&'a [u8]> {
     if !piece.last().is_some_and(|last| b":>])|".contains(last)) {
         return text.strip_prefix(piece);
@@ -148,8 +146,8 @@ fn after_piece<'a>(mut text: &'a [u8], piece: &[u8]) -> Option<&'a [u8]> {
     Some(text)
 }
 
-/// The lengths that `item` can have at the start of `text`. A number from `write` can have several,
-/// because nothing separates it from a digit that follows.
+/// Returns the lengths that `item` can have at the start of `text`. A number from `write` can have
+/// several, because nothing separates it from a digit that follows.
 fn item_lengths(text: &[u8], item: &Item, slack: f64) -> Vec<usize> {
     match item {
         Item::TextByte(b'\n') if text.starts_with(b"\r\n") => vec![2],
@@ -169,7 +167,7 @@ fn item_lengths(text: &[u8], item: &Item, slack: f64) -> Vec<usize> {
     }
 }
 
-/// The word, and for `vm>vm>Bye` also `vm>` and `Bye`.
+/// Returns the word, and for `vm>vm>Bye` also `vm>` and `Bye`.
 fn with_prompt_apart(word: &[u8]) -> Vec<&[u8]> {
     let ends = (1..=word.len()).filter(|&end| word[end - 1].is_ascii_punctuation());
     let mut prompts = ends.take(8).map(|end| word.split_at(end));
@@ -182,7 +180,8 @@ fn with_prompt_apart(word: &[u8]) -> Vec<&[u8]> {
     vec![word, prompt, rest]
 }
 
-/// The runs of letters that are long enough to be words, and not the `e` or `f` of a number.
+/// Returns the runs of letters that are long enough to be words, and not the `e` or `f` of a
+/// number.
 pub fn letter_runs(text: &[u8]) -> impl Iterator<Item = String> {
     const MIN_WORD_BYTES: usize = 3;
     let runs =

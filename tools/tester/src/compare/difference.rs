@@ -42,7 +42,7 @@ pub enum Symptom {
 }
 
 impl Symptom {
-    /// Whether it is wrong even where the assignment leaves the result open.
+    /// Returns whether it is wrong even where the assignment leaves the result open.
     pub fn is_fatal(self) -> bool {
         self.is_endless() || matches!(self, Self::Crash | Self::UncaughtException)
     }
@@ -51,7 +51,7 @@ impl Symptom {
         matches!(self, Self::Hang | Self::EndlessOutput)
     }
 
-    /// Whether the VM raised an error of its own, given that the program is valid.
+    /// Returns whether the VM raised an error of its own, given that the program is valid.
     pub fn is_rejection(self) -> bool {
         matches!(self, Self::Rejected | Self::UncaughtException)
     }
@@ -69,7 +69,7 @@ pub fn transcript(output: &[u8], remarks: impl IntoIterator<Item = String>) -> S
     shortened(output).lines().map(String::from).chain(remarks).collect::<Vec<_>>().join("\n")
 }
 
-/// The start of an output, as text.
+/// Returns the start of an output, as text.
 pub fn shortened(output: &[u8]) -> String {
     match output.split_at_checked(MAX_KEPT_BYTES) {
         Some((start, [_, ..])) => format!("{}...", String::from_utf8_lossy(start)),

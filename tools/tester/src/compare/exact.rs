@@ -11,7 +11,7 @@ use crate::cases::script::Script;
 use crate::compare::difference::{Difference, Symptom, transcript};
 use crate::flags::Flags;
 use crate::oracle::{MAX_OUTPUT_BYTES, ProgramError};
-use crate::program::Route;
+use crate::program::{Input, Route};
 
 /// What a program did.
 #[derive(Default)]
@@ -21,14 +21,14 @@ struct Outcome {
     has_timed_out: bool,
 }
 
-/// How this implementation differs from what the script expects, if it does.
+/// Returns how this implementation differs from what the script expects, if it does.
 pub fn check(script: &Script, timeout: Duration) -> Option<Difference> {
-    script.routes.iter().find_map(|&route| {
+    script.case.inputs.iter().find_map(|&input| {
         let mut got = Outcome::default();
-        if let Err(failure) = got.run(script, route, timeout) {
+        if let Err(failure) = got.run(script, input.route(), timeout) {
             got.errors.push(ProgramError::without_line("usage", failure));
         }
-        (!got.is_expected_by(script)).then(|| got.difference(script, route))
+        (!got.is_expected_by(script)).then(|| got.difference(script, input))
     })
 }
 
@@ -36,7 +36,7 @@ impl Outcome {
     fn is_expected_by(&self, script: &Script) -> bool {
         // A missing `exit` is not the fault of any one line.
         let is_expected = |((line, code), found): (&(u32, String), &ProgramError)| {
-            code == found.code && (*line == found.line || code == "no-exit")
+            code == found.code && (*line == found.line || code == TrapKind::NoExit.code())
         };
         !self.has_timed_out
             && self.output == script.output
@@ -44,7 +44,7 @@ impl Outcome {
             && script.errors.iter().zip(&self.errors).all(is_expected)
     }
 
-    fn difference(&self, script: &Script, route: Route) -> Difference {
+    fn difference(&self, script: &Script, input: Input) -> Difference {
         let expected =
             script.errors.iter().map(|(line, code)| format!("error[{code}] on line {line}"));
         let errors = self.errors.iter().map(|ProgramError { line, code, message }| {
@@ -53,7 +53,7 @@ impl Outcome {
         let timeout = self.has_timed_out.then(|| "(stopped at the time limit, `--timeout`)".into());
         Difference {
             symptom: if self.has_timed_out { Symptom::Hang } else { Symptom::WrongResult },
-            input: route.into(),
+            input,
             program: String::from_utf8_lossy(&script.source).into(),
             expected: transcript(&script.output, expected),
             got: transcript(&self.output, errors.chain(timeout)),
@@ -74,7 +74,7 @@ impl Outcome {
         Ok(())
     }
 
-    /// Returns the machine its fuel a little at a time, to read the clock in between.
+    /// Gives the machine its fuel a little at a time, to read the clock in between.
     fn run_in_slices(&mut self, mut machine: Machine, timeout: Duration) {
         const SLICE: u64 = 10_000;
         let start = Instant::now();
@@ -88,7 +88,10 @@ impl Outcome {
                 Err(RunError::Trap(trap)) if trap.kind() == TrapKind::OutOfFuel && reserve > 0 => {
                     self.has_timed_out = start.elapsed() > timeout;
                 }
-                Err(error) => return self.errors.push(ProgramError::of_run(&error)),
+                Err(error) => {
+                    self.errors.push(ProgramError::of_run(&error));
+                    return;
+                }
                 Ok(()) => return,
             }
         }

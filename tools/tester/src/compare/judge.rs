@@ -8,7 +8,7 @@ use crate::launch::ending::{Ending, without_leak_report};
 use crate::launch::process::Run;
 use crate::oracle::Expected;
 
-/// What is wrong with `run`, given what this implementation does with the same `program`.
+/// Returns what is wrong with `run`, given what this implementation does with the same `program`.
 pub fn judge(
     run: &Run,
     program: &str,
@@ -26,7 +26,8 @@ pub fn judge(
         if program.to_ascii_lowercase().contains("float") { FLOAT_SLACK } else { DOUBLE_SLACK };
     let find = |text: &[u8]| boilerplate.find(text, &expected.items, slack);
     let stdout = &run.stdout[..];
-    let uses_stderr = !boilerplate.is_all_of(without_leak_report(&run.stderr));
+    let stderr = without_leak_report(&run.stderr);
+    let uses_stderr = boilerplate.find(stderr, &[], 0.0) != Match::All;
     let printed_words = letter_runs(&expected.output).collect();
     let is_message = |text: &[u8]| boilerplate.has_message(text, &printed_words);
     let has_message = uses_stderr || is_message(stdout);
@@ -43,7 +44,6 @@ pub fn judge(
     };
     if find(stdout) == Match::All || find(&without_lines(stdout, is_warning)) == Match::All {
         // A VM may write anything to standard error, so it takes more to call that an error.
-        let stderr = without_leak_report(&run.stderr);
         let is_error = mentions(stderr, "error")
             || Some(run.ending) != boilerplate.ending
             || program.trim_end() == "exit";

@@ -3,19 +3,19 @@
 use shared::internal::Opcode;
 
 use crate::compare::number;
-use crate::oracle::Expected;
+use crate::oracle::{Expected, comes_at_end};
 use crate::program::{code_lines, opcode_of, with_lines_replaced};
 
 /// Lines that print [`MARKER`]. They compute it, so a message that quotes them does not show it.
 pub const MARKER_LINES: &str = "push int32(86000)\npush int32(421)\nadd\ndump\n";
 pub const MARKER: f64 = 86_421.0;
 
-/// The program with a marker after the line that must stop it, or before an `exit` that would
-/// otherwise look the same as an early stop. There is none if it would show nothing more.
+/// Returns the program with a marker after the line that must stop it, or before an `exit` that
+/// would otherwise look the same as an early stop. There is none if it would show nothing more.
 pub fn insert(program: &str, expected: &Expected) -> Option<String> {
     let place = match &expected.error {
         _ if program.contains(MARKER_LINES) => return None,
-        Some(error) if matches!(error.code, "no-exit" | "io") => return None,
+        Some(error) if comes_at_end(error.code) => return None,
         Some(error) => error.line as usize,
         None => {
             let lines = code_lines(program);
@@ -31,14 +31,15 @@ pub fn insert(program: &str, expected: &Expected) -> Option<String> {
     Some(with_lines_replaced(program, place..place, MARKER_LINES))
 }
 
-/// Whether `output` has the marker. After `write` or `print`, it may be the end of a longer number.
+/// Returns whether `output` has the marker. After `write` or `print`, it may be the end of a longer
+/// number.
 pub fn was_printed(output: &[u8], expected: &Expected) -> bool {
     let may_be_joined = expected.output.last().is_some_and(|&byte| byte != b'\n');
     number::appears(MARKER, output)
         || (may_be_joined && String::from_utf8_lossy(output).contains(&MARKER.to_string()))
 }
 
-/// The number of the marker's first line, if the program has one.
+/// Returns the number of the marker's first line, if the program has one.
 pub fn first_line(program: &str) -> Option<usize> {
     program.split_once(MARKER_LINES).map(|(before, _)| before.lines().count() + 1)
 }

@@ -4,8 +4,8 @@
 pub const FLOAT_SLACK: f64 = f32::EPSILON as f64;
 pub const DOUBLE_SLACK: f64 = 2.0 * f64::EPSILON;
 
-/// Whether `printed` is `expected`, rounded to the digits that it shows. It must show at least six
-/// significant digits or six decimals, except that it may leave out zeros at the end.
+/// Returns whether `printed` is `expected`, rounded to the digits that it shows. It must show at
+/// least six significant digits or six decimals, except that it may leave out zeros at the end.
 pub fn agrees(printed: &str, expected: f64, slack: f64) -> bool {
     // Rounded up, the largest double is too large to read. A tenth of it is not.
     if expected.abs() > f64::MAX / 2.0
@@ -22,7 +22,8 @@ pub fn agrees(printed: &str, expected: f64, slack: f64) -> bool {
     (value - expected).abs() <= half_a_digit + expected.abs() * slack
 }
 
-/// The length of the number at the start of `text`, in any usual notation. It is 0 if there is none.
+/// Returns the length of the number at the start of `text`, in any usual notation. It is 0 if there
+/// is none.
 pub fn length(text: &[u8]) -> usize {
     let digits_from = |at: usize| at + text[at..].iter().take_while(|b| b.is_ascii_digit()).count();
     let sign_from = |at: usize| at + usize::from(matches!(text.get(at), Some(b'-' | b'+')));
@@ -40,7 +41,7 @@ pub fn length(text: &[u8]) -> usize {
     end
 }
 
-/// Whether `expected` is one of the numbers in `text`, whatever stands around it.
+/// Returns whether `expected` is one of the numbers in `text`, whatever stands around it.
 pub fn appears(expected: f64, text: &[u8]) -> bool {
     let mut rest = text;
     while !rest.is_empty() {
@@ -53,7 +54,7 @@ pub fn appears(expected: f64, text: &[u8]) -> bool {
     false
 }
 
-/// The power of ten of the last digit that is not a zero at the end.
+/// Returns the power of ten of the last digit that is not a zero at the end.
 fn last_digit(printed: &str) -> f64 {
     let (digits, exponent) = printed.split_once(['e', 'E']).unwrap_or((printed, "0"));
     let decimals = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());

@@ -1,7 +1,6 @@
 //! Running a program here and on the tested VM, and comparing the two runs.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
 
 use avm_console::Failure;
 
@@ -21,7 +20,7 @@ const ONLY_EXIT: &str = "exit\n";
 
 /// An implementation that is known to start.
 pub struct TestedVm {
-    launcher: Launcher,
+    pub launcher: Launcher,
     /// Each route to test, and how a program that only exits went wrong there, if it did.
     pub routes: Vec<(Route, Option<Difference>)>,
     /// For a file, and for standard input.
@@ -52,34 +51,22 @@ impl TestedVm {
         Ok(vm)
     }
 
-    pub fn timeout(&self) -> Duration {
-        self.launcher.timeout
-    }
-
-    /// The failure to report instead, if the VM runs nothing because of its `#!` line.
-    pub fn start_failure(&self) -> Option<Failure> {
-        start_failure::with_crlf(&self.launcher.path)
-    }
-
-    /// How often it has hung on a file or on standard input with `;;`.
+    /// Returns how often it has hung on a file or on standard input with `;;`.
     pub fn hangs(&self) -> usize {
         self.hangs.load(Ordering::Relaxed)
     }
 
-    /// What this implementation does with a program.
+    /// Returns what this implementation does with a program.
     pub fn expected(&self, program: &str, input: Input) -> Expected {
-        Expected::of(program, input, self.timeout())
+        Expected::of(program, input, self.launcher.timeout)
     }
 
-    /// How the VM differs on `program`, with a marker added where one is needed.
+    /// Returns how the VM differs on `program`, with a marker added where one is needed.
     pub fn compare(&self, program: &str, input: Input) -> Result<Option<Difference>, Failure> {
         let plain = self.expected(program, input);
         if plain.error_code() == Some(TOO_LONG) {
-            return Err(Failure::new(
-                "usage",
-                "a script runs too long to learn what it must print",
-            )
-            .with_help("raise `--timeout`"));
+            let message = "a script runs too long to learn what it must print";
+            return Err(Failure::new("usage", message).with_help("raise `--timeout`"));
         }
         if let Some(marked) = marker::insert(program, &plain) {
             let expected = self.expected(&marked, input);
@@ -93,7 +80,7 @@ impl TestedVm {
         self.compare_with(program, input, &plain)
     }
 
-    /// How the VM's run of exactly this `program` differs from `expected`.
+    /// Returns how the VM's run of exactly this `program` differs from `expected`.
     pub fn compare_with(
         &self,
         program: &str,

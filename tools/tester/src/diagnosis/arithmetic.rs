@@ -20,8 +20,9 @@ struct Calculation {
 
 impl Calculation {
     fn of(opcode: Opcode, left: (Type, f64), right: (Type, f64)) -> Option<Self> {
-        let [left, right] = [left, right].map(|(ty, value)| exact_operand(ty, value));
-        Some(Self { opcode, left: left?, right: right? })
+        let left = exact_operand(left.0, left.1)?;
+        let right = exact_operand(right.0, right.1)?;
+        Some(Self { opcode, left, right })
     }
 
     fn ty(self) -> Type {
@@ -43,7 +44,7 @@ impl Calculation {
         self.left.to_f64() < 0.0 || self.right.to_f64() < 0.0
     }
 
-    /// The same calculation on other numbers, both of the result's type.
+    /// Returns the same calculation on other numbers, both of the result's type.
     fn with_numbers(self, left: f64, right: f64) -> Option<Self> {
         Self::of(self.opcode, (self.ty(), left), (self.ty(), right))
     }
@@ -52,11 +53,8 @@ impl Calculation {
 /// Tries one operation alone.
 pub fn check(prober: &Prober, opcode: Opcode, left: Operand, right: Operand) -> Found {
     let calculation = Calculation { opcode, left, right };
-    let (Some(example), Some(result)) =
-        (prober.difference(&calculation.program())?, calculation.result())
-    else {
-        return Ok(None);
-    };
+    let Some(example) = prober.difference(&calculation.program())? else { return Ok(None) };
+    let Some(result) = calculation.result() else { return Ok(None) };
     if example.symptom.is_rejection() {
         return_if_found!(always_rejected(prober, opcode));
     }
@@ -78,7 +76,7 @@ pub fn check(prober: &Prober, opcode: Opcode, left: Operand, right: Operand) -> 
     Ok(Some(Diagnosis::new(cause, example).with_opcode(opcode).with_type(calculation.ty())))
 }
 
-/// A program that is valid whichever way a VM takes the operands, with `below` under them.
+/// Returns a program that is valid whichever way a VM takes the operands, with `below` under them.
 fn with_small_integers(opcode: Opcode, below: &str) -> String {
     format!("{below}push int32(6)\npush int32(3)\n{opcode}\ndump\nexit\n")
 }
@@ -88,7 +86,7 @@ fn always_rejected(prober: &Prober, opcode: Opcode) -> Found {
     Ok(found.filter(|it| it.example.symptom.is_rejection()).map(|it| it.with_opcode(opcode)))
 }
 
-/// Whether an operation that is right on two values is wrong with a third one under them.
+/// Looks for an operation that is right on two values, but wrong with a third one under them.
 pub fn misplaced_result(prober: &Prober, opcode: Opcode) -> Found {
     if !prober.passes(&with_small_integers(opcode, ""))? {
         return Ok(None);
@@ -135,7 +133,8 @@ pub fn wrong_type(prober: &Prober, opcode: Opcode, left: Type, right: Type) -> F
     Ok(None)
 }
 
-/// Whether the operands have two types, and the VM is right when both have the result's type.
+/// Returns whether the operands have two types, and the VM is right when both have the result's
+/// type.
 fn is_right_without_conversion(prober: &Prober, mixed: Calculation) -> Result<bool, Failure> {
     match mixed.with_numbers(mixed.left.to_f64(), mixed.right.to_f64()) {
         Some(same) if mixed.left.ty() != mixed.right.ty() => prober.passes(&same.program()),
@@ -143,7 +142,7 @@ fn is_right_without_conversion(prober: &Prober, mixed: Calculation) -> Result<bo
     }
 }
 
-/// The question that the assignment leaves open about this calculation, if there is one.
+/// Returns the question that the assignment leaves open about this calculation, if there is one.
 fn open_question(calculation: Calculation, example: &Difference) -> Option<Cause> {
     let Calculation { opcode, left, right } = calculation;
     let is_real = !calculation.ty().is_integer();
@@ -178,19 +177,17 @@ fn plain_cause(prober: &Prober, failed: Calculation, symptom: Symptom) -> Result
     })
 }
 
-/// Whether this is a product with a negative factor, and `mul` is right for positive ones. A VM
-/// that misses the underflow of a sum too has no lower limit at all, which is another cause.
+/// Returns whether this is a product with a negative factor, and `mul` is right for positive ones.
+/// A VM that misses the underflow of a sum too has no lower limit at all, which is another cause.
 fn is_only_for_negative_factors(prober: &Prober, failed: Calculation) -> Result<bool, Failure> {
     if failed.opcode != Opcode::Mul || !failed.has_negative_operand() {
         return Ok(false);
     }
     let largest = failed.ty().largest().to_f64();
-    let sum = Calculation { opcode: Opcode::Add, ..failed }.with_numbers(-largest, -largest);
-    let (Some(small), Some(large), Some(sum)) =
-        (failed.with_numbers(3.0, 2.0), failed.with_numbers(largest, 2.0), sum)
-    else {
-        return Ok(false);
-    };
+    let sum = Calculation { opcode: Opcode::Add, ..failed };
+    let Some(sum) = sum.with_numbers(-largest, -largest) else { return Ok(false) };
+    let Some(small) = failed.with_numbers(3.0, 2.0) else { return Ok(false) };
+    let Some(large) = failed.with_numbers(largest, 2.0) else { return Ok(false) };
     Ok(prober.passes(&small.program())?
         && prober.notices_error(&large.program())?
         && prober.notices_error(&sum.program())?)

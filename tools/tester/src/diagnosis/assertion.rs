@@ -1,11 +1,12 @@
 //! Causes in `assert`.
 
 use shared::Operand;
+use shared::internal::TrapKind;
 
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
 use crate::diagnosis::{errors, values};
-use crate::program::literal;
+use crate::program::{literal, point};
 
 /// Tries `assert wanted` alone, with `top` on the stack.
 pub fn check(prober: &Prober, top: Operand, wanted: Operand) -> Found {
@@ -13,7 +14,7 @@ pub fn check(prober: &Prober, top: Operand, wanted: Operand) -> Found {
     let program = format!("push {}\nassert {}\n{ending}", literal(top), literal(wanted));
     let Some(example) = prober.difference(&program)? else { return Ok(None) };
     if top != wanted {
-        return_if_found!(errors::handling(prober, "assert-failed", &example));
+        return_if_found!(errors::handling(prober, TrapKind::AssertFailed.code(), &example));
     }
     let cause = if top == wanted && example.symptom.is_rejection() {
         if !top.ty().is_integer() {
@@ -35,11 +36,7 @@ pub fn check(prober: &Prober, top: Operand, wanted: Operand) -> Found {
     Ok(Some(Diagnosis::new(cause, example).with_type(top.ty())))
 }
 
-fn point(value: Operand) -> &'static str {
-    if value.ty().is_integer() { "" } else { ".0" }
-}
-
-/// Whether `assert` accepts one way to write a number, and rejects another.
+/// Looks for an `assert` that accepts one way to write a number, and rejects another.
 pub fn compares_text(prober: &Prober) -> Found {
     const PROBES: [(&str, [&str; 3]); 4] = [
         ("push double(1.5)\n", ["1.50", "1.500000", "1.5"]),

@@ -6,6 +6,7 @@ use crate::compare::difference::Difference;
 use crate::compare::number;
 use crate::compare::tested_vm::TestedVm;
 use crate::diagnosis::cause::{Cause, Diagnosis};
+use crate::launch::start_failure;
 use crate::program::Route;
 
 /// A banner is unlikely to hold this number, as it might hold 42.
@@ -26,20 +27,17 @@ impl Basics {
                 Some(found) => Some(found.clone()),
                 None => vm.compare(&program, (*route).into())?,
             };
-            match difference {
-                Some(found) => {
-                    let cause = match cause_of(&found) {
-                        Cause::DumpFormat if is_right_without_dump(vm, *route)? => {
-                            Cause::DumpFormat
-                        }
-                        Cause::DumpFormat if basics.works(Route::File) => Cause::Prompt,
-                        Cause::DumpFormat => Cause::ChangingText,
-                        cause => cause,
-                    };
-                    basics.failures.push(Diagnosis::new(cause, found));
-                }
-                None => basics.working_routes.push(*route),
-            }
+            let Some(found) = difference else {
+                basics.working_routes.push(*route);
+                continue;
+            };
+            let cause = match cause_of(&found) {
+                Cause::DumpFormat if is_right_without_dump(vm, *route)? => Cause::DumpFormat,
+                Cause::DumpFormat if basics.works(Route::File) => Cause::Prompt,
+                Cause::DumpFormat => Cause::ChangingText,
+                cause => cause,
+            };
+            basics.failures.push(Diagnosis::new(cause, found));
         }
         if let [file, stdin] = &mut basics.failures[..]
             && (file.cause, stdin.cause) == (Cause::NoFile, Cause::NoStdin)
@@ -48,7 +46,8 @@ impl Basics {
             stdin.cause = Cause::DoesNotRun;
         }
         basics.failures.dedup_by_key(|failure| failure.cause);
-        match vm.start_failure() {
+        // A `#!` line that ends in CRLF can let the VM start, and yet run nothing.
+        match start_failure::with_crlf(&vm.launcher.path) {
             Some(failure) if basics.working_routes.is_empty() => Err(failure),
             _ => Ok(basics),
         }

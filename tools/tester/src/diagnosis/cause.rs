@@ -39,14 +39,14 @@ macro_rules! causes {
         }
 
         impl Cause {
-            /// What is wrong, in one sentence.
+            /// Returns what is wrong, in one sentence.
             pub fn sentence(self) -> &'static str {
                 match self {
                     $(Self::$name => $sentence,)*
                 }
             }
 
-            /// The usual reason or fix. It is empty if there is none.
+            /// Returns the usual reason or fix. It is empty if there is none.
             pub fn hint(self) -> &'static str {
                 match self {
                     $(Self::$name => concat!($($hint)?),)*
@@ -158,12 +158,12 @@ causes! {
 }
 
 impl Cause {
-    /// Whether it is found before the cases are run, and would fail them all.
+    /// Returns whether it is found before the cases are run, and would fail them all.
     pub fn is_basic(self) -> bool {
         (Self::DoesNotRun..=Self::DumpToStderr).contains(&self)
     }
 
-    /// Whether students can fairly read the assignment either way. These causes come last.
+    /// Returns whether students can fairly read the assignment either way. These causes come last.
     pub fn is_open(self) -> bool {
         self > Self::Other
     }

@@ -19,7 +19,7 @@ use crate::program::{pushes, single_instruction};
 const MAX_HANGS: usize = 12;
 
 pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, Failure> {
-    let found = if prober.hangs() < MAX_HANGS { search(prober, difference)? } else { None };
+    let found = if prober.vm.hangs() < MAX_HANGS { search(prober, difference)? } else { None };
     // A crash or a hang is not explained by a part that only gives a wrong result.
     let is_enough = |found: &Diagnosis| {
         found.cause == Cause::LongComment
@@ -120,7 +120,7 @@ fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
     Ok(found.map(|found| found.with_opcode(opcode)))
 }
 
-/// Whether it is one of the assignment's five operations.
+/// Returns whether it is one of the assignment's five operations.
 fn is_arithmetic(opcode: Opcode) -> bool {
     opcode.operation().is_some() && opcode.info().group == Group::Core
 }

@@ -1,11 +1,12 @@
 //! Causes in how a VM finds and reports errors.
 
 use avm_console::Failure;
+use shared::internal::TrapKind;
 
 use crate::compare::difference::{Difference, Symptom};
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, UNKNOWN_INSTRUCTION, return_if_found};
-use crate::oracle::Expected;
+use crate::oracle::{Expected, comes_at_end};
 
 /// Programs with unrelated errors. What a VM does for most of them, it does for errors in general.
 const FAULTY_PROGRAMS: [&str; 4] = [
@@ -15,13 +16,14 @@ const FAULTY_PROGRAMS: [&str; 4] = [
     UNKNOWN_INSTRUCTION,
 ];
 
-/// A cause that does not depend on the kind of error. `code` is the error that was expected.
+/// Returns a cause that does not depend on the kind of error. `code` is the error that was
+/// expected.
 pub fn handling(prober: &Prober, code: &str, difference: &Difference) -> Found {
     let cause = match difference.symptom {
         Symptom::WentOn => Cause::GoesOn,
         Symptom::UncaughtException => Cause::UncaughtException,
-        // These two errors come at the end of the run, so a VM that misses them is silent too.
-        Symptom::NoMessage if !matches!(code, "no-exit" | "io") => Cause::NoMessage,
+        // A VM that misses an error at the end of the run is silent too.
+        Symptom::NoMessage if !comes_at_end(code) => Cause::NoMessage,
         Symptom::NoMessage => return for_most_errors(prober, Symptom::NoMessage, Cause::NoMessage),
         Symptom::Crash => return for_most_errors(prober, Symptom::Crash, Cause::CrashOnError),
         _ => return Ok(None),
@@ -48,17 +50,19 @@ pub fn unreadable_file(prober: &Prober, difference: &Difference) -> Result<Diagn
     Ok(Diagnosis::new(Cause::UnreadableFile, difference.clone()))
 }
 
-/// The check that a VM lacks, if it does not report the error that is expected.
+/// Returns the check that a VM lacks, if it does not report the error that is expected.
 pub fn missing_check(expected: &Expected) -> Cause {
     let is_in_source = expected.steps.is_empty();
+    let is = |kind: TrapKind| expected.error_code() == Some(kind.code());
+    let is_out_of_range = is(TrapKind::Overflow) || is(TrapKind::Underflow);
     match expected.error_code() {
-        Some("no-exit") => Cause::NoExit,
-        Some("assert-failed") => Cause::AssertAccepts,
-        Some("empty-stack" | "too-few-values") => Cause::TooFewValues,
-        Some("division-by-zero") => Cause::ZeroDivisor,
+        _ if is(TrapKind::NoExit) => Cause::NoExit,
+        _ if is(TrapKind::AssertFailed) => Cause::AssertAccepts,
+        _ if is(TrapKind::EmptyStack) || is(TrapKind::TooFewValues) => Cause::TooFewValues,
+        _ if is(TrapKind::DivisionByZero) => Cause::ZeroDivisor,
+        _ if is_out_of_range && is_in_source => Cause::LiteralRange,
+        _ if is_out_of_range => Cause::ResultRange,
         Some("bad-number") => Cause::BadNumber,
-        Some("overflow" | "underflow") if is_in_source => Cause::LiteralRange,
-        Some("overflow" | "underflow") => Cause::ResultRange,
         Some(_) if is_in_source => Cause::InvalidLine,
         _ => Cause::Other,
     }

@@ -8,14 +8,14 @@ use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Prober, return_if_found};
 use crate::program::{Input, code_lines, terminator_index};
 
-/// The instructions that the VM should read, each on a line that ends in a plain newline.
+/// Returns the instructions that the VM should read, each on a line that ends in a plain newline.
 pub fn plain_text(difference: &Difference) -> String {
     let end = terminator_index(&difference.program).filter(|_| difference.input == Input::Stdin);
     let lines = code_lines(&difference.program).into_iter().take(end.unwrap_or(usize::MAX));
     lines.filter(|code| !code.is_empty()).map(|code| code + "\n").collect()
 }
 
-/// The cause of a difference that goes away when the program is [plain](plain_text).
+/// Returns the cause of a difference that goes away when the program is [plain](plain_text).
 pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, Failure> {
     let cause = cause_of(difference);
     if cause == Cause::Comments {

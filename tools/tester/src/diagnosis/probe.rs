@@ -32,7 +32,7 @@ type Probe = (String, Option<String>);
 
 /// Runs probes by one route.
 pub struct Prober<'a> {
-    vm: &'a TestedVm,
+    pub vm: &'a TestedVm,
     input: Input,
     results: Mutex<HashMap<Probe, Option<Difference>>>,
 }
@@ -40,10 +40,6 @@ pub struct Prober<'a> {
 impl<'a> Prober<'a> {
     pub fn new(vm: &'a TestedVm, route: Route) -> Self {
         Self { vm, input: route.into(), results: Mutex::default() }
-    }
-
-    pub fn hangs(&self) -> usize {
-        self.vm.hangs()
     }
 
     pub fn expected(&self, program: &str) -> Expected {
@@ -58,25 +54,22 @@ impl<'a> Prober<'a> {
         Ok(self.difference(program)?.is_none())
     }
 
-    /// Whether the VM notices the error in `program`, even if it then handles it badly.
+    /// Returns whether the VM notices the error in `program`, even if it then handles it badly.
     pub fn notices_error(&self, program: &str) -> Result<bool, Failure> {
         Ok(self.difference(program)?.is_none_or(|found| found.symptom != Symptom::MissedError))
     }
 
-    /// Whether the VM does with `program` what it should do with `other`.
+    /// Returns whether the VM does with `program` what it should do with `other`.
     pub fn behaves_like(&self, program: &str, other: &str) -> Result<bool, Failure> {
         Ok(self.run((program.into(), Some(other.into())))?.is_none())
     }
 
-    /// Whether the VM treats the simplest use of `feature` as an unknown instruction. If it handles
-    /// those badly, any difference counts, so that this one fault is not blamed on each feature.
+    /// Returns whether the VM treats the simplest use of `feature` as an unknown instruction. If it
+    /// handles those badly, any difference counts, so that this one fault is not blamed on each
+    /// feature.
     pub fn lacks(&self, feature: Feature) -> Result<bool, Failure> {
-        Ok(match self.difference(&feature.simplest_use())? {
-            Some(found) => {
-                found.symptom == Symptom::Rejected || !self.passes(UNKNOWN_INSTRUCTION)?
-            }
-            None => false,
-        })
+        let Some(found) = self.difference(&feature.simplest_use())? else { return Ok(false) };
+        Ok(found.symptom == Symptom::Rejected || !self.passes(UNKNOWN_INSTRUCTION)?)
     }
 
     /// Blames `cause` if the VM differs on `program`.

@@ -5,11 +5,11 @@ use shared::{Operand, Type};
 use crate::compare::difference::Difference;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
-use crate::program::pushes;
+use crate::program::{literal, point};
 
 /// Tries to push and dump one value.
 pub fn check(prober: &Prober, value: Operand) -> Found {
-    let Some(example) = prober.difference(&format!("{}dump\nexit\n", pushes(&[value])))? else {
+    let Some(example) = prober.difference(&shown(&literal(value)))? else {
         return Ok(None);
     };
     let ty = value.ty();
@@ -33,7 +33,7 @@ pub fn check(prober: &Prober, value: Operand) -> Found {
     Ok(Some(Diagnosis::new(cause, example).with_type(ty)))
 }
 
-/// Whether the output has `value`, rounded to one of the lengths that are too short.
+/// Returns whether the output has `value`, rounded to one of the lengths that are too short.
 fn is_shown_rounded(value: Operand, example: &Difference) -> bool {
     let is_rounded_to = |decimals: usize| {
         let rounded = format!("{:.decimals$}", value.to_f64());
@@ -50,7 +50,7 @@ fn calculation(ty: Type, left: &str, right: &str, mnemonic: &str) -> String {
     format!("push {ty}({left})\npush {ty}({right})\n{mnemonic}\n")
 }
 
-/// Whether `value` was rejected because the VM rejects reals that are not positive.
+/// Checks whether `value` was rejected because the VM rejects reals that are not positive.
 pub fn real_lower_bound(prober: &Prober, value: Operand, example: &Difference) -> Found {
     let ty = value.ty();
     let difference_of = |left, right| calculation(ty, left, right, "sub") + "dump\nexit\n";
@@ -72,7 +72,7 @@ pub fn real_lower_bound(prober: &Prober, value: Operand, example: &Difference) -
     Ok(None)
 }
 
-/// Whether the VM rounds values like these when it stores them.
+/// Checks whether the VM rounds values like these when it stores them.
 pub fn lost_digits(prober: &Prober, values: &[Operand]) -> Found {
     for &value in values {
         let ty = value.ty();
@@ -105,12 +105,12 @@ pub fn lost_digits(prober: &Prober, values: &[Operand]) -> Found {
     Ok(None)
 }
 
-/// Whether the VM rounds a literal like this one, before any arithmetic.
+/// Checks whether the VM rounds a literal like this one, before any arithmetic.
 pub fn lost_digits_of_literal(prober: &Prober, value: Operand) -> Found {
     if !has_many_digits(value) {
         return Ok(None);
     }
-    let point = if value.ty().is_integer() { "" } else { ".0" };
+    let point = point(value);
     let probe = |start: &str| {
         calculation(value.ty(), &format!("{start}8{point}"), &format!("{start}7{point}"), "sub")
     };
@@ -120,14 +120,11 @@ pub fn lost_digits_of_literal(prober: &Prober, value: Operand) -> Found {
 /// If the same lines fail with short numbers too, the fault is in the arithmetic.
 fn only_with_long_numbers(prober: &Prober, long: &str, short: &str) -> Found {
     let found = prober.blame(Cause::LostDigits, &format!("{long}dump\nexit\n"))?;
-    Ok(if found.is_some() && prober.passes(&format!("{short}dump\nexit\n"))? {
-        found
-    } else {
-        None
-    })
+    let is_to_blame = found.is_some() && prober.passes(&format!("{short}dump\nexit\n"))?;
+    Ok(found.filter(|_| is_to_blame))
 }
 
-/// Whether `%g` changes the value, or writes an integer with an exponent.
+/// Returns whether `%g` changes the value, or writes an integer with an exponent.
 fn has_many_digits(value: Operand) -> bool {
     let number = value.to_f64();
     if value.ty().is_integer() {
@@ -137,7 +134,7 @@ fn has_many_digits(value: Operand) -> bool {
     }
 }
 
-/// Whether `%f` changes the value.
+/// Returns whether `%f` changes the value.
 fn has_many_decimals(value: Operand) -> bool {
     !value.ty().is_integer() && !reads_back(value, &format!("{:.6}", value.to_f64()))
 }

@@ -12,7 +12,7 @@ use signal_hook::consts::signal;
 use crate::launch::ending::{Ending, MAX_MEMORY_BYTES};
 use crate::oracle::MAX_OUTPUT_BYTES;
 
-/// How long its helpers, such as a filter in a wrapper script, may go on writing after it exits.
+/// How long a process's children, such as a filter in a script, may go on writing after it exits.
 const TIME_AFTER_EXIT: Duration = Duration::from_millis(200);
 const POLL: Duration = Duration::from_millis(1);
 const MEMORY_POLL: Duration = Duration::from_millis(100);
@@ -77,7 +77,10 @@ pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result
             streams[stream].extend(chunk);
         }
         if status.is_none() {
-            status = group.0.try_wait()?.inspect(|_| deadline = Instant::now() + TIME_AFTER_EXIT);
+            status = group.0.try_wait()?;
+            if status.is_some() {
+                deadline = Instant::now() + TIME_AFTER_EXIT;
+            }
         }
         if status.is_none() && Instant::now() > memory_check {
             memory_check = Instant::now() + MEMORY_POLL;

@@ -9,7 +9,7 @@ use avm_console::Failure;
 /// The system reads no more of a `#!` line than this.
 const MAX_LINE_BYTES: u64 = 256;
 
-/// The system refused to start `program`.
+/// Explains why the system refused to start `program`.
 pub fn refused(program: &Path, error: &io::Error) -> Failure {
     let failure = cannot_start(program, error);
     match error.kind() {
@@ -37,14 +37,14 @@ pub fn refused(program: &Path, error: &io::Error) -> Failure {
     }
 }
 
-/// A shell or `env` started, but could not run a command, and wrote this.
+/// Explains a shell or `env` that started, but could not run a command and wrote `stderr`.
 pub fn command_not_run(program: &Path, stderr: &[u8]) -> Failure {
     let message = String::from_utf8_lossy(stderr);
     with_crlf(program)
         .unwrap_or_else(|| cannot_start(program, message.lines().next().unwrap_or_default()))
 }
 
-/// The failure for a script whose `#!` line ends in CRLF, if it is one.
+/// Returns the failure for a script whose `#!` line ends in CRLF, if it is one.
 pub fn with_crlf(program: &Path) -> Option<Failure> {
     interpreter_line(program)?.ends_with('\r').then(|| {
         cannot_start(program, "its `#!` line ends in CRLF, and the CR is read as part of it")
@@ -56,14 +56,14 @@ fn cannot_start(program: &Path, cause: impl std::fmt::Display) -> Failure {
     Failure::new("io", format!("cannot start `{}`: {cause}", program.display()))
 }
 
-/// What follows `#!` on the first line of the file.
+/// Returns what follows `#!` on the first line of the file.
 fn interpreter_line(program: &Path) -> Option<String> {
     let mut start = Vec::new();
     File::open(locate(program)?).ok()?.take(MAX_LINE_BYTES).read_to_end(&mut start).ok()?;
     Some(String::from_utf8_lossy(start.strip_prefix(b"#!")?).split('\n').next()?.into())
 }
 
-/// The file that the system would start.
+/// Returns the file that the system would start.
 fn locate(program: &Path) -> Option<PathBuf> {
     if !is_bare_name(program) {
         return program.is_file().then(|| program.into());

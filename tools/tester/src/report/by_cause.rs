@@ -11,7 +11,7 @@ use crate::program::Route;
 use crate::report::by_case::write_cases;
 use crate::report::details::{LineLimits, details};
 use crate::report::totals::{RED, YELLOW, write_totals};
-use crate::verdict::CaseResult;
+use crate::verdict::{CaseResult, Finding};
 
 /// These limits keep a report near one screen for each cause, and notes within one screen.
 const MAX_EXAMPLES: usize = 12;
@@ -64,7 +64,7 @@ fn grouped<'a>(
     groups.into_iter().map(|((cause, _), cases)| Group { cause, cases }).collect()
 }
 
-/// One line for each kind of note. A note that a failure explains needs none.
+/// Writes one line for each kind of note. A note that a failure explains needs none.
 fn write_notes(out: &mut impl Write, results: &[CaseResult], failures: &[Group]) -> io::Result<()> {
     let is_explained =
         |cause| cause != Cause::Other && failures.iter().any(|group| group.cause == cause);
@@ -102,17 +102,14 @@ fn write_fixes(out: &mut impl Write, failures: &[Group], unlisted: usize) -> io:
         writeln!(out, "{number}. {} ({})", Printable(&group.sentence()), group.extent())?;
     }
     if unlisted > 0 {
-        writeln!(
-            out,
-            "Then run the tests again: other rules fail in {}.",
-            counted(unlisted, "case")
-        )?;
+        let cases = counted(unlisted, "case");
+        writeln!(out, "Then run the tests again: other rules fail in {cases}.")?;
     }
     Ok(())
 }
 
 impl Group<'_> {
-    /// The case whose example is the shortest.
+    /// Returns the case whose example is the shortest.
     fn shortest(&self) -> (&CaseResult, &Diagnosis) {
         let length = |(_, diagnosis): &&(_, &Diagnosis)| {
             let example = &diagnosis.example;
@@ -121,7 +118,7 @@ impl Group<'_> {
         *self.cases.iter().min_by_key(length).unwrap_or(&self.cases[0])
     }
 
-    /// How many cases the cause explains.
+    /// Returns how many cases the cause explains.
     fn extent(&self) -> String {
         match self.cause {
             Cause::NoFile => "every case in a file".into(),
@@ -167,10 +164,10 @@ impl Group<'_> {
         let seen: Vec<_> =
             opcodes.chain(types.iter().map(ToString::to_string)).chain(route).collect();
         // This cause's sentence does not say what is right, but the rule of the case does.
-        let shows_rule = self.cause == Cause::Extension
-            && result
-                .finding()
-                .is_some_and(|it| it.difference.program == diagnosis.example.program);
+        let is_own_example =
+            |found: &Finding| found.difference.program == diagnosis.example.program;
+        let shows_rule =
+            self.cause == Cause::Extension && result.finding().is_some_and(is_own_example);
         let headings = [
             ("explains:", &*explained),
             ("seen in:", &*seen.join(", ")),

@@ -19,14 +19,14 @@ pub struct LineLimits {
     pub output: usize,
 }
 
-/// A case's rule, its cause if that is known, and its own difference.
+/// Returns a case's rule, its cause if that is known, and its own difference.
 pub fn case_details(result: &CaseResult, finding: &Finding) -> String {
     let cause = Some(finding.diagnosis.cause).filter(|&cause| cause != Cause::Other);
     let headings = [("rule:", &*result.rule), ("cause:", cause.map_or("", Cause::sentence))];
     details(&headings, &finding.difference, LineLimits { program: 40, output: 40 })
 }
 
-/// The `headings` that are not empty, and then the difference, with no control characters.
+/// Returns the `headings` that are not empty, and then the difference, with no control characters.
 pub fn details(headings: &[(&str, &str)], difference: &Difference, limits: LineLimits) -> String {
     let mut text = String::new();
     for (title, body) in headings.iter().filter(|(_, body)| !body.is_empty()) {

@@ -1,6 +1,6 @@
 //! The results, for a CI system.
 
-use std::fmt::{self, Display};
+use std::fmt;
 
 use quick_xml::escape::escape;
 use shared::internal::printable;
@@ -8,7 +8,7 @@ use shared::internal::printable;
 use crate::report::details::case_details;
 use crate::verdict::{CaseResult, Verdict};
 
-/// A JUnit XML document with a suite for each group.
+/// Returns a JUnit XML document with a suite for each group.
 pub fn document(results: &[CaseResult]) -> String {
     let document = fmt::from_fn(|out| {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -27,19 +27,16 @@ pub fn document(results: &[CaseResult]) -> String {
     document.to_string()
 }
 
-/// Whether a file that starts with `head` is JUnit XML. No program starts with `<`.
+/// Returns whether a file that starts with `head` is JUnit XML. No program starts with `<`.
 pub fn is_document(head: &[u8]) -> bool {
     let head = String::from_utf8_lossy(head);
     head.trim_start().starts_with('<') && head.contains("<testsuite")
 }
 
 fn write_case(out: &mut fmt::Formatter<'_>, result: &CaseResult) -> fmt::Result {
-    write!(
-        out,
-        r#"    <testcase classname="{}" name="{}">"#,
-        xml(&result.group),
-        xml(&result.name)
-    )?;
+    let group = xml(&result.group);
+    let name = xml(&result.name);
+    write!(out, r#"    <testcase classname="{group}" name="{name}">"#)?;
     match &result.verdict {
         Verdict::Passed => {}
         Verdict::Skipped(_) => write!(out, "<skipped/>")?,
@@ -55,7 +52,7 @@ fn write_case(out: &mut fmt::Formatter<'_>, result: &CaseResult) -> fmt::Result 
     writeln!(out, "</testcase>")
 }
 
-fn counts(results: &[CaseResult]) -> impl Display {
+fn counts(results: &[CaseResult]) -> String {
     let failures = results.iter().filter(|each| each.has_failed()).count();
     format!(r#"tests="{}" failures="{failures}""#, results.len())
 }

@@ -12,36 +12,44 @@ pub const RED: Style = AnsiColor::Red.on_default().bold();
 pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const GREEN: Style = AnsiColor::Green.on_default().bold();
 
-/// How many passed, failed and were noted.
-fn count<'a>(results: impl IntoIterator<Item = &'a CaseResult>) -> [usize; 3] {
-    let [mut passed, mut failed, mut noted] = [0; 3];
+#[derive(Default)]
+struct Counts {
+    passed: usize,
+    failed: usize,
+    notes: usize,
+}
+
+fn count<'a>(results: impl IntoIterator<Item = &'a CaseResult>) -> Counts {
+    let mut counts = Counts::default();
     for result in results {
         match result.verdict {
-            Verdict::Passed => passed += 1,
-            Verdict::Failed(_) => failed += 1,
-            Verdict::Noted(_) => noted += 1,
+            Verdict::Passed => counts.passed += 1,
+            Verdict::Failed(_) => counts.failed += 1,
+            Verdict::Noted(_) => counts.notes += 1,
             Verdict::Skipped(_) => {}
         }
     }
-    [passed, failed, noted]
+    counts
 }
 
-/// A row for each group.
+/// Writes a row for each group.
 pub fn write_table(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
     let mut groups: BTreeMap<&str, Vec<_>> = BTreeMap::new();
-    results.iter().for_each(|result| groups.entry(&result.group).or_default().push(result));
+    for result in results {
+        groups.entry(&result.group).or_default().push(result);
+    }
     let width = groups.keys().map(|group| group.chars().count()).max().unwrap_or(0).max(5);
     writeln!(out, "{:width$}  passed  failed  notes", "group")?;
     for (group, results) in groups {
         let group = Printable(group).to_string();
-        let [passed, failed, notes] = count(results);
+        let Counts { passed, failed, notes } = count(results);
         writeln!(out, "{group:width$}  {passed:6}  {failed:6}  {notes:5}")?;
     }
     writeln!(out)
 }
 
 pub fn write_totals(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
-    let [passed, failed, notes] = count(results);
+    let Counts { passed, failed, notes } = count(results);
     let (style, word) = if failed == 0 { (GREEN, "ok") } else { (RED, "FAILED") };
     let notes = counted(notes, "note");
     writeln!(out, "{style}{word}{style:#}: {passed} passed, {failed} failed, {notes}")?;
