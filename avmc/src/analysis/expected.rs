@@ -15,8 +15,8 @@ pub enum Expected {
     Operand(ArgumentKind),
 }
 
-/// What belongs at the end of `start`, which is a line up to the cursor, and the part of that word
-/// that is already typed. Nothing is expected in a comment, a text or a number.
+/// Returns what belongs at the end of `start`, which is a line up to the cursor, and the part of
+/// that word that is already typed. Nothing is expected in a comment, a text or a number.
 pub fn expected_after(start: &str) -> Option<(Expected, &str)> {
     if code_length(start.as_bytes()) < start.len() {
         return None;

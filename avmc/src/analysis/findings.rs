@@ -6,7 +6,7 @@ use crate::diagnostics::fix::Fix;
 use crate::diagnostics::position::Position;
 use crate::error::Error;
 
-/// The errors and warnings that `avmc --check` gives.
+/// Returns the errors and warnings that `avmc --check` gives.
 ///
 /// # Errors
 ///
@@ -19,7 +19,7 @@ pub fn diagnose(source: &str, strict: bool) -> Result<Diagnostics, Error> {
     }
 }
 
-/// What a diagnostic points at.
+/// Returns what a diagnostic points at.
 pub fn position(diagnostic: &Diagnostic) -> Position {
     diagnostic.position
 }
@@ -29,7 +29,7 @@ pub fn first_definition(diagnostic: &Diagnostic) -> Option<Position> {
     diagnostic.first
 }
 
-/// The edits that its help text names. Each is a choice of its own.
+/// Returns the edits that its help text names. Each is a choice of its own.
 pub fn fixes(diagnostic: &Diagnostic) -> &[Fix] {
     &diagnostic.fixes
 }

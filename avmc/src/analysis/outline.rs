@@ -1,4 +1,4 @@
-//! What each word of a source is. A faulty line gives the words that are still clear.
+//! What each word of a source is. Of a faulty line, the words that are still clear are kept.
 
 use shared::Type;
 use shared::internal::{ArgumentKind, Opcode, is_name};
@@ -7,7 +7,7 @@ use super::lines::for_each_line;
 use crate::diagnostics::position::Position;
 use crate::interner::Names;
 use crate::syntax::lexer::{Lexer, Span, Token, TokenKind};
-use crate::syntax::parser::{self, Argument, Instruction};
+use crate::syntax::parser::{self, Argument};
 use crate::syntax::parts::Parts;
 
 /// The words of a source, and its names.
@@ -66,7 +66,7 @@ pub enum SymbolKind {
 }
 
 impl SymbolKind {
-    /// What an operand of this kind names, if anything.
+    /// Returns what an operand of this kind names, if anything.
     pub fn of_operand(kind: ArgumentKind) -> Option<Self> {
         match kind {
             ArgumentKind::Label => Some(Self::Label),
@@ -76,7 +76,7 @@ impl SymbolKind {
         }
     }
 
-    /// Its name in a message.
+    /// Returns its name in a message.
     pub fn noun(self) -> &'static str {
         match self {
             Self::Label => "label",
@@ -87,7 +87,7 @@ impl SymbolKind {
 }
 
 impl Word {
-    /// What it defines or uses.
+    /// Returns what it defines or uses.
     pub fn symbol(&self) -> Option<Symbol> {
         match self.kind {
             WordKind::Definition(symbol) | WordKind::Use(symbol) => Some(symbol),
@@ -95,7 +95,7 @@ impl Word {
         }
     }
 
-    /// Whether it defines its symbol.
+    /// Returns whether it defines its symbol.
     pub fn is_definition(&self) -> bool {
         matches!(self.kind, WordKind::Definition(_))
     }
@@ -111,12 +111,12 @@ impl Outline {
         outline
     }
 
-    /// Every word, in the order of the source.
+    /// Returns every word, in the order of the source.
     pub fn words(&self) -> &[Word] {
         &self.words
     }
 
-    /// The word that a cursor before this column is in, or else directly after.
+    /// Returns the word that a cursor before this column is in, or else directly after.
     pub fn word_at(&self, line: u32, column: u32) -> Option<&Word> {
         let start = |word: &Word| (word.position.line, word.position.column);
         let started = self.words.partition_point(|word| start(word) <= (line, column));
@@ -127,12 +127,12 @@ impl Outline {
         touching.find(|word| word.kind != WordKind::Comment)
     }
 
-    /// Every definition and use of a symbol, in the order of the source.
+    /// Returns every definition and use of a symbol, in the order of the source.
     pub fn mentions(&self, symbol: Symbol) -> impl Iterator<Item = &Word> {
         self.words.iter().filter(move |word| word.symbol() == Some(symbol))
     }
 
-    /// The symbol with this name in any letter case, if the source mentions it.
+    /// Returns the symbol with this name in any letter case, if the source mentions it.
     pub fn find(&self, kind: SymbolKind, name: &str) -> Option<Symbol> {
         let number = self.names[kind as usize].find(name.to_ascii_lowercase().as_bytes())?;
         Some(Symbol { kind, number })
@@ -175,10 +175,8 @@ impl LineReader<'_> {
         let argument = opcode.info().argument;
         match SymbolKind::of_operand(argument) {
             Some(kind) if has_parenthesis => {
-                if let Ok(Some(Instruction {
-                    argument: Argument::NumberedRegister(register, span),
-                    ..
-                })) = parser::parse(self.code).instruction
+                if let Ok(Some(instruction)) = parser::parse(self.code).instruction
+                    && let Argument::NumberedRegister(register, span) = instruction.argument
                 {
                     // `int8(3)` and `int32(0x3)` are one register. No name is only digits.
                     self.add_operand(opcode, kind, &register.to_string(), span);

@@ -54,8 +54,8 @@ impl Stack {
     }
 }
 
-/// A step for each instruction that has no error, in the order of the source. `outline` must be of
-/// the same source. There are none if memory is short.
+/// Returns a step for each instruction that has no error, in the order of the source. `outline`
+/// must be of the same source. There are none if memory is short.
 pub fn steps(source: &str, outline: &Outline) -> Vec<Step> {
     let draft = Draft::of(source, outline);
     let Ok(flow) = Flow::solve_with_gaps(&draft.emitter, &draft.gaps) else { return Vec::new() };

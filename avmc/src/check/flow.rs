@@ -13,10 +13,12 @@ use super::junction::Junction;
 use super::state::{AbstractState, CertainTrap};
 use crate::emit::Emitter;
 
-/// The memory for a block without its state, and for the states of this many visits.
+/// The memory for a block without its state.
 const BYTES_PER_BLOCK: usize = 256;
-const VISITS_PER_MEMORY_CHECK: usize = 1024;
+
+/// The memory that is allowed for the states of one visit.
 const BYTES_PER_VISIT: usize = 4096;
+const VISITS_PER_MEMORY_CHECK: usize = 1024;
 
 /// The result of the pass for one program.
 pub struct Flow<'a> {
@@ -85,11 +87,13 @@ impl<'a> Flow<'a> {
                 state.clone_from(&junction.state);
             }
             visit(offset, instruction, state.as_mut());
-            state.take_if(|_| !instruction.opcode.falls_through());
+            if !instruction.opcode.falls_through() {
+                state = None;
+            }
         }
     }
 
-    /// Moves a state past an instruction or a gap, and returns if it is certain to fail.
+    /// Moves a state past an instruction or a gap, and returns the trap that is certain, if any.
     pub fn step(&self, state: &mut AbstractState, instruction: Instruction) -> Option<CertainTrap> {
         let Some(gap) = self.gaps.get(&instruction.next) else {
             return state.apply(instruction, &self.program.constants);
@@ -98,12 +102,12 @@ impl<'a> Flow<'a> {
         None
     }
 
-    /// The state in which a call of the code at `offset` returns, if it can return.
+    /// Returns the state in which a call of the code at `offset` returns, if it can return.
     pub fn returned_from(&self, offset: usize) -> Option<&AbstractState> {
         self.junctions[self.starts.len() + self.procedures[self.block_at(offset)]].state.as_ref()
     }
 
-    /// Whether a run can get to the code at `offset` from inside a call.
+    /// Returns whether a run can get to the code at `offset` from inside a call.
     pub fn is_called(&self, offset: usize) -> bool {
         self.sites_of(self.procedures[self.block_at(offset)]).next().is_some()
     }
@@ -116,7 +120,7 @@ impl<'a> Flow<'a> {
         self.return_sites.range((procedure, 0)..(procedure + 1, 0)).map(|&(_, site)| site)
     }
 
-    /// The instructions of a block, up to the first one that does not fall through.
+    /// Returns the instructions of a block, up to the first one that does not fall through.
     fn instructions(&self, block: usize) -> impl Iterator<Item = Instruction> + use<'a> {
         let words = &self.program.code;
         let end = self.starts.get(block + 1).copied();

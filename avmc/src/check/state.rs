@@ -39,12 +39,12 @@ pub enum CertainTrap {
 impl AbstractState {
     /// The stack is empty. A host can put anything in a register or an array.
     pub fn at_start(registers: usize, arrays: usize) -> Self {
-        let [registers, arrays] =
-            [registers, arrays].map(|count| vec![AbstractValue::ANYTHING; count].into());
+        let registers = vec![AbstractValue::ANYTHING; registers].into();
+        let arrays = vec![AbstractValue::ANYTHING; arrays].into();
         Self { max_depth: 0, top: Vec::new(), registers, arrays }
     }
 
-    /// The top values, oldest first.
+    /// Returns the top values, oldest first.
     pub fn top(&self) -> &[AbstractValue] {
         &self.top
     }
@@ -64,10 +64,11 @@ impl AbstractState {
         }
     }
 
-    /// The bounds that hold for both.
+    /// Returns the bounds that hold for both.
     pub fn join(&self, other: &Self) -> Self {
         let followed = self.top.len().min(other.top.len());
-        let [ours, theirs] = [self, other].map(|state| &state.top[state.top.len() - followed..]);
+        let ours = &self.top[self.top.len() - followed..];
+        let theirs = &other.top[other.top.len() - followed..];
         let either = |(a, b): (&AbstractValue, &AbstractValue)| a.or(*b);
         let join_all = |ours: &Rc<[_]>, theirs: &Rc<[_]>| match Rc::ptr_eq(ours, theirs) {
             true => Rc::clone(ours),
@@ -81,8 +82,8 @@ impl AbstractState {
         }
     }
 
-    /// Moves past an instruction, and returns if it is certain to fail. If so, it goes on as if the
-    /// values had been there, so that one mistake gives one warning.
+    /// Moves past an instruction, and returns the trap that is certain, if any. It goes on as if
+    /// the values had been there, so that one mistake gives one warning.
     pub fn apply(
         &mut self,
         instruction: Instruction,
@@ -91,9 +92,8 @@ impl AbstractState {
         let Instruction { opcode, argument, .. } = instruction;
         let shortage =
             (self.max_depth < opcode.inputs()).then_some(CertainTrap::TooFewValues(self.max_depth));
-        let [top, second] = [0, 1].map(|below| {
-            self.top.iter().rev().nth(below).copied().unwrap_or(AbstractValue::ANYTHING)
-        });
+        let top = self.peek(0);
+        let second = self.peek(1);
         let is_bitwise = opcode.operation().is_some_and(|operation| operation.is_bitwise());
         let trap = match opcode {
             Opcode::Print if !top.may_be(Type::Int8) => Some(CertainTrap::NotInt8(top)),
@@ -121,21 +121,11 @@ impl AbstractState {
                     Rc::make_mut(&mut self.registers)[argument] = value;
                 }
             }
-            Opcode::Assert | Opcode::Print | Opcode::Write => {
-                self.pop();
-                self.push(top);
-            }
-            Opcode::Dup => {
-                self.pop();
-                self.push(top);
-                self.push(top);
-            }
-            Opcode::Swap => [self.pop(), self.pop()].into_iter().for_each(|value| self.push(value)),
+            Opcode::Assert | Opcode::Print | Opcode::Write => self.replace(1, &[top]),
+            Opcode::Dup => self.replace(1, &[top, top]),
+            Opcode::Swap => self.replace(2, &[top, second]),
             Opcode::Over => self.replace(2, &[second, top, second]),
-            Opcode::Rot => {
-                let [top, second, third] = [self.pop(), self.pop(), self.pop()];
-                self.replace(0, &[second, top, third]);
-            }
+            Opcode::Rot => self.replace(3, &[second, top, self.peek(2)]),
             Opcode::Cast => self.replace(1, &[AbstractValue::of_type(Type::ALL[argument])]),
             Opcode::Len => self.push(AbstractValue::of_type(Type::Int32)),
             Opcode::Get => self.replace(1, &[self.arrays[argument]]),
@@ -146,15 +136,15 @@ impl AbstractState {
             _ if let Some(operation) = opcode.unary_operation() => {
                 self.replace(1, &[top.map_type(|ty| operation.result_type(ty))]);
             }
-            Opcode::Clear => (self.max_depth, self.top) = (0, Vec::new()),
+            Opcode::Clear => {
+                self.max_depth = 0;
+                self.top = Vec::new();
+            }
             Opcode::Sort => match self.top.iter().copied().reduce(AbstractValue::or) {
                 Some(any) if self.top.len() == self.max_depth => self.top.fill(any),
                 _ => self.top.clear(),
             },
-            _ if opcode.operation().is_some() => {
-                let result = self.pop().promoted_with(self.pop());
-                self.push(result);
-            }
+            _ if opcode.operation().is_some() => self.replace(2, &[top.promoted_with(second)]),
             _ => self.apply_effect(opcode),
         }
         shortage.or(trap)
@@ -165,16 +155,27 @@ impl AbstractState {
     pub fn apply_effect(&mut self, opcode: Opcode) {
         match opcode.info().effect {
             Effect::Top(needs, leaves) => {
-                (0..needs).for_each(|_| _ = self.pop());
-                (0..leaves).for_each(|_| self.push(AbstractValue::ANYTHING));
+                self.replace(needs, &[]);
+                for _ in 0..leaves {
+                    self.push(AbstractValue::ANYTHING);
+                }
             }
             Effect::Whole => self.forget(),
         }
     }
 
     fn replace(&mut self, count: usize, values: &[AbstractValue]) {
-        (0..count).for_each(|_| _ = self.pop());
-        values.iter().for_each(|&value| self.push(value));
+        for _ in 0..count {
+            self.pop();
+        }
+        for &value in values {
+            self.push(value);
+        }
+    }
+
+    /// Returns the value that has `depth` others above it.
+    fn peek(&self, depth: usize) -> AbstractValue {
+        self.top.iter().rev().nth(depth).copied().unwrap_or(AbstractValue::ANYTHING)
     }
 
     fn push(&mut self, value: AbstractValue) {

@@ -13,7 +13,7 @@ pub struct AbstractValue {
 }
 
 impl AbstractValue {
-    /// The types that it may have, from the least precise to the most.
+    /// Returns the types that it may have, from the least precise to the most.
     pub fn types(self) -> impl Iterator<Item = Type> {
         Type::ALL.iter().copied().filter(move |&ty| self.may_be(ty))
     }
@@ -28,7 +28,7 @@ impl AbstractValue {
         Self { types: 1 << ty.precision(), is_zero: false }
     }
 
-    /// The value after an operation that turns each type into `result(type)`.
+    /// Returns the value after an operation that turns each type into `result(type)`.
     pub(super) fn map_type(self, result: impl Fn(Type) -> Type) -> Self {
         self.types().map(|ty| Self::of_type(result(ty))).reduce(Self::or).unwrap_or(self)
     }

@@ -65,11 +65,10 @@ pub fn report(
 }
 
 pub fn no_exit(message: &str, position: Position, has_exit_in_comment: bool) -> Diagnostic {
-    let help = match has_exit_in_comment {
-        true => {
-            "`;` starts a comment, so an `exit` after it does not run; give each instruction its own line"
-        }
-        false => "a run only succeeds by reaching `exit`",
+    let help = if has_exit_in_comment {
+        "`;` starts a comment, so an `exit` after it does not run; give each instruction its own line"
+    } else {
+        "a run only succeeds by reaching `exit`"
     };
     let fix = Fix::append_line("exit".into());
     Diagnostic::warning(TrapKind::NoExit.code(), message.into(), position)

@@ -9,9 +9,8 @@ use clap::{Parser, ValueEnum};
 use super::emit::{self, EmitKind};
 use super::options::SourceOptions;
 use super::output;
-use super::report::{self, show};
+use super::report::{show, write_json, write_json_failure};
 use super::source::Source;
-use crate::diagnostics::diagnostic::Diagnostics;
 
 /// Assemble AbstractVM source into bytecode.
 #[derive(Debug, Parser)]
@@ -76,16 +75,14 @@ pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> 
     }
     let is_json = arguments.message_format == Format::Json;
     if is_json && arguments.uses_stdout() {
-        return Err(Failure::new(
-            "usage",
-            "standard output cannot hold both JSON and other output",
-        )
-        .with_help("write the bytecode to a file with `-o`, and leave out `--emit`"));
+        let message = "standard output cannot hold both JSON and other output";
+        return Err(Failure::new("usage", message)
+            .with_help("write the bytecode to a file with `-o`, and leave out `--emit`"));
     }
     Ok(console.for_each(&arguments.files, |file| match arguments.process(file, console) {
         Err(Failure::Error { code, message, help }) if is_json => {
             let name = Source::name_of(file);
-            let written = report::write_json_failure(&name, code, &message, help.as_deref());
+            let written = write_json_failure(&name, code, &message, help.as_deref());
             Failure::unless_closed(written).map(|()| Status::UsageError)
         }
         result => result,
@@ -97,8 +94,11 @@ impl Arguments {
         let destination = self.destination(file).transpose()?;
         let mut source = Source::open(file)?;
         // Nobody should type a whole program only to learn that it cannot be written.
-        if file == "-" && io::stdin().is_terminal() {
-            destination.as_deref().map(output::refuse_terminal).transpose()?;
+        if file == "-"
+            && io::stdin().is_terminal()
+            && let Some(destination) = &destination
+        {
+            output::refuse_terminal(destination)?;
         }
         let assembler = self.options.assembler().strip(self.strip).check(self.check);
         let outcome = match self.emit {
@@ -112,7 +112,10 @@ impl Arguments {
             }
             Err(diagnostics) => (None, diagnostics),
         };
-        self.report(&diagnostics, &mut source, console)?;
+        match self.message_format {
+            Format::Human => show(&diagnostics, &mut source, console),
+            Format::Json => Failure::unless_closed(write_json(&diagnostics, &source, console))?,
+        }
 
         let Some(bytecode) = bytecode else { return Ok(Status::ProgramError) };
         if let Some(destination) = destination {
@@ -126,24 +129,9 @@ impl Arguments {
         writes_bytecode.then(|| self.output.clone().map_or_else(|| output::default_path(file), Ok))
     }
 
-    /// Whether bytecode or the output of `--emit` goes to standard output.
+    /// Returns whether bytecode or the output of `--emit` goes to standard output.
     fn uses_stdout(&self) -> bool {
         let mut destinations = self.files.iter().filter_map(|file| self.destination(file)?.ok());
         self.emit.is_some() || destinations.any(|path| output::is_stdout(&path))
-    }
-
-    fn report(
-        &self,
-        diagnostics: &Diagnostics,
-        source: &mut Source,
-        console: &Console,
-    ) -> Result<(), Failure> {
-        match self.message_format {
-            Format::Human => show(diagnostics, source, console),
-            Format::Json => {
-                Failure::unless_closed(report::write_json(diagnostics, source, console))?
-            }
-        }
-        Ok(())
     }
 }

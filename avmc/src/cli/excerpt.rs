@@ -23,7 +23,7 @@ impl<'a> Text<'a> {
         Self { code: line.code_text(), comment: decode::text(line.comment) }
     }
 
-    /// The line with `position` marked, or all its code if that is empty.
+    /// Returns the line with `position` marked, or all its code if that is empty.
     pub fn marked(&self, position: Position) -> Option<Excerpt> {
         let mut before = position.column as usize - 1;
         let mut width = (position.end_column - position.column) as usize;

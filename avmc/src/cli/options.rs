@@ -19,7 +19,7 @@ pub struct SourceOptions {
 }
 
 impl SourceOptions {
-    /// An assembler with these options.
+    /// Returns an assembler with these options.
     pub fn assembler(&self) -> Assembler {
         Assembler::new().strict(self.strict).max_errors(self.max_errors).with_second_thread()
     }

@@ -8,7 +8,7 @@ use avm_console::{Failure, Stdout, descriptor_number, write_file};
 use same_file::Handle;
 use shared::internal::is_bytecode;
 
-/// The output for `source` when `-o` is not given.
+/// Returns the output for `source` when `-o` is not given.
 ///
 /// # Errors
 ///
@@ -43,6 +43,8 @@ pub fn write(path: &Path, bytecode: &[u8], source: &Path) -> Result<(), Failure>
     write_file(path, bytecode, is_bytecode)
 }
 
+/// Keeps bytecode off a terminal.
+///
 /// # Errors
 ///
 /// `path` is a terminal.
@@ -73,7 +75,7 @@ fn is_device(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| is_device(found.file_type()))
 }
 
-/// The regular file that `path` leads to, in a form that is equal for all of its names.
+/// Returns the regular file that `path` leads to, in a form that is equal for all of its names.
 fn identify(path: &Path, standard_stream: fn() -> io::Result<Handle>) -> Option<Handle> {
     if path == "-" {
         let is_file =

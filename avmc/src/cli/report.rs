@@ -10,8 +10,8 @@ use super::source::Source;
 use crate::assembler::Assembler;
 use crate::diagnostics::diagnostic::{Diagnostics, Severity};
 
-/// The bytecode of `source`, to be run and not saved, or `None` once its errors are shown. Warnings
-/// alone are not shown.
+/// Returns the bytecode of `source`, to be run and not saved, or `None` once its errors are shown.
+/// Warnings alone are not shown.
 ///
 /// # Errors
 ///
@@ -21,8 +21,13 @@ pub fn build(
     assembler: Assembler,
     console: &Console,
 ) -> Result<Option<Vec<u8>>, Failure> {
-    let assembly = source.assemble(assembler.temporary())?;
-    Ok(assembly.map_err(|errors| show(&errors, source, console)).ok().map(|it| it.bytecode))
+    match source.assemble(assembler.temporary())? {
+        Ok(assembly) => Ok(Some(assembly.bytecode)),
+        Err(errors) => {
+            show(&errors, source, console);
+            Ok(None)
+        }
+    }
 }
 
 /// Shows diagnostics on standard error, each with its line.

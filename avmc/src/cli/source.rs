@@ -43,7 +43,7 @@ enum Input {
 }
 
 impl Source {
-    /// The file at `path`, or standard input for `-`.
+    /// Opens the file at `path`, or standard input for `-`.
     ///
     /// # Errors
     ///
@@ -55,28 +55,20 @@ impl Source {
             let input = redirected_stdin().unwrap_or_else(|| Input::stream(Stdin));
             return Ok(Self { name, input, framing, end: None });
         }
-        let opened = File::open(path).and_then(|file| Ok((file.metadata()?, file)));
-        match opened.map_err(|error| Failure::reading(&name, &error))? {
-            (metadata, file) if !metadata.is_file() => {
-                Ok(Self::stream(&name, file, Framing::default()))
-            }
-            (metadata, _) if metadata.len() > MAX_FILE_BYTES as u64 => Err(too_large(&name)),
-            (_, file) => Ok(Self {
-                name,
-                input: Input::File(file, 0),
-                framing: Framing::default(),
-                end: None,
-            }),
+        let unreadable = |error| Failure::reading(&name, &error);
+        let file = File::open(path).map_err(unreadable)?;
+        let metadata = file.metadata().map_err(unreadable)?;
+        if metadata.is_file() && metadata.len() > MAX_FILE_BYTES as u64 {
+            return Err(too_large(&name));
         }
+        let input = if metadata.is_file() { Input::File(file, 0) } else { Input::stream(file) };
+        Ok(Self { name, input, framing: Framing::default(), end: None })
     }
 
     /// One line that was typed, with its number.
     pub fn typed(name: &str, number: u32, line: &[u8]) -> Self {
-        let framing = Framing {
-            lines_before: number.saturating_sub(1),
-            is_fragment: true,
-            ..Framing::default()
-        };
+        let lines_before = number.saturating_sub(1);
+        let framing = Framing { lines_before, is_fragment: true, ..Framing::default() };
         Self::stream(name, io::Cursor::new(line.to_vec()), framing)
     }
 
@@ -86,7 +78,7 @@ impl Source {
         Self::stream("<script>", io::Cursor::new(bytes.to_vec()), framing)
     }
 
-    /// The contents of the file called `name`, which have been read already.
+    /// Wraps the contents of the file called `name`, which have been read already.
     pub fn from_contents(name: &str, contents: Vec<u8>) -> Self {
         Self::stream(name, io::Cursor::new(contents), Framing::default())
     }
@@ -95,12 +87,12 @@ impl Source {
         Self { name: name.into(), input: Input::stream(input), framing, end: None }
     }
 
-    /// The name that diagnostics use for the source at `path`.
+    /// Returns the name that diagnostics use for the source at `path`.
     pub(super) fn name_of(path: &Path) -> String {
         if path == "-" { "<stdin>".into() } else { path.display().to_string() }
     }
 
-    /// The name that diagnostics use for it.
+    /// Returns the name that diagnostics use for it.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -138,12 +130,12 @@ impl Source {
         }
     }
 
-    /// The line with this number, with its code marked.
+    /// Returns the line with this number, with its code marked.
     pub fn excerpt(&mut self, line: u32) -> Option<Excerpt> {
         self.excerpts(&[Position { line, ..Position::START }]).pop()?
     }
 
-    /// The excerpt for each position, from one more reading of the source.
+    /// Returns the excerpt for each position, from one more reading of the source.
     pub(super) fn excerpts(&mut self, positions: &[Position]) -> Vec<Option<Excerpt>> {
         let mut excerpts: Vec<_> = positions.iter().map(|_| None).collect();
         let mut order: Vec<_> = (0..positions.len()).collect();
@@ -168,7 +160,7 @@ impl Source {
         excerpts
     }
 
-    /// Gives back what was read after `;;`.
+    /// Seeks back to just after `;;`, so that the next command can read what follows.
     fn seek_to_end(&mut self) {
         if let (Input::File(file, _), Some(end)) = (&mut self.input, self.end) {
             let _ = file.seek(SeekFrom::Start(end));
@@ -176,7 +168,7 @@ impl Source {
     }
 }
 
-/// The code and the comment of each line, unless the source is not text.
+/// Returns the code and the comment of each line, unless the source is not text.
 pub fn split_lines(source: &[u8]) -> Option<Vec<(String, String)>> {
     let mut lines = Lines::new(source, Framing::default()).ok()?;
     let mut split = Vec::new();

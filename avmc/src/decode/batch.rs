@@ -43,7 +43,7 @@ impl<'a> Batch<'a> {
         rest.first_chunk().expect("`BatchBytes` has room after each position")
     }
 
-    /// A line with its line end.
+    /// Returns a line with its line end.
     #[inline(always)]
     pub fn bytes_of(&self, index: usize) -> &'a [u8] {
         &self.bytes[self.bounds[index].into()..self.bounds[index + 1].into()]
@@ -113,7 +113,7 @@ pub fn find_bounds<'a>(bytes: &BatchBytes, length: usize, bounds: &'a mut [u16])
     &bounds[..bounds[..count].partition_point(|&bound| usize::from(bound) <= length)]
 }
 
-/// A bit for each of the first [`BLOCK`] bytes that is `wanted`.
+/// Returns a bit for each of the first [`BLOCK`] bytes that is `wanted`.
 #[inline(always)]
 fn positions(block: &[u8], wanted: u8) -> u64 {
     let halves = block.as_chunks().0;

@@ -30,7 +30,7 @@ pub fn text(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Where the comment of a line starts: at the first `;` that is not between double quotes.
+/// Returns where the comment of a line starts: at the first `;` that is not between double quotes.
 pub fn code_length(line: &[u8]) -> usize {
     let mut at = 0;
     let mut is_quoted = false;
@@ -47,12 +47,12 @@ pub fn code_length(line: &[u8]) -> usize {
     line.len()
 }
 
-/// Whether this comment ends a program on standard input.
+/// Returns whether this comment ends a program on standard input.
 pub fn is_terminator(comment: &[u8]) -> bool {
     comment.strip_prefix(b";;").is_some_and(|rest| text(rest).chars().all(is_blank))
 }
 
-/// Whether the last word is `exit`, as in the comment of `dump; exit`.
+/// Returns whether the last word is `exit`, as in the comment of `dump; exit`.
 #[inline(always)]
 pub fn ends_in_exit(mut bytes: &[u8]) -> bool {
     while let [rest @ .., b' ' | b'\t' | b';' | b'\n' | b'\r'] = bytes {

@@ -45,10 +45,8 @@ pub struct Lines<R> {
 }
 
 impl<R: Read> Lines<R> {
-    pub fn new(
-        input: R,
-        Framing { lines_before, stops_at_terminator, .. }: Framing,
-    ) -> Result<Self, DecodeError> {
+    pub fn new(input: R, framing: Framing) -> Result<Self, DecodeError> {
+        let Framing { lines_before, stops_at_terminator, .. } = framing;
         Ok(Self {
             input: Transcoder::new(input, stops_at_terminator)?,
             buffer: vec![0; CHUNK_BYTES + SPARE_BYTES],
@@ -63,8 +61,8 @@ impl<R: Read> Lines<R> {
         })
     }
 
-    /// The next whole lines that are already in the buffer, if there are any. The first line and
-    /// the last are never among them, since they need more care.
+    /// Returns the next whole lines that are already in the buffer, if there are any. The first
+    /// line and the last are never among them, since they need more care.
     pub fn next_batch(&mut self) -> Option<Batch<'_>> {
         if self.is_finished || self.is_after_cr && self.unread().is_empty() {
             return None;
@@ -108,8 +106,8 @@ impl<R: Read> Lines<R> {
         Ok(Some(Line { number: self.number, code, comment }))
     }
 
-    /// The bytes of the source up to the end of the last line. This may read more, to see whether
-    /// an LF follows a CR, so it is not for a terminal or a pipe.
+    /// Returns the bytes of the source up to the end of the last line. This may read more, to see
+    /// whether an LF follows a CR, so it is not for a terminal or a pipe.
     #[cfg(feature = "cli")]
     pub fn source_position(&mut self) -> Result<usize, DecodeError> {
         self.skip_lf_after_cr()?;
@@ -127,7 +125,7 @@ impl<R: Read> Lines<R> {
         &self.buffer[self.start..self.end]
     }
 
-    /// Where the next line end is among the unread bytes, or else their number.
+    /// Returns where the next line end is among the unread bytes, or else their number.
     fn find_line_end(&mut self) -> Result<usize, DecodeError> {
         let mut from = 0;
         loop {
@@ -147,7 +145,8 @@ impl<R: Read> Lines<R> {
         if self.start > 0 {
             self.dropped += self.input.source_length(&self.buffer[..self.start]);
             self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+            self.end -= self.start;
+            self.start = 0;
         }
         let wanted = self.end + CHUNK_BYTES + SPARE_BYTES;
         if let Some(more) = wanted.checked_sub(self.buffer.len()) {

@@ -32,6 +32,11 @@ pub struct Candidate {
     pub mark: usize,
     /// Whether a whole line ends the input, so that no more may be asked for.
     pub has_terminator: bool,
+    counts: Counts,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Counts {
     instructions: usize,
     other_lines: usize,
     plain_characters: usize,
@@ -40,7 +45,7 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    /// The best candidate of `head`.
+    /// Returns the encoding in which `head` looks most like a program.
     pub fn of(head: &[u8], stops_at_terminator: bool) -> Self {
         let read = |encoding, mark| Self::new(head, encoding, mark, stops_at_terminator);
         if let Some((encoding, mark)) = Encoding::for_bom(head) {
@@ -60,38 +65,50 @@ impl Candidate {
         mark: usize,
         stops_at_terminator: bool,
     ) -> Self {
-        let mut candidate = Self {
-            encoding,
-            mark,
-            has_terminator: false,
-            instructions: 0,
-            other_lines: 0,
-            plain_characters: 0,
-            odd_characters: 0,
-            controls: 0,
-        };
-        for line in
-            encoding.decode_without_bom_handling(&head[mark..]).0.split_inclusive(['\n', '\r'])
-        {
+        let mut counts = Counts::default();
+        let mut has_terminator = false;
+        let (text, _) = encoding.decode_without_bom_handling(&head[mark..]);
+        for line in text.split_inclusive(['\n', '\r']) {
             let (code, comment) = line.split_at(code_length(line.as_bytes()));
             // Like a comment, the operand of `text` may hold any characters.
-            let is_text = code
-                .trim_start_matches(is_blank)
-                .get(..4)
-                .is_some_and(|word| word.eq_ignore_ascii_case("text"));
-            candidate.count(code.split_once('"').filter(|_| is_text).map_or(code, |parts| parts.0));
+            let start = code.trim_start_matches(is_blank).get(..4);
+            let is_text = start.is_some_and(|word| word.eq_ignore_ascii_case("text"));
+            counts.add(code.split_once('"').filter(|_| is_text).map_or(code, |parts| parts.0));
             if stops_at_terminator
                 && comment.ends_with(['\n', '\r'])
                 && is_terminator(comment.as_bytes())
             {
-                candidate.has_terminator = true;
+                has_terminator = true;
                 break;
             }
         }
-        candidate
+        Self { encoding, mark, has_terminator, counts }
     }
 
-    fn count(&mut self, code: &str) {
+    /// Returns a rank that is higher for what is more like a program.
+    fn rank(&self) -> Rank {
+        let Counts { instructions, other_lines, plain_characters, odd_characters, .. } =
+            self.counts;
+        (instructions, other_lines == 0, plain_characters as isize - odd_characters as isize)
+    }
+
+    /// Refuses what is not text at all. A few stray bytes are better reported on their lines.
+    pub fn check(&self, head: &[u8]) -> Result<(), NotText> {
+        let Counts { instructions, plain_characters, odd_characters, controls, .. } = self.counts;
+        if is_bytecode(head) {
+            Err(NotText::Bytecode)
+        } else if controls >= MIN_CONTROLS + CONTROLS_PER_INSTRUCTION * instructions
+            && controls * CHARACTERS_PER_CONTROL > plain_characters + odd_characters
+        {
+            Err(NotText::Binary)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Counts {
+    fn add(&mut self, code: &str) {
         match code.split(is_blank).find(|word| !word.is_empty()).map(Opcode::from_mnemonic) {
             Some(Some(_)) => self.instructions += 1,
             Some(None) => self.other_lines += 1,
@@ -105,26 +122,6 @@ impl Candidate {
                 // Ctrl-Z and escape sequences turn up in text.
                 self.controls += usize::from(each.is_control() && !matches!(each, '\x1a' | '\x1b'));
             }
-        }
-    }
-
-    /// Higher is more like a program.
-    fn rank(&self) -> Rank {
-        let plainness = self.plain_characters as isize - self.odd_characters as isize;
-        (self.instructions, self.other_lines == 0, plainness)
-    }
-
-    /// Refuses what is not text at all. A few stray bytes are better reported on their lines.
-    pub fn check(&self, head: &[u8]) -> Result<(), NotText> {
-        let characters = self.plain_characters + self.odd_characters;
-        if is_bytecode(head) {
-            Err(NotText::Bytecode)
-        } else if self.controls >= MIN_CONTROLS + CONTROLS_PER_INSTRUCTION * self.instructions
-            && self.controls * CHARACTERS_PER_CONTROL > characters
-        {
-            Err(NotText::Binary)
-        } else {
-            Ok(())
         }
     }
 }

@@ -52,7 +52,7 @@ impl<R: Read> Transcoder<R> {
         Ok(Self { input, pending: head, is_utf16: utf16.is_some(), utf16, mark })
     }
 
-    /// How many bytes of the source these bytes from [`read`](Self::read) stand for.
+    /// Returns how many bytes of the source these bytes from [`read`](Self::read) stand for.
     pub fn source_length(&self, bytes: &[u8]) -> usize {
         let utf16_bytes = |&byte: &u8| match byte {
             0x80..=0xbf => 0,

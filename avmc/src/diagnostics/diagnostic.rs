@@ -40,46 +40,51 @@ pub struct Diagnostics {
 }
 
 impl Diagnostic {
-    /// Whether it is an error or a warning.
+    /// Returns whether it is an error or a warning.
     pub fn severity(&self) -> Severity {
         self.severity
     }
 
-    /// The word that names its kind, such as `unknown-label`. Codes never change.
+    /// Returns the word that names its kind, such as `unknown-label`. Codes never change.
     pub fn code(&self) -> &'static str {
         self.code
     }
 
-    /// The cause, in one sentence. The wording may change.
+    /// Returns the cause, in one sentence. The wording may change.
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// The fix, where one is known.
+    /// Returns the fix, where one is known.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()
     }
 
-    /// Its line, counted from 1.
+    /// Returns its line, counted from 1.
     pub fn line(&self) -> u32 {
         self.position.line
     }
 
-    /// The column of its first character, counted in characters from 1.
+    /// Returns the column of its first character, counted in characters from 1.
     pub fn column(&self) -> u32 {
         self.position.column
     }
 
-    /// The column after its last character.
+    /// Returns the column after its last character.
     pub fn end_column(&self) -> u32 {
         self.position.end_column
     }
 
     pub(crate) fn error(code: &'static str, message: String, position: Position) -> Self {
-        let help = None;
-        let first = None;
-        let fixes = Vec::new();
-        Self { severity: Severity::Error, code, message, help, position, first, fixes }
+        Self {
+            severity: Severity::Error,
+            code,
+            message,
+            help: None,
+            position,
+            first: None,
+            fixes: Vec::new(),
+        }
     }
 
     pub(crate) fn warning(code: &'static str, message: String, position: Position) -> Self {
@@ -96,34 +101,31 @@ impl Diagnostic {
 }
 
 impl Diagnostics {
-    /// Those that were kept.
+    /// Returns the diagnostics that were kept.
     pub fn as_slice(&self) -> &[Diagnostic] {
         &self.kept
     }
 
-    /// How many more there are, past [`max_errors`](crate::Assembler::max_errors).
+    /// Returns how many more there are, past [`max_errors`](crate::Assembler::max_errors).
     pub fn omitted(&self) -> usize {
         self.omitted
     }
 
-    /// The line at which the assembler stopped reading, if there were over 1,000,000 errors.
+    /// Returns the line at which the assembler stopped reading, if there were over 1,000,000
+    /// errors.
     pub fn stopped_at(&self) -> Option<u32> {
         self.stopped_at
     }
 
-    /// Whether there are none at all.
+    /// Returns whether there are none at all.
     pub fn is_empty(&self) -> bool {
         self.kept.is_empty()
     }
 
-    /// An empty list that keeps the first `limit`, or all if that is 0.
+    /// Returns an empty list that keeps the first `limit`, or all if that is 0.
     pub(crate) fn with_limit(limit: usize) -> Self {
-        Self {
-            kept: Vec::new(),
-            omitted: 0,
-            stopped_at: None,
-            limit: if limit == 0 { usize::MAX } else { limit },
-        }
+        let limit = if limit == 0 { usize::MAX } else { limit };
+        Self { kept: Vec::new(), omitted: 0, limit, stopped_at: None }
     }
 
     pub(crate) fn limit(&self) -> usize {

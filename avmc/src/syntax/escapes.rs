@@ -3,19 +3,18 @@
 use super::error::{LineError, LineErrorKind, TextError};
 use super::lexer::{Span, Token};
 
-/// Gives each piece of the bytes that a token in double quotes stands for to `take`.
+/// Decodes a token in double quotes, and passes its bytes to `take` piece by piece.
 pub fn unescape(token: Token<'_>, mut take: impl FnMut(&[u8])) -> Result<(), LineError> {
+    let not_closed = LineErrorKind::BadText(TextError::NotClosed).at(token.span);
     let mut rest = &token.text[1..];
     loop {
-        let Some(special) = rest.find(['"', '\\']) else {
-            return Err(LineErrorKind::BadText(TextError::NotClosed).at(token.span));
-        };
+        let special = rest.find(['"', '\\']).ok_or(not_closed)?;
         take(&rest.as_bytes()[..special]);
         rest = &rest[special..];
         let hex = |digit: u8| char::from(digit).to_digit(16);
         let (byte, length) = match *rest.as_bytes() {
             [b'"', ..] => return Ok(()),
-            [_] => return Err(LineErrorKind::BadText(TextError::NotClosed).at(token.span)),
+            [_] => return Err(not_closed),
             [_, b'n', ..] => (b'\n', 2),
             [_, b't', ..] => (b'\t', 2),
             [_, plain @ (b'\\' | b'"'), ..] => (plain, 2),
@@ -25,9 +24,8 @@ pub fn unescape(token: Token<'_>, mut take: impl FnMut(&[u8])) -> Result<(), Lin
             _ => {
                 let start = token.span.end - rest.len();
                 let end = start + rest.chars().take(2).map(char::len_utf8).sum::<usize>();
-                return Err(
-                    LineErrorKind::BadText(TextError::UnknownEscape).at(Span { start, end })
-                );
+                let escape = Span { start, end };
+                return Err(LineErrorKind::BadText(TextError::UnknownEscape).at(escape));
             }
         };
         take(&[byte]);

@@ -61,10 +61,8 @@ pub fn parse(line: &str) -> Statement<'_> {
         && parser.next_if(TokenKind::Colon).is_some()
     {
         if !is_name(name.text) {
-            return Statement {
-                label,
-                instruction: Err(LineErrorKind::BadLabelName.at(name.span)),
-            };
+            let error = LineErrorKind::BadLabelName.at(name.span);
+            return Statement { label: None, instruction: Err(error) };
         }
         label = first;
         first = parser.next();
@@ -120,9 +118,7 @@ impl<'a> Parser<'a> {
                 Ok(Argument::Type(ty, name.span))
             }
             ArgumentKind::Array => match first()? {
-                name if self.tokens.peek().is_some_and(|next| next.kind == TokenKind::Open) => {
-                    Err(LineErrorKind::BadArray.at(self.rest_from(name)))
-                }
+                name if self.is_at_open() => Err(LineErrorKind::BadArray.at(self.rest_from(name))),
                 name if is_name(name.text) => Ok(Argument::Array(name)),
                 other => Err(LineErrorKind::BadArray.at(other.span)),
             },
@@ -138,7 +134,7 @@ impl<'a> Parser<'a> {
     }
 
     fn register(&mut self, first: Token<'a>) -> Result<Argument<'a>, LineError> {
-        if !self.tokens.peek().is_some_and(|next| next.kind == TokenKind::Open) {
+        if !self.is_at_open() {
             let name = is_name(first.text).then_some(Argument::NamedRegister(first));
             return name.ok_or(LineErrorKind::BadRegister.at(first.span));
         }
@@ -196,6 +192,10 @@ impl<'a> Parser<'a> {
     #[inline]
     fn next_if(&mut self, kind: TokenKind) -> Option<Token<'a>> {
         self.tokens.next_if(|token| token.kind == kind).inspect(|token| self.end = token.span.end)
+    }
+
+    fn is_at_open(&mut self) -> bool {
+        self.tokens.peek().is_some_and(|next| next.kind == TokenKind::Open)
     }
 
     /// From `first` to the last token that was taken.

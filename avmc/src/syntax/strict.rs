@@ -1,4 +1,4 @@
-//! `--strict`: holding a statement that has parsed to the assignment's own grammar.
+//! `--strict`: checks a parsed statement against the assignment's own grammar.
 
 use shared::internal::{Group, is_blank};
 
@@ -6,7 +6,7 @@ use super::error::{LineError, LineErrorKind, StrictViolation};
 use super::lexer::Span;
 use super::parser::{Argument, Instruction, Literal, Statement};
 
-/// The first violation that `statement` takes, if it is otherwise sound.
+/// Returns the first violation in `statement`, unless it already has a syntax error.
 pub fn first_violation(statement: &Statement<'_>, line: &str) -> Option<LineError> {
     let (violation, span) = match (statement.label, statement.instruction.ok()?) {
         (Some(label), _) => (StrictViolation::Label, label.span),
@@ -31,10 +31,8 @@ fn in_instruction(instruction: Instruction<'_>, line: &str) -> Option<(StrictVio
     }
     let ty = value.ty();
     if !span.of(line).starts_with(ty.name()) {
-        return Some((
-            StrictViolation::UpperCase,
-            Span { end: span.start + ty.name().len(), ..span },
-        ));
+        let name = Span { end: span.start + ty.name().len(), ..span };
+        return Some((StrictViolation::UpperCase, name));
     }
     if span.of(line).contains(is_blank) {
         return Some((StrictViolation::BlankInLiteral, span));

@@ -9,14 +9,15 @@ use crate::syntax::parser::parse;
 /// The start of a terminal's control sequence. A character from `@` to `~` ends it.
 const SEQUENCE_START: &str = "\x1b[";
 
-/// The part of the code that is searched, because any character is allowed inside a text.
+/// Returns the part of the code that is searched, because any character is allowed inside a text.
 fn until_text(code: &str) -> &str {
     code.split('"').next().unwrap_or_default()
 }
 
 /// Adds the cause to a message if the marked text or the rest of the code has such a character.
 pub fn name_odd_character((message, help): Explanation, marked: &str, code: &str) -> Explanation {
-    let [marked, before_text] = [marked, code].map(until_text);
+    let marked = until_text(marked);
+    let before_text = until_text(code);
     let elsewhere = || OddCharacter::first_in(before_text).filter(|odd| odd.is_deceptive());
     // An invisible blank is allowed between tokens, so it is the cause only if removing it helps.
     let is_valid = |ascii: String| parse(&(ascii + &code[before_text.len()..])).instruction.is_ok();
@@ -39,7 +40,8 @@ pub fn name_odd_character((message, help): Explanation, marked: &str, code: &str
     (format!("{message}: {odd}"), fix.or(help))
 }
 
-/// The words for a line that was saved with a terminal's colours, or with its codes for keys.
+/// Returns the words for a line that was saved with a terminal's colours, or with its codes for
+/// keys.
 pub fn terminal_codes(context: &Context<'_>) -> Option<Explanation> {
     if !until_text(context.code).contains(SEQUENCE_START) {
         return None;
@@ -51,8 +53,7 @@ pub fn terminal_codes(context: &Context<'_>) -> Option<Explanation> {
     let mut plain = pieces.next()?.to_owned();
     plain.extend(pieces.filter_map(|piece| Some(piece.split_once(ends_sequence)?.1)));
     let help = Help::from("remove the codes, or save the program again as plain text");
-    Some((
-        "this line has a terminal's control code (U+001B), such as a colour".into(),
-        Some(help.with_edit("Remove the codes", Target::LineUntil(line.len()), &plain)),
-    ))
+    let help = help.with_edit("Remove the codes", Target::LineUntil(line.len()), &plain);
+    let message = "this line has a terminal's control code (U+001B), such as a colour";
+    Some((message.into(), Some(help)))
 }

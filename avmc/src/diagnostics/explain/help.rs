@@ -55,24 +55,23 @@ impl<T: Into<String>> From<T> for Help {
 
 impl Help {
     /// Adds an edit that writes `text` in the place of `target`.
-    pub fn replacing(mut self, target: Target, text: &str) -> Self {
-        self.add(None, target, text);
-        self
+    pub fn replacing(self, target: Target, text: &str) -> Self {
+        self.add(None, target, text)
     }
 
     /// Like [`replacing`](Self::replacing), for an edit that its new text does not explain.
-    pub fn with_edit(mut self, title: &'static str, target: Target, text: &str) -> Self {
-        self.add(Some(title), target, text);
-        self
+    pub fn with_edit(self, title: &'static str, target: Target, text: &str) -> Self {
+        self.add(Some(title), target, text)
     }
 
-    fn add(&mut self, title: Option<&'static str>, target: Target, text: &str) {
+    fn add(mut self, title: Option<&'static str>, target: Target, text: &str) -> Self {
         if text.len() <= MAX_EDIT_BYTES {
             self.edits.push(Edit { title, target, text: text.into() });
         }
+        self
     }
 
-    /// The edits, for the line with this number, code and comment.
+    /// Returns the edits, for the line with this number, code and comment.
     pub fn fixes(&self, marked: Span, number: u32, code: &str, comment: &str) -> Vec<Fix> {
         let fix = |edit: &Edit| {
             let span = edit.target.span(marked, code)?;

@@ -69,7 +69,7 @@ pub fn unexpected_operand(opcode: Opcode, text: &str) -> Explanation {
     (format!("`{opcode}` takes {takes} operand, but {} follows", Quoted(text)), Some(help))
 }
 
-/// A help whose edit starts a new line at the marked part.
+/// Returns a help whose edit starts a new line at the marked part.
 pub fn own_line(help: &str) -> Help {
     Help::from(help).with_edit("Move it to a new line", Target::BlanksBefore, "\n")
 }
@@ -91,14 +91,9 @@ pub fn not_strict(violation: StrictViolation, text: &str) -> Explanation {
         }
         StrictViolation::OddBlank => {
             let blank = text.chars().find(|each| !each.is_ascii()).map(code_point);
-            (
-                format!("the blank {}", blank.unwrap_or_default()),
-                Some(Help::from("type an ordinary space").with_edit(
-                    "Use an ordinary space",
-                    Target::Marked,
-                    " ",
-                )),
-            )
+            let help = Help::from("type an ordinary space");
+            let help = help.with_edit("Use an ordinary space", Target::Marked, " ");
+            (format!("the blank {}", blank.unwrap_or_default()), Some(help))
         }
         StrictViolation::BlankInLiteral => {
             ("blanks in a literal".into(), write(Target::Marked, &text.replace(is_blank, "")))
@@ -119,17 +114,15 @@ pub fn bad_text(error: TextError, text: &str) -> Explanation {
     let fixed = write(Target::Marked, &format!("\"{inside}\""));
     let curly = text.chars().find(|each| !each.is_ascii() && OTHER_QUOTES.contains(each));
     match (error, curly) {
-        (TextError::UnknownEscape, _) => (
-            format!("{} is not an escape", Quoted(text)),
-            Some(
-                r#"the escapes are `\n`, `\t`, `\\`, `\"`, and `\x` with two hexadecimal digits"#
-                    .into(),
-            ),
-        ),
-        (_, Some(quote)) => (
-            format!("`{quote}` ({}) is a curly quote; a text needs `\"`", code_point(quote)),
-            fixed,
-        ),
+        (TextError::UnknownEscape, _) => {
+            let help =
+                r#"the escapes are `\n`, `\t`, `\\`, `\"`, and `\x` with two hexadecimal digits"#;
+            (format!("{} is not an escape", Quoted(text)), Some(help.into()))
+        }
+        (_, Some(quote)) => {
+            let number = code_point(quote);
+            (format!("`{quote}` ({number}) is a curly quote; a text needs `\"`"), fixed)
+        }
         (TextError::NotOpened, None) => ("a text must be between double quotes".into(), fixed),
         (TextError::NotClosed, None) => {
             let help = r#"end it with `"` on the same line; write `\\` for a backslash"#;

@@ -15,7 +15,7 @@ use crate::diagnostics::diagnostic::Diagnostic;
 use crate::diagnostics::position::Position;
 use crate::syntax::error::{LineError, LineErrorKind};
 
-/// The diagnostic for an error in the line that `context` describes.
+/// Returns the diagnostic for an error in the line that `context` describes.
 #[cold]
 pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Diagnostic {
     let line = context.code;
@@ -45,10 +45,8 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
                 ArgumentKind::Text => "a text",
                 ArgumentKind::Constant | ArgumentKind::None => "a value",
             };
-            (
-                format!("`{opcode}` needs {what}"),
-                Some(format!("for example `{}`", opcode.example()).into()),
-            )
+            let help = format!("for example `{}`", opcode.example());
+            (format!("`{opcode}` needs {what}"), Some(help.into()))
         }
         LineErrorKind::UnexpectedOperand(opcode) => unexpected_operand(opcode, text),
         LineErrorKind::MissingType => missing_type(text),

@@ -23,10 +23,8 @@ pub fn missing_type(text: &str) -> Explanation {
 pub fn unknown_type(name: &str) -> Explanation {
     if name.eq_ignore_ascii_case("bigdecimal") {
         let help = Help::from("use `double`, the most precise type");
-        return (
-            "the type `bigdecimal` is not supported".into(),
-            Some(help.replacing(Target::Marked, "double")),
-        );
+        let help = help.replacing(Target::Marked, "double");
+        return ("the type `bigdecimal` is not supported".into(), Some(help));
     }
     let meant = type_meant(name);
     (format!("unknown type {}", Quoted(name)), Some(meant.map_or(TYPE_LIST.into(), did_you_mean)))
@@ -78,18 +76,13 @@ fn not_a_number(ty: Type, text: &str) -> Explanation {
         && !groups_thousands
         && let Some(real) = literal(ty.max(Type::Float), &text.replacen(',', ".", 1))
     {
-        return (
-            format!("{quoted} has a decimal comma"),
-            Some(
-                Help::from(format!("use a point: {}", Quoted(&real)))
-                    .replacing(Target::Literal, &real),
-            ),
-        );
+        let help = Help::from(format!("use a point: {}", Quoted(&real)));
+        let help = help.replacing(Target::Literal, &real);
+        return (format!("{quoted} has a decimal comma"), Some(help));
     }
     let unsigned = text.trim_start_matches(['+', '-']).to_ascii_lowercase();
-    let help = if let Some(fixed) =
-        literal(ty, &joined).filter(|_| groups_thousands || !text.contains(','))
-    {
+    let fixed = literal(ty, &joined).filter(|_| groups_thousands || !text.contains(','));
+    let help = if let Some(fixed) = fixed {
         write(Target::Literal, &fixed)
     } else if ["nan", "inf", "infinity"].contains(&unsigned.as_str()) {
         Some("NaN and infinity are not values".into())
@@ -102,9 +95,9 @@ fn not_a_number(ty: Type, text: &str) -> Explanation {
 
 /// For `push total`: the help, if the word is more likely a register than a misspelt type.
 pub fn register_help(word: &str, context: &Context<'_>) -> Option<Help> {
-    let tokens: Vec<_> =
-        context.code.rsplit(is_blank).filter(|it| !it.is_empty()).take(2).collect();
-    let is_pushed = matches!(tokens[..], [last, mnemonic] if last == word && mnemonic.eq_ignore_ascii_case("push"));
+    let mut words = context.code.rsplit(is_blank).filter(|it| !it.is_empty());
+    let is_pushed = words.next() == Some(word)
+        && words.next().is_some_and(|mnemonic| mnemonic.eq_ignore_ascii_case("push"));
     let is_known = context.registers.find(word.to_ascii_lowercase().as_bytes()).is_some();
     let may_be_register = is_name(word) && (is_known || type_meant(word).is_none());
     (is_pushed && may_be_register).then(|| {

@@ -20,20 +20,20 @@ pub struct Context<'a> {
 /// A message, and a help text.
 pub type Explanation = (String, Option<Help>);
 
-/// The help to write `fixed` in the place of `target`. A fix that would have to be cut short is of
-/// no use.
+/// Returns the help to write `fixed` in the place of `target`. A fix that would have to be cut
+/// short is of no use.
 pub fn write(target: Target, fixed: &str) -> Option<Help> {
     let quoted = Quoted(fixed).to_string();
     (!quoted.ends_with("...`"))
         .then(|| Help::from(format!("write {quoted}")).replacing(target, fixed))
 }
 
-/// The literal, if it would assemble.
+/// Returns the literal, if it would assemble.
 pub fn literal(ty: Type, number: &str) -> Option<String> {
     Operand::parse(ty, number).ok().map(|_| format!("{ty}({number})"))
 }
 
-/// The mark that starts `text`, if it starts a comment in another language.
+/// Returns the mark that starts `text`, if it starts a comment in another language.
 pub fn foreign_comment_mark(text: &str) -> Option<&'static str> {
     ["#", "//", "/*", "--"].into_iter().find(|mark| text.starts_with(mark))
 }
