@@ -146,7 +146,7 @@ impl<W: Write + Send + 'static> Buffer<W> {
         })
     }
 
-    /// Adds all of `bytes` to the queue, or nothing. Says which.
+    /// Adds all of `bytes` to the queue, or nothing, and returns whether it added them.
     #[inline]
     fn push(&mut self, bytes: &[u8]) -> bool {
         !self.shared.has_failed.load(Ordering::Relaxed)

@@ -33,7 +33,7 @@ impl Console {
         }
     }
 
-    /// Whether colours are wanted on standard output.
+    /// Returns whether colours are wanted on standard output.
     pub fn is_stdout_coloured(&self) -> bool {
         self.is_coloured(io::stdout())
     }

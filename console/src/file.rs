@@ -65,7 +65,7 @@ pub fn check_replaceable(
     Err(Failure::new("usage", message).with_help("name another output, or delete that file first"))
 }
 
-/// The number of the open descriptor that `path` stands for: 1 for `/dev/stdout`, or 63 for
+/// Returns the number of the open descriptor that `path` stands for: 1 for `/dev/stdout`, or 63 for
 /// `/dev/fd/63`.
 pub fn descriptor_number(path: &Path) -> Option<u32> {
     links(path).find_map(|path| {

@@ -44,10 +44,8 @@ pub fn launch<A: Parser>(main: impl FnOnce(A, &Console) -> Result<Status, Failur
         })
     };
     let outcome = command().try_get_matches().and_then(run);
-    let status = match outcome.unwrap_or_else(|error| explain_usage(&error, &console)) {
-        Ok(status) => status,
-        Err(failure) => console.fail(&failure),
-    };
+    let outcome = outcome.unwrap_or_else(|error| explain_usage(&error, &console));
+    let status = outcome.unwrap_or_else(|failure| console.fail(&failure));
     ExitCode::from(status as u8)
 }
 
@@ -71,6 +69,8 @@ fn explain_usage(error: &clap::Error, console: &Console) -> Result<Status, Failu
         return written.map(|()| Status::Success).map_err(Failure::writing);
     }
     // The message quotes arguments, which may hold anything.
-    error.render().to_string().lines().for_each(|line| console.note(Printable(line)));
+    for line in error.render().to_string().lines() {
+        console.note(Printable(line));
+    }
     Ok(Status::UsageError)
 }

@@ -19,6 +19,6 @@ pub use file::{check_replaceable, descriptor_number, write_file};
 pub use launch::launch;
 pub use report::{Excerpt, Place, Report, Severity};
 #[cfg(unix)]
-pub use signal::is_signal_ignored;
+pub use signal::{is_signal_ignored, terminating_signals};
 pub use status::{Failure, Status};
 pub use stream::{Stderr, Stdin, Stdout};

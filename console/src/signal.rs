@@ -28,7 +28,7 @@ const WAKE_UP: Signal = Signal::SIGUSR2;
 /// The longest time that a signal waits for output, which a full pipe could block forever.
 const MAX_DELAY: Duration = Duration::from_millis(500);
 
-/// Whether this process ignores `signal`, as it ignores `SIGHUP` under `nohup`.
+/// Returns whether this process ignores `signal`, as it ignores `SIGHUP` under `nohup`.
 ///
 /// Ask before installing a handler, since a handler replaces that setting. The answer comes from
 /// `/proc`, and is `false` on a system that does not have it.
@@ -42,6 +42,11 @@ pub fn is_signal_ignored(signal: i32) -> bool {
         Some(mask.checked_shr(u32::try_from(signal).ok()?.checked_sub(1)?)? & 1 == 1)
     };
     is_listed().unwrap_or(false)
+}
+
+/// Returns the signals with which a user, a terminal or a time limit can end this process.
+pub fn terminating_signals() -> impl Iterator<Item = i32> {
+    TERMINATING.into_iter().map(|signal| signal as i32).filter(|&signal| !is_signal_ignored(signal))
 }
 
 /// Makes a write past the limit of `ulimit -f` fail with an error, instead of killing the process.

@@ -33,12 +33,12 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// A failure with this code and cause.
+    /// Returns a failure with this code and cause.
     pub fn new(code: &'static str, message: impl Display) -> Self {
         Self::Error { code, message: message.to_string(), help: None }
     }
 
-    /// The same failure, with a fix.
+    /// Returns the same failure, with a fix.
     pub fn with_help(mut self, text: impl Display) -> Self {
         if let Self::Error { help, .. } = &mut self {
             *help = Some(text.to_string());
@@ -46,7 +46,7 @@ impl Failure {
         self
     }
 
-    /// The file with this name could not be read.
+    /// Returns the failure for a file that could not be read.
     pub fn reading(name: impl Display, error: &io::Error) -> Self {
         Self::new("io", format!("cannot read `{name}`: {error}"))
     }
@@ -64,7 +64,7 @@ impl Failure {
         }
     }
 
-    /// Standard output could not be written.
+    /// Returns the failure for an error in writing standard output.
     pub fn writing(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,

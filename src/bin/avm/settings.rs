@@ -22,6 +22,8 @@ struct Setting {
 }
 
 impl Settings {
+    /// Parses the arguments of `--set`.
+    ///
     /// # Errors
     ///
     /// An argument is not a valid `NAME=VALUE`.
@@ -34,7 +36,7 @@ impl Settings {
         Ok(Self { all, programs: 0 })
     }
 
-    /// The arguments that name a register of `program`.
+    /// Returns the arguments that name a register of `program`.
     pub fn select(&mut self, program: &Program) -> Vec<String> {
         self.programs += 1;
         let mut selected = Vec::new();
@@ -64,19 +66,23 @@ impl Settings {
         {
             self.select(&program);
         }
-        self.check_used(files).map(|()| self.programs = 0)
+        self.check_used(files)?;
+        self.programs = 0;
+        Ok(())
     }
 
+    /// Checks that each setting was used.
+    ///
     /// # Errors
     ///
     /// No program has the register of a setting. That is not known if a file failed to assemble.
     pub fn check_used(&self, files: &[PathBuf]) -> Result<(), Failure> {
-        self.first_unused().filter(|_| self.programs == files.len()).map_or(Ok(()), |setting| {
-            let argument = Quoted(&setting.argument);
-            let register = Quoted(&setting.register);
-            let why = format!("none of the programs has a register {register}");
-            Err(Failure::new("usage", format!("cannot use `--set` {argument}: {why}")))
-        })
+        let Some(setting) = self.first_unused().filter(|_| self.programs == files.len()) else {
+            return Ok(());
+        };
+        let argument = Quoted(&setting.argument);
+        let why = format!("none of the programs has a register {}", Quoted(&setting.register));
+        Err(Failure::new("usage", format!("cannot use `--set` {argument}: {why}")))
     }
 
     fn first_unused(&self) -> Option<&Setting> {

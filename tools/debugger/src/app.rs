@@ -32,7 +32,7 @@ struct App<'a> {
 /// The terminal cannot be read or written.
 pub fn run(session: &mut Session, is_coloured: bool) -> io::Result<()> {
     // Signals are caught first, so that none can end the process while the screen is open.
-    let mut events = Events::catch_signals()?;
+    let events = Events::catch_signals()?;
     let mut app = App {
         view: View::new(session, is_coloured),
         session,
@@ -120,8 +120,7 @@ impl App<'_> {
                 self.session.start(wanted);
             }
             Command::ToggleBreakpoint => {
-                let row = self.session.toggle_breakpoint(self.view.cursor());
-                self.view.put_cursor(row);
+                self.view.cursor = self.session.toggle_breakpoint(self.view.cursor);
             }
             Command::Scroll(direction) => self.view.scroll(direction, self.session),
             Command::NextPane => self.view.choose_pane(1),

@@ -62,8 +62,8 @@ pub const KEYS: [(&str, Option<&str>, &str); 16] = [
     ("Ctrl-Z", None, "Pause the debugger; `fg` brings it back"),
 ];
 
-/// The commands of a key. A key that follows Esc very quickly arrives as that key with Alt, so it
-/// stands for two.
+/// Returns the commands of a key. A key that follows Esc very quickly arrives as that key with Alt,
+/// so it stands for two.
 pub fn commands(key: KeyEvent) -> impl Iterator<Item = Command> {
     let escape = key.modifiers.contains(KeyModifiers::ALT).then_some(Command::Interrupt);
     escape.into_iter().chain([command(key)])

@@ -44,7 +44,7 @@ impl Listing {
         }
     }
 
-    /// The disassembly of `program`, which came from the file called `name`.
+    /// Returns the disassembly of `program`, which came from the file called `name`.
     pub fn of_bytecode(program: &Program, name: &str) -> Self {
         let module = module_of(program);
         let row = |number, code| Row { number, code, comment: String::new() };
@@ -77,34 +77,35 @@ impl Listing {
         }
     }
 
-    /// What the numbers in the margin are.
+    /// Returns what the numbers in the margin are.
     pub fn unit(&self) -> &'static str {
         if self.is_stripped { "offset" } else { "line" }
     }
 
-    /// The row of the instruction at `offset`. The end of the code counts as the last instruction.
+    /// Returns the row of the instruction at `offset`. The end of the code counts as the last
+    /// instruction.
     pub fn row_of(&self, offset: usize) -> usize {
         let begun = self.places.partition_point(|place| place.offset <= offset);
         self.places[..begun].last().map_or(0, |place| place.row)
     }
 
-    /// The place of the instruction at `offset` in words, such as `line 12`.
+    /// Returns the place of the instruction at `offset` in words, such as `line 12`.
     pub fn describe(&self, offset: usize) -> String {
         let number = self.rows.get(self.row_of(offset)).and_then(|row| row.number);
         format!("{} {}", self.unit(), number.unwrap_or(1))
     }
 
-    /// The instruction on this row, if there is one.
+    /// Returns the instruction on this row, if there is one.
     pub fn offset_on_row(&self, row: usize) -> Option<usize> {
         self.offset_from_row(row).filter(|&offset| self.row_of(offset) == row)
     }
 
-    /// The first instruction on this row or below it.
+    /// Returns the first instruction on this row or below it.
     pub fn offset_from_row(&self, row: usize) -> Option<usize> {
         self.first_offset(|place| place.row < row)
     }
 
-    /// The first instruction whose number in the margin is this one or higher.
+    /// Returns the first instruction whose number in the margin is this one or higher.
     pub fn offset_from_number(&self, number: u32) -> Option<usize> {
         self.first_offset(|place| self.rows[place.row].number < Some(number))
     }

@@ -67,8 +67,8 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(contents)
 }
 
-/// The source called `name` and its text, if it still assembles to exactly `bytecode`. It is looked
-/// for from the current folder, and beside the bytecode, which is at `path`.
+/// Returns the source called `name` and its text, if it still assembles to exactly `bytecode`. It
+/// is looked for from the current folder, and beside the bytecode, which is at `path`.
 fn find_source(name: &str, path: &Path, bytecode: &[u8]) -> Option<(Source, Vec<u8>)> {
     let recorded = Path::new(name);
     let candidates = [recorded, &path.with_file_name(recorded.file_name()?)];

@@ -15,14 +15,16 @@ pub struct Session {
 }
 
 impl Session {
-    /// A session before the first instruction, with a breakpoint at each of these offsets.
+    /// Returns a session before the first instruction, with a breakpoint at each of these offsets.
     pub fn new(
         machine: Machine,
         listing: Listing,
         breakpoints: &[usize],
     ) -> Result<Self, OutOfMemory> {
         let mut timeline = Timeline::new(machine)?;
-        breakpoints.iter().for_each(|&offset| timeline.set_breakpoint(offset, true));
+        for &offset in breakpoints {
+            timeline.set_breakpoint(offset, true);
+        }
         Ok(Self { notice: listing.remark.clone(), listing, timeline })
     }
 
@@ -34,7 +36,7 @@ impl Session {
         self.timeline.run()
     }
 
-    /// The row of the next instruction.
+    /// Returns the row of the next instruction.
     pub fn current_row(&self) -> usize {
         self.listing.row_of(self.run().view().offset)
     }
@@ -73,8 +75,8 @@ impl Session {
     }
 
     pub fn interrupt(&mut self) {
-        let stop = self.timeline.interrupt();
-        self.report(stop);
+        self.timeline.interrupt();
+        self.report(Stop::Interrupted);
     }
 
     /// Sets or removes the breakpoint of the first instruction from `row` on, and returns its row.

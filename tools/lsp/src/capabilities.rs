@@ -24,7 +24,7 @@ impl Client {
     }
 }
 
-/// The result of `initialize`.
+/// Returns the result of `initialize`.
 pub fn announce(client: Client, legend: &SemanticTokensLegend) -> Value {
     let rename = match client.has_prepare_rename {
         true => json!({ "prepareProvider": true }),

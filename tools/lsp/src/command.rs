@@ -8,7 +8,7 @@ use avm_console::{Console, Failure, Status, Stdin, Stdout};
 use clap::Parser;
 use serde_json::Value;
 
-use crate::rpc::{Frames, Message};
+use crate::rpc::{Message, read_frame};
 use crate::server::Server;
 
 /// A language server for AbstractVM source. An editor starts it.
@@ -64,9 +64,9 @@ pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure>
 /// writes a long answer would leave both waiting forever.
 fn read_in_background() -> io::Result<Receiver<io::Result<Message>>> {
     let (sender, receiver) = mpsc::channel();
-    let mut frames = Frames::new(BufReader::new(Stdin));
+    let mut input = BufReader::new(Stdin);
     thread::Builder::new().spawn(move || {
-        while let Some(frame) = frames.read().transpose() {
+        while let Some(frame) = read_frame(&mut input).transpose() {
             let has_failed = frame.is_err();
             let message = frame.map(|frame| match frame {
                 Ok(body) => Message::parse(&body),

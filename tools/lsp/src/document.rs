@@ -20,8 +20,15 @@ pub struct Document {
 
 impl Document {
     pub fn new(uri: String, version: Option<i64>, text: Text, is_strict: bool) -> Self {
-        let (diagnostics, outline, steps) = Default::default();
-        Self { uri, version, text, is_strict, diagnostics, outline, steps }
+        Self {
+            uri,
+            version,
+            text,
+            is_strict,
+            diagnostics: OnceCell::new(),
+            outline: OnceCell::new(),
+            steps: OnceCell::new(),
+        }
     }
 
     pub fn diagnostics(&self) -> &Result<Diagnostics, avmc::Error> {
@@ -36,7 +43,7 @@ impl Document {
         self.steps.get_or_init(|| analysis::steps(self.text.as_str(), self.outline()))
     }
 
-    /// The word under a cursor, or directly before it.
+    /// Returns the word under a cursor, or directly before it.
     pub fn word_at(&self, position: Position) -> Option<&Word> {
         let (line, column) = self.text.line_and_column(position);
         self.outline().word_at(line, column)

@@ -34,8 +34,13 @@ pub struct Server<W> {
 
 impl<W: Write> Server<W> {
     pub fn new(output: W, is_strict: bool) -> Self {
-        let (documents, changed) = Default::default();
-        Self { output, is_strict, phase: Phase::Starting, documents, changed }
+        Self {
+            output,
+            is_strict,
+            phase: Phase::Starting,
+            documents: HashMap::new(),
+            changed: BTreeSet::new(),
+        }
     }
 
     pub fn is_shut_down(&self) -> bool {
@@ -59,10 +64,8 @@ impl<W: Write> Server<W> {
                 if let Err(error) = self.synchronize(&method, &params) {
                     let message = format!("{method}: {error}");
                     let log = LogMessageParams { typ: MessageType::ERROR, message };
-                    rpc::write_frame(
-                        &mut self.output,
-                        &rpc::notification("window/logMessage", log)?,
-                    )?;
+                    let body = rpc::notification("window/logMessage", log)?;
+                    rpc::write_frame(&mut self.output, &body)?;
                 }
             }
             Message::Malformed { id, error } => {
@@ -113,14 +116,11 @@ impl<W: Write> Server<W> {
             }
             "textDocument/didChange" => {
                 let identifier = identifier()?;
-                let changes = read::<Change>(params)?;
+                let changes = read::<Change>(params)?.content_changes;
                 let Some(old) = self.documents.remove(&identifier.uri) else {
                     return Err(RpcError::InvalidRequest("the document is not open"));
                 };
-                (
-                    identifier,
-                    Some(changes.content_changes.into_iter().fold(old.text, Text::changed)),
-                )
+                (identifier, Some(changes.into_iter().fold(old.text, Text::changed)))
             }
             "textDocument/didClose" => (identifier()?, None),
             _ => return Ok(()),

@@ -29,23 +29,25 @@ impl Text {
         &self.string
     }
 
-    /// The text after a change, which is either a whole new text or one for a range.
+    /// Returns the text after a change, which is either a whole new text or one for a range.
     pub fn changed(self, change: TextDocumentContentChangeEvent) -> Self {
         let Some(range) = change.range else { return Self::new(change.text) };
         let start = self.offset(range.start);
         let end = self.offset(range.end);
-        Self::new(
-            [&self.string[..start.min(end)], &change.text, &self.string[start.max(end)..]].concat(),
-        )
+        let before = &self.string[..start.min(end)];
+        let after = &self.string[start.max(end)..];
+        Self::new([before, &change.text, after].concat())
     }
 
-    /// A line without its line end.
+    /// Returns a line without its line end.
     pub fn line(&self, line: u32) -> &str {
-        let [start, end] = [0, 1].map(|next| self.line_start(line as usize + next));
+        let start = self.line_start(line as usize);
+        let end = self.line_start(line as usize + 1);
         self.string[start..end].trim_end_matches(['\n', '\r'])
     }
 
-    /// The line of `position`, split there. A place inside a character means the start of it.
+    /// Returns the line of `position`, split there. A place inside a character means the start of
+    /// it.
     pub fn split_line(&self, position: Position) -> (&str, &str) {
         let line = self.line(position.line);
         let mut units = 0;
@@ -56,7 +58,7 @@ impl Text {
         line.split_at(after.map_or(line.len(), |(offset, _)| offset))
     }
 
-    /// The line end that the text uses first.
+    /// Returns the line end that the text uses first.
     pub fn line_end(&self) -> &str {
         match &self.string[self.line(0).len()..self.line_start(1)] {
             "" => "\n",
@@ -72,26 +74,27 @@ impl Text {
         Position::new(line, utf16_length(self.line(line)))
     }
 
-    /// The assembler's line and column for a position of the protocol.
+    /// Returns the assembler's line and column for a position of the protocol.
     pub fn line_and_column(&self, position: Position) -> (u32, u32) {
         let before = self.split_line(position).0.chars().count();
         let column = before.saturating_sub(self.uncounted(position.line)) + 1;
         (position.line.saturating_add(1), column as u32)
     }
 
-    /// The protocol's range for a position of the assembler.
+    /// Returns the protocol's range for a position of the assembler.
     pub fn range(&self, position: analysis::Position) -> Range {
         let (line, before, inside) = self.locate(position);
         let start = utf16_length(before);
         Range::new(Position::new(line, start), Position::new(line, start + utf16_length(inside)))
     }
 
-    /// What is written at a position of the assembler.
+    /// Returns what is written at a position of the assembler.
     pub fn slice(&self, position: analysis::Position) -> &str {
         self.locate(position).2
     }
 
-    /// The protocol's line, the text before the position on that line, and the text inside it.
+    /// Returns the protocol's line, the text before the position on that line, and the text inside
+    /// it.
     fn locate(&self, position: analysis::Position) -> (u32, &str, &str) {
         let line = position.line.saturating_sub(1);
         let text = self.line(line);
@@ -102,7 +105,7 @@ impl Text {
         (line, &text[..start], &text[start..end])
     }
 
-    /// The characters at the start of a line that the assembler does not count.
+    /// Returns the characters at the start of a line that the assembler does not count.
     fn uncounted(&self, line: u32) -> usize {
         usize::from(line == 0 && self.string.starts_with(BYTE_ORDER_MARK))
     }

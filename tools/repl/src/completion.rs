@@ -28,7 +28,7 @@ impl rustyline::hint::Hinter for Words {
     type Hint = String;
 }
 
-/// Where the last word of `typed` starts, and what it could become.
+/// Returns where the last word of `typed` starts, and what it could become.
 fn completions(typed: &str) -> (usize, Vec<String>) {
     let (before, word) = typed.split_at(typed.trim_end_matches(char::is_alphanumeric).len());
     let takes = |opcode: Opcode| opcode.info().argument;

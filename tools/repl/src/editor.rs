@@ -22,7 +22,8 @@ pub struct LineEditor<'a> {
 }
 
 impl<'a> LineEditor<'a> {
-    /// An editor for the terminal on standard input, or `None` if that terminal cannot have one.
+    /// Returns an editor for the terminal on standard input, or `None` if that terminal cannot have
+    /// one.
     ///
     /// # Errors
     ///
@@ -41,7 +42,7 @@ impl<'a> LineEditor<'a> {
         Ok(Some(Self { editor, history_file, console }))
     }
 
-    /// The text that was entered, which has several lines after a bracketed paste.
+    /// Returns the text that was entered, which has several lines after a bracketed paste.
     ///
     /// # Errors
     ///
@@ -58,9 +59,8 @@ impl<'a> LineEditor<'a> {
                 Err(ReadlineError::Eof) => return Ok(None),
                 Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
                     let failure = Failure::new("io", "the terminal sent a byte that is not UTF-8");
-                    self.console.fail(&failure.with_help(
-                        "enter this line again, and any lines that were pasted after it",
-                    ));
+                    let help = "enter this line again, and any lines that were pasted after it";
+                    self.console.fail(&failure.with_help(help));
                 }
                 Err(error) => return Err(unreadable(error)),
             }
@@ -68,8 +68,9 @@ impl<'a> LineEditor<'a> {
     }
 }
 
-/// Where the editor reads and draws. It opens the terminal itself if it can, so that the prompt
-/// shows when standard output is redirected, and a non-blocking standard input does not matter.
+/// Returns where the editor reads and draws. It opens the terminal itself if it can, so that the
+/// prompt shows when standard output is redirected, and a non-blocking standard input does not
+/// matter.
 fn behavior() -> Option<Behavior> {
     let name = env::var("TERM").unwrap_or_default().to_ascii_lowercase();
     if TERMINALS_WITHOUT_EDITING.contains(&name.as_str()) {

@@ -42,9 +42,12 @@ impl<'a> HistoryFile<'a> {
         if let Err(error) = result
             && let Some(path) = self.path.take()
         {
-            let message = &format!("cannot keep the history in `{}`: {error}", path.display());
-            let severity = Severity::Warning;
-            self.console.report(&Report { severity, code: "io", message, ..Report::default() });
+            self.console.report(&Report {
+                severity: Severity::Warning,
+                code: "io",
+                message: &format!("cannot keep the history in `{}`: {error}", path.display()),
+                ..Report::default()
+            });
         }
     }
 }

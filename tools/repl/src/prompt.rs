@@ -22,6 +22,8 @@ pub enum Prompt<'a> {
 }
 
 impl<'a> Prompt<'a> {
+    /// Chooses how to read standard input.
+    ///
     /// # Errors
     ///
     /// The terminal cannot be set up.
@@ -36,7 +38,7 @@ impl<'a> Prompt<'a> {
         })
     }
 
-    /// The next line, without its line end.
+    /// Returns the next line, without its line end.
     ///
     /// # Errors
     ///

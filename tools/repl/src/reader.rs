@@ -27,7 +27,8 @@ pub struct LineReader {
 }
 
 impl LineReader {
-    /// The next line, without its line end. UTF-16 becomes UTF-8, and other bytes are unchanged.
+    /// Returns the next line, without its line end. UTF-16 becomes UTF-8, and other bytes are
+    /// unchanged.
     ///
     /// # Errors
     ///

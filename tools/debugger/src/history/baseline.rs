@@ -1,6 +1,5 @@
 //! An earlier moment of a run, to compare the present with.
 
-use avmrt::internal::inspect;
 use shared::internal::Array;
 use shared::{Operand, Type};
 
@@ -35,7 +34,7 @@ impl<T: Copy + PartialEq> Top<T> {
         Self { depth: stack.len(), items: stack[stack.len().saturating_sub(MAX_COPIED)..].into() }
     }
 
-    /// Whether `item` is new at `index`, which counts from the bottom.
+    /// Returns whether `item` is new at `index`, which counts from the bottom.
     pub fn is_changed(&self, index: usize, item: T) -> bool {
         let copied = index.checked_sub(self.depth - self.items.len());
         copied.is_some_and(|index| self.items.get(index) != Some(&item))
@@ -44,34 +43,24 @@ impl<T: Copy + PartialEq> Top<T> {
 
 impl Baseline {
     pub fn of(run: &Run) -> Self {
-        let machine = run.machine();
+        let view = run.view();
         let array = |array: &Array| match array.length() {
             ..=MAX_COPIED => OldArray::Copied(array.clone()),
             length => OldArray::Large { ty: array.ty(), length },
         };
         Self {
             steps: run.steps(),
-            offset: inspect(machine).offset,
+            offset: view.offset,
             output_length: run.output().length(),
-            stack: Top::of(machine.stack()),
-            return_offsets: Top::of(inspect(machine).return_offsets),
-            registers: inspect(machine).registers.into(),
-            arrays: inspect(machine).arrays.iter().map(array).collect(),
+            stack: Top::of(run.machine().stack()),
+            return_offsets: Top::of(view.return_offsets),
+            registers: view.registers.into(),
+            arrays: view.arrays.iter().map(array).collect(),
         }
     }
 
     pub fn is_register_changed(&self, run: &Run, register: usize) -> bool {
         self.registers[register] != run.view().registers[register]
-    }
-
-    /// Whether the array has another type or length.
-    pub fn is_array_replaced(&self, run: &Run, array: usize) -> bool {
-        let new = &run.view().arrays[array];
-        (new.ty(), new.length())
-            != match &self.arrays[array] {
-                OldArray::Copied(old) => (old.ty(), old.length()),
-                OldArray::Large { ty, length } => (*ty, *length),
-            }
     }
 
     /// In a large array, only the element of the latest `put` is known to have changed.
@@ -85,12 +74,14 @@ impl Baseline {
         }
     }
 
-    /// Whether anything in the array has changed.
+    /// Returns whether anything in the array has changed.
     pub fn is_array_changed(&self, run: &Run, array: usize) -> bool {
+        let new = &run.view().arrays[array];
         match &self.arrays[array] {
-            OldArray::Copied(old) => *old != run.view().arrays[array],
-            OldArray::Large { .. } => {
-                self.is_array_replaced(run, array)
+            OldArray::Copied(old) => old != new,
+            OldArray::Large { ty, length } => {
+                new.ty() != *ty
+                    || new.length() != *length
                     || run.access(array).written_at > Some(self.steps)
             }
         }

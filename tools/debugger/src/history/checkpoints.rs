@@ -54,7 +54,7 @@ impl Checkpoints {
         self.later.iter().map(|each| each.bytes).sum()
     }
 
-    /// The one that leaves the smallest gap, in proportion to its age.
+    /// Returns the checkpoint whose removal leaves the smallest gap, in proportion to its age.
     fn least_useful(&self, now: u64) -> Option<usize> {
         let loss = |index: usize| {
             let before = self.later[..index].last().unwrap_or(&self.start).work();

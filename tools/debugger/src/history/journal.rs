@@ -61,7 +61,7 @@ impl Journal {
         }
     }
 
-    /// How many steps can be taken back, given what `output` still keeps.
+    /// Returns how many steps can be taken back, given what `output` still keeps.
     pub fn reach(&self, output: &Output) -> usize {
         let lost = self.entries.partition_point(|entry| !output.can_truncate(entry.output_length));
         self.entries.len() - lost

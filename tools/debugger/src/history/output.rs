@@ -16,22 +16,22 @@ pub struct Output {
 }
 
 impl Output {
-    /// How many bytes have been printed.
+    /// Returns how many bytes have been printed.
     pub fn length(&self) -> u64 {
         self.dropped + self.kept.len() as u64
     }
 
-    /// The last of them.
+    /// Returns the last bytes, as many as can be shown.
     pub fn tail(&self) -> &[u8] {
         &self.kept[self.kept.len().saturating_sub(SHOWN_BYTES)..]
     }
 
-    /// The memory that a copy takes.
+    /// Returns the memory that a copy takes.
     pub fn bytes(&self) -> usize {
         self.kept.len()
     }
 
-    /// Whether the [`tail`](Self::tail) that it had at this length is still kept.
+    /// Returns whether the [`tail`](Self::tail) that it had at this length is still kept.
     pub fn can_truncate(&self, length: u64) -> bool {
         self.dropped <= length.saturating_sub(SHOWN_BYTES as u64)
     }

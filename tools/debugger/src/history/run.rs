@@ -73,7 +73,7 @@ impl Run {
         inspect(&self.machine)
     }
 
-    /// The instructions that have been executed.
+    /// Returns the number of instructions that have been executed.
     pub fn steps(&self) -> u64 {
         self.progress.steps
     }
@@ -98,8 +98,8 @@ impl Run {
         if let Some(Ending::Trap(trap)) = &self.ending { Some(trap) } else { None }
     }
 
-    /// Steps until the run ends or `has_arrived` holds, and then gives `true`. After a slice of work
-    /// it returns `false`, so that the caller can answer the user.
+    /// Steps until the run ends or `has_arrived` holds, and then returns `true`. After a slice of
+    /// work it returns `false`, so that the caller can answer the user.
     pub(super) fn advance(&mut self, mut has_arrived: impl FnMut(&Self) -> bool) -> bool {
         let is_large = self.checkpoint_bytes() >= MIN_BYTES_FOR_JOURNAL;
         let pause_at = self.progress.work + SLICE_WORK;
@@ -114,8 +114,7 @@ impl Run {
 
     #[inline]
     fn step(&mut self, keeps_journal: bool) {
-        let instruction =
-            code::decode(inspect(&self.machine).module.code(), inspect(&self.machine).offset);
+        let instruction = code::decode(self.view().module.code(), self.view().offset);
         let access = instruction.and_then(|instruction| self.access_by(instruction));
         let output_length = self.progress.output.length();
         let undo = instruction.filter(|_| keeps_journal);
@@ -124,7 +123,10 @@ impl Run {
         match single_step(&mut self.machine, &mut self.progress.output) {
             Ok(true) => {}
             Ok(false) => self.ending = Some(Ending::Exit),
-            Err(RunError::Trap(trap)) => return self.ending = Some(Ending::Trap(trap)),
+            Err(RunError::Trap(trap)) => {
+                self.ending = Some(Ending::Trap(trap));
+                return;
+            }
             Err(error) => unreachable!("writing to memory cannot fail: {error}"),
         }
 
@@ -140,21 +142,18 @@ impl Run {
         *steps += 1;
     }
 
-    /// The array that the next instruction uses, and how.
+    /// Returns the array that the next instruction uses, and how.
     #[inline]
-    fn access_by(
-        &self,
-        Instruction { opcode, argument, .. }: Instruction,
-    ) -> Option<(usize, Access)> {
-        let (index, written_at) = match (opcode, self.machine.stack()) {
+    fn access_by(&self, instruction: Instruction) -> Option<(usize, Access)> {
+        let (index, written_at) = match (instruction.opcode, self.machine.stack()) {
             (Opcode::Get, [.., index]) => (index, None),
             (Opcode::Put, [.., index, _]) => (index, Some(self.progress.steps + 1)),
             _ => return None,
         };
-        Some((argument, Access { index: index.to_i32()? as usize, written_at }))
+        Some((instruction.argument, Access { index: index.to_i32()? as usize, written_at }))
     }
 
-    /// The earliest step that [`undo_to`](Self::undo_to) can reach.
+    /// Returns the earliest step that [`undo_to`](Self::undo_to) can reach.
     pub(super) fn journal_start(&self) -> u64 {
         self.progress.steps - self.journal.reach(&self.progress.output) as u64
     }
@@ -175,7 +174,7 @@ impl Run {
         }
     }
 
-    /// The memory that a checkpoint would take now.
+    /// Returns the memory that a checkpoint would take now.
     pub(super) fn checkpoint_bytes(&self) -> usize {
         let Progress { output, accesses, .. } = &self.progress;
         Snapshot::bytes_for(&self.machine) + output.bytes() + size_of_val(&accesses[..])
@@ -194,8 +193,8 @@ impl Run {
     }
 }
 
-/// The work of an instruction that has just gone over the whole stack or a whole array. That of
-/// `dump` is counted by its output.
+/// Returns the work of an instruction that has just gone over the whole stack or a whole array.
+/// That of `dump` is counted by its output.
 #[inline]
 fn extra_work(Instruction { opcode, argument, .. }: Instruction, machine: &Machine) -> usize {
     match opcode {

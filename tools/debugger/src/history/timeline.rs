@@ -1,7 +1,6 @@
 //! Moving a run forward and backward. A move is done in slices, so the user can interrupt any.
 
 use avmrt::Machine;
-use avmrt::internal::inspect;
 use shared::internal::OutOfMemory;
 
 use super::baseline::Baseline;
@@ -40,8 +39,8 @@ enum Motion {
 
 impl Timeline {
     pub fn new(machine: Machine) -> Result<Self, OutOfMemory> {
-        let breakpoints = vec![false; inspect(&machine).module.code().len() + 1];
         let run = Run::new(machine);
+        let breakpoints = vec![false; run.view().module.code().len() + 1];
         let checkpoints = Checkpoints::new(&run)?;
         let baseline = Baseline::of(&run);
         Ok(Self { run, checkpoints, breakpoints, baseline, motion: None })
@@ -51,7 +50,7 @@ impl Timeline {
         &self.run
     }
 
-    /// What to compare the run with. There is nothing during a move.
+    /// Returns what to compare the run with. There is nothing during a move.
     pub fn baseline(&self) -> Option<&Baseline> {
         self.motion.is_none().then_some(&self.baseline)
     }
@@ -88,15 +87,14 @@ impl Timeline {
     }
 
     /// Stops the move wherever it is.
-    pub fn interrupt(&mut self) -> Stop {
+    pub fn interrupt(&mut self) {
         if self.is_moving_back() {
             self.baseline = Baseline::of(&self.run);
         }
         self.motion = None;
-        Stop::Interrupted
     }
 
-    /// Does a slice of the move, and says why it is over if it is.
+    /// Does a slice of the move, and returns why it is over if it is.
     pub fn proceed(&mut self) -> Option<Stop> {
         let stop = match self.motion? {
             Motion::Forward { start, calls } => self.proceed_forward(start, calls),
@@ -152,8 +150,11 @@ impl Timeline {
     }
 
     fn search_before(&mut self, end: u64) {
-        let Some(last) = end.checked_sub(1) else { return self.replay(0, Stop::Done) };
-        self.rewind(last.min(self.run.journal_start()));
+        if end == 0 {
+            self.go_back_to(0);
+            return;
+        }
+        self.rewind((end - 1).min(self.run.journal_start()));
         self.motion = Some(Motion::Search { start: self.run.steps(), end, found: None });
     }
 

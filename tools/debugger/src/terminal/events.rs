@@ -24,7 +24,7 @@ pub struct Events {
 }
 
 impl Events {
-    /// A queue that receives the signals which would end the process, and `SIGCONT`.
+    /// Returns a queue that receives the signals which would end the process, and `SIGCONT`.
     pub fn catch_signals() -> io::Result<Self> {
         let (sender, receiver) = mpsc::channel();
         #[cfg(unix)]
@@ -33,7 +33,7 @@ impl Events {
     }
 
     /// Starts to receive keys and resizes too.
-    pub fn read_keys(&mut self) -> io::Result<()> {
+    pub fn read_keys(&self) -> io::Result<()> {
         // The first call starts the watch for resizes, which must happen before the first drawing.
         event::poll(Duration::ZERO)?;
         let sender = self.sender.clone();
@@ -70,12 +70,8 @@ fn read() -> io::Result<Event> {
 
 #[cfg(unix)]
 fn forward_signals(sender: Sender<io::Result<Event>>) -> io::Result<()> {
-    use signal_hook::consts::{
-        SIGALRM, SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
-    };
-    let terminating = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGXCPU, SIGUSR1, SIGUSR2];
-    let caught = terminating.into_iter().filter(|&signal| !avm_console::is_signal_ignored(signal));
-    let mut signals = signal_hook::iterator::Signals::new(caught.chain([SIGCONT]))?;
+    let caught = avm_console::terminating_signals().chain([signal_hook::consts::SIGCONT]);
+    let mut signals = signal_hook::iterator::Signals::new(caught)?;
     let forward = move || signals.forever().try_for_each(|it| sender.send(Ok(Event::Signal(it))));
     thread::Builder::new().spawn(forward)?;
     Ok(())

@@ -59,7 +59,7 @@ impl Screen {
         self.enter()
     }
 
-    /// Returns a signal its usual effect, with the terminal restored. Only `SIGCONT` returns: the
+    /// Lets a signal have its usual effect, with the terminal restored. Only `SIGCONT` returns: the
     /// shell has used the terminal while the process was stopped, so the screen is opened again.
     #[cfg(unix)]
     pub fn obey_signal(&mut self, signal: i32) -> io::Result<()> {

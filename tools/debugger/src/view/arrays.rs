@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use avmrt::internal::inspect;
 use ratatui::text::{Line, Span};
 use shared::Type;
 use shared::internal::Array;
@@ -72,9 +71,9 @@ impl<'a> Section<'a> {
         width: usize,
         max_rows: usize,
     ) -> Self {
-        let machine = session.run().machine();
-        let name = inspect(machine).module.array_names().get(number);
-        let array = &inspect(machine).arrays[number];
+        let view = session.run().view();
+        let name = view.module.array_names().get(number);
+        let array = &view.arrays[number];
         let label_width = format!("  [{}]", array.length().saturating_sub(1)).len();
         let element_width = element_width(array);
         // Before each element there is a blank, and room for a `*`.
@@ -88,7 +87,7 @@ impl<'a> Section<'a> {
         Self { number, name, array, start, rows, used_row, per_row, label_width, element_width }
     }
 
-    /// The row of the pane to keep in sight.
+    /// Returns the row of the pane to keep in sight.
     fn anchor(&self) -> usize {
         self.start + usize::from(!self.rows.is_empty()) + self.used_row - self.rows.start
     }
@@ -97,11 +96,9 @@ impl<'a> Section<'a> {
         let baseline = session.timeline().baseline();
         let is_changed =
             baseline.is_some_and(|old| old.is_array_changed(session.run(), self.number));
+        let length = grouped(self.array.length() as u64);
         let shape = match self.array.ty() {
-            Some(ty) => Span::styled(
-                format!(" {} of {ty}", grouped(self.array.length() as u64)),
-                style::of_value(is_changed),
-            ),
+            Some(ty) => Span::styled(format!(" {length} of {ty}"), style::of_value(is_changed)),
             None => Span::styled(" no `alloc` yet", style::FAINT),
         };
         let name = Span::styled(self.name.to_owned(), style::NAME);
@@ -125,7 +122,7 @@ impl<'a> Section<'a> {
     }
 }
 
-/// The columns that the widest element takes.
+/// Returns the columns that the widest element takes.
 fn element_width(array: &Array) -> usize {
     match array.ty() {
         _ if array.length() <= MAX_MEASURED => {

@@ -1,6 +1,6 @@
 //! The lines under the panes: a trap, what has just happened, and the keys. And the help.
 
-use avmrt::internal::{inspect, stack_text, trap_help};
+use avmrt::internal::{stack_text, trap_help};
 use ratatui::text::{Line, Span};
 use shared::internal::{Effect, code};
 
@@ -15,7 +15,7 @@ const MAX_STATUS_LINES: usize = 2;
 const MAX_TRAP_LINES: usize = 6;
 const MAX_KEY_LINES: usize = 2;
 
-/// The message of the trap and its help, if the run is at one.
+/// Returns the message of the trap and its help, if the run is at one.
 pub fn trap(session: &Session, width: usize) -> Vec<Line<'static>> {
     let Some(trap) = session.run().trap() else { return Vec::new() };
     let row = session.listing.rows.get(session.current_row());
@@ -26,7 +26,7 @@ pub fn trap(session: &Session, width: usize) -> Vec<Line<'static>> {
     error.chain(help.into_iter().flatten().map(Line::raw)).take(MAX_TRAP_LINES).collect()
 }
 
-/// The number of the step, and what has just happened.
+/// Returns the number of the step, and what has just happened.
 pub fn status(session: &Session, width: usize) -> Vec<Line<'static>> {
     let counter = Span::styled(format!(" Step {} ", grouped(session.run().steps())), style::CHOSEN);
     let indent = counter.width() + 1;
@@ -58,23 +58,24 @@ fn news(session: &Session) -> String {
     }
 }
 
-/// The instruction that has just run, with the values that it took and those that it left.
+/// Returns the instruction that has just run, with the values that it took and those that it left.
 fn last_step(session: &Session, old: &Baseline) -> Option<String> {
-    let machine = session.run().machine();
-    let instruction = code::decode(inspect(machine).module.code(), old.offset)?;
+    let module = session.run().view().module;
+    let instruction = code::decode(module.code(), old.offset)?;
     let place = session.listing.describe(old.offset);
-    let step = format!("Ran {place}, {}", inspect(machine).module.instruction_text(instruction));
+    let step = format!("Ran {place}, {}", module.instruction_text(instruction));
     Some(match instruction.opcode.info().effect {
         Effect::Top(0, 0) | Effect::Whole => step,
         Effect::Top(inputs, outputs) => {
-            let [taken, left] = [(&old.stack.items[..], inputs), (machine.stack(), outputs)]
-                .map(|(stack, count)| stack_text(&stack[stack.len() - count..], count));
+            let taken = stack_text(&old.stack.items[old.stack.items.len() - inputs..], inputs);
+            let stack = session.run().machine().stack();
+            let left = stack_text(&stack[stack.len() - outputs..], outputs);
             format!("{step}: {taken} -> {left}")
         }
     })
 }
 
-/// The main keys. A narrow window has room only for the last two, which quit and give help.
+/// Returns the main keys. A narrow window has room only for the last two, which quit and give help.
 pub fn keys(width: usize) -> Vec<Line<'static>> {
     let main: Vec<_> = KEYS.iter().filter_map(|&(key, word, _)| Some((key, word?))).collect();
     let lines = key_lines(&main, width);
@@ -94,7 +95,7 @@ fn key_lines(keys: &[(&'static str, &str)], width: usize) -> Vec<Line<'static>> 
     lines
 }
 
-/// Every key, and the meaning of the signs.
+/// Returns every key, and the meaning of the signs.
 pub fn help() -> Vec<Line<'static>> {
     const SIGNS: [(&str, &str); 4] = [
         (">", "The next instruction"),

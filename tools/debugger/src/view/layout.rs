@@ -37,9 +37,9 @@ impl Areas {
     }
 }
 
-/// Divides `area` among panes that want this many rows each, besides their titles. Each gets a title
-/// and a row, then the `chosen` one gets what it wants, and then the others take turns. The first
-/// pane gets what is left.
+/// Divides `area` among panes that want this many rows each, besides their titles. Each gets a
+/// title and a row, then the `chosen` one gets what it wants, and then the others take turns. The
+/// first pane gets what is left.
 pub fn stack_up(area: Rect, wanted: &[usize], chosen: Option<usize>) -> Vec<Rect> {
     let mut heights = vec![0; wanted.len()];
     let mut free = area.height;
@@ -48,11 +48,19 @@ pub fn stack_up(area: Rect, wanted: &[usize], chosen: Option<usize>) -> Vec<Rect
         heights[pane] += more;
         free -= more;
     };
-    let panes = 0..wanted.len();
-    chosen.into_iter().chain(panes.clone()).for_each(|pane| grow(pane, 1));
-    chosen.into_iter().for_each(|pane| grow(pane, wanted[pane]));
+    if let Some(pane) = chosen {
+        grow(pane, 1);
+    }
+    for pane in 0..wanted.len() {
+        grow(pane, 1);
+    }
+    if let Some(pane) = chosen {
+        grow(pane, wanted[pane]);
+    }
     for rows in 2..area.height.into() {
-        panes.clone().for_each(|pane| grow(pane, wanted[pane].min(rows)));
+        for (pane, &wanted) in wanted.iter().enumerate() {
+            grow(pane, wanted.min(rows));
+        }
     }
     grow(0, area.height.into());
 

@@ -18,7 +18,7 @@ pub fn content(session: &Session, width: usize) -> Content<'static> {
     let output = session.run().output();
     let old_length = session.timeline().baseline().map_or(output.length(), |old| old.output_length);
     let tail = output.tail();
-    let hidden = output.length() - output.tail().len() as u64;
+    let hidden = output.length() - tail.len() as u64;
     let rows = split(tail, old_length.saturating_sub(hidden) as usize, width.saturating_sub(2));
     let title = match hidden {
         0 => "Output".into(),
@@ -59,6 +59,8 @@ fn split(bytes: &[u8], old_bytes: usize, width: usize) -> Vec<Row> {
             _ => row.safe.push(character),
         }
     }
-    rows.extend((!row.safe.text.is_empty()).then_some(row));
+    if !row.safe.text.is_empty() {
+        rows.push(row);
+    }
     rows
 }

@@ -60,7 +60,7 @@ impl Pane {
         Self { kind, is_scrolled: false, left: 0, top: 0, height: 1, sections: Vec::new() }
     }
 
-    /// The row that a key leads to from `row`. It may be past the last one.
+    /// Returns the row that a key leads to from `row`. It may be past the last one.
     pub fn moved(&self, row: usize, direction: Direction) -> usize {
         let mut sections = self.sections.iter().copied();
         match direction {

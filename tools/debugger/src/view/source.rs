@@ -1,6 +1,5 @@
 //! The pane of the source, or of the disassembly.
 
-use avmrt::internal::inspect;
 use ratatui::text::{Line, Span};
 
 use super::pane::Content;
@@ -18,8 +17,8 @@ pub fn content(session: &Session, cursor: usize, left: usize) -> Content<'_> {
     let current = session.current_row();
     let digits =
         listing.rows.iter().rev().find_map(|row| row.number).unwrap_or(0).to_string().len();
-    let machine = session.run().machine();
-    let has_next = inspect(machine).offset < inspect(machine).module.code().len();
+    let view = session.run().view();
+    let has_next = view.offset < view.module.code().len();
     let row = move |index: usize| {
         let row = &listing.rows[index];
         let offset = listing.offset_on_row(index);
@@ -44,7 +43,7 @@ pub fn content(session: &Session, cursor: usize, left: usize) -> Content<'_> {
     Content::new(listing.title.clone(), listing.rows.len(), row).anchored(cursor)
 }
 
-/// The code and the comment of a row, without the first `left` columns.
+/// Returns the code and the comment of a row, without the first `left` columns.
 fn visible_parts(row: &Row, left: usize) -> [String; 2] {
     let mut safe = SafeText::default();
     [&row.code, &row.comment].map(|part| {

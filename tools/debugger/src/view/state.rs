@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use avmrt::internal::inspect;
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use ratatui::style::Color;
 use ratatui::text::Line;
 use shared::internal::{ArgumentKind, Opcode, code};
@@ -24,7 +23,7 @@ pub struct View {
     panes: Vec<Pane>,
     chosen: usize,
     /// A row of the source.
-    cursor: usize,
+    pub cursor: usize,
     /// The registers that the program uses.
     registers: Vec<usize>,
     is_coloured: bool,
@@ -32,9 +31,8 @@ pub struct View {
 
 impl View {
     pub fn new(session: &Session, is_coloured: bool) -> Self {
-        let machine = session.run().machine();
-        let instructions =
-            || code::instructions(inspect(machine).module.code()).map(|(_, each)| each);
+        let view = session.run().view();
+        let instructions = || code::instructions(view.module.code()).map(|(_, each)| each);
         let registers = instructions()
             .filter(|each| each.opcode.info().argument == ArgumentKind::Register)
             .map(|each| each.argument);
@@ -43,34 +41,21 @@ impl View {
             Some(Kind::Source),
             Some(Kind::Stack),
             (!registers.is_empty()).then_some(Kind::Registers),
-            (!inspect(machine).arrays.is_empty()).then_some(Kind::Arrays),
+            (!view.arrays.is_empty()).then_some(Kind::Arrays),
             instructions().any(|each| each.opcode == Opcode::Call).then_some(Kind::Calls),
             Some(Kind::Output),
         ];
-        let panes = kinds.into_iter().flatten().map(Pane::new);
+        let panes = kinds.into_iter().flatten().map(Pane::new).collect();
         let cursor = session.current_row();
-        Self {
-            shows_help: false,
-            panes: panes.collect(),
-            chosen: 0,
-            cursor,
-            registers,
-            is_coloured,
-        }
-    }
-
-    pub fn cursor(&self) -> usize {
-        self.cursor
-    }
-
-    pub fn put_cursor(&mut self, row: usize) {
-        self.cursor = row;
+        Self { shows_help: false, panes, chosen: 0, cursor, registers, is_coloured }
     }
 
     /// Brings the next instruction and the latest changes into sight.
     pub fn follow(&mut self, session: &Session) {
         self.cursor = session.current_row();
-        self.panes.iter_mut().for_each(|pane| pane.is_scrolled = false);
+        for pane in &mut self.panes {
+            pane.is_scrolled = false;
+        }
     }
 
     pub fn choose_pane(&mut self, step: isize) {
@@ -93,23 +78,25 @@ impl View {
         let area = buffer.area;
         let width = usize::from(area.width);
         if area.width < MIN_SIZE.width || area.height < MIN_SIZE.height {
-            let columns = MIN_SIZE.width;
-            let rows = MIN_SIZE.height;
+            let Size { width: columns, height: rows } = MIN_SIZE;
             let message =
                 format!("The window is too small: it needs {columns} by {rows}. q quits.");
             draw_lines(text::wrap(&message, width).into_iter().map(Line::raw), area, buffer);
         } else if self.shows_help {
             draw_lines(footer::help(), area, buffer);
         } else {
-            let footer = [footer::trap(session, width), footer::status(session, width)];
-            let footer = [footer.concat(), footer::keys(width)].concat();
+            let mut footer = footer::trap(session, width);
+            footer.extend(footer::status(session, width));
+            footer.extend(footer::keys(width));
             let panes = Rect { height: area.height.saturating_sub(footer.len() as u16), ..area };
             self.draw_panes(session, panes, buffer);
             let rest = Rect { y: panes.bottom(), height: area.height - panes.height, ..area };
             draw_lines(footer, rest, buffer);
         }
         if !self.is_coloured {
-            buffer.content.iter_mut().for_each(|cell| cell.fg = Color::Reset);
+            for cell in &mut buffer.content {
+                cell.fg = Color::Reset;
+            }
         }
     }
 

@@ -13,7 +13,7 @@ pub const ERROR: Style = STRONG.fg(Color::Red);
 pub const KEY: Style = STRONG.fg(Color::Cyan);
 pub const NAME: Style = PLAIN.fg(Color::Cyan);
 
-/// The start of a row: `*` if the row has changed.
+/// Returns the start of a row: `*` if the row has changed.
 pub fn margin(is_changed: bool) -> Span<'static> {
     Span::styled(if is_changed { "* " } else { "  " }, of_value(is_changed))
 }

@@ -15,7 +15,7 @@ pub struct SafeText {
 }
 
 impl SafeText {
-    /// The columns that `character` would take at the end.
+    /// Returns the columns that `character` would take at the end.
     pub fn width_of(&self, character: char) -> usize {
         match character {
             '\t' => TAB_WIDTH - self.width % TAB_WIDTH,
@@ -52,13 +52,13 @@ pub fn wrap(message: &str, width: usize) -> Vec<String> {
     lines
 }
 
-/// A value without its type.
+/// Returns a value without its type.
 pub fn number(value: Operand) -> String {
     let literal = compact(value).to_string();
     literal.split(['(', ')']).nth(1).unwrap_or(&literal).into()
 }
 
-/// A count with commas, such as `1,000,000`.
+/// Returns a count with commas, such as `1,000,000`.
 pub fn grouped(count: u64) -> String {
     match count {
         ..1000 => count.to_string(),

@@ -1,6 +1,5 @@
 //! The panes of the stack, the registers and the calls.
 
-use avmrt::internal::inspect;
 use ratatui::text::{Line, Span};
 use shared::Operand;
 use shared::internal::code::{self, LONG_WORDS};
@@ -13,7 +12,7 @@ use crate::session::Session;
 /// Longer names are not lined up.
 const MAX_NAME_WIDTH: usize = 12;
 
-/// The values, the top one first.
+/// Shows the values, the top one first.
 pub fn stack(session: &Session) -> Content<'_> {
     let values = session.run().machine().stack();
     let baseline = session.timeline().baseline();
@@ -25,7 +24,7 @@ pub fn stack(session: &Session) -> Content<'_> {
     })
 }
 
-/// The registers with these numbers.
+/// Shows the registers with these numbers.
 pub fn registers<'a>(session: &'a Session, numbers: &'a [usize]) -> Content<'a> {
     let run = session.run();
     let baseline = session.timeline().baseline();
@@ -48,12 +47,11 @@ pub fn registers<'a>(session: &'a Session, numbers: &'a [usize]) -> Content<'a> 
     Content::new("Registers".into(), numbers.len(), row).anchored(anchor)
 }
 
-/// The calls that have not returned, the latest first.
+/// Shows the calls that have not returned, the latest first.
 pub fn calls(session: &Session) -> Content<'_> {
-    let machine = session.run().machine();
     let baseline = session.timeline().baseline();
-    let module = inspect(machine).module;
-    let offsets = inspect(machine).return_offsets;
+    let module = session.run().view().module;
+    let offsets = session.run().view().return_offsets;
     let title = title("Calls", offsets.len(), baseline.map(|old| old.return_offsets.depth));
     Content::new(title, offsets.len(), move |row| {
         let index = offsets.len() - 1 - row;
@@ -74,7 +72,7 @@ fn typed(value: Operand, is_changed: bool) -> Span<'static> {
     Span::styled(text, style::of_value(is_changed))
 }
 
-/// A name, a depth, and how that changed: `Stack: 3 (-1)`.
+/// Returns a name, a depth, and how that changed: `Stack: 3 (-1)`.
 fn title(name: &str, depth: usize, old_depth: Option<usize>) -> String {
     let change = old_depth.filter(|&old| old != depth).map(|old| {
         format!(" ({}{})", if old < depth { '+' } else { '-' }, grouped(depth.abs_diff(old) as u64))

@@ -11,10 +11,13 @@ use crate::text::Text;
 
 const KIND: &str = "quickfix";
 
-/// The fixes for every line that the range touches, so the cursor can be anywhere on the line.
+/// Returns the fixes for every line that the range touches, so the cursor can be anywhere on the
+/// line.
 pub fn quick_fixes(document: &Document, CodeActions { range, context }: CodeActions) -> Vec<Value> {
     let is_wanted = context.only.is_none_or(|kinds| kinds.iter().any(|kind| kind == KIND));
-    let (Ok(diagnostics), true) = (document.diagnostics(), is_wanted) else { return Vec::new() };
+    let Some(diagnostics) = document.diagnostics().as_ref().ok().filter(|_| is_wanted) else {
+        return Vec::new();
+    };
     let lines = range.start.line..=range.end.line;
     let mut actions = Vec::new();
     for diagnostic in diagnostics.into_iter().filter(|each| lines.contains(&(each.line() - 1))) {

@@ -72,7 +72,7 @@ pub fn rename(document: &Document, params: Rename) -> Result<Value, RpcError> {
     Ok(json!({ "changes": { &document.uri: edits } }))
 }
 
-/// Each label, with the code up to the next one as its range.
+/// Returns each label, with the code up to the next one as its range.
 pub fn labels(document: &Document, _: Whole) -> Vec<Label<'_>> {
     let mut labels = Vec::<Label<'_>>::new();
     for word in document.outline().words() {
@@ -93,7 +93,7 @@ pub fn labels(document: &Document, _: Whole) -> Vec<Label<'_>> {
     labels
 }
 
-/// Every mention of the name under the cursor.
+/// Returns every mention of the name under the cursor.
 fn mentions(document: &Document, position: Position) -> impl Iterator<Item = &Word> {
     let symbol = document.word_at(position).and_then(Word::symbol);
     symbol.into_iter().flat_map(|symbol| document.outline().mentions(symbol))

@@ -23,7 +23,7 @@ const TYPES: [SemanticTokenType; 8] = [
     SemanticTokenType::PROPERTY,
 ];
 
-/// The index in [`TYPES`].
+/// Returns the index in [`TYPES`].
 fn token_type(kind: WordKind) -> u32 {
     match kind {
         WordKind::Mnemonic(_) => 0,

@@ -4,7 +4,7 @@ use avmc::internal::analysis::{AbstractValue, Outcome, Stack};
 use shared::Type;
 use shared::internal::{Effect, Opcode, counted};
 
-/// What an instruction leaves, with at most this many values.
+/// Returns what an instruction leaves, with at most this many values.
 pub fn outcome(outcome: &Outcome, max_values: usize) -> String {
     match outcome {
         Outcome::Stack(after) => stack(after, max_values),
@@ -14,7 +14,8 @@ pub fn outcome(outcome: &Outcome, max_values: usize) -> String {
     }
 }
 
-/// `[int32, float]`, with the top value last. `...` stands for the values below, if there may be any.
+/// `[int32, float]`, with the top value last. `...` stands for the values below, if there may be
+/// any.
 pub fn stack(stack: &Stack, max_values: usize) -> String {
     if stack.top.is_empty() && !stack.is_complete {
         return "unknown stack".into();
@@ -38,7 +39,7 @@ fn types(value: AbstractValue) -> String {
     }
 }
 
-/// The stack effect from the instruction table.
+/// Returns the stack effect from the instruction table.
 pub fn effect(opcode: Opcode) -> String {
     match opcode.info().effect {
         Effect::Top(0, 0) => "takes and leaves no values".into(),

@@ -22,7 +22,7 @@ pub enum RpcError {
 }
 
 impl RpcError {
-    /// Its number in the specification.
+    /// Returns its number in the specification.
     pub fn code(&self) -> i64 {
         match self {
             Self::BadHeader(_) | Self::NotJson(_) => -32700,

@@ -80,7 +80,7 @@ fn replace_lone_surrogates(json: &str) -> String {
     repaired + rest
 }
 
-/// The body of the answer to a request.
+/// Returns the body of the answer to a request.
 pub fn response(id: &Value, outcome: Result<impl Serialize, RpcError>) -> Body {
     #[derive(Serialize)]
     struct Success<'a, T> {
@@ -97,12 +97,12 @@ pub fn response(id: &Value, outcome: Result<impl Serialize, RpcError>) -> Body {
     }
 }
 
-/// The body of an answer that is an error.
+/// Returns the body of an answer that is an error.
 pub fn failure(id: &Value, error: RpcError) -> Body {
     response(id, Err::<(), _>(error))
 }
 
-/// The body of a notification.
+/// Returns the body of a notification.
 pub fn notification(method: &str, params: impl Serialize) -> Body {
     #[derive(Serialize)]
     struct Notification<'a, T> {

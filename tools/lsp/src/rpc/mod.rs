@@ -8,5 +8,5 @@ mod framing;
 mod message;
 
 pub use self::error::RpcError;
-pub use self::framing::{Frames, write_frame};
+pub use self::framing::{read_frame, write_frame};
 pub use self::message::{Body, Message, failure, notification, response};
