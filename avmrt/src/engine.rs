@@ -59,6 +59,8 @@ pub struct Statistics {
     pub native_entries: u64,
     /// The blocks that were lowered.
     pub blocks_lowered: usize,
+    /// How often the cache of lowered code was full, and was emptied.
+    pub cache_clears: usize,
     /// The regions that were compiled.
     pub regions_compiled: usize,
     /// The operations in them.

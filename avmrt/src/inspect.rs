@@ -1,4 +1,4 @@
-//! Access to the inside of a machine, for the tools.
+//! Access to the inside of a machine, for the tools and the tests.
 
 use std::io::Write;
 
@@ -53,6 +53,18 @@ pub fn tuned_machine(program: &Program, engine: Engine, tuning: Tuning) -> Machi
     let mut machine = Machine::new(program);
     machine.hot = HotTiers::new(engine, tuning);
     machine
+}
+
+/// Returns the name of each form that a slot of threaded code can have: its type, its head and its
+/// tail, as in `int32 Add IfLess`.
+pub fn form_names() -> Vec<String> {
+    HotTiers::form_names()
+}
+
+/// Returns, for each slot of a machine's threaded code, the name of its form and the offset of the
+/// instruction at which its work starts.
+pub fn slot_forms(machine: &Machine) -> Vec<(String, usize)> {
+    machine.hot.slot_forms()
 }
 
 /// Puts another array in the place of the one with this number, and returns the old one. An array

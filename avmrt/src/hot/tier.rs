@@ -89,6 +89,7 @@ impl HotTiers {
     ) -> Result<(), Halt> {
         let Some(mut code) = self.code.take().or_else(|| self.allocate()) else { return Ok(()) };
         if code.cache.is_full() {
+            self.statistics.cache_clears += 1;
             code.cache.clear();
             code.threaded.clear();
             #[cfg(feature = "jit")]
@@ -109,6 +110,18 @@ impl HotTiers {
         let Some(LoweredCode { cache, .. }) = self.code.as_deref() else { return String::new() };
         let blocks = 0..cache.graph.blocks.len() as BlockId;
         blocks.map(|block| cache.graph.listing(block, module, &cache.cells)).collect()
+    }
+
+    /// Returns the name of each form that a slot of threaded code can have.
+    pub fn form_names() -> Vec<String> {
+        ThreadedCode::form_names()
+    }
+
+    /// Returns, for each slot, the name of its form and the offset of its first instruction.
+    pub fn slot_forms(&self) -> Vec<(String, usize)> {
+        let Some(code) = self.code.as_deref() else { return Vec::new() };
+        let offset_of = |op| code.cache.graph.origin(op).offset as usize;
+        code.threaded.slot_forms().map(|(name, op)| (name, offset_of(op))).collect()
     }
 
     #[cold]

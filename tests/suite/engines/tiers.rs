@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use avmrt::internal::inspect;
+use avmrt::internal::{Statistics, inspect};
 use avmrt::{Engine, Machine, Operand, Program};
 
 use crate::support::reference::Reference;
@@ -19,16 +19,23 @@ const INTERPRETERS: [Tier; 5] = [
     Tier::Typed { fuses: true },
 ];
 
-/// The limits on the stack, the calls and the memory.
-type Limits = (usize, usize, usize);
+/// The tiers that lower code at the first backward jump or call.
+const LOWERING: [Tier; 3] =
+    [Tier::Typed { fuses: false }, Tier::Typed { fuses: true }, Tier::Native(900)];
+
+#[derive(Clone, Copy)]
+struct Limits {
+    stack: usize,
+    calls: usize,
+    memory: usize,
+}
 
 /// What one comparison saw in its last tier.
 #[derive(Default)]
 struct Seen {
     /// The last trap, if it came after a backward jump or a call.
     late_trap: Option<&'static str>,
-    native_fuel: u64,
-    native_entries: u64,
+    statistics: Statistics,
 }
 
 /// Compares each tier with the reference, with the fuel given in these portions.
@@ -36,7 +43,7 @@ fn compare_tiers(
     tiers: &[Tier],
     source: &str,
     portions: &[u64],
-    (stack, calls, memory): Limits,
+    Limits { stack, calls, memory }: Limits,
 ) -> Seen {
     let program = program(source);
     let mut seen = Seen::default();
@@ -64,23 +71,25 @@ fn compare_tiers(
             statistics.native_refusal.is_none() || !HAS_NATIVE_TIER,
             "{statistics:?} on\n{source}"
         );
-        seen.native_fuel = statistics.native_fuel;
-        seen.native_entries = statistics.native_entries;
+        seen.statistics = statistics.clone();
     }
     seen
 }
 
-fn compare(source: &str, portions: &[u64], max_stack: usize) -> Option<&'static str> {
-    let tiers = [INTERPRETERS.as_slice(), &[Tier::Native(900)]].concat();
-    compare_tiers(&tiers, source, portions, (max_stack, 5000, 1000)).late_trap
+/// Compares every tier with the reference. Returns what was seen in each of [`LOWERING`].
+fn compare(source: &str, portions: &[u64], max_stack: usize) -> [Seen; 3] {
+    let limits = Limits { stack: max_stack, calls: 5000, memory: 1000 };
+    let plain = [Engine::Step, Engine::Dispatch, Engine::Typed].map(Tier::Plain);
+    compare_tiers(&plain, source, portions, limits);
+    LOWERING.map(|tier| compare_tiers(&[tier], source, portions, limits))
 }
 
 fn limits(seed: u64) -> Limits {
-    (
-        [1000, 1000, 70, 20][seed as usize % 4],
-        [99, 99, 99, 3, 1][seed as usize % 5],
-        if seed.is_multiple_of(11) { 40 } else { 999 },
-    )
+    Limits {
+        stack: [1000, 1000, 70, 20][seed as usize % 4],
+        calls: [99, 99, 99, 3, 1][seed as usize % 5],
+        memory: if seed.is_multiple_of(11) { 40 } else { 999 },
+    }
 }
 
 #[test]
@@ -103,14 +112,18 @@ fn loops_agree_and_reach_every_trap() {
 
 #[test]
 fn tangled_programs_agree() {
+    let mut lowered = 0;
     for seed in seeds() {
-        compare_tiers(
+        let seen = compare_tiers(
             &INTERPRETERS,
             &generate::tangled(seed),
             &[2, 300],
-            ([500, 6][seed as usize % 2], 70, 99),
+            Limits { stack: [500, 6][seed as usize % 2], calls: 70, memory: 99 },
         );
+        lowered += u64::from(seen.statistics.blocks_lowered > 0);
     }
+    // Most of these programs trap before their first backward jump.
+    assert!(lowered * 20 > seeds().end, "only {lowered} programs were lowered");
 }
 
 #[test]
@@ -126,14 +139,14 @@ fn machine_code_agrees_and_really_runs() {
             &tier,
             &generate::tangled(seed),
             &[2, 300],
-            ([500, 16][seed as usize % 2], 70, 99),
+            Limits { stack: [500, 16][seed as usize % 2], calls: 70, memory: 99 },
         );
         let seen =
             compare_tiers(&tier, &generate::looping(seed), &[seed % 50, 1, 400], limits(seed));
         programs += 1;
-        entered += u64::from(seen.native_entries > 0);
-        fuel += seen.native_fuel;
-        traps.extend(seen.late_trap.filter(|_| seen.native_entries > 0));
+        entered += u64::from(seen.statistics.native_entries > 0);
+        fuel += seen.statistics.native_fuel;
+        traps.extend(seen.late_trap.filter(|_| seen.statistics.native_entries > 0));
     }
     let is_covered = entered * 5 > programs && fuel > programs * 5 && traps.len() >= 6;
     assert!(
@@ -179,7 +192,10 @@ fn a_hot_loop_traps_where_the_plain_one_does() {
         ("push int8(46)\nprint\npop", "out-of-fuel"),
         ("load i\npush int16(3000)\njne same\npush float(0.5)\nstore i\nsame:", "out-of-fuel"),
     ] {
-        assert_eq!(compare(&counting(body), &[2000, 3000], 4000), Some(trap), "{body}");
+        for Seen { late_trap, statistics } in compare(&counting(body), &[2000, 3000], 4000) {
+            assert_eq!(late_trap, Some(trap), "{body}");
+            assert!(statistics.lowered_fuel > 1000, "{statistics:?} on\n{body}");
+        }
     }
 }
 
@@ -187,7 +203,10 @@ fn a_hot_loop_traps_where_the_plain_one_does() {
 fn a_loop_too_large_for_the_cache_agrees() {
     let step = |n| format!("load x\npush int32({n})\nadd\npush int16(999)\nmod\nstore x\n");
     let body: String = (0..20_000).map(step).collect();
-    compare(&format!("push int8(0)\nstore x\ntop:\n{body}jmp top"), &[3], 10);
+    for seen in compare(&format!("push int8(0)\nstore x\ntop:\n{body}jmp top"), &[3], 10) {
+        // The first jump fills the cache. Each of the other two finds it full.
+        assert_eq!(seen.statistics.cache_clears, 2, "{:?}", seen.statistics);
+    }
 }
 
 #[test]
@@ -201,7 +220,9 @@ fn types_that_never_settle_agree() {
     let body: String = (0..12).map(flip).collect();
     let source =
         format!("push int32(0)\nstore i\ntop:\n{body}load i\npush int8(1)\nadd\nstore i\njmp top");
-    compare(&source, &[3000], 10);
+    for seen in compare(&source, &[3000], 10) {
+        assert!(seen.statistics.blocks_lowered > 3000, "{:?}", seen.statistics);
+    }
 }
 
 #[test]
@@ -225,7 +246,10 @@ fn a_function_with_many_callers_returns_to_each() {
         (0..40).map(|site| format!("push int16({site})\ncall outer\nadd\n")).collect();
     let functions = "outer:\ncall inner\nret\ninner:\npush int8(1)\nadd\nret";
     let source = format!("push int32(0)\ntop:\n{calls}jmp top\n{functions}");
-    assert_eq!(compare(&source, &[1500, 2500], 20), Some("out-of-fuel"));
+    for Seen { late_trap, statistics } in compare(&source, &[1500, 2500], 20) {
+        assert_eq!(late_trap, Some("out-of-fuel"));
+        assert!(statistics.lowered_fuel > 3000, "{statistics:?}");
+    }
 }
 
 #[test]

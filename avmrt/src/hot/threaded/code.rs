@@ -2,7 +2,7 @@
 
 use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, is_register};
 
-use super::form::{Fields, Form};
+use super::form::{FORMS, Fields, Form};
 use super::fuse::fuse;
 use super::handlers::{self, Context, MAX_CHAIN, Slot, handler};
 use super::select::{FIRST_EDGE_TARGET, select};
@@ -58,6 +58,16 @@ impl ThreadedCode {
     /// The first operation that a slot stands for.
     pub fn first_op(&self, slot: SlotId) -> OpId {
         self.sources[usize::from(slot)].1
+    }
+
+    /// Returns the name of each form that has a handler.
+    pub fn form_names() -> Vec<String> {
+        FORMS.iter().map(Form::to_string).collect()
+    }
+
+    /// Returns, for each slot, the name of its form and the first operation that it stands for.
+    pub fn slot_forms(&self) -> impl Iterator<Item = (String, OpId)> {
+        self.sources.iter().map(|&(form, op)| (form.to_string(), op))
     }
 
     /// Adds the newest block of `graph`. `via` is the edge that leads to it.
@@ -128,7 +138,10 @@ impl ThreadedCode {
             }
             work += u64::from(MAX_CHAIN);
         };
-        Frame { depth: frame.depth, calls: frame.calls, fuel: frame.fuel, .. } = context.frame;
+        let Frame { depth, calls, fuel, .. } = context.frame;
+        frame.depth = depth;
+        frame.calls = calls;
+        frame.fuel = fuel;
         (pause, work)
     }
 
@@ -157,8 +170,10 @@ impl ThreadedCode {
 
     /// The edge of a slot, if taking it uses fuel.
     pub fn edge_using_fuel(&self, slot: SlotId, graph: &Graph) -> Option<EdgeId> {
+        if self.slots[usize::from(slot)].fields.fuel == 0 {
+            return None;
+        }
         let ops = graph.ops[usize::from(self.first_op(slot))..].iter();
-        let has_one = self.slots[usize::from(slot)].fields.fuel > 0;
-        has_one.then(|| ops.flat_map(|op| op.edges()).next())?
+        ops.flat_map(|op| op.edges()).next()
     }
 }

@@ -1,12 +1,14 @@
 //! The forms of a slot: each pair of head and tail that has a handler.
 
+use std::fmt;
+
 use avm_ir::Cell;
 use shared::Type;
 
 macro_rules! listed_enum {
     ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident,)* }) => {
         $(#[$about])*
-        #[derive(Clone, Copy, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum $name {
             $($(#[$doc])* $variant,)*
         }
@@ -51,7 +53,7 @@ listed_enum! {
         /// Then copies the cell `c` to the cell `target`.
         Copy,
         IfEqual, IfNotEqual, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual,
-        // These are the operations of the same names, and come only after `Head::Read`.
+        // The rest come only after `Head::Read`. The first five are the operations of these names.
         Spill, Pull, InlineCall, Return, BailOut,
         /// Spills `a`, and then `c`.
         SpillTwo,
@@ -75,7 +77,8 @@ pub struct Fields {
     pub a: Cell,
     pub b: Cell,
     pub c: Cell,
-    /// Where it jumps. See also [`Tail::has_second_target`].
+    /// Where it jumps, or the cell that [`Tail::Copy`] writes. See also
+    /// [`Tail::has_second_target`].
     pub target: u16,
     pub head_array: u8,
     pub tail_array: u8,
@@ -84,7 +87,7 @@ pub struct Fields {
 }
 
 /// How many forms have a handler. The table of handlers needs it as a literal.
-pub const FORM_COUNT: usize = 871;
+pub const FORM_COUNT: usize = 824;
 
 /// The forms that have a handler, ordered by [`Form::key`].
 pub const FORMS: [Form; FORM_COUNT] = {
@@ -109,6 +112,20 @@ impl Tail {
 
     pub const fn is_conditional(self) -> bool {
         Self::IfEqual as u8 <= self as u8 && self as u8 <= Self::IfGreaterOrEqual as u8
+    }
+
+    /// Whether lowering can produce this tail after [`Head::Read`], in the type `ty`.
+    const fn follows_read_in(self, ty: Type) -> bool {
+        match self {
+            _ if self.is_arithmetic() => false,
+            // Arrays and the real stack keep the exact type of a value.
+            Self::Put | Self::Spill | Self::SpillTwo | Self::Pull | Self::PullTwo => true,
+            // `assert` compares in the type of its literal, and a jump in the widest of its kind.
+            Self::IfNotEqual => true,
+            _ if self.is_conditional() => matches!(ty, Type::Int32 | Type::Double),
+            // The rest do not look at the value, so one type serves for all.
+            _ => matches!(ty, Type::Int32),
+        }
     }
 
     /// Whether `b` is where it jumps if its second guard fails, or the only one of a `Return`.
@@ -137,6 +154,12 @@ impl Tail {
     }
 }
 
+impl fmt::Display for Form {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {:?} {:?}", self.ty, self.head, self.tail)
+    }
+}
+
 impl Form {
     pub const fn key(self) -> usize {
         (self.ty as usize * Head::ALL.len() + self.head as usize) * Tail::ALL.len()
@@ -153,13 +176,16 @@ impl Form {
         }
     }
 
-    /// Every single operation has a handler, and so has each pair that is common. A handler for
-    /// every pair would make the build slow and the program large.
+    /// Every single operation that lowering can produce has a handler, and so has each pair that is
+    /// common. A handler for every pair would make the build slow and the program large.
     pub const fn has_handler(self) -> bool {
         let is_int32 = matches!(self.ty, Type::Int32);
         let is_real = !self.ty.is_integer();
         let head_fuses = match self.head {
-            Head::Read => return !self.tail.is_arithmetic(),
+            Head::Read => return self.tail.follows_read_in(self.ty),
+            // A cell holds every integer as an `int32` and every real as a `double` already.
+            Head::FromInteger if is_int32 => return false,
+            Head::FromReal if matches!(self.ty, Type::Double) => return false,
             Head::And | Head::Or | Head::Xor | Head::Shl | Head::Shr | Head::Not if is_real => {
                 return false;
             }

@@ -1,13 +1,74 @@
 //! The functions that execute slots.
 //!
-//! [`execute`] reads like a slow interpreter that looks at the type, the head and the tail in turn.
-//! But its form is a constant, so the compiler makes a handler for each form and keeps only the
-//! path that this form takes.
+//! # Why not a loop around a `match`?
 //!
-//! Each handler ends by calling the next, which an optimised build turns into one jump. A loop
-//! around a `match` takes three jumps for an operation, and they cost more than its work. Rust
-//! does not promise tail calls, so a chain of handlers always returns after [`MAX_CHAIN`]: no build
-//! can overflow the stack.
+//! The obvious interpreter reads an operation, jumps to the arm for it, and jumps back to the top
+//! of the loop. That takes three jumps for an operation, and they cost more than its work. All
+//! operations also share the one jump that chooses the arm, which makes it harder for the processor
+//! to guess where that jump will go.
+//!
+//! Here each handler ends by calling the handler of the next slot. Nothing is left to do after
+//! that call, so an optimised build turns it into one jump: a *tail call*. All handlers have the
+//! same arguments, so these stay in the processor's registers from one handler to the next.
+//!
+//! Rust does not promise tail calls. Without them each slot would take more of the host's stack,
+//! and a long loop would overflow it. So a *chain* of handlers counts down from [`MAX_CHAIN`], and
+//! at zero it returns to the loop in `code.rs`, which starts a new chain. Tail calls make this
+//! code fast, but it is also correct without them.
+//!
+//! # Hundreds of handlers from one function
+//!
+//! A handler is fast only if it asks no questions about its form, so each form needs its own. We
+//! do not write them by hand. [`carry_out`] reads like a slow interpreter that looks at the head,
+//! the type and the tail in turn. But [`execute`] gives it the form as a constant, so the compiler
+//! answers those questions during the build, and keeps only the path that this form takes. That is
+//! why everything below `execute` is `#[inline(always)]`: a real call would hide the constant.
+//!
+//! # One slot, from instructions to its handler
+//!
+//! A counting loop ends like this. The registers `i` and `n` hold `int32` values.
+//!
+//! ```text
+//! instructions      operations                slot
+//!
+//! load i
+//! push int8(1)
+//! add               i = i + 1                 form    int32 Add IfLess
+//! dup                                         a, b    the cells of `i` and of the constant 1
+//! store i                                     c       the cell of `n`
+//! load n                                      to      the cell of `i`
+//! jlt again         if i < n, go to again     target  the first slot of `again`
+//!                                             fuel    1, because the jump goes backward
+//! ```
+//!
+//! Five of the seven instructions only say where values are, so lowering needs no operation for
+//! them. The second operation reads the result of the first, so the two are fused. For this form,
+//! what remains of `execute` is:
+//!
+//! ```text
+//! value = cells[a] + cells[b]
+//! if value does not fit in an int32, bail out
+//! if value < cells[c]
+//!     if there is no fuel, bail out
+//!     use one unit of fuel
+//!     cells[to] = value
+//!     go to the handler of the slot `target`
+//! else
+//!     cells[to] = value
+//!     go to the handler of the next slot
+//! ```
+//!
+//! The store comes after both checks. If it came first and the fuel ran out, the lower tiers would
+//! run `add` again on the new `i`, and count twice.
+//!
+//! # What a handler relies on
+//!
+//! - **The cells hold the right types.** A block is lowered for the types that it starts with, so
+//!   only a value that comes from the real stack or from an array needs a test.
+//! - **Every cell number is valid.** [`Cells`] has an element for each value of a [`Cell`], so the
+//!   compiler leaves out the bounds check, and we need no `unsafe`.
+//! - **A block ends with a slot that leaves it**, or runs on into the block that it would jump to.
+//!   So a run never falls off the end of the slots.
 
 use std::hint::cold_path;
 
@@ -17,6 +78,8 @@ use seq_macro::seq;
 use super::calculate::{apply_head, apply_tail, get, is_taken, put};
 use super::form::{FORM_COUNT, FORMS, Fields, Form, Head, Tail};
 
+/// A chain returns when it has counted down from this. A debug build may make real calls, with
+/// large stack frames, so its chains are shorter.
 pub const MAX_CHAIN: u32 = if cfg!(debug_assertions) { 32 } else { 256 };
 
 /// One step of threaded code.
@@ -24,30 +87,45 @@ pub const MAX_CHAIN: u32 = if cfg!(debug_assertions) { 32 } else { 256 };
 pub struct Slot {
     pub handler: Handler,
     pub fields: Fields,
-    /// Its place among the slots.
+    /// Its place among the slots. A handler gets only a reference, and needs this to tell where
+    /// the chain ended.
     pub index: u16,
 }
 
 /// What handlers need only now and then. The rest travels in their arguments, and so in registers.
 pub struct Context<'a> {
+    /// The slots of all blocks, in which a jump finds its target.
     pub slots: &'a [Slot],
+    /// The real stack, the calls, the arrays and the fuel.
     pub frame: Frame<'a>,
+    /// Tells a slot that failed from one at which the chain only reached its length.
     pub has_bailed_out: bool,
 }
 
-/// Executes a slot, and then up to this many more, starting with those that follow it. Returns the
-/// slot or the edge at which the chain ended.
+/// Executes a slot, and goes on with the chain. Returns the slot or the edge at which that ended.
+///
+/// The arguments are the slot, the slots that follow it, the cells, the count that is left of the
+/// chain, and the context.
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 
-static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..871 { [#(execute::<INDEX>,)*] });
+/// The handler for each of [`FORMS`], in the same order. `seq!` writes out the list.
+static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..824 { [#(execute::<INDEX>,)*] });
 
+/// Returns the handler for a form.
+///
+/// # Panics
+///
+/// The form has no handler, which means that [`Form::has_handler`] and lowering disagree. Bailing
+/// out instead would give correct results, and so would hide the mistake behind a slow program.
 pub fn handler(form: Form) -> Handler {
     static ALL_FORMS: [Form; FORM_COUNT] = FORMS;
-    ALL_FORMS
-        .binary_search_by_key(&form.key(), |each| each.key())
-        .map_or(bail_out, |index| HANDLERS[index])
+    match ALL_FORMS.binary_search_by_key(&form.key(), |each| each.key()) {
+        Ok(index) => HANDLERS[index],
+        Err(_) => panic!("the form `{form}` has no handler"),
+    }
 }
 
+/// The handler for the form `FORMS[INDEX]`: does the work of the slot, and then dispatches.
 fn execute<const INDEX: usize>(
     slot: &Slot,
     ahead: &[Slot],
@@ -63,13 +141,19 @@ fn execute<const INDEX: usize>(
     }
 }
 
+/// Ends the chain before `slot`. It has the signature of a handler, so that going here is one more
+/// tail call, and so that the native tier can put it in a slot in order to take over there.
 #[cold]
 pub fn bail_out(slot: &Slot, _: &[Slot], _: &mut Cells, _: u32, context: &mut Context<'_>) -> u16 {
     context.has_bailed_out = true;
     slot.index
 }
 
-/// The bounds check is also the test for an edge that is not linked yet.
+/// Goes on with the chain at the slot `target`.
+///
+/// A block is lowered only when the run reaches it, so a jump may have no slot to go to yet. Its
+/// target is then the number of its edge plus a constant that is above every slot. Safe Rust needs
+/// a bounds check here anyway, and the same check finds such an edge at no further cost.
 #[inline(always)]
 pub fn jump(target: u16, cells: &mut Cells, chain: u32, context: &mut Context<'_>) -> u16 {
     if usize::from(target) >= context.slots.len() {
@@ -79,7 +163,8 @@ pub fn jump(target: u16, cells: &mut Cells, chain: u32, context: &mut Context<'_
     call_first(&context.slots[target.into()..], cells, chain, context, || target)
 }
 
-/// Calls the first of `slots`, whose place `index` gives, unless the chain is long enough.
+/// Calls the handler of the first of `slots`. If the chain is long enough, returns the place of
+/// that slot instead. `index` is a closure so that only this rare path works out the place.
 #[inline(always)]
 fn call_first(
     slots: &[Slot],
@@ -100,11 +185,17 @@ fn call_first(
 
 /// Where a slot that has succeeded sends the run.
 enum Next {
+    /// To the slot that follows it.
     Onward,
+    /// To the slot in the field `target`.
     Target,
+    /// To the slot in the field `b`.
     SecondTarget,
 }
 
+/// Does the head and the tail of a slot. Returns `None` if it must bail out.
+///
+/// In each arm, every `?` comes before the first write. That is what makes a slot atomic.
 #[inline(always)]
 fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>) -> Option<Next> {
     let Form { ty, head, tail } = form;
@@ -121,10 +212,11 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
         Tail::BailOut => return None,
         _ if tail.is_arithmetic() => value = apply_tail(ty, tail, value, cell(slot.c))?,
         Tail::Put => {
-            let index =
-                cell(slot.c).wrapping_add(if head == Head::Read { cell(slot.b) } else { 0 });
-            return put(ty, &mut frame.arrays[usize::from(slot.tail_array)], index, value)
-                .map(|()| next);
+            // Any other head needs `b` for itself.
+            let offset = if head == Head::Read { cell(slot.b) } else { 0 };
+            let index = cell(slot.c).wrapping_add(offset);
+            put(ty, &mut frame.arrays[usize::from(slot.tail_array)], index, value)?;
+            return Some(next);
         }
         Tail::Spill => {
             *frame.stack.get_mut(frame.depth)? = from_bits(ty, value)?;
@@ -132,7 +224,9 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             return Some(next);
         }
         Tail::Pull => {
+            // On an empty stack the index wraps around, so the bounds check finds that too.
             let top = *frame.stack.get(frame.depth.wrapping_sub(1))?;
+            // Another type is no error. It leads to a version of the block for that type.
             if top.ty() != ty {
                 return Some(Next::Target);
             }
@@ -147,15 +241,17 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
         }
         Tail::PullTwo => {
             let &[second, top] = frame.stack.get(..frame.depth)?.last_chunk()?;
-            for (found, to, otherwise) in
-                [(top, slot.to, Next::Target), (second, slot.c, Next::SecondTarget)]
-            {
-                if found.ty() != ty {
-                    return Some(otherwise);
-                }
-                frame.depth -= 1;
-                cells[usize::from(to)] = to_bits(found);
+            if top.ty() != ty {
+                return Some(Next::Target);
             }
+            frame.depth -= 1;
+            cells[usize::from(slot.to)] = to_bits(top);
+            // The block behind the second guard expects that the first value is pulled already.
+            if second.ty() != ty {
+                return Some(Next::SecondTarget);
+            }
+            frame.depth -= 1;
+            cells[usize::from(slot.c)] = to_bits(second);
             return Some(next);
         }
         Tail::Copy => {
@@ -164,6 +260,7 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             return Some(next);
         }
         Tail::InlineCall => {
+            // Nothing is pushed, but the call must meet the same limits as a real one.
             frame.return_offsets.get(frame.calls)?;
             frame.fuel = frame.fuel.checked_sub(1)?;
             return Some(next);
@@ -176,12 +273,14 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             next = Next::Target;
         }
         Tail::Return => {
+            // This slot knows one caller. For any other, it leads to the next such guard.
             next = Next::SecondTarget;
             if *frame.return_offsets.get(frame.calls.wrapping_sub(1))? == cell(slot.c) as u32 {
                 frame.calls -= 1;
                 next = Next::Target;
             }
         }
+        // `Jump`, which is always taken, and the conditional jumps.
         _ => {
             // Paying here also keeps the compiler from turning the branch into a conditional move,
             // which would make the next dispatch wait for the comparison.
@@ -189,6 +288,7 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
                 frame.fuel = frame.fuel.checked_sub(slot.fuel.into())?;
                 next = Next::Target;
             }
+            // A comparison alone has no result to store.
             if head == Head::Read && tail.is_conditional() {
                 return Some(next);
             }
