@@ -1,22 +1,43 @@
 //! Two slots as one, which saves a dispatch and a trip through memory.
 //!
-//! The main rule is that an operation which uses the result of the one before it becomes that one's
-//! tail. If the pair bails out, it goes back to the state before the first. The other rules
-//! pair up the moves around a call, which compute nothing and so are mostly dispatch.
+//! Take `x = a * b + c`. As two slots, the first stores the product in a cell and dispatches, and
+//! the second must wait until it can load the product again. As one slot, the product stays in a
+//! register of the processor:
+//!
+//! ```text
+//! t = a * b     Mul Store
+//! x = t + c     Add Store     become     x = a * b + c     Mul Add
+//! ```
+//!
+//! So the main rule is that an operation which uses the result of the one before it becomes that
+//! one's tail. The other rules pair up the moves around a call, which compute nothing and so are
+//! mostly dispatch.
+//!
+//! It would be wrong to join every such pair. These must hold:
+//!
+//! - **No result gets lost.** The slot above never writes `t`, so nothing may read `t` later. A
+//!   jump has no result of its own, so there the slot still stores the first one.
+//! - **No jump lands between the two.** Jumps go only to the start of a block, and `code.rs` offers
+//!   only neighbours within one block.
+//! - **The form has a handler.** Only common pairs do. The others stay two slots.
+//!
+//! Results do not change: the head is still rounded and checked before the tail sees it. If the
+//! pair bails out, it goes back to the state before the first.
 
 use avm_ir::{Cell, ZERO};
 use shared::Type;
 
 use super::form::{Fields, Form, Head, Tail};
 
-/// The one slot that does `first` and then `second`, if there is one. `is_live` says whether a
-/// cell is read after `second`.
+/// Returns the one slot that does `first` and then `second`, if there is one. `is_live` says
+/// whether a cell is read after `second`.
 pub fn fuse(
     (form, first): (Form, Fields),
     (next, second): (Form, Fields),
     is_live: impl Fn(Cell) -> bool,
 ) -> Option<(Form, Fields)> {
     let with_stack_tail = |tail, fields| (form == next).then_some((Form { tail, ..form }, fields));
+    // A slot has room for one tail. But two spills or two pulls of one type can share it.
     match form.tail {
         Tail::Store => {}
         Tail::Spill => return with_stack_tail(Tail::SpillTwo, Fields { c: second.a, ..first }),
@@ -37,6 +58,7 @@ pub fn fuse(
         (Form { tail, ..form }, Fields { to, c, target, tail_array, fuel, ..first })
     };
     let fused = match (next.head, next.tail) {
+        // These need not use the first result. They only save a dispatch.
         (Head::Read, Tail::Jump | Tail::Call) => with_tail((next.tail, second.c), value),
         (Head::Read, Tail::Store) => {
             (Form { tail: Tail::Copy, ..form }, Fields { c: second.a, target: second.to, ..first })
@@ -48,6 +70,7 @@ pub fn fuse(
         (Head::Read, tail) if tail.is_conditional() => {
             with_tail(as_tail(value, second.a, tail, second.c)?, value)
         }
+        // The rules from here on do not store the first result.
         _ if !is_dead => return None,
         // A sum that overflows is out of bounds too, so an index needs no check of its own.
         (Head::Get, _) if is_sum && second.a == value => {
@@ -79,6 +102,7 @@ fn as_tail(value: Cell, left: Cell, tail: Tail, right: Cell) -> Option<(Tail, Ce
     }
 }
 
+/// Returns the tail that computes the same as `head`, if there is one.
 fn tail_for(head: Head) -> Option<Tail> {
     Some(match head {
         Head::Add => Tail::Add,
