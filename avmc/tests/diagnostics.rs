@@ -64,7 +64,8 @@ fn each_fault_is_marked_and_has_its_fix() {
         let skipped = found.column() - 1;
         let width = found.end_column() - found.column();
         let text: String = line.chars().skip(skipped as usize).take(width as usize).collect();
-        assert_eq!((found.code(), &*text), (code, marked), "{line}");
+        assert_eq!(found.code(), code, "{line}");
+        assert_eq!(text, marked, "{line}");
         let said = format!("{} {}", found.message(), found.help().unwrap_or_default());
         assert!(said.contains(words), "{line}: {said}");
     }
@@ -150,7 +151,8 @@ fn the_warning_of_no_exit_is_in_line_order_and_only_where_it_is_true() {
 #[test]
 fn a_thousand_are_kept_by_default() {
     let (kept, omitted) = summary(&"exit 1\n".repeat(1234), Assembler::new());
-    assert_eq!((kept.len(), omitted), (1000, 234));
+    assert_eq!(kept.len(), 1000);
+    assert_eq!(omitted, 234);
 }
 
 #[test]
@@ -169,6 +171,7 @@ fn the_241st_register_is_refused() {
 fn a_misspelt_label_is_found_among_thousands() {
     let labels: String = (0..5000).map(|index| format!("step_{index}_done:\n")).collect();
     let found = diagnostics(labels + "jmp tsep_4321_done\njmp step_4321_doen\nexit");
+    assert_eq!(found.len(), 2, "{found:?}");
     assert!(
         found.iter().all(|each| each.help() == Some("did you mean `step_4321_done`?")),
         "{found:?}"

@@ -70,7 +70,8 @@ fn a_setting_applies_to_each_file_that_has_its_register() {
     {
         let finished = sandbox.run(&format!("avm plain.avm n.avm --set {setting}"));
         let errors = finished.says(2, &[cause]).stderr.matches("error[").count();
-        assert_eq!((&*finished.stdout, errors), ("", 1));
+        assert_eq!(finished.stdout, "");
+        assert_eq!(errors, 1);
     }
 }
 

@@ -22,7 +22,8 @@ fn a_failed_run_keeps_the_old_file() {
         .run("avmc a.avm")
         .says(1, &["error[unknown-instruction]", " --> a.avm:1:1\n", "1 | psuh\n  | ^^^^\n"]);
     sandbox.run("avmc w.avm -o a.avmb --deny-warnings").says(1, &["warning[no-exit]"]);
-    assert_eq!((sandbox.read("a.avmb"), sandbox.files().len()), (b"old".into(), 3));
+    assert_eq!(sandbox.read("a.avmb"), b"old");
+    assert_eq!(sandbox.files().len(), 3);
     sandbox.run("avmc w.avm").says(0, &["warning[no-exit]"]);
 }
 
@@ -177,7 +178,8 @@ mod unix {
     fn a_file_size_limit_keeps_the_old_file() {
         let sandbox = Sandbox::with(&[("a.avm", &long_source()), ("a.avmb", "old")]);
         sandbox.shell("ulimit -f 1; avmc a.avm").says(2, &["cannot write `a.avmb`"]);
-        assert_eq!((sandbox.read("a.avmb"), sandbox.files().len()), (b"old".into(), 2));
+        assert_eq!(sandbox.read("a.avmb"), b"old");
+        assert_eq!(sandbox.files().len(), 2);
     }
 
     #[test]

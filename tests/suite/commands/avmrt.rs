@@ -46,7 +46,9 @@ fn a_trap_names_its_line_or_else_its_offset() {
 fn set_fills_registers_even_in_a_stripped_file() {
     let sandbox = assembled("load a\nload b\nmul\ndump\nexit");
     sandbox.run("avmrt s.avmb --set A=-3 --set b=1e2").prints("-300\n");
-    sandbox.run("avmrt s.avmb --set a=1 --set b=int8(64) --set a=int8(2)").says(1, &["overflow"]);
+    sandbox
+        .run("avmrt s.avmb --set a=1 --set b=int8(64) --set a=int8(2)")
+        .says(1, &["error[overflow]"]);
     sandbox.run("avmrt s.avmb --set a=1").says(1, &["error[empty-register]", "--set b=VALUE"]);
     for setting in ["c=1", "a=x", "a=int8(300)", "a=nan", "a=", "a"] {
         sandbox.run(&format!("avmrt s.avmb --set {setting}")).says(2, &["registers are: a, b"]);

@@ -27,7 +27,8 @@ fn a_trace_has_a_line_for_each_instruction_carried_out() {
     sandbox.run("avmc p.avm").prints("");
     for finished in [sandbox.run("avm p.avm --trace"), sandbox.run("avmrt p.avmb --trace")] {
         let lines: Vec<_> = finished.stderr.lines().collect();
-        assert_eq!((&*finished.stdout, lines.len()), ("2\n1\n", 14));
+        assert_eq!(finished.stdout, "2\n1\n");
+        assert_eq!(lines.len(), 14);
         assert_eq!(lines[2], "   3  push int8(1)  [int8(2), int8(1)]");
         assert_eq!(lines[6], "   7  jgt again     [int8(1)]");
     }
@@ -49,6 +50,7 @@ fn stats_count_source_instructions_even_in_a_hot_loop() {
     let finished = Sandbox::with(&[]).pipe("avm --stats --set n=100000", source);
     finished.says(0, &["load time:", "run time:", "instructions:    500003\n", "per instruction:"]);
     assert_eq!(finished.stdout, "100000\n");
+    assert!(!finished.says(0, &["; lowered "]).stderr.contains("; lowered 0 "), "it was not hot");
 }
 
 #[test]
@@ -85,7 +87,9 @@ fn json_diagnostics_have_exactly_the_promised_fields() {
         (finished.status, &*finished.stderr, records.len(), &records[0]),
         (1, "", 3, &first)
     );
-    assert_eq!([&records[2]["severity"], &records[2]["help"]], [&json!("warning"), &Value::Null]);
+    assert_eq!(records[2]["severity"], "warning");
+    // Indexing would also give `null` for a field that is missing.
+    assert_eq!(records[2].get("help"), Some(&Value::Null));
 }
 
 #[test]

@@ -22,6 +22,10 @@ fn a_hot_loop_runs_in_whatever_tier_there_is_memory_for() {
     for extra in [1000, 5000, 12_000, 20_000, 30_000, 45_000, 70_000, 110_000] {
         sandbox.shell(&format!("ulimit -v {}; avm p.avm", least + extra)).prints("3000000\n");
     }
+    // The limits above lie on both sides of what lowering needs.
+    let stats = |extra| sandbox.shell(&format!("ulimit -v {}; avm p.avm --stats", least + extra));
+    stats(1000).says(0, &["not used: there is not enough memory"]);
+    stats(110_000).says(0, &["; lowered "]);
 }
 
 #[test]
@@ -51,7 +55,9 @@ fn a_large_source_is_refused() {
         attempt(2000).says(2, &["error[io]", "out of memory"]);
         for extra in [6000, 11_000, 17_000, 24_000, 32_000, 50_000] {
             let finished = attempt(extra);
-            assert!(finished.status == 0 || finished.says(2, &["memory"]).stdout.is_empty());
+            if finished.status != 0 {
+                assert_eq!(finished.says(2, &["memory"]).stdout, "");
+            }
         }
     }
 }

@@ -26,15 +26,21 @@ fn a_fault_in_the_repl_changes_nothing() {
     {
         assert!(said.contains(piece), "no {piece} in {said}");
     }
-    assert_eq!((said.matches("need a file").count(), said.contains("warning")), (2, false));
+    assert_eq!(said.matches("need a file").count(), 2);
+    assert!(!said.contains("warning"));
 }
 
 #[test]
 fn the_repl_lists_every_instruction() {
     let (shown, _) = repl("", "help");
-    assert!(
-        shared::internal::Opcode::ALL.iter().all(|opcode| shown.contains(opcode.info().mnemonic))
-    );
+    // A name such as `or` is also in the prose, so it must start a row or be in the list of jumps.
+    let rows = shown.split('|').filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let (_, rest) = shown.split_once("jumps and calls (").unwrap();
+    let (jumps, _) = rest.split_once(')').unwrap();
+    let listed: Vec<_> = rows.chain(jumps.split(", ")).collect();
+    for opcode in shared::internal::Opcode::ALL {
+        assert!(listed.contains(&opcode.info().mnemonic), "no `{opcode}` in {shown}");
+    }
 }
 
 #[test]

@@ -51,12 +51,15 @@ fn a_signal_waits_for_what_is_still_buffered() {
     for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
         let (mut reader, writer) = io::pipe().unwrap();
         if fcntl(&writer, FcntlArg::F_SETPIPE_SZ(1 << 14)) != Ok(1 << 14) {
-            return eprintln!("skipped: a pipe holds at least one page, and pages are large here");
+            eprintln!("skipped: a pipe holds at least one page, and pages are large here");
+            return;
         }
         let mut command = sandbox.command("avmrt p.avmb --fuel unlimited");
         let mut running = Running(command.stdout(writer.try_clone().unwrap()).spawn().unwrap());
         wait_until_full(&writer);
-        drop((command, writer));
+        // The reader sees the end only when every copy of the writer is closed.
+        drop(command);
+        drop(writer);
         running.signal(signal);
         // A process that did not catch the signal would now end with its output unwritten.
         thread::sleep(Duration::from_millis(10));

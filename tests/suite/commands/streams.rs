@@ -43,14 +43,15 @@ fn a_message_starts_its_own_line_where_the_streams_are_merged() {
         assert!(merged.contains(piece), "{script}: {merged}");
     }
     let apart = sandbox.run("avm p.avm --trace");
-    assert_eq!((&*apart.stdout, apart.stderr.contains("\n\n")), ("AA", false));
+    assert_eq!(apart.stdout, "AA");
+    assert!(!apart.stderr.contains("\n\n"));
 }
 
 fn make_non_blocking(stream: impl AsFd) {
     fcntl(stream, FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).unwrap();
 }
 
-/// Returns a process time to reach a stream that is not ready. The tests also pass if it is slower.
+/// Gives a process time to reach a stream that is not ready. The tests also pass if it is slower.
 fn let_it_run() {
     thread::sleep(Duration::from_millis(100));
 }
@@ -68,6 +69,7 @@ fn a_non_blocking_input_is_waited_for() {
         writer.write_all(&sandbox.read(file)).unwrap();
         drop(writer);
         let expected = sandbox.pipe(line, sandbox.read(file)).bytes;
+        assert!(!expected.is_empty(), "{line}");
         assert_eq!(child.wait_with_output().unwrap().stdout, expected, "{line}");
     }
 }
@@ -99,6 +101,7 @@ fn a_non_blocking_output_is_waited_for() {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).unwrap();
         let expected = sandbox.shell(&script);
+        assert!(!expected.bytes.is_empty(), "{command} has nothing to wait with");
         let status = child.wait().unwrap().code();
         assert_eq!((status, &bytes[filling..]), (Some(expected.status), &expected.bytes[..]));
     }

@@ -33,7 +33,8 @@ fn every_engine_gives_the_same_output_and_says_what_it_ran() {
                 Some((tier.name(), line.split(' ').next()?.parse::<u64>().unwrap_or(0)))
             };
             let (named, fuel): (Vec<_>, Vec<_>) = Engine::ALL.iter().filter_map(fuel_in).unzip();
-            assert_eq!((&*named, fuel.iter().sum()), (tiers, 635_621_u64), "{}", finished.stderr);
+            assert_eq!(named, tiers, "{}", finished.stderr);
+            assert_eq!(fuel.iter().sum::<u64>(), 635_621, "{}", finished.stderr);
             assert!(!fuel.contains(&0) || !HAS_NATIVE_TIER, "{}", finished.stderr);
         }
     }
@@ -70,9 +71,12 @@ fn deep_recursion_runs_on_a_small_host_stack() {
     machine.set_max_calls(2_000_000);
     machine.set("n", 1_000_000).unwrap();
     let small = thread::Builder::new().stack_size(64 << 10);
-    let finish = move || (run(&mut machine, &mut Vec::new()), machine);
-    let (trap, machine) = small.spawn(finish).unwrap().join().unwrap();
-    assert_eq!((trap, machine.stack()[0].to_f64()), (None, 500_000_500_000.0));
+    let finish = move || {
+        assert_eq!(run(&mut machine, &mut Vec::new()), None);
+        machine
+    };
+    let machine = small.spawn(finish).unwrap().join().unwrap();
+    assert_eq!(machine.stack()[0].to_f64(), 500_000_500_000.0);
     assert!(inspect(&machine).statistics.native_fuel > 900_000 || !HAS_NATIVE_TIER);
 }
 

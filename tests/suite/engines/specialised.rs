@@ -111,7 +111,9 @@ fn values_saved_around_a_call_come_back_with_their_types() {
              load d\npush int8(1)\nsub\ncall walk\ndone:\nret"
         );
         for tier in [Tier::Typed { fuses: true }, Tier::Native(20)] {
-            assert_eq!(compare(&source, tier).0, None);
+            let (trap, has_run_natively) = compare(&source, tier);
+            assert_eq!(trap, None);
+            assert_eq!(has_run_natively, tier == Tier::Native(20) && HAS_NATIVE_TIER);
         }
     }
 }

@@ -3,8 +3,10 @@
 use std::io;
 use std::thread;
 
+use avmrt::internal::inspect;
 use avmrt::{ArrayError, Engine, Machine, Operand, Program, RunError, Trap, TrapKind};
 
+use crate::support::tiers::HAS_NATIVE_TIER;
 use crate::support::{program, run, stripped};
 
 const SUM: &str = "push int32(0)\ntop: load n\nadd\nload n\npush int8(1)\nsub\ndup\nstore n\n\
@@ -43,14 +45,10 @@ fn one_program_runs_on_many_threads() {
                 machine.set("N", n).unwrap();
                 machine.run(&mut io::sink()).unwrap();
                 let sum = Operand::from((1..=n).sum::<i32>());
-                assert_eq!(
-                    (machine.stack(), machine.numbered_register(2)),
-                    (&[sum][..], Some(sum))
-                );
-                assert_eq!(
-                    (machine.register("n"), machine.numbered_register(16)),
-                    (Some(0.into()), None)
-                );
+                assert_eq!(machine.stack(), [sum]);
+                assert_eq!(machine.numbered_register(2), Some(sum));
+                assert_eq!(machine.register("n"), Some(0.into()));
+                assert_eq!(machine.numbered_register(16), None);
             });
         }
     });
@@ -67,8 +65,14 @@ fn repeating_a_run_allocates_nothing() {
             machine.set("n", n).unwrap();
             machine.run(&mut io::sink()).is_ok()
         };
-        assert_eq!(once(), n != 70_000);
-        let counted = allocation_counter::measure(|| (0..20).for_each(|_| _ = once()));
+        // The largest sum overflows, so a trap must not allocate either.
+        let succeeds = n != 70_000;
+        assert_eq!(once(), succeeds);
+        let counted = allocation_counter::measure(|| {
+            for _ in 0..20 {
+                assert_eq!(once(), succeeds);
+            }
+        });
         assert_eq!(counted.count_total, 0, "n = {n}");
     }
 }
@@ -83,9 +87,13 @@ fn a_run_goes_on_after_more_fuel_and_reset_refills_it() {
         machine.add_fuel(100);
         stops += 1;
     }
-    assert_eq!((stops, machine.fuel(), machine.stack()), (93, 1, &[50_005_000.into()][..]));
+    assert_eq!(stops, 93);
+    assert_eq!(machine.fuel(), 1);
+    assert_eq!(machine.stack(), [50_005_000.into()]);
     machine.reset();
-    assert_eq!((machine.fuel(), machine.stack(), machine.register("n")), (700, &[][..], None));
+    assert_eq!(machine.fuel(), 700);
+    assert_eq!(machine.stack(), []);
+    assert_eq!(machine.register("n"), None);
 }
 
 #[test]
@@ -93,10 +101,9 @@ fn a_trap_has_its_kind_and_place_and_changes_nothing() {
     let source = "push int32(32)\n\npush int8(0)\ndiv";
     let mut machine = Machine::new(&program(source));
     let found = trap(&mut machine);
-    assert_eq!(
-        (found.kind(), found.line(), found.offset()),
-        (TrapKind::DivisionByZero, Some(4), 2)
-    );
+    assert_eq!(found.kind(), TrapKind::DivisionByZero);
+    assert_eq!(found.line(), Some(4));
+    assert_eq!(found.offset(), 2);
     assert_eq!(machine.stack(), [32.into(), 0_i8.into()]);
     assert_eq!(trap(&mut Machine::new(&Program::load(stripped(source)).unwrap())).line(), None);
 }
@@ -133,7 +140,9 @@ fn a_write_error_is_passed_on_even_from_a_hot_loop() {
     let mut room = [0; 20_000];
     let error = machine.run(&mut room.as_mut_slice()).unwrap_err();
     assert!(matches!(error, RunError::Output(error) if error.kind() == io::ErrorKind::WriteZero));
-    assert_eq!((room, machine.stack()), ([b'.'; 20_000], &[46_i8.into()][..]));
+    assert_eq!(room, [b'.'; 20_000]);
+    assert_eq!(machine.stack(), [46_i8.into()]);
+    assert!(inspect(&machine).statistics.lowered_fuel > 10_000, "the loop was not hot");
 }
 
 #[test]
@@ -149,7 +158,8 @@ fn a_host_fills_an_array_and_reads_it_afterwards() {
     machine.set_array("ITEMS", &[1.5_f32, 0.0, 7.0]).unwrap();
     machine.run(&mut io::sink()).unwrap();
     assert_eq!(machine.array("items"), Some(&[1.5_f32, 4.5, 7.0][..]));
-    assert_eq!((machine.array::<f64>("items"), machine.array::<f32>("other")), (None, None));
+    assert_eq!(machine.array::<f64>("items"), None);
+    assert_eq!(machine.array::<f32>("other"), None);
 
     assert_eq!(machine.set_array("other", &[1]), Err(ArrayError::UnknownName("other".into())));
     assert_eq!(machine.set_array("items", &[0.0, f64::NAN]), Err(ArrayError::NotFinite(1)));
@@ -171,7 +181,8 @@ fn the_library_starts_with_little_room_for_arrays_and_calls() {
     machine.reset();
     machine.set("n", 1 << 20).unwrap();
     let found = trap(&mut machine);
-    assert_eq!((found.kind(), found.call_depth()), (TrapKind::CallLimit, 65_536));
+    assert_eq!(found.kind(), TrapKind::CallLimit);
+    assert_eq!(found.call_depth(), 65_536);
     machine.set_max_calls(70_000);
     assert_eq!(trap(&mut machine).call_depth(), 70_000);
 }
@@ -189,7 +200,13 @@ fn a_run_pauses_inside_calls_in_every_engine() {
             stops += 1;
         }
         // It makes 2 * fib(28) - 1 = 635,621 calls.
-        assert_eq!((stops, machine.fuel(), machine.stack()), (636, 379, &[196_418.into()][..]));
+        assert_eq!(stops, 636);
+        assert_eq!(machine.fuel(), 379);
+        assert_eq!(machine.stack(), [196_418.into()]);
+        let statistics = inspect(&machine).statistics;
+        assert_eq!(statistics.lowered_fuel > 0, engine >= Engine::Typed, "{engine:?}");
+        let compiles = engine == Engine::Native && HAS_NATIVE_TIER;
+        assert_eq!(statistics.native_fuel > 0, compiles, "{engine:?}");
     }
 }
 
@@ -212,7 +229,8 @@ fn a_trap_lists_its_callers_with_repeats_collapsed() {
 
     let mut machine = Machine::new(&program("a: call b\nb: call a"));
     let found = trap(&mut machine);
-    assert_eq!((found.callers().len(), found.call_depth()), (20, 65_536));
+    assert_eq!(found.callers().len(), 20);
+    assert_eq!(found.call_depth(), 65_536);
 }
 
 #[test]

@@ -15,6 +15,18 @@ const V2: &[u8] = include_bytes!("../../fixtures/v2/everything.avmb");
 const V2_STRIPPED: &[u8] = include_bytes!("../../fixtures/v2/everything-stripped.avmb");
 const V2_SOURCE: &str = include_str!("../../fixtures/v2/everything.avm");
 
+/// Asserts that `version` added `count` opcodes, and that `source` uses each outside its comments.
+#[track_caller]
+fn assert_has_opcodes(source: &str, version: u16, count: usize) {
+    let code = source.lines().map(|line| line.split(';').next().unwrap());
+    let words: Vec<_> = code.flat_map(str::split_whitespace).collect();
+    let added: Vec<_> = Opcode::ALL.iter().filter(|it| it.info().since == version).collect();
+    assert_eq!(added.len(), count);
+    for opcode in added {
+        assert!(words.contains(&opcode.info().mnemonic), "the fixture has no `{opcode}`");
+    }
+}
+
 #[test]
 fn version_2_files_run_as_they_are() {
     for (file, line) in [(V2, 26), (V2_STRIPPED, 0)] {
@@ -28,9 +40,7 @@ fn version_2_files_run_as_they_are() {
 
 #[test]
 fn the_fixture_has_every_opcode_of_version_2_and_the_assembler_still_writes_it() {
-    let words: Vec<_> = V2_SOURCE.split_whitespace().collect();
-    let of_version_2 = Opcode::ALL.iter().map(|opcode| opcode.info()).filter(|it| it.since == 2);
-    assert_eq!(of_version_2.filter(|it| words.contains(&it.mnemonic)).count(), 23);
+    assert_has_opcodes(V2_SOURCE, 2, 23);
     let assembly = Assembler::new().name("everything.avm").assemble(V2_SOURCE.as_bytes()).unwrap();
     assert_eq!(assembly.bytecode, V2);
     assert_eq!(stripped(V2_SOURCE), V2_STRIPPED);
@@ -67,9 +77,7 @@ fn version_1_files_run_as_they_are() {
 
 #[test]
 fn the_fixture_has_every_opcode_of_version_1_and_the_assembler_still_writes_it() {
-    let words: Vec<_> = V1_SOURCE.split_whitespace().collect();
-    let of_version_1 = Opcode::ALL.iter().map(|opcode| opcode.info()).filter(|it| it.since == 1);
-    assert_eq!(of_version_1.filter(|it| words.contains(&it.mnemonic)).count(), 24);
+    assert_has_opcodes(V1_SOURCE, 1, 24);
     let assembly = Assembler::new().name("everything.avm").assemble(V1_SOURCE.as_bytes()).unwrap();
     assert_eq!(assembly.bytecode, V1);
     assert_eq!(stripped(V1_SOURCE), V1_STRIPPED);

@@ -5,6 +5,7 @@ use avmrt::{Engine, Program};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use shared::internal::Opcode;
 
 use crate::support::tiers::Tier;
 use crate::support::{generate, reseal, seeded, stripped};
@@ -58,10 +59,33 @@ proptest! {
     #[test]
     fn any_bytes_as_bytecode(bytes in vec(prop_oneof![0..4_u8, any::<u8>()], 0..40)) {
         assert!(Program::load(&bytes).is_err());
+        // Hardly any of these load. The next two tests reach the verifier and the tiers.
         if let Ok(program) = Program::load(reseal([b"AVMB\x02\0....", &bytes[..], b"...."].concat())) {
             run(&program);
         }
     }
+}
+
+#[test]
+fn any_words_as_the_code_of_a_file() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    let mut loaded = 0;
+    for _ in 0..2000 {
+        let mut code = Vec::new();
+        for _ in 0..rng.u8(1..6) {
+            let argument = if rng.u8(..8) == 0 { rng.u8(..) } else { 0 };
+            let opcode = *rng.choice(Opcode::ALL).unwrap();
+            code.extend([argument, opcode as u8]);
+        }
+        // Before the code is a pool of one `int8`. After it, every section is empty.
+        let start = b"AVMB\x02\0....\x02\0\x07";
+        let file = [start, &[code.len() as u8][..], &code, b"\0\0\0\0...."].concat();
+        if let Ok(program) = Program::load(reseal(file)) {
+            run(&program);
+            loaded += 1;
+        }
+    }
+    assert!((200..1800).contains(&loaded), "{loaded} of 2000 loaded");
 }
 
 #[test]
@@ -79,7 +103,9 @@ fn changed_bytecode_with_a_correct_checksum() {
                 let at = rng.usize(10..file.len() - 4);
                 let other = rng.usize(10..file.len() - 4);
                 match rng.u8(..8) {
-                    0 => _ = file.remove(at),
+                    0 => {
+                        file.remove(at);
+                    }
                     1 => file.insert(at, rng.u8(..)),
                     2 => file[at] = rng.u8(..),
                     3..=4 => file[at] = file[other],

@@ -104,7 +104,8 @@ impl Client {
         };
         self.notify(&format!("textDocument/{method}"), params);
         let mut published = self.receive()["params"].take();
-        assert_eq!((&published["uri"], &published["version"]), (&json!(URI), &json!(self.version)));
+        assert_eq!(published["uri"], json!(URI));
+        assert_eq!(published["version"], json!(self.version));
         published["diagnostics"].take()
     }
 

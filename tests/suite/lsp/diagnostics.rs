@@ -20,7 +20,8 @@ fn they_are_those_of_avmc_check() {
             let theirs: Value = serde_json::from_str(line).unwrap();
             let from_zero = |field: &str| theirs[field].as_u64().unwrap() - 1;
             let place = (from_zero("line"), from_zero("column"), from_zero("end_column"));
-            assert_eq!((span(&ours["range"]), &ours["code"]), (place, &theirs["code"]));
+            assert_eq!(span(&ours["range"]), place);
+            assert_eq!(ours["code"], theirs["code"]);
             assert_eq!(ours["severity"], if theirs["severity"] == "error" { 1 } else { 2 });
             let parts = ["message", "help"].map(|field| theirs[field].as_str());
             assert_eq!(
@@ -48,7 +49,8 @@ fn positions_count_utf16_units_with_any_line_end() {
 fn they_carry_notes_and_tags() {
     let mut client = Client::with("");
     let related = &client.set_text("a: pop\n A: exit")[0]["relatedInformation"][0]["location"];
-    assert_eq!((&related["uri"], span(&related["range"])), (&json!(URI), (0, 0, 1)));
+    assert_eq!(related["uri"], json!(URI));
+    assert_eq!(span(&related["range"]), (0, 0, 1));
     assert_eq!(client.set_text("exit\npop")[0]["tags"], json!([1]));
     let many = client.set_text(&("x\n".repeat(1005) + "exit"));
     assert_eq!(items(&many).len(), 1000);

@@ -59,7 +59,8 @@ fn a_hint_stands_after_its_instruction_and_within_the_range() {
     let mut client = Client::with("dump\r\na: text \"😀\"  ; note\r\n\r\nexit");
     let range = json!({ "start": position(1, 0), "end": position(3, 0) });
     let hints = client.ask("inlayHint", json!({ "range": range }));
-    assert_eq!((items(&hints).len(), &hints[0]["position"]), (1, &position(1, 12)));
+    assert_eq!(items(&hints).len(), 1);
+    assert_eq!(hints[0]["position"], position(1, 12));
 }
 
 /// Whether a hint is true of a stack.
@@ -135,10 +136,8 @@ fn a_hover_explains_the_word() {
     assert_eq!(hover(&mut client, 2, 7), "register `n`: its first `store` is on line 3; 0 uses");
     assert_eq!(hover(&mut client, 4, 7), "label `top`: defined on line 2; 1 use");
     let plain = client.ask_at("hover", 1, 6);
-    assert_eq!(
-        (span(&plain["range"]), &plain["contents"]["kind"]),
-        ((1, 5, 8), &json!("plaintext"))
-    );
+    assert_eq!(span(&plain["range"]), (1, 5, 8));
+    assert_eq!(plain["contents"]["kind"], json!("plaintext"));
     for (line, character) in [(3, 1), (4, 10), (9, 0)] {
         assert_eq!(client.ask_at("hover", line, character), Value::Null);
     }

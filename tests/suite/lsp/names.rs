@@ -114,7 +114,8 @@ fn a_type_comes_with_parentheses_where_they_are_missing() {
     {
         client.set_text(line);
         let edit = &client.ask_at("completion", 0, 7)[0]["textEdit"];
-        assert_eq!((span(&edit["range"]), &edit["newText"]), ((0, 5, 7), &json!(expected)));
+        assert_eq!(span(&edit["range"]), (0, 5, 7));
+        assert_eq!(edit["newText"], json!(expected));
     }
     assert_eq!(Client::with("push ").ask_at("completion", 0, 5)[0]["textEdit"]["newText"], "int8");
 }

@@ -44,7 +44,8 @@ fn a_malformed_message_gets_an_error_and_the_next_one_an_answer() {
     let mut client = Client::with("exit");
     let assert_error = |client: &mut Client, id: Value, code: i32| {
         let answer = client.receive();
-        assert_eq!((answer.get("id"), &answer["error"]["code"]), (Some(&id), &json!(code)));
+        assert_eq!(answer.get("id"), Some(&id));
+        assert_eq!(answer["error"]["code"], json!(code));
         assert_eq!(span(&client.ask_at("hover", 0, 0)["range"]), (0, 0, 4));
     };
     for (body, id, code) in [
@@ -85,10 +86,8 @@ fn a_document_may_have_any_name_and_broken_unicode() {
     let text = br#""text":"exit\ntext \"\ud800\ud83d\ude00\\\\ud800"#;
     client.send_body([start.as_bytes(), text, b"\xff", br#"\" x"}}}"#].concat());
     let published = &client.receive()["params"];
-    assert_eq!(
-        (&published["uri"], span(&published["diagnostics"][0]["range"])),
-        (&json!(uri), (1, 19, 20))
-    );
+    assert_eq!(published["uri"], json!(uri));
+    assert_eq!(span(&published["diagnostics"][0]["range"]), (1, 19, 20));
 
     let document = json!({ "textDocument": { "uri": uri } });
     client.notify("textDocument/didClose", document.clone());

@@ -28,7 +28,8 @@ fn pages() -> impl Iterator<Item = (PathBuf, String)> {
 #[track_caller]
 fn assert_shown(printed: &str, shown: &str, context: &str) {
     // A page cannot show whether the last line has a line end.
-    let [printed, shown] = [printed, shown].map(|text| text.strip_suffix('\n').unwrap_or(text));
+    let printed = printed.strip_suffix('\n').unwrap_or(printed);
+    let shown = shown.strip_suffix('\n').unwrap_or(shown);
     let pattern = Data::text(shown);
     let printed = NormalizeToExpected::new().redact().normalize(Data::text(printed), &pattern);
     assert_eq!(printed.to_string(), pattern.to_string(), "{context}");
@@ -71,25 +72,46 @@ fn every_command_prints_what_is_shown() {
 
 #[test]
 fn every_link_leads_to_a_file() {
+    let mut links = 0;
     for (path, page) in pages() {
         for target in page.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
             assert!(
                 path.parent().unwrap().join(target).exists() || target.is_empty(),
                 "{path:?} links to {target}"
             );
+            links += 1;
         }
+    }
+    assert!(links > 20, "only {links} links were found");
+}
+
+/// Whether `page` has `words`, and the last of them is not only the start of a longer word.
+fn mentions(page: &str, words: &str) -> bool {
+    let continues_word = |next: char| next.is_alphanumeric() || next == '_' || next == '-';
+    page.match_indices(words).any(|(at, _)| !page[at + words.len()..].starts_with(continues_word))
+}
+
+#[test]
+fn a_longer_word_is_not_a_mention() {
+    for page in ["`add`", "`add V`", "`address` and `add`"] {
+        assert!(mentions(page, "`add"), "{page}");
+    }
+    for page in ["`address`", "`add2`", "`add_one`", "`add-on`", "add"] {
+        assert!(!mentions(page, "`add"), "{page}");
     }
 }
 
 #[test]
 fn every_instruction_and_its_number_are_documented() {
-    let [language, format] =
-        ["docs/language.md", "docs/format.md"].map(|page| fs::read_to_string(page).unwrap());
+    let language = fs::read_to_string("docs/language.md").unwrap();
+    let format = fs::read_to_string("docs/format.md").unwrap();
+    // An instruction is defined in the first column of a table. Other mentions do not count.
+    let first_cells: Vec<_> =
+        language.lines().filter_map(|line| line.strip_prefix("| ")?.split('|').next()).collect();
     for &opcode in Opcode::ALL {
-        assert!(language.contains(&format!("`{opcode}")), "{opcode} is not in docs/language.md");
-        assert!(
-            format.contains(&format!("`{:02x}` {opcode}", opcode as u8)),
-            "{opcode} is not in docs/format.md"
-        );
+        let is_defined = first_cells.iter().any(|cell| mentions(cell, &format!("`{opcode}")));
+        assert!(is_defined, "{opcode} is not in a table of docs/language.md");
+        let numbered = format!("`{:02x}` {opcode}", opcode as u8);
+        assert!(mentions(&format, &numbered), "{opcode} is not in docs/format.md");
     }
 }

@@ -31,7 +31,8 @@ fn fizzbuzz(number: u32) -> String {
 }
 
 fn hanoi(disks: u32, from: u32, to: u32) -> String {
-    let (spare, Some(rest)) = (6 - from - to, disks.checked_sub(1)) else { return String::new() };
+    let Some(rest) = disks.checked_sub(1) else { return String::new() };
+    let spare = 6 - from - to;
     format!(
         "{}move a disk from {from} to {to}\n{}",
         hanoi(rest, from, spare),
@@ -53,6 +54,7 @@ fn sorted_random_numbers(count: usize, seed: u32) -> String {
 
 #[test]
 fn each_sample_does_what_it_says() {
+    let mut samples = 0;
     for entry in fs::read_dir("samples").unwrap() {
         let path = entry.unwrap().path();
         if path.extension().is_none_or(|extension| extension != "avm") {
@@ -80,7 +82,9 @@ fn each_sample_does_what_it_says() {
         let command = source.lines().find_map(|line| line.strip_prefix(";     ")).unwrap();
         assert_eq!(sandbox.run(command).says(status, &[]).stdout, expected, "{command}");
         sandbox.run(&format!("avmc --check --deny-warnings {}", path.display())).prints("");
+        samples += 1;
     }
+    assert_eq!(samples, 11, "a sample that is listed here is missing");
 }
 
 #[test]

@@ -28,20 +28,19 @@ pub struct Reference<'a> {
 impl<'a> Reference<'a> {
     pub fn new(source: &'a str, fuel: u64, max_stack: usize) -> Self {
         let lines = source.lines().map(|line| line.split_once(' ').unwrap_or((line, ""))).collect();
-        let (stack, registers, arrays, calls, output, history) = Default::default();
         Self {
             lines,
             next: 0,
-            stack,
-            registers,
-            arrays,
-            calls,
+            stack: Vec::new(),
+            registers: BTreeMap::new(),
+            arrays: BTreeMap::new(),
+            calls: Vec::new(),
             fuel,
             max_stack,
             max_calls: 65_536,
             max_memory: 1 << 20,
-            output,
-            history,
+            output: Vec::new(),
+            history: Vec::new(),
         }
     }
 
@@ -118,8 +117,14 @@ impl<'a> Reference<'a> {
                 self.next = self.find(argument);
                 Ok(())
             }
-            "ret" => self.calls.pop().map(|call| self.next = call).ok_or("no-caller"),
-            "write" => top.map(|top| self.output.extend(top.operand().to_string().bytes())),
+            "ret" => {
+                self.next = self.calls.pop().ok_or("no-caller")?;
+                Ok(())
+            }
+            "write" => {
+                self.output.extend(top?.operand().to_string().bytes());
+                Ok(())
+            }
             "text" => {
                 self.output.extend(argument.trim_matches('"').bytes());
                 Ok(())

@@ -64,7 +64,10 @@ pub fn assert_agree(
     let expected = (expected_trap, std::mem::take(&mut reference.output), reference.fuel, stack);
     assert_eq!(ours, expected, "{}", context());
 
-    let register = |name: &&str| machine.register(name).or_else(|| machine.numbered_register(3));
+    let register = |name: &&str| match *name {
+        "int8(3)" => machine.numbered_register(3),
+        name => machine.register(name),
+    };
     let registers = exact(reference.registers.values().map(|value| value.operand()));
     assert_eq!(exact(reference.registers.keys().filter_map(register)), registers, "{}", context());
     assert_eq!(

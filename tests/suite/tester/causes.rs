@@ -240,7 +240,8 @@ fn all_and_junit_list_every_case() {
     let sandbox = Sandbox::with(&[]);
     let text = report_in(&sandbox, "reversed", "--filter pairs/sub --all --junit out.xml", 1);
     let xml = String::from_utf8(sandbox.read("out.xml")).unwrap();
-    assert_eq!([text.matches("FAIL pairs/").count(), xml.matches("<failure").count()], [25, 25]);
+    assert_eq!(text.matches("FAIL pairs/").count(), 25);
+    assert_eq!(xml.matches("<failure").count(), 25);
 
     report_in(&sandbox, "dumps-types", "--filter pairs/sub --junit out.xml", 1);
     let xml = String::from_utf8(sandbox.read("out.xml")).unwrap();
