@@ -100,7 +100,8 @@ fn draw_run(svg: &mut String, run: &[&Cell], x: u16, y: u16) {
             '┬' => format!("M{x} {middle}H{right}M{centre} {middle}V{bottom}"),
             _ => format!("M{centre} {y}V{bottom}M{centre} {middle}H{right}"),
         };
-        return writeln!(svg, "<path d='{path}' stroke='{colour}'/>").unwrap();
+        writeln!(svg, "<path d='{path}' stroke='{colour}'/>").unwrap();
+        return;
     }
     if is_reversed {
         let size = format!("width='{width}' height='{CELL_HEIGHT}'");

@@ -22,7 +22,7 @@ type Inputs<'a> = [(&'static str, &'a str)];
 const REAL_CALL: &str = "call function\nexit\nfunction:\njmp inside\ncall function\ninside:";
 
 /// Runs `body` in lowered code, with every combination of edge values in the given registers.
-/// `back` is a label behind it, for jumps that need fuel. Lines up to the last `alloc` run before it.
+/// `back` is a label behind it, for jumps that need fuel. Lines up to the last `alloc` run first.
 ///
 /// Returns the forms of the slots that ran to their end.
 fn check(body: &str, inputs: &Inputs<'_>) -> BTreeSet<String> {

@@ -3,9 +3,9 @@
 //! # Why not a loop around a `match`?
 //!
 //! The obvious interpreter reads an operation, jumps to the arm for it, and jumps back to the top
-//! of the loop. That takes three jumps for an operation, and they cost more than its work. All
-//! operations also share the one jump that chooses the arm, which makes it harder for the processor
-//! to guess where that jump will go.
+//! of the loop. Once compiled, such a loop takes three jumps for an operation, and they cost more
+//! than its work. All operations also share the one jump that chooses the arm, which makes it
+//! harder for the processor to guess where that jump will go.
 //!
 //! Here each handler ends by calling the handler of the next slot. Nothing is left to do after
 //! that call, so an optimised build turns it into one jump: a *tail call*. All handlers have the
@@ -22,7 +22,7 @@
 //! do not write them by hand. [`carry_out`] reads like a slow interpreter that looks at the head,
 //! the type and the tail in turn. But [`execute`] gives it the form as a constant, so the compiler
 //! answers those questions during the build, and keeps only the path that this form takes. That is
-//! why everything below `execute` is `#[inline(always)]`: a real call would hide the constant.
+//! why `carry_out` and its helpers are `#[inline(always)]`: a real call would hide the constant.
 //!
 //! # One slot, from instructions to its handler
 //!
