@@ -3,8 +3,9 @@
 use std::io::Write;
 
 use shared::Operand;
-use shared::internal::{Array, Module, NUMBERED_REGISTERS};
+use shared::internal::{Array, Module, NUMBERED_REGISTERS, REGISTERS};
 
+use crate::dispatch::Dispatcher;
 use crate::engine::{Engine, Statistics, Tuning};
 use crate::hot::HotTiers;
 use crate::machine::Machine;
@@ -82,7 +83,9 @@ pub fn single_step(machine: &mut Machine, out: &mut dyn Write) -> Result<bool, R
 
 /// Moves to the start of another program, keeping the stack and the numbered registers.
 pub fn continue_with(machine: &mut Machine, program: &Program) {
-    machine.core.registers[NUMBERED_REGISTERS..].fill(None);
+    machine.core.registers.truncate(NUMBERED_REGISTERS);
+    machine.core.registers.resize(REGISTERS, None);
+    machine.dispatcher = Dispatcher::default();
     machine.core.offset = 0;
     machine.program = program.clone();
     machine.hot = HotTiers::new(machine.hot.engine, machine.hot.tuning);

@@ -6,6 +6,7 @@ use std::io::Write;
 use shared::Operand;
 use shared::internal::{Array, DEFAULT_FUEL, NUMBERED_REGISTERS, try_with_capacity};
 
+use crate::dispatch::Dispatcher;
 use crate::element::{ArrayError, Element};
 use crate::engine::{Engine, Tuning};
 use crate::hot::HotTiers;
@@ -37,6 +38,7 @@ use crate::trap::Trap;
 pub struct Machine {
     pub(crate) program: Program,
     pub(crate) core: Core,
+    pub(crate) dispatcher: Dispatcher,
     pub(crate) hot: HotTiers,
     /// The fuel that a run starts with.
     initial_fuel: u64,
@@ -57,6 +59,7 @@ impl Machine {
         Self {
             program: program.clone(),
             core: Core::new(),
+            dispatcher: Dispatcher::default(),
             hot: HotTiers::new(engine, Tuning::default()),
             initial_fuel: DEFAULT_FUEL,
             fuel_given: DEFAULT_FUEL,
@@ -185,16 +188,20 @@ impl Machine {
             let mut count = 0;
             let flow = match hot.engine {
                 Engine::Step => core.run_stepwise(module, out, &mut count),
-                _ => core.dispatch(module, out, &mut count),
+                _ => self.dispatcher.run(
+                    core,
+                    module,
+                    out,
+                    &mut count,
+                    hot.instructions_until_worth(),
+                ),
             };
             hot.statistics.interpreted_instructions += count;
             hot.earn(count);
             if flow? == Flow::Exit {
                 return Ok(());
             }
-            if hot.is_worth_entering() {
-                hot.run(core, module, out)?;
-            }
+            hot.run(core, module, out)?;
         }
     }
 

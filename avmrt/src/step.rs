@@ -119,7 +119,7 @@ impl Core {
 
             Opcode::Jmp => return self.jump(argument, 0),
             Opcode::Jeq | Opcode::Jne | Opcode::Jlt | Opcode::Jle | Opcode::Jgt | Opcode::Jge => {
-                if opcode.jumps_when(second.compare(top)) {
+                if opcode.jumps_for(second, top) {
                     return self.jump(argument, 2);
                 }
                 self.stack.replace(2, []);

@@ -33,10 +33,6 @@ pub const FIRST_CONSTANT: Cell = SCRATCH + 1;
 /// The constant 0.
 pub const ZERO: Cell = FIRST_CONSTANT;
 
-/// Added to a whole number, this leaves the number's two's complement in the low bits of the sum.
-/// That is faster than a conversion, which checks for NaN and for overflow.
-pub const INTEGER_BIAS: f64 = (3_u64 << 51) as f64;
-
 /// Whether the cell is one of the program's registers.
 pub const fn is_register(cell: Cell) -> bool {
     cell < TEMPORARIES.start
@@ -45,9 +41,7 @@ pub const fn is_register(cell: Cell) -> bool {
 /// An operand as a cell holds it.
 #[inline(always)]
 pub fn to_bits(operand: Operand) -> u64 {
-    let number = operand.to_f64();
-    let integer = (number + INTEGER_BIAS).to_bits() as i32;
-    if operand.ty().is_integer() { integer as u64 } else { number.to_bits() }
+    operand.to_i32().map_or(operand.to_f64().to_bits(), |integer| integer as u64)
 }
 
 /// The operand that a cell holds, if its bits are a value of type `ty`.

@@ -13,8 +13,8 @@ mod op;
 mod state;
 
 pub use cell::{
-    Cell, Cells, FIRST_CONSTANT, INTEGER_BIAS, SCRATCH, TEMPORARIES, Value, WINDOW, ZERO,
-    from_bits, is_register, to_bits,
+    Cell, Cells, FIRST_CONSTANT, SCRATCH, TEMPORARIES, Value, WINDOW, ZERO, from_bits, is_register,
+    to_bits,
 };
 pub use frame::{Frame, Stop};
 pub use graph::{Block, Edge, Graph};

@@ -3,7 +3,7 @@
 use crate::limits::MAX_ARRAYS;
 use crate::memory::{OutOfMemory, try_with_capacity};
 use crate::operand::types::{Type, type_bits};
-use crate::operand::value::{Operand, exact_operand};
+use crate::operand::value::{Operand, whole_to_i32};
 
 /// One array for each number that an instruction can name.
 pub type Arrays = [Array; MAX_ARRAYS];
@@ -47,6 +47,7 @@ pub const fn element_bytes(ty: Type) -> usize {
 
 impl Array {
     /// The type of its elements, unless it is missing.
+    #[inline(always)]
     pub fn ty(&self) -> Option<Type> {
         Some(match self {
             Self::Missing => return None,
@@ -59,7 +60,7 @@ impl Array {
     }
 
     /// The number of its elements.
-    #[inline]
+    #[inline(always)]
     pub fn length(&self) -> usize {
         with_elements!(self, elements => elements.len(), missing => 0)
     }
@@ -70,18 +71,31 @@ impl Array {
     }
 
     /// The element at `index`, if there is one.
-    #[inline]
-    #[allow(clippy::useless_conversion, reason = "the same code serves all five types")]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<Operand> {
-        let value =
-            with_elements!(self, all => f64::from(*all.get(index)?), missing => return None);
-        exact_operand(self.ty()?, value)
+        Some(match self {
+            Self::Missing => return None,
+            Self::Int8(elements) => (*elements.get(index)?).into(),
+            Self::Int16(elements) => (*elements.get(index)?).into(),
+            Self::Int32(elements) => (*elements.get(index)?).into(),
+            Self::Float(elements) => {
+                Operand { value: (*elements.get(index)?).into(), ty: Type::Float }
+            }
+            Self::Double(elements) => Operand { value: *elements.get(index)?, ty: Type::Double },
+        })
     }
 
     /// Sets the element at `index`, which must exist, to a value of the array's type.
-    #[inline]
-    pub fn put(&mut self, index: usize, value: Operand) {
-        with_elements!(self, elements => elements[index] = value.to_f64() as _, missing => {});
+    #[inline(always)]
+    pub fn put(&mut self, index: usize, Operand { value, .. }: Operand) {
+        match self {
+            Self::Missing => {}
+            Self::Int8(elements) => elements[index] = whole_to_i32(value) as i8,
+            Self::Int16(elements) => elements[index] = whole_to_i32(value) as i16,
+            Self::Int32(elements) => elements[index] = whole_to_i32(value),
+            Self::Float(elements) => elements[index] = value as f32,
+            Self::Double(elements) => elements[index] = value,
+        }
     }
 
     /// Makes it `length` copies of `value`.

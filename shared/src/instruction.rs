@@ -4,11 +4,11 @@
 //! REPL and the language server all read it.
 //! `docs/architecture.md` says how to add a row.
 
-use std::cmp::Ordering;
 use std::fmt;
 
 use crate::operand::arithmetic::Operation;
 use crate::operand::unary::UnaryOperation;
+use crate::operand::value::Operand;
 use crate::trap_kind::TrapKind;
 
 macro_rules! instructions {
@@ -242,16 +242,16 @@ impl Opcode {
         }
     }
 
-    /// Whether this is a conditional jump that is taken when its two values compare so.
-    #[inline]
-    pub const fn jumps_when(self, ordering: Ordering) -> bool {
+    /// Whether this is a conditional jump that is taken for these two values.
+    #[inline(always)]
+    pub fn jumps_for(self, second: Operand, top: Operand) -> bool {
         match self {
-            Self::Jeq => ordering.is_eq(),
-            Self::Jne => ordering.is_ne(),
-            Self::Jlt => ordering.is_lt(),
-            Self::Jle => ordering.is_le(),
-            Self::Jgt => ordering.is_gt(),
-            Self::Jge => ordering.is_ge(),
+            Self::Jeq => second.value == top.value,
+            Self::Jne => second.value != top.value,
+            Self::Jlt => second.value < top.value,
+            Self::Jle => second.value <= top.value,
+            Self::Jgt => second.value > top.value,
+            Self::Jge => second.value >= top.value,
             _ => false,
         }
     }

@@ -69,10 +69,14 @@ impl HotTiers {
         self.credit = self.credit.saturating_add_unsigned(amount).min(MAX_CREDIT);
     }
 
-    /// Whether the run should go on in lowered code.
+    /// Returns how many instructions the dispatch loop must execute before lowered code is worth
+    /// entering.
     #[inline]
-    pub fn is_worth_entering(&self) -> bool {
-        self.engine >= Engine::Typed && self.has_credit() && !self.statistics.lacks_memory_to_lower
+    pub fn instructions_until_worth(&self) -> u64 {
+        if self.engine < Engine::Typed || self.statistics.lacks_memory_to_lower {
+            return u64::MAX;
+        }
+        if self.has_credit() { 0 } else { self.credit.unsigned_abs() + 1 }
     }
 
     fn has_credit(&self) -> bool {

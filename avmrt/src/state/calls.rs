@@ -49,6 +49,13 @@ impl CallStack {
         Ok(())
     }
 
+    /// Pushes an offset, unless that needs more memory or a trap.
+    #[inline]
+    pub fn push_if_room(&mut self, return_offset: u32) -> Option<()> {
+        let has_room = self.depth < self.limit && self.depth < self.slots.len();
+        has_room.then(|| self.push_reserved(return_offset))
+    }
+
     /// Pushes an offset that is known to fit.
     #[inline]
     pub fn push_reserved(&mut self, return_offset: u32) {

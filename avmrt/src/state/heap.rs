@@ -45,23 +45,25 @@ impl Heap {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, array: usize, index: Operand) -> Result<Operand, TrapKind> {
         self.arrays[array].get(self.check_index(array, index)?).ok_or(TrapKind::OutOfBounds)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, array: usize, index: Operand, value: Operand) -> Result<(), TrapKind> {
         let index = self.check_index(array, index)?;
         let ty = self.arrays[array].ty().ok_or(TrapKind::NoArray)?;
-        if ty.is_integer() && !value.ty().is_integer() {
-            return Err(TrapKind::NotInteger);
-        }
-        self.arrays[array].put(index, cast(value, ty).map_err(arithmetic_trap)?);
+        let element = match value.ty() {
+            same if same == ty => value,
+            from if ty.is_integer() && !from.is_integer() => return Err(TrapKind::NotInteger),
+            _ => cast(value, ty).map_err(arithmetic_trap)?,
+        };
+        self.arrays[array].put(index, element);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn length(&self, array: usize) -> Result<i32, TrapKind> {
         match &self.arrays[array] {
             Array::Missing => Err(TrapKind::NoArray),
@@ -69,10 +71,15 @@ impl Heap {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_index(&self, array: usize, index: Operand) -> Result<usize, TrapKind> {
         let length = self.length(array)?;
         let index = index.to_i32().ok_or(TrapKind::NotInteger)?;
-        if (0..length).contains(&index) { Ok(index as usize) } else { Err(TrapKind::OutOfBounds) }
+        // A negative index is a huge `usize`, so one comparison checks both ends.
+        if (index as usize) < length as usize {
+            Ok(index as usize)
+        } else {
+            Err(TrapKind::OutOfBounds)
+        }
     }
 }

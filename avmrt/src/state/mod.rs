@@ -14,7 +14,9 @@ use self::stack::Stack;
 /// Everything that a program can change.
 pub struct Core {
     pub stack: Stack,
-    pub registers: Box<[Option<Operand>; REGISTERS]>,
+    /// The [`REGISTERS`] of the language. After them come the constants of decoded code, so that
+    /// the dispatch loop reads both in the same way.
+    pub registers: Vec<Option<Operand>>,
     pub calls: CallStack,
     pub heap: Heap,
     /// The offset of the next instruction.
@@ -27,10 +29,9 @@ pub struct Core {
 
 impl Core {
     pub fn new() -> Self {
-        let registers = Box::new([None; REGISTERS]);
         Self {
             stack: Stack::new(),
-            registers,
+            registers: vec![None; REGISTERS],
             calls: CallStack::new(),
             heap: Heap::new(),
             offset: 0,

@@ -3,14 +3,17 @@
 use shared::Operand;
 use shared::internal::{DEFAULT_MAX_STACK, TrapKind};
 
-/// Slots under the first value, so that the dispatch loop can always read two operands.
-pub const GUARD: usize = 2;
+/// Slots under the first value, so that the dispatch loop can read the top values at any depth.
+pub const GUARD: usize = 3;
 
-/// Slots above the [`room`](Stack::room). The dispatch loop writes unused results there, and lowered code can
-/// always put back the values that it holds.
+/// Slots above the [`room`](Stack::room). Lowered code can always put back the values that it holds.
 pub const HEADROOM: usize = 16;
 
 const FIRST_ROOM: usize = 64;
+
+/// The most slots that are added at once. Filling a slot makes the system map its page, so slots are
+/// not added far ahead of their use, though the memory for them is reserved.
+const MAX_GROWTH: usize = 2048;
 
 /// Slots that are always initialised, and a depth.
 pub struct Stack {
@@ -55,16 +58,14 @@ impl Stack {
     /// The top two values, the newest last. Where the stack is shallower, they are filler.
     #[inline]
     pub fn top_two(&self) -> [Operand; 2] {
-        [self.slots[self.depth], self.slots[self.depth + 1]]
+        [self.slots[GUARD + self.depth - 2], self.slots[GUARD + self.depth - 1]]
     }
 
-    /// The slots and the depth, for a loop that keeps them in machine registers. The dispatch loop
-    /// needs four slots: the top two values and two above them. The slice is cut so that those four
-    /// exist only while a push is allowed. The loop's bounds check then also enforces the limit.
+    /// The [`GUARD`] and the [`room`](Self::room). A bounds check on these also enforces the limit.
     #[inline]
-    pub fn raw_parts(&mut self) -> (&mut [Operand], &mut usize) {
-        let end = GUARD + self.room() + 1;
-        (&mut self.slots[..end], &mut self.depth)
+    pub fn guarded_slots(&mut self) -> &mut [Operand] {
+        let end = GUARD + self.room();
+        &mut self.slots[..end]
     }
 
     /// The slots for the first `room` values, for lowered code.
@@ -133,10 +134,13 @@ impl Stack {
         if self.depth >= self.limit {
             return Err(TrapKind::StackLimit);
         }
-        let length = GUARD + (self.depth * 2).min(self.limit) + HEADROOM;
-        self.slots
-            .try_reserve_exact(length - self.slots.len())
-            .map_err(|_| TrapKind::StackLimit)?;
+        let room = (self.depth + self.depth.min(MAX_GROWTH)).min(self.limit);
+        let length = GUARD + room + HEADROOM;
+        if length > self.slots.capacity() {
+            let capacity = GUARD + (self.depth * 2).min(self.limit) + HEADROOM;
+            let more = capacity - self.slots.len();
+            self.slots.try_reserve_exact(more).map_err(|_| TrapKind::StackLimit)?;
+        }
         self.slots.resize(length, Operand::from(0_i8));
         Ok(())
     }

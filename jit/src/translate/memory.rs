@@ -1,11 +1,11 @@
 //! Every access of generated code to an array or a stack. Each compares with the bounds first.
 
-use avm_ir::{Cell, INTEGER_BIAS};
+use avm_ir::Cell;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::Variable;
-use shared::internal::{TYPE_OFFSET, VALUE_OFFSET};
+use shared::internal::{INTEGER_BIAS, TYPE_OFFSET, VALUE_OFFSET};
 use shared::{Operand, Type};
 
 use super::builder::{Builder, TRUSTED};

@@ -23,5 +23,5 @@ pub use lines::LineRuns;
 pub use misspelt::{MisspeltName, misspelt_names};
 pub use module::Module;
 pub use names::NameList;
-pub use pool::ConstantReader;
+pub use pool::PoolView;
 pub use texts::encode_text;

@@ -8,7 +8,7 @@ use super::error::LoadError;
 use super::format::{self, DebugData};
 use super::lines::LineIndex;
 use super::names::NameList;
-use super::pool::{ConstantReader, PoolIndex};
+use super::pool::{PoolIndex, PoolView};
 use super::texts;
 use super::verify::{Available, Layout, verify};
 use crate::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
@@ -112,20 +112,14 @@ impl Module {
     pub fn constant(&self, number: usize) -> Operand {
         match self.constants.first.get(number) {
             Some(&constant) => constant,
-            None => self.constant_reader().read(number),
+            None => self.pool().decode(number),
         }
     }
 
-    /// The constants that a one-word `push` can name.
+    /// The constant pool, for reading many constants.
     #[inline]
-    pub fn first_constants(&self) -> &[Operand] {
-        &self.constants.first
-    }
-
-    /// A reader for many constants in a row.
-    #[inline]
-    pub fn constant_reader(&self) -> ConstantReader<'_> {
-        self.constants.reader(&self.file[self.pool.clone()])
+    pub fn pool(&self) -> PoolView<'_> {
+        self.constants.view(&self.file[self.pool.clone()])
     }
 
     /// The operand of `text` with this number.

@@ -16,8 +16,8 @@ use crate::operand::packed::PackedOperand;
 use crate::operand::types::Type;
 use crate::operand::value::Operand;
 
-/// The position of one constant in this many is kept. Finding another means skipping a few.
-const STRIDE: usize = 8;
+/// The constants whose positions are counted from one base. Their distances from it fit in a byte.
+const GROUP: usize = 16;
 
 /// The bytes that [`encode`] may write after the end of the pool.
 pub(super) const ENCODE_SLACK: usize = size_of::<u64>();
@@ -60,27 +60,14 @@ fn value_bits(pool: &[u8], position: usize) -> u64 {
     }
 }
 
-/// The constant at `position` in a pool that was checked.
-#[inline(always)]
-fn decode(pool: &[u8], position: usize) -> Operand {
-    const UNUSED_BITS: [u32; 5] = [56, 48, 32, 0, 0];
-    let ty = Type::ALL[usize::from(pool[position])];
-    let bits = value_bits(pool, position);
-    let unused = UNUSED_BITS[ty as usize];
-    let integer = ((bits << unused) as i64 >> unused) as f64;
-    let float = f64::from(f32::from_bits(bits as u32));
-    // The compiler would turn a selection between reals into a branch.
-    Operand { value: [integer, integer, integer, float, f64::from_bits(bits)][ty as usize], ty }
-}
-
 /// What checking a pool learns about it.
 #[derive(Debug)]
 pub(super) struct PoolIndex {
     pub count: usize,
     /// The constants that a one-word `push` can name.
     pub first: Vec<Operand>,
-    /// The position of every [`STRIDE`]th constant.
-    positions: Vec<u32>,
+    /// For each group, the position of its first constant, and the distance of each from there.
+    groups: Vec<(u32, [u8; GROUP])>,
 }
 
 impl PoolIndex {
@@ -92,68 +79,66 @@ impl PoolIndex {
             let double = f64::INFINITY.to_bits();
             [(0, 1), (0, 1), (0, 1), (float, float), (double, double)]
         };
-        let mut positions = Vec::new();
+        let mut index = Self { count: 0, first: Vec::new(), groups: Vec::new() };
         let mut position = 0;
-        let mut count = 0_usize;
-        while let Some(&type_number) = pool.get(position) {
-            let refuse = |reason| Err(LoadError::malformed(format!("constant {count} {reason}")));
-            let Some(&(mask, not_finite)) = NOT_FINITE.get(usize::from(type_number)) else {
-                return refuse("has an unknown type");
-            };
-            let next = position + encoded_bytes(type_number);
-            if next > pool.len() {
-                return refuse("is cut short");
+        let mut count = 0;
+        while position < pool.len() {
+            let base = position;
+            let mut distances = [0; GROUP];
+            for distance in &mut distances {
+                let Some(&type_number) = pool.get(position) else { break };
+                let refuse =
+                    move |reason| Err(LoadError::malformed(format!("constant {count} {reason}")));
+                let Some(&(mask, not_finite)) = NOT_FINITE.get(usize::from(type_number)) else {
+                    return refuse("has an unknown type");
+                };
+                let next = position + encoded_bytes(type_number);
+                if next > pool.len() {
+                    return refuse("is cut short");
+                }
+                if value_bits(pool, position) & mask == not_finite {
+                    return refuse("is NaN or infinite");
+                }
+                *distance = (position - base) as u8;
+                position = next;
+                count += 1;
             }
-            if value_bits(pool, position) & mask == not_finite {
-                return refuse("is NaN or infinite");
-            }
-            if count.is_multiple_of(STRIDE) {
-                try_push(&mut positions, position as u32)?;
-            }
-            position = next;
-            count += 1;
+            try_push(&mut index.groups, (base as u32, distances))?;
         }
-        let mut index = Self { count, first: Vec::new(), positions };
         let decoded_ahead = count.min(SHORT_PUSH.into());
         let mut first = try_with_capacity(decoded_ahead)?;
-        let mut reader = index.reader(pool);
-        first.extend((0..decoded_ahead).map(|number| reader.read(number)));
-        index.first = first;
-        Ok(index)
+        first.extend((0..decoded_ahead).map(|number| index.view(pool).decode(number)));
+        Ok(Self { count, first, ..index })
     }
 
-    pub fn reader<'a>(&'a self, pool: &'a [u8]) -> ConstantReader<'a> {
-        ConstantReader { pool, positions: &self.positions, next: 0, next_position: 0 }
+    #[inline]
+    pub fn view<'a>(&'a self, bytes: &'a [u8]) -> PoolView<'a> {
+        PoolView { first: &self.first, bytes, groups: &self.groups }
     }
 }
 
-/// Reads constants from the file. It is fastest when they are read in order, which is how
-/// straight-line code uses them.
+/// The constants of a verified program.
 #[derive(Clone, Copy, Debug)]
-pub struct ConstantReader<'a> {
-    pool: &'a [u8],
-    positions: &'a [u32],
-    /// The constant after the highest one that was read, and its position.
-    next: usize,
-    next_position: usize,
+pub struct PoolView<'a> {
+    /// Those that a one-word `push` can name.
+    pub first: &'a [Operand],
+    bytes: &'a [u8],
+    groups: &'a [(u32, [u8; GROUP])],
 }
 
-impl ConstantReader<'_> {
-    /// The constant with this number, which must exist.
+impl PoolView<'_> {
+    /// Reads the constant with this number, which must exist, from the file.
     #[inline(always)]
-    pub fn read(&mut self, number: usize) -> Operand {
-        let position = if number == self.next { self.next_position } else { self.find(number) };
-        if number >= self.next {
-            self.next = number + 1;
-            self.next_position = position + encoded_bytes(self.pool[position]);
-        }
-        decode(self.pool, position)
-    }
-
-    #[inline(never)]
-    fn find(self, number: usize) -> usize {
-        let start = self.positions[number / STRIDE] as usize;
-        (0..number % STRIDE)
-            .fold(start, |position, _| position + encoded_bytes(self.pool[position]))
+    pub fn decode(&self, number: usize) -> Operand {
+        const UNUSED_BITS: [u32; 5] = [56, 48, 32, 0, 0];
+        let (base, distances) = &self.groups[number / GROUP];
+        let position = *base as usize + usize::from(distances[number % GROUP]);
+        let ty = Type::ALL[usize::from(self.bytes[position])];
+        let bits = value_bits(self.bytes, position);
+        let unused = UNUSED_BITS[ty as usize];
+        let integer = ((bits << unused) as i64 >> unused) as f64;
+        let float = f64::from(f32::from_bits(bits as u32));
+        // The compiler would turn a selection between reals into a branch.
+        Operand { value: [integer, integer, integer, float, f64::from_bits(bits)][ty as usize], ty }
     }
 }

@@ -1,5 +1,22 @@
 //! The checks that let the runtime trust code: every opcode is known, everything that an
 //! instruction names exists, and every jump lands on the start of an instruction.
+//!
+//! Checking once, here, means that no tier has to check while it runs. But a long program without
+//! loops runs each instruction only once too, so this must take less time than running it. The
+//! obvious way, to decode each instruction and `match` on its opcode, does not: the processor
+//! guesses wrong at most of those branches.
+//!
+//! So the code is taken in chunks. One test without a branch marks the words of a chunk that are
+//! *plain*: valid as they stand, if they start an instruction. Only the others are looked at:
+//!
+//! ```text
+//! words    push #0   add   jmp   low half   high half   load x   pop
+//! plain    yes       yes   no    no         no          no       yes
+//! visit                    jmp   (its argument)         load
+//! ```
+//!
+//! A jump may go forward, to code that is not checked yet. So the targets are collected, and are
+//! tested at the end against a bit for each word that starts a long instruction.
 
 use super::code::{self, LONG_WORDS, SHORT_PUSH, Word};
 use super::error::LoadError;
@@ -8,11 +25,7 @@ use crate::memory::{try_push, try_with_capacity};
 use crate::operand::types::Type;
 
 /// The words that are checked together, and that one [`Chunk`] describes.
-const CHUNK_WORDS: usize = u32::BITS as usize;
-
-/// The words of a long `push` and the instruction after it, and a bit for each such pair in a chunk.
-const PAIR_WORDS: usize = LONG_WORDS + 1;
-const PAIR_STARTS: u32 = u32::MAX / ((1 << PAIR_WORDS) - 1);
+const CHUNK_WORDS: usize = u64::BITS as usize;
 
 /// What the code may use.
 pub(super) struct Available {
@@ -37,7 +50,7 @@ struct Chunk {
     /// How many start in earlier chunks.
     long_before: u32,
     /// A bit for each word of this chunk that starts one.
-    long_starts: u32,
+    long_starts: u64,
 }
 
 impl Layout {
@@ -61,34 +74,33 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
     // The end of the code is an offset too, so it needs a chunk.
     let chunk_count = code.len() / CHUNK_WORDS + 1;
     let mut layout = Layout { chunks: try_with_capacity(chunk_count)?, targets: Vec::new() };
-    let mut offset = 0;
     let mut long_before = 0;
-    for chunk in 0..chunk_count {
-        let end = ((chunk + 1) * CHUNK_WORDS).min(code.len());
-        let mut long_starts = 0_u32;
-        if let Some(words) = code[offset..].first_chunk() {
-            let skipped = offset % CHUNK_WORDS;
-            if skipped == 0 && is_plain(words, available.constants) {
-                offset += CHUNK_WORDS;
-            } else if skipped < PAIR_WORDS && are_plain_pairs(words, available.constants) {
-                long_starts = PAIR_STARTS << skipped;
-                offset += CHUNK_WORDS;
-            }
-        }
-        while offset < end {
+    // A bit for each word of the chunk that belongs to the last instruction of the one before.
+    let mut carried = 0_u64;
+    for start in (0..=code.len()).step_by(CHUNK_WORDS) {
+        let mut unchecked = match code[start..].first_chunk() {
+            Some(words) => !plain_words(words, available.constants),
+            None => (1 << (code.len() - start)) - 1,
+        } & !carried;
+        let mut long_starts = 0_u64;
+        while unchecked != 0 {
+            let bit = unchecked & unchecked.wrapping_neg();
+            let offset = start + unchecked.trailing_zeros() as usize;
             let [low, high] = code[offset];
             if u16::from(low) < limits[usize::from(high)] {
-                offset += 1;
+                unchecked ^= bit;
                 continue;
             }
-            let is_valid_push = [low, high] == [0, Opcode::Push as u8]
+            let names_valid_constant = low == 0
+                && (high == Opcode::Push as u8 || high == Opcode::Assert as u8)
                 && code::long_argument(code, offset).is_some_and(|it| it < available.constants);
-            if !is_valid_push && let Some(target) = check_long(code, offset, available)? {
+            if !names_valid_constant && let Some(target) = check_long(code, offset, available)? {
                 try_push(&mut layout.targets, target)?;
             }
-            long_starts |= 1 << (offset % CHUNK_WORDS);
-            offset += LONG_WORDS;
+            long_starts |= bit;
+            unchecked &= !(bit | bit << 1 | bit << 2);
         }
+        carried = long_starts >> (CHUNK_WORDS - 1) | long_starts >> (CHUNK_WORDS - 2);
         layout.chunks.push(Chunk { long_before, long_starts });
         long_before += long_starts.count_ones();
     }
@@ -103,29 +115,21 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
     }
 }
 
-/// Whether these words are all valid one-word pushes, `pop` or core arithmetic, as most of a large
-/// program is. The test has no branch, so the compiler does it for many words at a time.
-fn is_plain(words: &[Word; CHUNK_WORDS], constants: usize) -> bool {
+/// Returns a bit for each word that is a valid one-word `push`, `pop` or core arithmetic. The test
+/// has no branch, so the compiler does it for many words at a time.
+#[inline(always)]
+fn plain_words(words: &[Word; CHUNK_WORDS], constants: usize) -> u64 {
+    /// Multiplying by this moves the lowest bit of each of eight bytes into the highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
     let short_pushes = constants.min(SHORT_PUSH.into()) as u16;
-    words.iter().fold(true, |all, &word| {
+    let mut flags = [0; CHUNK_WORDS];
+    for (flag, &word) in flags.iter_mut().zip(words) {
         let is_push = u16::from_le_bytes(word).wrapping_sub(SHORT_PUSH) < short_pushes;
-        all & (is_push | is_pop_or_arithmetic(word))
-    })
-}
-
-/// Whether these words are pairs of a valid long `push` and `pop` or core arithmetic.
-/// That is what a running total over many constants looks like.
-fn are_plain_pairs(words: &[Word; CHUNK_WORDS], constants: usize) -> bool {
-    let is_plain_pair = |&[push, [a, b], [c, d], operation]: &[Word; PAIR_WORDS]| {
-        push == [0, Opcode::Push as u8]
-            && (u32::from_le_bytes([a, b, c, d]) as usize) < constants
-            && is_pop_or_arithmetic(operation)
-    };
-    words.as_chunks().0.iter().all(is_plain_pair)
-}
-
-fn is_pop_or_arithmetic(word: Word) -> bool {
-    (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word))
+        let is_core = (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word));
+        *flag = u8::from(is_push | is_core);
+    }
+    let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56;
+    flags.as_chunks().0.iter().rev().fold(0, |bits, eight| bits << 8 | gather(eight))
 }
 
 /// A table with a limit for each high byte. A word is a valid one-word instruction if its low byte

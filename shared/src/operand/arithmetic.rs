@@ -1,9 +1,11 @@
 //! The language's arithmetic. The fast paths handle only ordinary cases, and leave the rest to
 //! this file.
 
+use std::hint::cold_path;
+
 use super::error::ArithmeticError;
 use super::types::{Type, type_bits};
-use super::value::Operand;
+use super::value::{Operand, whole_to_i32};
 
 /// An operation that makes one number out of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,15 +40,17 @@ pub enum Operation {
 
 impl Operand {
     /// Checks a value that is already rounded to `ty` against that type's range.
-    #[inline]
+    #[inline(always)]
     pub(super) fn in_range(ty: Type, value: f64) -> Result<Self, ArithmeticError> {
-        if value > ty.largest().value {
-            Err(ArithmeticError::Overflow)
-        } else if value < ty.lowest().value {
-            Err(ArithmeticError::Underflow)
-        } else {
-            Ok(Self { value, ty })
+        if value.abs() > ty.largest().value {
+            cold_path();
+            if value > 0.0 {
+                return Err(ArithmeticError::Overflow);
+            } else if value < ty.lowest().value {
+                return Err(ArithmeticError::Underflow);
+            }
         }
+        Ok(Self { value, ty })
     }
 }
 
@@ -108,22 +112,24 @@ impl Operation {
                 Ok(Operand { value: if takes_right { right } else { left }, ty })
             }
             Self::Pow => power(ty, promote(left), promote(right)),
-            _ if ty.is_integer() => self.bitwise(ty, left as i32, right as i32),
+            _ if ty.is_integer() => self.bitwise(ty, whole_to_i32(left), whole_to_i32(right)),
             _ => Err(ArithmeticError::NotInteger),
         }
     }
 
+    #[inline(always)]
     fn bitwise(self, ty: Type, left: i32, right: i32) -> Result<Operand, ArithmeticError> {
         let unused_bits = i32::BITS - type_bits(ty);
+        let wrap = |bits: i32| bits << unused_bits >> unused_bits;
         let result = match self {
             Self::And => left & right,
             Self::Or => left | right,
             Self::Xor => left ^ right,
             _ if right as u32 >= type_bits(ty) => return Err(ArithmeticError::Domain),
-            Self::Shl => left << right,
-            _ => ((left << unused_bits) as u32 >> unused_bits >> right) as i32,
+            Self::Shl => wrap(left << right),
+            _ => wrap(((left << unused_bits) as u32 >> unused_bits >> right) as i32),
         };
-        Ok(Operand { value: f64::from(result << unused_bits >> unused_bits), ty })
+        Ok(Operand { value: result.into(), ty })
     }
 
     #[inline(always)]
@@ -131,13 +137,24 @@ impl Operation {
         if matches!(self, Self::Div | Self::Mod) && right == 0.0 {
             return Err(ArithmeticError::DivisionByZero);
         }
+        if ty.is_integer() && !matches!(self, Self::Add | Self::Sub) {
+            // A product that is too large to be exact is out of range anyway. Adding 0 turns `-0`
+            // into 0. Only the lowest `int32` over -1 has no quotient, and no remainder either.
+            let [a, b] = [left, right].map(whole_to_i32);
+            let value = match self {
+                Self::Mul => left * right + 0.0,
+                Self::Div => a.checked_div(b).map_or(-left, f64::from),
+                _ => a.checked_rem(b).unwrap_or(0).into(),
+            };
+            return Operand::in_range(ty, value);
+        }
         let value = match ty {
-            // No operation on two `int32`s overflows an `i64`, not even the lowest over -1.
-            Type::Int8 | Type::Int16 | Type::Int32 => {
-                return Operand::in_range(ty, compute!(self, left as i64, right as i64) as f64);
+            Type::Float => {
+                cold_path();
+                f64::from(compute!(self, left as f32, right as f32))
             }
-            Type::Float => f64::from(compute!(self, left as f32, right as f32)),
-            Type::Double => compute!(self, left, right),
+            // An `f64` holds the sum of two integers exactly.
+            _ => compute!(self, left, right),
         };
         if matches!(self, Self::Mul | Self::Div) && value == 0.0 && left != 0.0 && right != 0.0 {
             return Err(ArithmeticError::RoundsToZero);

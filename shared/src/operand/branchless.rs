@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable;
 
 use super::types::Type;
-use super::value::Operand;
+use super::value::{Operand, whole_to_i32};
 
 /// The coefficients of `left * (right * a + b) + (right * c + d)`. Each is 0, 1 or -1, so the
 /// formula rounds only where the operation that it stands for would.
@@ -79,8 +79,8 @@ impl Formula {
 #[inline(always)]
 pub fn divide_integers(left: Operand, right: Operand, wants_quotient: bool) -> Option<Operand> {
     let ty = Some(left.ty.max(right.ty)).filter(|ty| ty.is_integer())?;
-    let left = left.value as i32;
-    let right = right.value as i32;
+    let left = whole_to_i32(left.value);
+    let right = whole_to_i32(right.value);
     let result = select_unpredictable(wants_quotient, left.checked_div(right)?, left % right);
     certain(ty, result.into())
 }

@@ -28,6 +28,7 @@ impl UnaryOperation {
     /// # Errors
     ///
     /// The operation has no result for that operand.
+    #[inline(always)]
     pub fn apply(self, operand: Operand) -> Result<Operand, ArithmeticError> {
         let Operand { value, ty } = operand;
         let result = match self {
@@ -50,7 +51,7 @@ impl UnaryOperation {
 /// # Errors
 ///
 /// `ty` cannot hold the number.
-#[inline]
+#[inline(always)]
 pub fn cast(operand: Operand, ty: Type) -> Result<Operand, ArithmeticError> {
     let value = match ty {
         Type::Int8 | Type::Int16 | Type::Int32 => operand.value as i64 as f64,

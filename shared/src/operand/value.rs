@@ -51,7 +51,7 @@ impl Operand {
     /// Its value, if its type is one of the integers.
     #[inline]
     pub const fn to_i32(self) -> Option<i32> {
-        if self.ty.is_integer() { Some(self.value as i32) } else { None }
+        if self.ty.is_integer() { Some(whole_to_i32(self.value)) } else { None }
     }
 
     /// Orders two operands by exact value, whatever their types.
@@ -59,6 +59,15 @@ impl Operand {
     pub fn compare(self, other: Self) -> Ordering {
         self.value.partial_cmp(&other.value).unwrap_or(Ordering::Equal)
     }
+}
+
+/// Added to a whole number, this leaves the number's two's complement in the low bits of the sum.
+pub const INTEGER_BIAS: f64 = (3_u64 << 51) as f64;
+
+/// Converts a whole number that fits. It is faster than `as`, which checks for NaN and for overflow.
+#[inline(always)]
+pub const fn whole_to_i32(value: f64) -> i32 {
+    (value + INTEGER_BIAS).to_bits() as i32
 }
 
 /// Returns the operand of type `ty` with exactly this value, if there is one.

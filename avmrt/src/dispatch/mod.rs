@@ -1,0 +1,71 @@
+//! The second tier: the dispatch loop. It runs bytecode on tagged values.
+//!
+//! The first tier spends most of its time on other things than the instruction itself. It decodes
+//! it, jumps to its handler, and moves its values through memory. How to avoid that depends on
+//! whether the processor can guess the jump to the handler, and so there are two loops:
+//!
+//! - In code that **repeats**, it can: it has seen the same instructions in the same order. What
+//!   costs time is their number. So such code is decoded once, with neighbours fused into one
+//!   operation (`decode.rs`), and runs in a `match` with an arm for each instruction (`repeated.rs`).
+//! - In code that runs **once**, it cannot, and a wrong guess takes longer than the instruction.
+//!   Decoding ahead would not pay either. So such code runs where it lies in the file, and the
+//!   commonest instructions share a handler that does not branch at all (`once.rs`).
+//!
+//! Neither loop raises a trap. It stops before an instruction that is rare or that fails, and the
+//! first tier executes that one.
+
+mod decode;
+mod form;
+mod once;
+mod repeated;
+
+use std::io::Write;
+
+use shared::internal::Module;
+
+use self::decode::DecodedCode;
+use self::repeated::Stop;
+use crate::state::Core;
+use crate::step::{Flow, Halt};
+
+/// The dispatch tier of one machine.
+#[derive(Default)]
+pub struct Dispatcher {
+    /// Made at the first backward jump or call. Before that, nothing can repeat.
+    decoded: Option<DecodedCode>,
+}
+
+impl Dispatcher {
+    /// Runs until the program stops, and adds the instructions that it executes to `count`. Once
+    /// that has reached `budget`, it also returns at the next place that may be hot.
+    pub fn run(
+        &mut self,
+        core: &mut Core,
+        module: &Module,
+        out: &mut dyn Write,
+        count: &mut u64,
+        budget: u64,
+    ) -> Result<Flow, Halt> {
+        loop {
+            if let Some(decoded) = &mut self.decoded
+                && decoded.visit(core, module)
+            {
+                match repeated::run(core, decoded, count, budget) {
+                    Stop::AtUndecodedCode => continue,
+                    Stop::OverBudget => return Ok(Flow::Repeat),
+                    Stop::ForFirstTier => {}
+                }
+            } else {
+                *count += once::run(core, module);
+            }
+            let flow = core.step(module, out)?;
+            *count += 1;
+            if flow == Flow::Repeat && self.decoded.is_none() {
+                self.decoded = Some(DecodedCode::new(core, module).unwrap_or_default());
+            }
+            if flow == Flow::Exit || flow == Flow::Repeat && *count >= budget {
+                return Ok(flow);
+            }
+        }
+    }
+}
