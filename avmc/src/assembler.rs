@@ -8,10 +8,6 @@ use crate::decode::{Framing, Line, Lines};
 use crate::error::{Error, undecodable};
 use crate::fast_path::{PlainLines, Scanner};
 use crate::pass::{Assembly, Options, Pass};
-use crate::pipeline;
-
-/// A shorter source is done before a second thread would help.
-const BATCHES_BEFORE_THREAD: usize = 64;
 
 /// Assembles source text with the default options, and returns the bytes of a `.avmb` file.
 ///
@@ -80,12 +76,6 @@ impl Assembler {
         Self { options: Options { is_temporary: true, ..self.options } }
     }
 
-    /// For the commands. The library starts no thread in its host.
-    #[cfg(feature = "cli")]
-    pub(crate) fn with_second_thread(self) -> Self {
-        Self { options: Options { may_use_thread: true, ..self.options } }
-    }
-
     /// Reads `source` to its end, a line at a time, in any encoding that the language allows.
     ///
     /// # Errors
@@ -106,20 +96,14 @@ impl Assembler {
         let mut pass = Pass::new(&self.options, framing.is_fragment);
         // The checks need the position of every instruction, which the fast path does not give.
         let has_fast_path = watch.is_none() && !self.options.check;
-        let Options { strict, may_use_thread, .. } = self.options;
-        let mut scanner = Scanner::default();
+        let mut scanner = Scanner::new(self.options.strict);
         let mut plain = PlainLines::default();
-        let mut batches = 0;
         while let Some(line) = lines.next().map_err(undecodable)? {
             watch.iter_mut().for_each(|watch| watch(&line));
             pass.add_line(&line)?;
             while has_fast_path && let Some(batch) = lines.next_batch() {
-                scanner.scan(&batch, pass.registers(), strict, &mut plain);
+                scanner.scan(&batch, pass.known_names(), &mut plain);
                 pass.add_batch(&batch, &mut plain)?;
-                batches += 1;
-                if may_use_thread && batches == BATCHES_BEFORE_THREAD {
-                    pipeline::add_the_rest(lines, &mut pass, strict)?;
-                }
             }
         }
         pass.finish()

@@ -11,7 +11,7 @@ use hashbrown::HashTable;
 use shared::internal::OutOfMemory;
 
 /// Finds a key's number. The keys themselves are kept by the caller, who looks them up in `key_of`.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Interner {
     numbers: HashTable<u32>,
     hasher: RandomState,
@@ -72,7 +72,7 @@ impl Interner {
 }
 
 /// Names, in lower case and in one string.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Names {
     interner: Interner,
     text: String,
@@ -118,11 +118,6 @@ impl Names {
 
     pub fn count(&self) -> usize {
         self.ends.len()
-    }
-
-    /// The length of all names together.
-    pub fn bytes(&self) -> usize {
-        self.text.len()
     }
 
     /// These names, separated by spaces.

@@ -40,7 +40,6 @@ mod fast_path;
 pub mod internal;
 mod interner;
 mod pass;
-mod pipeline;
 mod syntax;
 
 pub use assembler::{Assembler, assemble};

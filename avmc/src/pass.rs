@@ -9,8 +9,7 @@ use crate::diagnostics::explain::{Context, explain};
 use crate::diagnostics::position::Position;
 use crate::emit::{Emitter, Pool};
 use crate::error::{Error, out_of_memory, unencodable};
-use crate::fast_path::PlainLines;
-use crate::interner::Names;
+use crate::fast_path::{KnownNames, PlainLines};
 use crate::syntax::error::{LineError, LineErrorKind, StrictViolation};
 use crate::syntax::lexer::{Lexer, Span};
 use crate::syntax::{parser, strict};
@@ -29,8 +28,6 @@ pub struct Options {
     pub max_errors: usize,
     /// Whether the bytecode is only run, and never saved.
     pub is_temporary: bool,
-    /// Whether a long source may be scanned on a second thread.
-    pub may_use_thread: bool,
 }
 
 /// A program that has assembled.
@@ -75,9 +72,9 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// The named registers so far.
-    pub fn registers(&self) -> &Names {
-        &self.emitter.registers
+    /// Returns the names of the registers and the arrays so far.
+    pub fn known_names(&self) -> KnownNames<'_> {
+        KnownNames { registers: &self.emitter.registers, arrays: &self.emitter.arrays }
     }
 
     /// Assembles the plain `lines` of a batch on the fast path, and the others one at a time.
@@ -86,12 +83,12 @@ impl<'a> Pass<'a> {
         self.has_exit_in_comment |= lines.has_exit_in_comment;
         let mut index = 0;
         while index < batch.count() {
-            let plain = lines.opcodes[index..].iter().take_while(|it| it.is_some()).count();
-            match plain {
-                0 => self.add_line(&batch.line(index))?,
-                _ => self.emitter.emit_plain(lines, index..index + plain, batch.first_number),
+            if lines.encoded[index].is_plain() {
+                index += self.emitter.emit_plain(lines, index, batch.first_number);
+            } else {
+                self.add_line(&batch.line(index))?;
+                index += 1;
             }
-            index += plain.max(1);
         }
         Ok(())
     }

@@ -33,11 +33,13 @@ pub struct View<'a> {
     pub arrays: &'a [Array],
     /// What its tiers have done.
     pub statistics: &'a Statistics,
+    /// How many operations the dispatch loop has decoded.
+    pub decoded_ops: usize,
 }
 
 /// Looks inside a machine.
 #[inline]
-pub fn inspect(Machine { program, core, hot, .. }: &Machine) -> View<'_> {
+pub fn inspect(Machine { program, core, dispatcher, hot, .. }: &Machine) -> View<'_> {
     let module = program.module();
     View {
         module,
@@ -46,6 +48,7 @@ pub fn inspect(Machine { program, core, hot, .. }: &Machine) -> View<'_> {
         registers: &core.registers[..module.register_count()],
         arrays: &core.heap.arrays[..module.array_names().count()],
         statistics: &hot.statistics,
+        decoded_ops: dispatcher.decoded_ops(),
     }
 }
 

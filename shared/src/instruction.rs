@@ -37,7 +37,7 @@ macro_rules! instructions {
             }
 
             /// This opcode's row of the table.
-            #[inline]
+            #[inline(always)]
             pub const fn info(self) -> &'static OpcodeInfo {
                 use Effect::*;
                 match self {

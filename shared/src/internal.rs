@@ -10,4 +10,6 @@ pub use crate::operand::types::{type_bits, wider_types};
 pub use crate::operand::value::{INTEGER_BIAS, TYPE_OFFSET, VALUE_OFFSET, exact_operand};
 pub use crate::operand::{branchless::*, packed::*, parse_fast::*, unary::*};
 pub use crate::text::{display::*, lookalike::*, rules::*, suggest::*};
-pub use crate::{array::*, bytecode::*, instruction::*, limits::*, memory::*, trap_kind::*};
+pub use crate::{
+    array::*, bytecode::*, instruction::*, limits::*, mask::*, memory::*, trap_kind::*,
+};

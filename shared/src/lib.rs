@@ -22,6 +22,7 @@ mod bytecode;
 mod instruction;
 pub mod internal;
 mod limits;
+mod mask;
 mod memory;
 mod operand;
 mod text;

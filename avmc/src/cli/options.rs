@@ -21,6 +21,6 @@ pub struct SourceOptions {
 impl SourceOptions {
     /// Returns an assembler with these options.
     pub fn assembler(&self) -> Assembler {
-        Assembler::new().strict(self.strict).max_errors(self.max_errors).with_second_thread()
+        Assembler::new().strict(self.strict).max_errors(self.max_errors)
     }
 }

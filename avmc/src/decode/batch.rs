@@ -1,6 +1,6 @@
 //! Many lines at once, for the fast path.
 
-use wide::u8x32;
+use shared::internal::bit_mask;
 
 use super::line::{Line, code_length};
 
@@ -59,31 +59,6 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// A copy of a batch, which can go to another thread.
-pub struct OwnedBatch {
-    first_number: u32,
-    bytes: Box<BatchBytes>,
-    bounds: Vec<u16>,
-}
-
-impl Default for OwnedBatch {
-    fn default() -> Self {
-        Self { first_number: 0, bytes: Box::new([0; _]), bounds: vec![0] }
-    }
-}
-
-impl OwnedBatch {
-    pub fn copy_from(&mut self, batch: &Batch<'_>) {
-        self.first_number = batch.first_number;
-        self.bytes.copy_from_slice(batch.bytes);
-        batch.bounds.clone_into(&mut self.bounds);
-    }
-
-    pub fn as_batch(&self) -> Batch<'_> {
-        Batch { first_number: self.first_number, bytes: &self.bytes, bounds: &self.bounds }
-    }
-}
-
 /// Room for the bounds of a batch of empty lines, and for what [`find_bounds`] writes after them.
 pub const MAX_BOUNDS: usize = 1 + BATCH_BYTES + BLOCK;
 
@@ -93,10 +68,12 @@ pub fn find_bounds<'a>(bytes: &BatchBytes, length: usize, bounds: &'a mut [u16])
     const GROUP: usize = 8;
     let mut count = 1;
     for start in (0..length).step_by(BLOCK) {
-        let block = &bytes[start..=start + BLOCK];
-        let line_feeds = positions(block, b'\n');
-        let returns = positions(block, b'\r');
-        let before_line_feeds = line_feeds >> 1 | u64::from(block[BLOCK] == b'\n') << (BLOCK - 1);
+        let block =
+            bytes[start..].first_chunk().expect("`BatchBytes` has room after each position");
+        let line_feeds = bit_mask(block, |byte| byte == b'\n');
+        let returns = bit_mask(block, |byte| byte == b'\r');
+        let before_line_feeds =
+            line_feeds >> 1 | u64::from(bytes[start + BLOCK] == b'\n') << (BLOCK - 1);
         let mut ends = line_feeds | (returns & !before_line_feeds);
         let found = ends.count_ones() as usize;
         for group in bounds[count..][..BLOCK].as_chunks_mut::<GROUP>().0 {
@@ -111,12 +88,4 @@ pub fn find_bounds<'a>(bytes: &BatchBytes, length: usize, bounds: &'a mut [u16])
         count += found;
     }
     &bounds[..bounds[..count].partition_point(|&bound| usize::from(bound) <= length)]
-}
-
-/// Returns a bit for each of the first [`BLOCK`] bytes that is `wanted`.
-#[inline(always)]
-fn positions(block: &[u8], wanted: u8) -> u64 {
-    let halves = block.as_chunks().0;
-    let bits = |half: [u8; 32]| u8x32::from_array(half).simd_eq(u8x32::splat(wanted)).to_bitmask();
-    u64::from(bits(halves[0])) | u64::from(bits(halves[1])) << 32
 }

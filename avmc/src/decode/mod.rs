@@ -10,7 +10,7 @@ mod lines;
 mod sniff;
 mod transcode;
 
-pub use self::batch::{Ahead, BATCH_BYTES, Batch, OwnedBatch};
+pub use self::batch::{Ahead, BATCH_BYTES, Batch};
 pub use self::error::{DecodeError, NotText};
 #[cfg(feature = "cli")]
 pub use self::line::is_terminator;

@@ -1,9 +1,6 @@
 //! The program so far, and adding one instruction to it.
 
-use std::hint::select_unpredictable;
-use std::ops::Range;
-
-use shared::internal::code::{self, LONG_WORDS, SHORT_PUSH, Word};
+use shared::internal::code::{self, LONG_WORDS, Word};
 use shared::internal::{
     DebugData, EncodeError, LineRuns, MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS, Opcode,
     OutOfMemory, PackedOperand, Sections, encode_text,
@@ -12,7 +9,6 @@ use shared::internal::{
 use super::Pool;
 use super::labels::Labels;
 use crate::diagnostics::position::Position;
-use crate::fast_path::PlainLines;
 use crate::interner::Names;
 use crate::syntax::error::{LineError, LineErrorKind};
 use crate::syntax::escapes::unescape;
@@ -28,11 +24,13 @@ pub struct Emitter {
     pub arrays: Names,
     texts: Vec<u8>,
     text_count: u32,
-    lines: LineRuns,
-    opcodes: UsedOpcodes,
+    pub(super) lines: LineRuns,
+    /// A list for `batch.rs`, kept for its memory.
+    pub(super) lines_with_literals: Vec<u16>,
+    pub(super) opcodes: UsedOpcodes,
 }
 
-struct UsedOpcodes([bool; 256]);
+pub(super) struct UsedOpcodes(pub [bool; 256]);
 
 impl Default for UsedOpcodes {
     fn default() -> Self {
@@ -108,39 +106,6 @@ impl Emitter {
         };
         self.append(instruction.opcode, argument, number);
         Ok(())
-    }
-
-    /// Adds a run of plain lines. `first_number` is the number of the first line of their batch.
-    #[inline(never)]
-    pub fn emit_plain(&mut self, lines: &mut PlainLines, run: Range<usize>, first_number: u32) {
-        let PlainLines { opcodes, arguments, pushes, constants, .. } = lines;
-        let [first, end] =
-            [run.start, run.end].map(|at| pushes.partition_point(|&it| usize::from(it) < at));
-        // In a loop of their own, several lookups can wait for memory at the same time.
-        for line in pushes[first..end].iter().copied().map(usize::from) {
-            arguments[line] = self.constants.number(constants[line]) as u32;
-        }
-        let mut length = self.code.len();
-        self.code.resize(length + run.len() * LONG_WORDS, [0; 2]);
-        let code = &mut self.code[..];
-        let used = &mut self.opcodes.0;
-        for (&opcode, &argument) in
-            opcodes[run.clone()].iter().flatten().zip(&arguments[run.clone()])
-        {
-            used[opcode as usize] = true;
-            // Only a `push` can have an argument that is this large.
-            if argument < u32::from(SHORT_PUSH) {
-                let high =
-                    select_unpredictable(opcode == Opcode::Push, SHORT_PUSH, (opcode as u16) << 8);
-                code[length] = (high | argument as u16).to_le_bytes();
-                length += 1;
-            } else {
-                code[length..][..LONG_WORDS].copy_from_slice(&code::long_form(opcode, argument));
-                length += LONG_WORDS;
-            }
-        }
-        self.code.truncate(length);
-        self.lines.push(first_number + run.start as u32, run.len() as u32);
     }
 
     /// Writes each jump's target, now that all labels are known.

@@ -7,18 +7,24 @@ use shared::internal::{OutOfMemory, PackedOperand};
 
 use crate::interner::Interner;
 
+/// After this many misses in a row, only one constant in [`SAMPLE`] is looked for, until one is found.
+const MAX_MISSES: usize = 32;
+const SAMPLE: usize = 64;
+
 /// Constants, numbered in order of first use.
 pub struct Pool {
     values: Vec<PackedOperand>,
     numbers: Interner,
     /// Only this many constants are remembered. A later one gets a new number each time it is used.
     remembered: usize,
+    /// How many constants in a row were not found, since no more are remembered.
+    misses: usize,
 }
 
 impl Default for Pool {
     /// A pool that holds each constant once.
     fn default() -> Self {
-        Self { values: Vec::new(), numbers: Interner::default(), remembered: usize::MAX }
+        Self { values: Vec::new(), numbers: Interner::default(), remembered: usize::MAX, misses: 0 }
     }
 }
 
@@ -41,11 +47,15 @@ impl Pool {
     pub fn number(&mut self, constant: PackedOperand) -> usize {
         let next = self.values.len();
         let value_of = |number| self.values[number];
-        if let Some(number) = self.numbers.find(constant, value_of) {
+        let is_worth_finding = self.misses < MAX_MISSES || self.misses.is_multiple_of(SAMPLE);
+        if is_worth_finding && let Some(number) = self.numbers.find(constant, value_of) {
+            self.misses = 0;
             return number;
         }
         if next < self.remembered {
             self.numbers.add(constant, value_of);
+        } else {
+            self.misses += 1;
         }
         self.values.push(constant);
         next

@@ -8,8 +8,10 @@
 //! reading the line. So a whole batch of lines is first sorted by kind, without a branch. Each kind
 //! is then read in a loop of its own, where the branches are easy to guess.
 
+mod lines;
 mod pieces;
 mod scan;
 mod tables;
 
-pub use self::scan::{PlainLines, Scanner};
+pub use self::lines::{Encoded, PlainLines};
+pub use self::scan::{KnownNames, Scanner};

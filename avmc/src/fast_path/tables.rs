@@ -1,7 +1,10 @@
 //! Looking up a mnemonic or a type by its bytes, read as one number.
 
 use shared::Type;
-use shared::internal::{ArgumentKind, Group, Opcode};
+use shared::internal::code::{LONG_WORDS, long_form};
+use shared::internal::{ArgumentKind, Group, Opcode, OpcodeInfo};
+
+use super::lines::Encoded;
 
 /// A mask for the first `count` bytes of a word. Eight give no mask, and so match no key.
 #[inline(always)]
@@ -17,27 +20,57 @@ pub const fn word_of(text: &str) -> u64 {
     u64::from_le_bytes(bytes)
 }
 
-#[derive(Clone, Copy)]
-pub struct Mnemonic {
-    pub opcode: Opcode,
-    pub argument: ArgumentKind,
-    pub is_core: bool,
+/// What is left to read of a line, after its mnemonic.
+pub mod kind {
+    pub const OTHER: u8 = 0;
+    pub const NOTHING: u8 = 1;
+    pub const REAL: u8 = 2;
+    pub const INTEGER: u8 = 3;
 }
 
-pub static MNEMONICS: PerfectHash<Mnemonic, 256> = {
-    let filler = Mnemonic { opcode: Opcode::Push, argument: ArgumentKind::None, is_core: true };
-    let mut entries = [(0, filler); Opcode::ALL.len()];
-    let mut index = 0;
-    while index < entries.len() {
-        let opcode = Opcode::ALL[index];
-        let info = Opcode::ALL[index].info();
-        let is_core = matches!(info.group, Group::Core);
-        entries[index] =
-            (word_of(info.mnemonic), Mnemonic { opcode, argument: info.argument, is_core });
-        index += 1;
+/// What a line starts with.
+#[derive(Clone, Copy)]
+pub struct Mnemonic {
+    pub encoded: Encoded,
+    pub argument: ArgumentKind,
+    /// The bytes that usually follow it: a blank before a literal, and else a line end.
+    pub separators: [u8; 2],
+    /// The [`kind`] of its line, if one of those follows. For a literal it is `REAL`.
+    pub kind: u8,
+}
+
+pub type Mnemonics = PerfectHash<Mnemonic, 256>;
+
+pub static ALL_MNEMONICS: Mnemonics = mnemonics(false);
+pub static CORE_MNEMONICS: Mnemonics = mnemonics(true);
+
+/// A line without an instruction has the empty mnemonic.
+const fn mnemonics(only_core: bool) -> Mnemonics {
+    let empty = Mnemonic {
+        encoded: Encoded::NOTHING,
+        argument: ArgumentKind::None,
+        separators: *b"\n\r",
+        kind: kind::NOTHING,
+    };
+    let mut entries = [(0, empty); Opcode::ALL.len() + 1];
+    let mut count = 1;
+    let mut opcodes = Opcode::ALL;
+    while let [opcode, rest @ ..] = opcodes {
+        let OpcodeInfo { mnemonic, argument, group, .. } = *opcode.info();
+        let (separators, kind, length) = match argument {
+            ArgumentKind::None => (empty.separators, kind::NOTHING, 1),
+            ArgumentKind::Constant => (*b" \t", kind::REAL, LONG_WORDS as u16),
+            _ => (empty.separators, kind::OTHER, 1),
+        };
+        let encoded = Encoded { words: long_form(*opcode, 0), length };
+        if !only_core || matches!(group, Group::Core) {
+            entries[count] = (word_of(mnemonic), Mnemonic { encoded, argument, separators, kind });
+            count += 1;
+        }
+        opcodes = rest;
     }
-    PerfectHash::new(&entries)
-};
+    PerfectHash::new(entries.split_at(count).0)
+}
 
 /// The name of a type and the parenthesis after it.
 #[derive(Clone, Copy)]
@@ -101,9 +134,10 @@ impl<T: Copy, const SLOTS: usize> PerfectHash<T, SLOTS> {
         (key.wrapping_mul(self.multiplier) >> (u64::BITS - SLOTS.ilog2())) as usize
     }
 
+    /// Returns the only entry that can have this key, and whether it has. There is no branch.
     #[inline(always)]
-    pub fn get(&self, key: u64) -> Option<&T> {
+    pub fn probe(&self, key: u64) -> (&T, bool) {
         let (stored, value) = &self.slots[self.slot(key)];
-        (*stored == key).then_some(value)
+        (value, *stored == key)
     }
 }

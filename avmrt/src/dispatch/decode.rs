@@ -56,7 +56,7 @@ impl DecodedCode {
     pub fn new(core: &mut Core, module: &Module) -> Result<Self, OutOfMemory> {
         let offsets = module.code().len() + 1;
         // An instruction can start one operation, which can be followed by a link.
-        let ops = try_with_capacity(MAX_OPS.min(2 * (module.instruction_count() + 1)))?;
+        let ops = try_with_capacity(MAX_OPS.min(2 * module.instruction_count() + 3))?;
         core.registers.try_reserve_exact(MAX_CONSTANTS_PER_OP * ops.capacity())?;
         Ok(Self {
             ops,
@@ -83,7 +83,7 @@ impl DecodedCode {
 
     /// Whether one more operation fits, with a link after it.
     fn has_room(&self) -> bool {
-        self.ops.len() + 2 <= self.ops.capacity()
+        self.ops.len() + 3 <= self.ops.capacity()
     }
 
     #[inline(never)]
@@ -93,6 +93,7 @@ impl DecodedCode {
         module: &Module,
         registers: &mut Vec<Option<Operand>>,
     ) {
+        self.ops.pop();
         loop {
             let op =
                 Op { form: NO_FORM, offset: offset as u32, next: offset as u32, ..Op::default() };
@@ -109,7 +110,9 @@ impl DecodedCode {
         let jump = Form { pushes: 0, opcode: Opcode::Jmp, ending: Ending::Nothing };
         let offset = offset as u32;
         let form = jump.number().unwrap_or(NO_FORM);
-        self.ops.push(Op { form, target: offset, offset, next: offset, ..Op::default() });
+        let link = Op { form, target: offset, offset, next: offset, ..Op::default() };
+        // A handler looks at the operation after its own, so the last one is there twice.
+        self.ops.extend([link; 2]);
     }
 }
 

@@ -71,6 +71,7 @@ impl Form {
     }
 
     /// Returns how many values it needs on the stack, and how many more it holds there at most.
+    #[inline(always)]
     pub const fn stack_needs(self) -> (usize, usize) {
         let (inputs, outputs) = match (self.opcode, self.opcode.info().effect) {
             (Opcode::Push, _) | (_, Effect::Whole) => (0, 0),

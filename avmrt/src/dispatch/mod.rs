@@ -6,7 +6,8 @@
 //!
 //! - In code that **repeats**, it can: it has seen the same instructions in the same order. What
 //!   costs time is their number. So such code is decoded once, with neighbours fused into one
-//!   operation (`decode.rs`), and runs in a `match` with an arm for each instruction (`repeated.rs`).
+//!   operation (`decode.rs`), and each operation (`execute.rs`) jumps straight to the next
+//!   (`repeated.rs`).
 //! - In code that runs **once**, it cannot, and a wrong guess takes longer than the instruction.
 //!   Decoding ahead would not pay either. So such code runs where it lies in the file, and the
 //!   commonest instructions share a handler that does not branch at all (`once.rs`).
@@ -15,9 +16,11 @@
 //! first tier executes that one.
 
 mod decode;
+mod execute;
 mod form;
 mod once;
 mod repeated;
+mod window;
 
 use std::io::Write;
 
@@ -36,6 +39,10 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
+    pub fn decoded_ops(&self) -> usize {
+        self.decoded.as_ref().map_or(0, |decoded| decoded.ops.len())
+    }
+
     /// Runs until the program stops, and adds the instructions that it executes to `count`. Once
     /// that has reached `budget`, it also returns at the next place that may be hot.
     pub fn run(

@@ -22,7 +22,7 @@ pub struct Module {
     file: Vec<u8>,
     version: u16,
     code: Range<usize>,
-    pool: Range<usize>,
+    pool_start: usize,
     constants: PoolIndex,
     texts_start: usize,
     /// Where each text is, counted from `texts_start`.
@@ -49,7 +49,12 @@ impl Module {
     /// The bytes break a rule of the format.
     pub fn load(file: Cow<'_, [u8]>) -> Result<Self, LoadError> {
         let body = format::decode(&file)?;
-        let constants = PoolIndex::new(body.pool)?;
+        let place = |section: &[u8]| {
+            let start = section.as_ptr().addr() - file.as_ptr().addr();
+            start..start + section.len()
+        };
+        let pool_start = place(body.pool).start;
+        let constants = PoolIndex::new(&file[pool_start..], body.pool.len())?;
         let texts = texts::locate(body.texts)?;
         let array_names = NameList::new(body.arrays, MAX_ARRAYS, "array")?;
         let register_names = NameList::new(body.registers, MAX_NAMED_REGISTERS, "register")?;
@@ -65,14 +70,10 @@ impl Module {
         };
         let layout = verify(words, &available)?;
         let debug = body.debug.map(|debug| SourceMap::new(debug, words, &layout)).transpose()?;
-        let place = |section: &[u8]| {
-            let start = section.as_ptr().addr() - file.as_ptr().addr();
-            start..start + section.len()
-        };
         Ok(Self {
             version: body.version,
             code: place(body.code),
-            pool: place(body.pool),
+            pool_start,
             texts_start: place(body.texts).start,
             file: match file {
                 Cow::Owned(file) => file,
@@ -119,7 +120,7 @@ impl Module {
     /// The constant pool, for reading many constants.
     #[inline]
     pub fn pool(&self) -> PoolView<'_> {
-        self.constants.view(&self.file[self.pool.clone()])
+        self.constants.view(&self.file[self.pool_start..])
     }
 
     /// The operand of `text` with this number.

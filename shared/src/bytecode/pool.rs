@@ -50,14 +50,13 @@ pub(super) fn encode(constants: &[PackedOperand], out: &mut [u8]) {
     }
 }
 
-/// The eight bytes after the type number at `position`, with zeros after the end of the pool.
+/// Returns the type number at `position`, and the eight bytes after it. The file always goes on for
+/// that long, so `rest`, which is the file from the pool on, has them.
 #[inline(always)]
-fn value_bits(pool: &[u8], position: usize) -> u64 {
-    let rest = &pool[position + 1..];
-    match rest.first_chunk() {
-        Some(&bytes) => u64::from_le_bytes(bytes),
-        None => rest.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte)),
-    }
+fn raw_constant(rest: &[u8], position: u32) -> (u8, u64) {
+    let [type_number, bytes @ ..]: [u8; 9] =
+        rest[position as usize..position as usize + 9].try_into().expect("it has that length");
+    (type_number, u64::from_le_bytes(bytes))
 }
 
 /// What checking a pool learns about it.
@@ -71,44 +70,51 @@ pub(super) struct PoolIndex {
 }
 
 impl PoolIndex {
+    /// Checks the pool, which is the first `length` bytes of `rest`, the remainder of the file.
     #[inline(never)]
-    pub fn new(pool: &[u8]) -> Result<Self, LoadError> {
+    pub fn new(rest: &[u8], length: usize) -> Result<Self, LoadError> {
         /// For each type, the bits that are all set in a NaN or an infinity. No integer matches.
         const NOT_FINITE: [(u64, u64); 5] = {
             let float = f32::INFINITY.to_bits() as u64;
             let double = f64::INFINITY.to_bits();
             [(0, 1), (0, 1), (0, 1), (float, float), (double, double)]
         };
-        let mut index = Self { count: 0, first: Vec::new(), groups: Vec::new() };
-        let mut position = 0;
+        let refuse =
+            |number, reason| Err(LoadError::malformed(format!("constant {number} {reason}")));
+        let mut groups = Vec::new();
+        let mut position = 0_u32;
         let mut count = 0;
-        while position < pool.len() {
+        while (position as usize) < length {
             let base = position;
             let mut distances = [0; GROUP];
             for distance in &mut distances {
-                let Some(&type_number) = pool.get(position) else { break };
-                let refuse =
-                    move |reason| Err(LoadError::malformed(format!("constant {count} {reason}")));
+                if position as usize + 2 > length {
+                    break;
+                }
+                let (type_number, bits) = raw_constant(rest, position);
                 let Some(&(mask, not_finite)) = NOT_FINITE.get(usize::from(type_number)) else {
-                    return refuse("has an unknown type");
+                    return refuse(count, "has an unknown type");
                 };
-                let next = position + encoded_bytes(type_number);
-                if next > pool.len() {
-                    return refuse("is cut short");
-                }
-                if value_bits(pool, position) & mask == not_finite {
-                    return refuse("is NaN or infinite");
-                }
                 *distance = (position - base) as u8;
-                position = next;
+                position += encoded_bytes(type_number) as u32;
+                if position as usize > length {
+                    return refuse(count, "is cut short");
+                }
+                if bits & mask == not_finite {
+                    return refuse(count, "is NaN or infinite");
+                }
                 count += 1;
             }
-            try_push(&mut index.groups, (base as u32, distances))?;
+            if position as usize + 1 == length {
+                return refuse(count, "is cut short");
+            }
+            try_push(&mut groups, (base, distances))?;
         }
         let decoded_ahead = count.min(SHORT_PUSH.into());
         let mut first = try_with_capacity(decoded_ahead)?;
-        first.extend((0..decoded_ahead).map(|number| index.view(pool).decode(number)));
-        Ok(Self { count, first, ..index })
+        let view = PoolView { first: &[], bytes: rest, groups: &groups };
+        first.extend((0..decoded_ahead).map(|number| view.decode(number)));
+        Ok(Self { count, first, groups })
     }
 
     #[inline]
@@ -130,15 +136,23 @@ impl PoolView<'_> {
     /// Reads the constant with this number, which must exist, from the file.
     #[inline(always)]
     pub fn decode(&self, number: usize) -> Operand {
-        const UNUSED_BITS: [u32; 5] = [56, 48, 32, 0, 0];
+        /// For each type number: the type, and the bits of a `u64` that an integer does not have.
+        const TYPES: [(Type, u32); 8] = {
+            let mut types = [(Type::Double, 0); 8];
+            types[0] = (Type::Int8, 56);
+            types[1] = (Type::Int16, 48);
+            types[2] = (Type::Int32, 32);
+            types[3] = (Type::Float, 0);
+            types
+        };
         let (base, distances) = &self.groups[number / GROUP];
-        let position = *base as usize + usize::from(distances[number % GROUP]);
-        let ty = Type::ALL[usize::from(self.bytes[position])];
-        let bits = value_bits(self.bytes, position);
-        let unused = UNUSED_BITS[ty as usize];
+        let (type_number, bits) =
+            raw_constant(self.bytes, base + u32::from(distances[number % GROUP]));
+        let (ty, unused) = TYPES[usize::from(type_number % 8)];
         let integer = ((bits << unused) as i64 >> unused) as f64;
         let float = f64::from(f32::from_bits(bits as u32));
         // The compiler would turn a selection between reals into a branch.
-        Operand { value: [integer, integer, integer, float, f64::from_bits(bits)][ty as usize], ty }
+        let by_kind = [integer, float, f64::from_bits(bits)];
+        Operand { value: by_kind[(ty as usize).saturating_sub(Type::Int32 as usize)], ty }
     }
 }

@@ -21,6 +21,7 @@
 use super::code::{self, LONG_WORDS, SHORT_PUSH, Word};
 use super::error::LoadError;
 use crate::instruction::{ArgumentKind, Opcode};
+use crate::mask::bit_mask;
 use crate::memory::{try_push, try_with_capacity};
 use crate::operand::types::Type;
 
@@ -87,18 +88,20 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
             let bit = unchecked & unchecked.wrapping_neg();
             let offset = start + unchecked.trailing_zeros() as usize;
             let [low, high] = code[offset];
-            if u16::from(low) < limits[usize::from(high)] {
-                unchecked ^= bit;
-                continue;
-            }
             let names_valid_constant = low == 0
                 && (high == Opcode::Push as u8 || high == Opcode::Assert as u8)
                 && code::long_argument(code, offset).is_some_and(|it| it < available.constants);
-            if !names_valid_constant && let Some(target) = check_long(code, offset, available)? {
-                try_push(&mut layout.targets, target)?;
+            if !names_valid_constant {
+                if u16::from(low) < limits[usize::from(high)] {
+                    unchecked ^= bit;
+                    continue;
+                }
+                if let Some(target) = check_long(code, offset, available)? {
+                    try_push(&mut layout.targets, target)?;
+                }
             }
             long_starts |= bit;
-            unchecked &= !(bit | bit << 1 | bit << 2);
+            unchecked &= !bit.wrapping_mul((1 << LONG_WORDS) - 1);
         }
         carried = long_starts >> (CHUNK_WORDS - 1) | long_starts >> (CHUNK_WORDS - 2);
         layout.chunks.push(Chunk { long_before, long_starts });
@@ -115,21 +118,14 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
     }
 }
 
-/// Returns a bit for each word that is a valid one-word `push`, `pop` or core arithmetic. The test
-/// has no branch, so the compiler does it for many words at a time.
+/// Returns a bit for each word that is a valid one-word `push`, `pop` or core arithmetic.
 #[inline(always)]
 fn plain_words(words: &[Word; CHUNK_WORDS], constants: usize) -> u64 {
-    /// Multiplying by this moves the lowest bit of each of eight bytes into the highest byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
     let short_pushes = constants.min(SHORT_PUSH.into()) as u16;
-    let mut flags = [0; CHUNK_WORDS];
-    for (flag, &word) in flags.iter_mut().zip(words) {
+    bit_mask(words, |word| {
         let is_push = u16::from_le_bytes(word).wrapping_sub(SHORT_PUSH) < short_pushes;
-        let is_core = (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word));
-        *flag = u8::from(is_push | is_core);
-    }
-    let gather = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56;
-    flags.as_chunks().0.iter().rev().fold(0, |bits, eight| bits << 8 | gather(eight))
+        is_push | (Opcode::Pop as u16..=Opcode::Mod as u16).contains(&u16::from_be_bytes(word))
+    })
 }
 
 /// A table with a limit for each high byte. A word is a valid one-word instruction if its low byte
@@ -157,6 +153,7 @@ impl Available {
 }
 
 /// Checks what is not a valid one-word instruction, and returns its target if it has one.
+#[inline(never)]
 fn check_long(
     code: &[Word],
     offset: usize,

@@ -135,6 +135,7 @@ impl Operation {
     #[inline(always)]
     fn core(self, ty: Type, left: f64, right: f64) -> Result<Operand, ArithmeticError> {
         if matches!(self, Self::Div | Self::Mod) && right == 0.0 {
+            cold_path();
             return Err(ArithmeticError::DivisionByZero);
         }
         if ty.is_integer() && !matches!(self, Self::Add | Self::Sub) {
@@ -156,8 +157,11 @@ impl Operation {
             // An `f64` holds the sum of two integers exactly.
             _ => compute!(self, left, right),
         };
-        if matches!(self, Self::Mul | Self::Div) && value == 0.0 && left != 0.0 && right != 0.0 {
-            return Err(ArithmeticError::RoundsToZero);
+        if matches!(self, Self::Mul | Self::Div) && value == 0.0 {
+            cold_path();
+            if left != 0.0 && right != 0.0 {
+                return Err(ArithmeticError::RoundsToZero);
+            }
         }
         Operand::in_range(ty, value)
     }

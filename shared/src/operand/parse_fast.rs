@@ -45,6 +45,10 @@ pub fn parse_short_real(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> 
     let (whole, whole_digits) = leading_digits(bytes[start..].first_chunk()?);
     let point = start + whole_digits;
     let (fraction, decimals) = leading_digits(bytes[point + 1..].first_chunk()?);
+    let end = point + 1 + decimals;
+    if whole_digits == 0 || bytes[point] != b'.' || decimals == 0 || bytes[end].is_ascii_digit() {
+        return None;
+    }
 
     // Both sides of this division are exact in an `f64`, so the result is correctly rounded.
     let scale = POWERS_OF_TEN[decimals];
@@ -56,10 +60,8 @@ pub fn parse_short_real(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> 
     let rounded = (magnitude + (dropped & HALFWAY)) & !dropped;
     let value = f64::from_bits(rounded | u64::from(is_negative) << 63);
 
-    let has_digits = whole_digits > 0 && bytes[point] == b'.' && decimals > 0;
     let is_exact = digits < 1 << f64::MANTISSA_DIGITS && magnitude & dropped != HALFWAY;
-    (!ty.is_integer() && has_digits && is_exact)
-        .then_some((Operand { value, ty }, point + 1 + decimals))
+    (!ty.is_integer() && is_exact).then_some((Operand { value, ty }, end))
 }
 
 /// The value of the digits that `bytes` starts with, and how many there are. Without any, the

@@ -23,7 +23,7 @@ fn padded(line: &str) -> String {
 }
 
 fn digits(rng: &mut Rng) -> String {
-    let count = rng.usize(..11);
+    let count = if rng.u8(..8) == 0 { rng.usize(..25) } else { rng.usize(..11) };
     let digit = |rng: &mut Rng| if rng.u8(..4) == 0 { '0' } else { rng.digit(10) };
     (0..count).map(|_| digit(rng)).collect()
 }
@@ -33,7 +33,9 @@ fn literal(rng: &mut Rng) -> String {
     let sign = ["", "", "", "-", "-", "+"][rng.usize(..6)];
     let has_point = (rng.u8(..10) == 0) != matches!(ty, "float" | "double");
     let fraction = if has_point { format!(".{}", digits(rng)) } else { String::new() };
-    format!("{ty}({sign}{}{fraction})", digits(rng))
+    let exponent =
+        if rng.u8(..20) == 0 { format!("e{}", rng.i16(-330..330)) } else { String::new() };
+    format!("{ty}({sign}{}{fraction}{exponent})", digits(rng))
 }
 
 #[test]
@@ -57,12 +59,14 @@ fn floats_near_a_tie_are_rounded_once() {
 
 #[test]
 fn lines_with_one_changed_byte_are_read_alike() {
-    for line in ["push int8(-12)", "push double(3.25) ; x", "add", "  pop\t", "load total"] {
+    let literals = ["push int8(-12)", "push double(3.25) ; x", "Assert\tFloat(1.23456789012e3)"];
+    let operands = ["load total", "store int8(15)", "get items", "cast int16"];
+    for line in literals.into_iter().chain(operands).chain(["add", "  pop\t", "", " ; x"]) {
         for at in 0..=line.len() {
             for byte in (1..128).map(char::from).chain(['é', '\u{200b}']) {
                 for rest in [&line[at..], line.get(at + 1..).unwrap_or_default()] {
                     let source = padded(&format!("{}{byte}{rest}", &line[..at]));
-                    compare(&format!("store total{source}"), false);
+                    compare(&format!("store total\nlen items{source}"), false);
                     compare(&source, true);
                 }
             }
@@ -73,6 +77,8 @@ fn lines_with_one_changed_byte_are_read_alike() {
 fn long_mixture(seed: u64) -> String {
     let long_comment = format!("pop ;{}", "x".repeat(5000));
     let others = ["add", "\tdup ;; \"", "", "; note", "store x", "load x;", "PUSH int8(1)", "ret"];
+    let others =
+        [&others[..], &["assert float(0.5)", "put a", "load int8(3)", "cast double"]].concat();
     let mut rng = Rng::with_seed(seed);
     let line = |index| {
         let line = match rng.u16(..2000) {
@@ -92,7 +98,7 @@ fn long_mixtures_of_lines_and_line_ends_are_read_alike() {
 }
 
 #[test]
-fn the_command_with_its_second_thread_writes_what_the_library_does() {
+fn the_command_writes_what_the_library_does() {
     for seed in [0, 1, 2, 7, 8] {
         let late_registers = (0..200).map(|index| format!("store r{index}\n").repeat(100));
         let source = long_mixture(seed) + &late_registers.collect::<String>() + "exit";
@@ -113,6 +119,19 @@ fn a_long_source_reports_its_errors_in_order_and_stops_at_its_terminator() {
     let places: Vec<_> = stderr.lines().filter_map(|line| line.split("--> ").nth(1)).collect();
     assert_eq!(places, ["faulty.avm:100001:1", "faulty.avm:200002:11"]);
     sandbox.shell("{ avm; cat; } < whole.avm").prints("7\nrest\n");
+}
+
+#[test]
+fn constants_that_repeat_after_many_that_differ_keep_their_values() {
+    let sum = |numbers: &mut dyn Iterator<Item = u32>| -> String {
+        numbers.map(|number| format!("push double({number}.0)\nadd\n")).collect()
+    };
+    let source = format!(
+        "push int8(0)\n{}{}dump\nexit",
+        sum(&mut (1..=50_000)),
+        sum(&mut (0..1000).map(|it| it % 10))
+    );
+    Sandbox::with(&[("p.avm", &source)]).run("avm p.avm").prints("1250029500\n");
 }
 
 #[test]

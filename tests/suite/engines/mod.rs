@@ -1,5 +1,6 @@
 //! Every tier against a separate, plain interpreter.
 
+mod dispatch;
 mod fused;
 mod native;
 mod specialised;

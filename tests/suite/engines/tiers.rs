@@ -275,7 +275,7 @@ fn calls_recursion_and_arrays_stay_in_lowered_code() {
 }
 
 #[test]
-fn running_totals_over_a_large_pool_agree() {
+fn long_pushes_agree() {
     let filler: String = (0..33_000).map(|n| format!("push int32({n}1234)\npop\n")).collect();
     let values: Vec<_> = generate::TYPES.into_iter().flat_map(generate::edges).collect();
     let mut rng = fastrand::Rng::with_seed(3);

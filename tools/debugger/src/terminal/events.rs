@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::Duration;
 
-use ratatui::crossterm::event::{self, KeyEvent};
+use crossterm::event::{self, KeyEvent};
 
 /// How often to check that the terminal is still there. Its reader does not report that, and
 /// `SIGHUP` may be ignored or go to another process.

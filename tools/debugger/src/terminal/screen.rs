@@ -6,12 +6,12 @@ use std::panic;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use avm_console::Stdout;
-use ratatui::Terminal;
-use ratatui::backend::CrosstermBackend;
-use ratatui::buffer::Buffer;
-use ratatui::crossterm::cursor::Show;
-use ratatui::crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
-use ratatui::crossterm::{execute, style};
+use crossterm::cursor::Show;
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{execute, style};
+use ratatui_core::buffer::Buffer;
+use ratatui_core::terminal::Terminal;
+use ratatui_crossterm::CrosstermBackend;
 
 /// Whether the terminal has to be restored. It is global because the panic hook needs it.
 static IS_OPEN: AtomicBool = AtomicBool::new(false);

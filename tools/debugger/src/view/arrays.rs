@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ratatui::text::{Line, Span};
+use ratatui_core::text::{Line, Span};
 use shared::Type;
 use shared::internal::Array;
 

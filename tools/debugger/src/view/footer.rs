@@ -1,7 +1,7 @@
 //! The lines under the panes: a trap, what has just happened, and the keys. And the help.
 
 use avmrt::internal::{stack_text, trap_help};
-use ratatui::text::{Line, Span};
+use ratatui_core::text::{Line, Span};
 use shared::internal::{Effect, code};
 
 use super::style;

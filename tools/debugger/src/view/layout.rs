@@ -1,6 +1,6 @@
 //! Where the panes go: the source on the left, the machine on the right, the output below both.
 
-use ratatui::layout::{Rect, Size};
+use ratatui_core::layout::{Rect, Size};
 
 use super::pane::Kind;
 

@@ -1,8 +1,8 @@
 //! A pane: a title, and a window on rows that are made only when they are in sight.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::Rect;
+use ratatui_core::text::{Line, Span};
 use shared::internal::Printable;
 
 use super::style;

@@ -1,6 +1,6 @@
 //! The pane of the source, or of the disassembly.
 
-use ratatui::text::{Line, Span};
+use ratatui_core::text::{Line, Span};
 
 use super::pane::Content;
 use super::style;

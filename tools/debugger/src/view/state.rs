@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Rect, Size};
-use ratatui::style::Color;
-use ratatui::text::Line;
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::{Rect, Size};
+use ratatui_core::style::Color;
+use ratatui_core::text::Line;
 use shared::internal::{ArgumentKind, Opcode, code};
 
 use super::layout::{self, Areas, MIN_SIZE};

@@ -1,7 +1,7 @@
 //! How things look. Nothing depends on colour alone: each has a sign, or is bold or reversed.
 
-use ratatui::style::{Color, Modifier, Style};
-use ratatui::text::Span;
+use ratatui_core::style::{Color, Modifier, Style};
+use ratatui_core::text::Span;
 
 pub const PLAIN: Style = Style::new();
 pub const STRONG: Style = PLAIN.add_modifier(Modifier::BOLD);

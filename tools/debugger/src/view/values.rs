@@ -1,6 +1,6 @@
 //! The panes of the stack, the registers and the calls.
 
-use ratatui::text::{Line, Span};
+use ratatui_core::text::{Line, Span};
 use shared::Operand;
 use shared::internal::code::{self, LONG_WORDS};
 
