@@ -40,8 +40,11 @@ pub struct Tuning {
     pub lowers_at_once: bool,
     /// Give each typed operation its own handler.
     pub skips_fusing: bool,
-    /// Compile code after this many backward jumps and calls, even if that wastes time.
+    /// Compile code after this many backward jumps and calls, even if that wastes time. The run
+    /// waits for the compiler.
     pub compile_after: Option<u64>,
+    /// Let this many more samples pass before compiled code is used, as if it came from a slow thread.
+    pub arrival_delay: u32,
     /// Keep the text of compiled code, in [`Statistics::native_listing`].
     pub keeps_listing: bool,
 }
@@ -67,6 +70,8 @@ pub struct Statistics {
     pub ops_compiled: usize,
     /// The bytes of their machine code.
     pub code_bytes: usize,
+    /// Whether a region is still being compiled.
+    pub is_compiling: bool,
     /// The time that compiling took.
     pub compile_time: Duration,
     /// Whether the system refused the memory for lowered code.

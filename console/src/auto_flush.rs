@@ -31,7 +31,8 @@ const SPARE_BYTES: usize = 1 << 20;
 type Caught = ();
 
 /// A standard stream that is fast for many small writes, and loses nothing if a signal ends the
-/// process. It has no buffer on a terminal, or if the system refuses to start a thread.
+/// process. A terminal gets each line as soon as it is whole. There is no buffer if the system
+/// refuses to start a thread.
 ///
 /// Keep only one at a time, on the only thread: a signal flushes just one of them.
 pub struct AutoFlush<W: Write> {
@@ -84,7 +85,7 @@ impl<W: Write + Copy + Send + 'static> AutoFlush<W> {
         let Some(Buffer { producer, shared, .. }) = &mut self.buffer else {
             self.stream.write_all(bytes)?;
             self.direct_writes += 1;
-            if self.direct_writes == MAX_DIRECT_WRITES && !self.is_terminal {
+            if self.direct_writes == MAX_DIRECT_WRITES {
                 self.buffer = Buffer::start(self.stream).ok();
             }
             return Ok(());
@@ -104,7 +105,7 @@ impl<W: Write + Copy + Send + 'static> Write for AutoFlush<W> {
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
         if self.buffer.as_mut().is_some_and(|buffer| buffer.push(bytes)) {
-            return Ok(());
+            return if self.is_terminal && bytes.contains(&b'\n') { self.flush() } else { Ok(()) };
         }
         self.write_slowly(bytes)
     }

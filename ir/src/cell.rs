@@ -4,12 +4,14 @@
 //! `double`.
 //!
 //! ```text
-//! | 256 registers | 12 temporaries | scratch | constants, starting with 0 ...
+//! | 256 registers | 512 tags | 12 temporaries | scratch | constants, starting with 0 ...
 //! ```
+//!
+//! A *tag* holds the type of a register or an array. Most code knows those types, and never looks.
 
 use std::ops::Range;
 
-use shared::internal::{REGISTERS, exact_operand};
+use shared::internal::{MAX_ARRAYS, REGISTERS, exact_operand};
 use shared::{Operand, Type};
 
 /// The index of a cell. There is one for every `u16`, so reading it needs no bounds check.
@@ -21,8 +23,11 @@ pub type Cells = [u64; 1 << Cell::BITS];
 /// The most values of the stack that cells can stand in for.
 pub const WINDOW: usize = 12;
 
+/// The tag of each register, and then of each array.
+pub const TAGS: Range<Cell> = REGISTERS as Cell..(2 * REGISTERS + MAX_ARRAYS) as Cell;
+
 /// The cells for results that are still on the stack.
-pub const TEMPORARIES: Range<Cell> = REGISTERS as Cell..(REGISTERS + WINDOW) as Cell;
+pub const TEMPORARIES: Range<Cell> = TAGS.end..TAGS.end + WINDOW as Cell;
 
 /// Holds a converted operand until the next operation uses it.
 pub const SCRATCH: Cell = TEMPORARIES.end;
@@ -35,7 +40,22 @@ pub const ZERO: Cell = FIRST_CONSTANT;
 
 /// Whether the cell is one of the program's registers.
 pub const fn is_register(cell: Cell) -> bool {
-    cell < TEMPORARIES.start
+    cell < TAGS.start
+}
+
+/// Whether the cell is a temporary or the scratch cell.
+pub const fn is_temporary(cell: Cell) -> bool {
+    TEMPORARIES.start <= cell && cell <= SCRATCH
+}
+
+/// Returns the tag for a type: one more than its precision. 0 stands for no type.
+pub fn to_tag(ty: Option<Type>) -> u8 {
+    ty.map_or(0, |ty| ty.precision() + 1)
+}
+
+/// Returns the type for a tag.
+pub fn from_tag(tag: u64) -> Option<Type> {
+    Type::ALL.get(tag.checked_sub(1)? as usize).copied()
 }
 
 /// An operand as a cell holds it.

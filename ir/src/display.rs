@@ -3,9 +3,9 @@
 use std::fmt;
 
 use shared::Type;
-use shared::internal::{Module, code, compact};
+use shared::internal::{Module, REGISTERS, code, compact};
 
-use crate::cell::{Cell, Cells, SCRATCH, TEMPORARIES, from_bits, is_register};
+use crate::cell::{Cell, Cells, SCRATCH, TAGS, TEMPORARIES, from_bits, is_register};
 use crate::graph::Graph;
 use crate::op::{BlockId, Condition, EdgeId, Op, OpId};
 
@@ -71,15 +71,15 @@ impl Listing<'_> {
             Op::Branch { condition, edge, .. } => {
                 format!("if {a} {} {b}, {}", symbol(condition), self.edge(edge))
             }
-            Op::InlineCall => "inline a call, using fuel".into(),
+            Op::InlineCall { .. } => "inline a call, using fuel".into(),
+            Op::PushReturn { return_offset } => format!("push a return to {}", site(return_offset)),
             Op::Jump { edge } => self.edge(edge),
             Op::Call { return_offset, edge } => {
                 format!("call, to return to {}: {}", site(return_offset), self.edge(edge))
             }
-            Op::Return { return_offset, edge, otherwise } => {
-                let edge = self.edge(edge);
-                let otherwise = self.edge(otherwise);
-                format!("if returning to {}, {edge}; else {otherwise}", site(return_offset))
+            Op::Return { .. } => {
+                let known = self.graph.edges_of(op).skip(1).map(|edge| self.edge(edge));
+                format!("return: {}", known.collect::<Vec<_>>().join(", or "))
             }
             Op::Step { edge } => {
                 let instruction =
@@ -94,6 +94,10 @@ impl Listing<'_> {
     fn cell(self, cell: Cell, ty: Type) -> String {
         match cell {
             _ if is_register(cell) => self.module.register_text(cell.into()).to_string(),
+            _ if TAGS.contains(&cell) => match usize::from(cell - TAGS.start) {
+                register @ ..REGISTERS => format!("tag({})", self.module.register_text(register)),
+                other => format!("tag({}[])", self.module.array_names().get(other - REGISTERS)),
+            },
             ..=SCRATCH => format!("%{}", cell - TEMPORARIES.start),
             _ => from_bits(ty, self.cells[usize::from(cell)])
                 .map_or("?".into(), |it| compact(it).to_string()),

@@ -5,20 +5,39 @@ use shared::internal::Arrays;
 
 use crate::op::{EdgeId, OpId};
 
+/// The machine, as a back end sees it.
+pub trait Runtime {
+    /// Lends out its state, unless it is so near a limit that the lower tiers must go on.
+    fn frame(&mut self) -> Option<Frame<'_>>;
+
+    /// Takes back the numbers of the last frame.
+    fn update(&mut self, progress: Progress);
+
+    /// Has the first tier execute the instruction at `offset`, and returns whether that succeeded.
+    fn step(&mut self, offset: u32) -> bool;
+}
+
 /// Everything that operations can change, apart from the cells. Nothing here can grow: an operation
 /// that finds no room bails out.
 #[derive(Debug)]
 pub struct Frame<'a> {
     /// The slots of the real stack.
     pub stack: &'a mut [Operand],
-    /// How many of them hold values.
-    pub depth: usize,
     /// The slots of the call stack.
     pub return_offsets: &'a mut [u32],
-    /// How many of them hold offsets.
-    pub calls: usize,
     /// The arrays.
     pub arrays: &'a mut Arrays,
+    /// The numbers that go with them.
+    pub progress: Progress,
+}
+
+/// The numbers of a [`Frame`].
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// How many slots of the stack hold values.
+    pub depth: usize,
+    /// How many slots of the call stack hold offsets.
+    pub calls: usize,
     /// The backward jumps and calls that may still be taken.
     pub fuel: u64,
 }

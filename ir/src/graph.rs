@@ -36,12 +36,21 @@ pub struct Edge {
     pub target: Option<BlockId>,
     /// Whether taking it uses a unit of fuel: it is a backward jump or a call.
     pub uses_fuel: bool,
+    /// Whether it is the `otherwise` of a `Return`, which never gets a target.
+    pub is_unknown_return: bool,
+    /// The next edge of the same `Return`.
+    pub next: Option<EdgeId>,
 }
 
 impl Graph {
     /// The operations of a block, each with its index.
     pub fn ops_of(&self, block: BlockId) -> impl Iterator<Item = (OpId, Op)> {
         self.block(block).ops.clone().map(|id| (id, self.op(id)))
+    }
+
+    /// Returns all the edges that an operation can take.
+    pub fn edges_of(&self, op: Op) -> impl Iterator<Item = EdgeId> {
+        std::iter::successors(op.edge(), |&edge| self.edge(edge).next)
     }
 
     /// The operation with this index.

@@ -12,11 +12,8 @@ mod graph;
 mod op;
 mod state;
 
-pub use cell::{
-    Cell, Cells, FIRST_CONSTANT, SCRATCH, TEMPORARIES, Value, WINDOW, ZERO, from_bits, is_register,
-    to_bits,
-};
-pub use frame::{Frame, Stop};
+pub use cell::*;
+pub use frame::{Frame, Progress, Runtime, Stop};
 pub use graph::{Block, Edge, Graph};
 pub use op::{BlockId, Condition, EdgeId, Op, OpId};
-pub use state::State;
+pub use state::{MAX_INLINED_CALLS, State};

@@ -40,17 +40,20 @@ pub enum Op {
     Pull { ty: Type, to: Cell, otherwise: EdgeId },
     /// Takes the edge if `a condition b`.
     Branch { ty: Type, condition: Condition, a: Cell, b: Cell, edge: EdgeId },
-    /// The start of an inlined call: uses a unit of fuel, and checks that one more call is allowed.
-    InlineCall,
+    /// The start of an inlined call: uses a unit of fuel, and checks that the call is allowed inside
+    /// `depth` other inlined ones.
+    InlineCall { depth: u8 },
+    /// Makes an inlined call a real one: pushes the constant in `return_offset` on to the call stack.
+    PushReturn { return_offset: Cell },
 
     // Each of the rest ends a block.
     /// Takes the edge.
     Jump { edge: EdgeId },
     /// Pushes the constant in `return_offset` on to the call stack, and takes the edge.
     Call { return_offset: Cell, edge: EdgeId },
-    /// A guard: if the constant in `return_offset` is on top of the call stack, pops it and takes
-    /// the edge. Else it takes `otherwise`, which leads to the guard for another caller.
-    Return { return_offset: Cell, edge: EdgeId, otherwise: EdgeId },
+    /// Pops the call stack, and takes the edge for that offset. Those edges are a list that starts
+    /// after `otherwise`. If there is none, it pops nothing and takes `otherwise`.
+    Return { otherwise: EdgeId },
     /// Has the first tier execute one instruction, such as `dump`, and then takes the edge.
     Step { edge: EdgeId },
     /// Always bails out.
@@ -122,18 +125,17 @@ impl Op {
         }
     }
 
-    /// The edges that it can take.
-    pub fn edges(self) -> impl Iterator<Item = EdgeId> {
-        let edges = match self {
-            Self::Return { edge, otherwise, .. } => [Some(edge), Some(otherwise)],
+    /// Returns its edge. A `Return` has more: see [`Graph::edges_of`](crate::Graph::edges_of).
+    pub fn edge(self) -> Option<EdgeId> {
+        match self {
             Self::Pull { otherwise: edge, .. }
+            | Self::Return { otherwise: edge }
             | Self::Branch { edge, .. }
             | Self::Jump { edge }
             | Self::Call { edge, .. }
-            | Self::Step { edge } => [Some(edge), None],
-            _ => [None, None],
-        };
-        edges.into_iter().flatten()
+            | Self::Step { edge } => Some(edge),
+            _ => None,
+        }
     }
 
     /// The cells that it reads, each with a type that says whether it holds an integer or a real.
@@ -143,6 +145,9 @@ impl Op {
             | Self::Copy { ty, a, .. }
             | Self::Unary { ty, a, .. }
             | Self::Spill { ty, a } => [Some((a, ty)), None],
+            Self::Call { return_offset, .. } | Self::PushReturn { return_offset } => {
+                [Some((return_offset, Type::Int32)), None]
+            }
             Self::Binary { ty, a, b, .. } | Self::Branch { ty, a, b, .. } => {
                 [Some((a, ty)), Some((b, ty))]
             }

@@ -1,10 +1,11 @@
 //! What is known at one point of lowered code.
 
-use std::num::NonZero;
-
 use tinyvec::ArrayVec;
 
 use crate::cell::{Cell, TEMPORARIES, Value, WINDOW};
+
+/// The most calls that can be inlined in each other.
+pub const MAX_INLINED_CALLS: usize = 3;
 
 /// A place in the program, and where the values are at that place.
 ///
@@ -14,9 +15,9 @@ use crate::cell::{Cell, TEMPORARIES, Value, WINDOW};
 pub struct State {
     /// The offset of the next instruction.
     pub offset: u32,
-    /// Inside an inlined call: the offset to return to, which is not on the real call stack.
-    pub inlined_return: Option<NonZero<u32>>,
-    /// The runtime's number for the types of all registers and arrays.
+    /// The offset to return to for each inlined call, oldest first. They are not on the call stack.
+    pub inlined_returns: ArrayVec<[u32; MAX_INLINED_CALLS]>,
+    /// The runtime's number for what is known of the types of all registers and arrays.
     pub types: u16,
     /// How many guards have failed for this instruction. Each failure leads to a block of its own.
     pub failed_guards: u8,

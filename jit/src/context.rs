@@ -11,7 +11,10 @@ pub const STACK: Bounds = Bounds(1);
 /// The first word of the [`Bounds`] of the call stack.
 pub const CALLS: Bounds = Bounds(4);
 
-const FIRST_ARRAY: usize = 7;
+/// The address of the function that has the first tier execute an instruction.
+pub const CALL_OUT: usize = 7;
+
+const FIRST_ARRAY: usize = 8;
 
 /// Three words that hold the addresses of a stack.
 #[derive(Clone, Copy)]
@@ -23,7 +26,7 @@ impl Bounds {
         self.0
     }
 
-    /// The word for the first free slot. Generated code updates it when it exits.
+    /// The word for the first free slot. Generated code updates it when it exits or calls out.
     pub const fn top(self) -> usize {
         self.0 + 1
     }
@@ -41,6 +44,9 @@ pub type ArrayUse = (u8, Type);
 pub const fn array_words(index: usize) -> (usize, usize) {
     (FIRST_ARRAY + 2 * index, FIRST_ARRAY + 2 * index + 1)
 }
+
+/// What a call out returns if the code may go on. No stop has this number.
+pub const GO_ON: u32 = u32::MAX;
 
 const IS_EDGE: u32 = 1 << u16::BITS;
 

@@ -1,18 +1,28 @@
 //! The native tier's back end: typed operations to machine code, with Cranelift.
 //!
-//! A region of blocks becomes one function. Cells become SSA variables and constants become
-//! immediates. A call of the program is a jump inside that function, with its return offset on the
-//! machine's own call stack, so recursion never uses the host's stack.
+//! A region of blocks becomes one function, on a thread of its own:
+//!
+//! 1. `input.rs` copies the region, so that the run can go on.
+//! 2. `shape.rs` finds its loops, and the cells that each block needs.
+//! 3. `ranges/` finds the checks that cannot fail.
+//! 4. `translate/` writes Cranelift's instructions, and `job.rs` has them compiled.
+//!
+//! A call of the program is a jump inside that function, with its return offset on the machine's own
+//! call stack, so recursion never uses the host's stack.
 //!
 //! This is the only crate of the toolchain with `unsafe` code: one block, in `code.rs`.
 //!
 //! It serves the runtime alone, and may change in any release.
 
 mod code;
-mod compiler;
 mod context;
+mod input;
+mod job;
 mod ranges;
+mod session;
+mod shape;
 mod translate;
 
 pub use code::MachineCode;
-pub use compiler::{Compiler, Error, Input};
+pub use input::{Guess, Input};
+pub use job::{Compilation, Error, Job};

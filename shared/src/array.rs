@@ -1,9 +1,16 @@
 //! The arrays of a running program.
 
+use bytemuck::allocation::try_zeroed_slice_box;
+use bytemuck::{Pod, bytes_of};
+
 use crate::limits::MAX_ARRAYS;
 use crate::memory::{OutOfMemory, try_with_capacity};
 use crate::operand::types::{Type, type_bits};
 use crate::operand::value::{Operand, whole_to_i32};
+
+/// A larger array of zeros is not filled again, but replaced by pages that cost nothing until they
+/// are used.
+const MAX_REFILLED_BYTES: usize = 1 << 22;
 
 /// One array for each number that an instruction can name.
 pub type Arrays = [Array; MAX_ARRAYS];
@@ -105,7 +112,9 @@ impl Array {
     /// The system refused the memory. The array is then unchanged.
     pub fn refill(&mut self, length: usize, value: Operand) -> Result<(), OutOfMemory> {
         let number = value.to_f64();
-        if self.ty() == Some(value.ty()) && self.length() == length {
+        let is_large_and_zero =
+            length * element_bytes(value.ty()) > MAX_REFILLED_BYTES && number.to_bits() == 0;
+        if self.ty() == Some(value.ty()) && self.length() == length && !is_large_and_zero {
             with_elements!(self, elements => elements.fill(number as _), missing => {});
             return Ok(());
         }
@@ -118,15 +127,20 @@ impl Array {
         }
     }
 
-    fn replace<T: Copy>(
+    fn replace<T: Pod>(
         &mut self,
         variant: fn(Box<[T]>) -> Self,
         length: usize,
         value: T,
     ) -> Result<(), OutOfMemory> {
+        // The system hands out zeroed pages, and maps each only when it is used.
+        if bytes_of(&value).iter().all(|&byte| byte == 0) {
+            *self = variant(try_zeroed_slice_box(length).map_err(|()| OutOfMemory)?);
+            return Ok(());
+        }
         let mut elements = try_with_capacity(length)?;
-        // The system maps the new pages only when they are written. Freeing the old elements
-        // first means that the two arrays never take memory at the same time.
+        // Freeing the old elements before the new ones are written means
+        // that the two arrays never take memory at the same time.
         *self = Self::Missing;
         elements.resize(length, value);
         *self = variant(elements.into_boxed_slice());

@@ -94,6 +94,9 @@ fn describe(tier: Engine, statistics: &Statistics, all_fuel: u64) -> String {
             match (&statistics.native_refusal, statistics.regions_compiled) {
                 (Some(reason), 0) => format!("not used: {reason}"),
                 (Some(reason), _) => format!("{compiled}; then stopped: {reason}"),
+                (None, 0) if statistics.is_compiling => {
+                    "not used: the run ended before the compiler did".into()
+                }
                 (None, 0) => "not used: no code ran for long enough".into(),
                 (None, _) => compiled,
             }

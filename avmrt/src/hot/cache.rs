@@ -10,8 +10,8 @@ use avm_ir::{
 };
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
-use shared::Type;
-use shared::internal::{MAX_ARRAYS, REGISTERS};
+
+use super::types::TypeSet;
 
 pub const MAX_OPS: usize = 1 << 15;
 pub const MAX_EDGES: usize = 1 << 14;
@@ -22,41 +22,12 @@ const MAX_TYPE_SETS: usize = 3500;
 /// A block ends after this many instructions, so that lowering stays within its credit.
 pub const MAX_BLOCK_INSTRUCTIONS: usize = 128;
 
-/// The most operations, edges, constants or type sets that one block adds: four for an instruction,
+/// The most operations, edges, constants or type sets that one block adds: six for an instruction,
 /// and a few for each value that it starts with.
-const MAX_PER_BLOCK: usize = 4 * MAX_BLOCK_INSTRUCTIONS + 3 * WINDOW;
+const MAX_PER_BLOCK: usize = 6 * MAX_BLOCK_INSTRUCTIONS + 3 * WINDOW;
 
-/// The type in each register and array: 0 if it is empty, and else one more than the precision.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct TypeSet([u8; REGISTERS + MAX_ARRAYS]);
-
-/// A register or an array.
-#[derive(Clone, Copy)]
-pub enum Variable {
-    Register(usize),
-    Array(usize),
-}
-
-impl Variable {
-    fn index(self) -> usize {
-        match self {
-            Self::Register(number) => number,
-            Self::Array(number) => REGISTERS + number,
-        }
-    }
-}
-
-impl TypeSet {
-    pub const EMPTY: Self = Self([0; REGISTERS + MAX_ARRAYS]);
-
-    pub fn get(&self, variable: Variable) -> Option<Type> {
-        Some(Type::ALL[usize::from(self.0[variable.index()].checked_sub(1)?)])
-    }
-
-    pub fn set(&mut self, variable: Variable, ty: Type) {
-        self.0[variable.index()] = ty.precision() + 1;
-    }
-}
+/// A place gets this many versions for exactly the types that arrive. See [`Cache::version_for`].
+const MAX_EXACT_VERSIONS: u8 = 4;
 
 pub struct Cache {
     pub graph: Graph,
@@ -64,6 +35,8 @@ pub struct Cache {
     /// The most values that any block holds in cells.
     pub widest_window: usize,
     versions: HashMap<State, BlockId, RandomState>,
+    /// For each state without its types: how many versions it has, and the types of the latest.
+    places: HashMap<State, (u8, u16), RandomState>,
     constants: IndexSet<u64, RandomState>,
     type_sets: IndexSet<TypeSet, RandomState>,
 }
@@ -83,6 +56,7 @@ impl Cache {
             cells: cells.try_into().expect("the length is that of `Cells`"),
             widest_window: 0,
             versions: HashMap::with_capacity_and_hasher(MAX_BLOCKS, hasher()),
+            places: HashMap::with_capacity_and_hasher(MAX_BLOCKS, hasher()),
             constants: IndexSet::with_capacity_and_hasher(MAX_CONSTANTS, hasher()),
             type_sets: IndexSet::with_capacity_and_hasher(MAX_TYPE_SETS, hasher()),
         };
@@ -103,9 +77,28 @@ impl Cache {
         self.graph.clear();
         self.widest_window = 0;
         self.versions.clear();
+        self.places.clear();
         // The first constant is `ZERO`.
         self.constants.truncate(1);
         self.type_sets.clear();
+    }
+
+    /// Returns the state for which the code at `state` should be lowered.
+    ///
+    /// Ten registers that change their types independently would ask for 1,024 versions of every
+    /// block, even of a loop that never reads them. So once a place has a few versions, a new one
+    /// forgets each type in which it differs from the latest. Code that does read such a register
+    /// tests its tag first. Each further version knows less, so there are soon no more.
+    pub fn version_for(&mut self, state: State) -> State {
+        match self.places.get(&State { types: 0, ..state }) {
+            Some(&(MAX_EXACT_VERSIONS.., latest))
+                if self.find(&state).is_none() && !self.is_full() =>
+            {
+                let common = self.types(&state).common(&self.type_sets[usize::from(latest)]);
+                State { types: self.intern(common), ..state }
+            }
+            _ => state,
+        }
     }
 
     /// The block for `state`, if there is one.
@@ -118,6 +111,9 @@ impl Cache {
         let block = self.graph.blocks.len() as BlockId;
         self.graph.blocks.push(Block { state, ops: first..self.graph.ops.len() as OpId });
         self.versions.insert(state, block);
+        let (count, latest) = self.places.entry(State { types: 0, ..state }).or_default();
+        *count = count.saturating_add(1);
+        *latest = state.types;
         block
     }
 
@@ -127,8 +123,23 @@ impl Cache {
     }
 
     pub fn add_edge(&mut self, state: State, uses_fuel: bool) -> EdgeId {
-        self.graph.edges.push(Edge { state, target: None, uses_fuel });
+        self.graph.edges.push(Edge {
+            state,
+            target: None,
+            uses_fuel,
+            is_unknown_return: false,
+            next: None,
+        });
         self.graph.edges.len() as EdgeId - 1
+    }
+
+    /// Adds an edge to the `Return` that has the edge `otherwise`.
+    pub fn add_return(&mut self, otherwise: EdgeId, state: State, target: BlockId) {
+        let edge = self.add_edge(state, false);
+        let next = self.graph.edges[usize::from(otherwise)].next.replace(edge);
+        let edge = &mut self.graph.edges[usize::from(edge)];
+        edge.target = Some(target);
+        edge.next = next;
     }
 
     /// The cell that always holds these bits.

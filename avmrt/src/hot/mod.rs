@@ -43,8 +43,10 @@ mod cache;
 mod lower;
 #[cfg(feature = "jit")]
 mod native;
+mod runtime;
 mod threaded;
 mod tier;
 mod transfer;
+mod types;
 
 pub use self::tier::HotTiers;

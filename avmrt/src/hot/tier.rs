@@ -5,13 +5,14 @@
 
 use std::io::Write;
 
-use avm_ir::{BlockId, EdgeId, Frame, Op, State, Stop};
+use avm_ir::{BlockId, EdgeId, Op, Runtime, State, Stop};
 use shared::internal::{Module, check_available};
 
 use super::cache::Cache;
 use super::lower::lower_block;
 #[cfg(feature = "jit")]
 use super::native::NativeTier;
+use super::runtime::Host;
 use super::threaded::{Pause, ThreadedCode};
 use super::transfer;
 use crate::engine::{Engine, Statistics, Tuning};
@@ -100,7 +101,9 @@ impl HotTiers {
             code.native.iter_mut().for_each(NativeTier::clear);
         }
         let entry = transfer::enter(core, module, &mut code.cache);
-        let (exit, result) = self.follow_blocks(&mut code, entry, core, module, out);
+        let mut host = Host { core, module, out, widest_window: 0, halt: None };
+        let exit = self.follow_blocks(&mut code, entry, &mut host);
+        let result = host.halt.map_or(Ok(()), Err);
         transfer::leave(&exit, core, module, &code.cache);
         let variables = module.register_count() + module.array_names().count();
         self.credit =
@@ -146,44 +149,45 @@ impl HotTiers {
         &mut self,
         code: &mut LoweredCode,
         entry: State,
-        core: &mut Core,
-        module: &Module,
-        out: &mut dyn Write,
-    ) -> (State, Result<(), Halt>) {
-        let Some(mut block) = self.find_or_lower(code, None, entry, core, module) else {
-            return (entry, Ok(()));
-        };
+        host: &mut Host<'_>,
+    ) -> State {
+        let Some(mut block) = self.find_or_lower(code, None, entry, host) else { return entry };
         loop {
-            let Some(stop) = self.execute(code, block, core) else {
-                return (code.cache.graph.block(block).state, Ok(()));
-            };
+            host.widest_window = code.cache.widest_window;
+            let fuel = host.core.fuel;
+            let stop = code.run(block, host, &mut self.statistics);
+            self.statistics.lowered_fuel += fuel - host.core.fuel;
+            self.earn(fuel - host.core.fuel);
+
             let graph = &code.cache.graph;
-            let (edge, offset) = match stop {
-                Stop::AfterEdge(edge) => (edge, graph.edge(edge).state.offset as usize),
-                Stop::BeforeOp(op) => {
-                    let Op::Step { edge } = graph.op(op) else {
-                        return (*graph.origin(op), Ok(()));
-                    };
-                    core.offset = graph.origin(op).offset as usize;
-                    if let Err(halt) = core.step(module, out) {
-                        return (*graph.origin(op), Err(halt));
-                    }
-                    (edge, core.offset)
-                }
+            let id = match stop {
+                None => return graph.block(block).state,
+                Some(Stop::AfterEdge(edge)) => edge,
+                Some(Stop::BeforeOp(op)) => match graph.op(op) {
+                    Op::Step { edge } if host.step(graph.origin(op).offset) => edge,
+                    _ => return *graph.origin(op),
+                },
             };
-            // A `ret` in the first tier can go anywhere. Its edge is then never linked.
-            let planned = graph.edge(edge);
-            let (via, state) = match planned.target {
-                _ if offset != planned.state.offset as usize => (None, planned.state.at(offset)),
-                Some(target) => {
-                    block = target;
-                    continue;
-                }
-                None => (Some(edge), planned.state),
-            };
-            match self.find_or_lower(code, via, state, core, module) {
+            let edge = graph.edge(id);
+            if let Some(target) = edge.target {
+                block = target;
+                continue;
+            }
+            let mut state = edge.state;
+            let is_return = edge.is_unknown_return;
+            if is_return {
+                let Some(offset) = host.core.calls.pop() else { return state };
+                state = state.at(offset as usize);
+            }
+            match self.find_or_lower(code, (!is_return).then_some(id), state, host) {
                 Some(next) => block = next,
-                None => return (state, Ok(())),
+                None => return state,
+            }
+            if is_return
+                && !code.cache.is_full()
+                && code.threaded.link_return(id, state.offset, block)
+            {
+                code.cache.add_return(id, state, block);
             }
         }
     }
@@ -194,13 +198,13 @@ impl HotTiers {
         LoweredCode { cache, threaded, .. }: &mut LoweredCode,
         via: Option<EdgeId>,
         state: State,
-        core: &Core,
-        module: &Module,
+        host: &Host<'_>,
     ) -> Option<BlockId> {
+        let state = cache.version_for(state);
         let block = match cache.find(&state) {
             Some(block) => block,
             None if self.has_credit() && !cache.is_full() => {
-                let (block, instructions) = lower_block(cache, module, core, state);
+                let (block, instructions) = lower_block(cache, host.module, host.core, state);
                 threaded.add_block(&cache.graph, block, via);
                 self.credit = self
                     .credit
@@ -216,48 +220,31 @@ impl HotTiers {
         }
         Some(block)
     }
-
-    /// Runs from a block in the fastest back end there is. `None` means that it could not start.
-    #[inline(always)]
-    fn execute(&mut self, code: &mut LoweredCode, block: BlockId, core: &mut Core) -> Option<Stop> {
-        // Lowered code does not count the values that it holds in cells. Near the limit the
-        // dispatch loop takes over, so `stack-limit` comes on exactly the same instruction.
-        let room = core.stack.limit().checked_sub(code.cache.widest_window)?.min(core.stack.room());
-        let depth = core.stack.depth();
-        let calls = core.calls.return_offsets().len();
-        let fuel = core.fuel;
-        if depth > room {
-            return None;
-        }
-        let stack = core.stack.slots_mut(room);
-        let return_offsets = core.calls.slots_mut()?;
-        let mut frame =
-            Frame { stack, depth, return_offsets, calls, arrays: &mut core.heap.arrays, fuel };
-        let stop = code.run(block, &mut frame, &mut self.statistics);
-
-        let Frame { depth, calls, fuel: fuel_left, .. } = frame;
-        core.stack.set_depth(depth);
-        core.calls.set_depth(calls);
-        core.fuel = fuel_left;
-        self.statistics.lowered_fuel += fuel - fuel_left;
-        self.earn(fuel - fuel_left);
-        Some(stop)
-    }
 }
 
 impl LoweredCode {
+    /// Runs from a block in the fastest back end there is. `None` means that it could not start.
     #[inline(always)]
     #[cfg_attr(not(feature = "jit"), expect(unused_variables, reason = "the native tier counts"))]
-    fn run(&mut self, block: BlockId, frame: &mut Frame<'_>, statistics: &mut Statistics) -> Stop {
+    fn run(
+        &mut self,
+        block: BlockId,
+        host: &mut Host<'_>,
+        statistics: &mut Statistics,
+    ) -> Option<Stop> {
         #[cfg(feature = "jit")]
         if let Some(native) = &mut self.native
             && statistics.native_refusal.is_none()
         {
-            return native.run(block, &mut self.cache, &mut self.threaded, frame, statistics);
+            let Self { cache, threaded, .. } = self;
+            return native.run(block, cache, threaded, host, statistics);
         }
-        match self.threaded.run(self.threaded.start_of(block), &mut self.cache.cells, frame).0 {
+        let start = self.threaded.start_of(block);
+        let (pause, progress, _) = self.threaded.run(start, &mut self.cache.cells, host.frame()?);
+        host.update(progress);
+        Some(match pause {
             Pause::AfterEdge(edge) => Stop::AfterEdge(edge),
             Pause::BeforeSlot(slot) => Stop::BeforeOp(self.threaded.first_op(slot)),
-        }
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! The call stack. It is on the heap, so deep recursion never uses the host's own stack.
 
+use avm_ir::MAX_INLINED_CALLS;
 use shared::internal::{LIBRARY_MAX_CALLS, TrapKind};
 
 const FIRST_ROOM: usize = 64;
@@ -40,9 +41,12 @@ impl CallStack {
         if self.depth >= self.limit {
             return Err(TrapKind::CallLimit);
         }
-        if self.depth == self.slots.len() {
-            let length = (self.depth * 2).max(FIRST_ROOM).min(self.limit);
-            self.slots.try_reserve_exact(length - self.depth).map_err(|_| TrapKind::CallLimit)?;
+        // Inlined calls need room too, and nothing else would make it for them.
+        if self.slots.len() < self.limit.min(self.depth + 1 + MAX_INLINED_CALLS) {
+            let length = (self.slots.len() * 2).max(FIRST_ROOM).min(self.limit);
+            self.slots
+                .try_reserve_exact(length - self.slots.len())
+                .map_err(|_| TrapKind::CallLimit)?;
             self.slots.resize(length, 0);
         }
         self.push_reserved(return_offset);

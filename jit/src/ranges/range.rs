@@ -112,6 +112,18 @@ impl Range {
         Self { low: low.unwrap_or(f64::MIN), high: high.unwrap_or(f64::MAX), least }
     }
 
+    /// Whether `self condition other` holds for all their numbers.
+    pub fn always(self, condition: Condition, other: Self) -> bool {
+        match condition {
+            Condition::Equal => self.high <= other.low && self.low >= other.high,
+            Condition::NotEqual => self.high < other.low || self.low > other.high,
+            Condition::Less => self.high < other.low,
+            Condition::LessOrEqual => self.high <= other.low,
+            Condition::Greater => self.low > other.high,
+            Condition::GreaterOrEqual => self.low >= other.high,
+        }
+    }
+
     /// What is left of it if `self condition other` holds.
     pub fn given(self, ty: Type, condition: Condition, other: Self) -> Self {
         let gap = if ty.is_integer() { 1.0 } else { 0.0 };

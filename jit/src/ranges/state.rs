@@ -1,59 +1,69 @@
 //! The range of each cell at one place, and how an operation changes them.
 
-use avm_ir::{Cell, Cells, Condition, FIRST_CONSTANT, Op, TEMPORARIES, is_register};
+use avm_ir::{Cell, Cells, Condition, FIRST_CONSTANT, Op};
+use foldhash::HashMap;
 use shared::Type;
 use shared::internal::Operation;
 
 use super::range::Range;
+use crate::shape::CellSet;
 
 const LENGTHS: Range = Range::between(0.0, i32::MAX as f64);
 const INDEXES: Range = Range::between(0.0, (i32::MAX - 1) as f64);
 
-#[derive(Clone, Copy, PartialEq)]
-struct Fact {
+/// The range of the number in a cell, if that is read as an integer or as a real.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fact {
+    pub cell: Cell,
+    is_integer: bool,
     range: Range,
-    /// Whether the cell may still hold what it held when the region was entered.
-    is_from_entry: bool,
+}
+
+impl Fact {
+    pub fn holds(&self, cells: &Cells) -> bool {
+        self.range.contains(number(self.is_integer, cells[usize::from(self.cell)]))
+    }
 }
 
 #[derive(Clone)]
 pub struct Ranges<'a> {
-    /// The temporaries and the scratch cell, and then only as many registers as are used.
-    facts: Vec<Fact>,
-    constants: &'a Cells,
+    /// A cell that is not among these may hold anything.
+    pub facts: Vec<Fact>,
+    constants: &'a HashMap<Cell, u64>,
 }
 
-fn index(cell: Cell) -> usize {
-    let temporaries = FIRST_CONSTANT - TEMPORARIES.start;
-    usize::from(if is_register(cell) { temporaries + cell } else { cell - TEMPORARIES.start })
-}
-
-/// The number in a cell.
-pub fn number(ty: Type, bits: u64) -> f64 {
-    if ty.is_integer() { bits as i64 as f64 } else { f64::from_bits(bits) }
+/// Returns the number in a cell.
+pub fn number(is_integer: bool, bits: u64) -> f64 {
+    if is_integer { bits as i64 as f64 } else { f64::from_bits(bits) }
 }
 
 impl<'a> Ranges<'a> {
-    /// Nothing is known, of the registers up to `last_register`.
-    pub fn unknown(last_register: Cell, constants: &'a Cells) -> Self {
-        let fact = Fact { range: Range::ANY, is_from_entry: false };
-        Self { facts: vec![fact; index(last_register) + 1], constants }
+    pub fn unknown(constants: &'a HashMap<Cell, u64>) -> Self {
+        Self { facts: Vec::new(), constants }
     }
 
-    /// The range of a cell that holds a value of type `ty`, or of a narrower type.
+    /// Returns the range of a cell that holds a value of type `ty`, or of a narrower type.
     pub fn of(&self, cell: Cell, ty: Type) -> Range {
-        match cell {
-            FIRST_CONSTANT.. => Range::exactly(number(ty, self.constants[usize::from(cell)])),
-            _ => self.facts[index(cell)].range.within(Range::of_type(ty)),
+        if cell >= FIRST_CONSTANT {
+            return Range::exactly(number(ty.is_integer(), self.constants[&cell]));
+        }
+        let fact = self.find(cell, ty.is_integer());
+        fact.map_or(Range::ANY, |fact| fact.range).within(Range::of_type(ty))
+    }
+
+    pub fn set(&mut self, cell: Cell, ty: Type, range: Range) {
+        self.facts.retain(|fact| fact.cell != cell);
+        let widest = if ty.is_integer() { Type::Int32 } else { Type::Double };
+        if cell < FIRST_CONSTANT && range != Range::of_type(widest) {
+            self.facts.push(Fact { cell, is_integer: ty.is_integer(), range });
         }
     }
 
-    pub fn assume_on_entry(&mut self, register: Cell, range: Range) {
-        self.facts[index(register)] = Fact { range, is_from_entry: true };
-    }
-
-    pub fn is_from_entry(&self, cell: Cell) -> bool {
-        is_register(cell) && self.facts[index(cell)].is_from_entry
+    /// Returns whether a conditional jump is taken, if the ranges decide that.
+    pub fn decides(&self, op: Op) -> Option<bool> {
+        let Op::Branch { ty, condition, a, b, .. } = op else { return None };
+        let always = |condition| self.of(a, ty).always(condition, self.of(b, ty));
+        (always(condition) || always(condition.negated())).then(|| always(condition))
     }
 
     /// The type of an operation's result, and its range before it is checked.
@@ -78,47 +88,47 @@ impl<'a> Ranges<'a> {
     pub fn advance(&mut self, op: Op) {
         match op {
             Op::Get { index, .. } | Op::Put { index, .. } => {
-                self.narrow(index, self.of(index, Type::Int32).within(INDEXES));
+                self.set(index, Type::Int32, self.of(index, Type::Int32).within(INDEXES));
             }
             Op::Branch { ty, condition, a, b, .. } => self.compare(ty, condition.negated(), a, b),
             _ => {}
         }
         if let (Some(to), Some((ty, range))) = (op.destination(), self.result(op)) {
             let range = range.within(Range::of_type(ty));
-            self.facts[index(to)] = Fact { range, is_from_entry: false };
+            self.set(to, ty, range);
         }
     }
 
-    /// The ranges after an operation has taken an edge.
-    pub fn on_edge(&self, op: Op) -> Self {
+    /// Returns the ranges of the `live` cells after an operation has taken an edge.
+    pub fn on_edge(&self, op: Op, live: &CellSet) -> Self {
         let mut ranges = self.clone();
         if let Op::Branch { ty, condition, a, b, .. } = op {
             ranges.compare(ty, condition, a, b);
         }
+        ranges.facts.retain(|fact| live.contains(fact.cell));
         ranges
     }
 
     /// Adds another path to the same place, and returns whether that changed anything.
     pub fn join(&mut self, other: &Self) -> bool {
-        let mut has_changed = false;
-        for (fact, other) in self.facts.iter_mut().zip(&other.facts).filter(|(a, b)| *a != *b) {
-            let is_from_entry = fact.is_from_entry || other.is_from_entry;
-            let joined = Fact { range: fact.range.widened(other.range), is_from_entry };
-            has_changed |= std::mem::replace(fact, joined) != joined;
-        }
+        let joined = |fact: &Fact| {
+            let other = other.find(fact.cell, fact.is_integer)?;
+            Some(Fact { range: fact.range.widened(other.range), ..*fact })
+        };
+        let facts: Vec<_> = self.facts.iter().filter_map(joined).collect();
+        let has_changed = facts != self.facts;
+        self.facts = facts;
         has_changed
+    }
+
+    fn find(&self, cell: Cell, is_integer: bool) -> Option<&Fact> {
+        self.facts.iter().find(|fact| fact.cell == cell && fact.is_integer == is_integer)
     }
 
     fn compare(&mut self, ty: Type, condition: Condition, a: Cell, b: Cell) {
         let left = self.of(a, ty);
         let right = self.of(b, ty);
-        self.narrow(a, left.given(ty, condition, right));
-        self.narrow(b, right.given(ty, condition.mirrored(), left));
-    }
-
-    fn narrow(&mut self, cell: Cell, range: Range) {
-        if cell < FIRST_CONSTANT {
-            self.facts[index(cell)].range = range;
-        }
+        self.set(a, ty, left.given(ty, condition, right));
+        self.set(b, ty, right.given(ty, condition.mirrored(), left));
     }
 }

@@ -92,6 +92,7 @@ fn comparing_and_widening_lose_no_value() {
             [(Equal, left == right), (Less, left < right), (Greater, left > right)]
         {
             let condition = if holds { condition } else { condition.negated() };
+            assert!(!a.always(condition.negated(), b), "{left} {condition:?} {right}");
             let kept = [
                 a.given(ty, condition, b).contains(left),
                 b.given(ty, condition.mirrored(), a).contains(right),

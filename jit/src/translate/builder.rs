@@ -1,261 +1,267 @@
-//! The function under construction: its variables, checkpoints and exits.
+//! The function under construction: the values that it knows, its checkpoints and its exits.
 
-use avm_ir::{Cell, FIRST_CONSTANT, Graph, Op, OpId, SCRATCH, State, Stop, is_register};
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I32, I64};
-use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
-use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
+use avm_ir::{Cell, OpId, State, Stop, is_temporary};
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, Function, InstBuilder, MemFlagsData, Value};
 use foldhash::HashMap;
 use shared::Type;
+use shared::internal::Operation;
 
+use super::places::{Place, Places};
 use crate::context::{ArrayUse, encode_stop};
-use crate::ranges::Ranges;
+use crate::ranges::{Range, Ranges};
 
 /// Every access is aligned, and was checked before.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// How a cell holds a value of this type.
-pub fn cell_type(ty: Type) -> ir::Type {
-    if ty.is_integer() { I64 } else { F64 }
+/// How many results are remembered. An older one would take a register for too long.
+const MAX_REMEMBERED: usize = 8;
+
+/// Work that was done and checked on the way here, and need not be done again.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Work {
+    Integer(Type, Operation, [Result<Value, i64>; 2]),
+    Address(ArrayUse, Value),
+    RoomForCall(Value, u8),
 }
 
-/// A cold block that leaves the function. It is filled in after all the others.
+/// What is at hand on one path through the function.
+#[derive(Clone, Default)]
+pub struct Known {
+    pub values: HashMap<Place, Value>,
+    results: Vec<(Work, Value)>,
+}
+
+/// A place where the code can stop, with the values that it must then store.
+#[derive(Clone)]
 struct Exit {
-    block: Block,
     stop: Stop,
-    /// The values of the stack that are in temporaries.
-    temporaries: Vec<(Cell, Value)>,
-    /// Paying for a jump leaves -1 if there was no fuel.
-    is_out_of_fuel: bool,
+    unsaved: Vec<(Place, Value)>,
 }
 
-/// Where the checks since the last commit bail out to.
-struct Checkpoint {
-    op: OpId,
-    temporaries: Vec<(Cell, Value)>,
-    exit: Option<Block>,
+/// A real result that must not be zero unless one of its two operands is.
+pub struct Suspect {
+    pub result: Value,
+    pub operands: [Value; 2],
 }
 
 pub struct Builder<'a> {
-    pub function: FunctionBuilder<'a>,
-    pub graph: &'a Graph,
-    /// What is known before the present operation.
+    pub cursor: FuncCursor<'a>,
+    pub places: &'a Places,
+    /// What is known of the numbers before the present operation.
     pub ranges: Ranges<'a>,
-    /// The function's two arguments.
+    pub known: Known,
+    /// The function's first three arguments.
     cells: Value,
-    pub context: Value,
-    pub fuel: Variable,
-    pub stack_top: Variable,
-    pub calls_top: Variable,
-    pub arrays: Vec<ArrayUse>,
-    /// A cell has one variable for integers and one for reals.
-    variables: HashMap<(Cell, ir::Type), Variable>,
-    exits: Vec<Exit>,
-    /// The operation that is being translated.
-    op: OpId,
-    checkpoint: Option<Checkpoint>,
+    context: Value,
+    pub session: Value,
+    /// The present operation, and the state before it.
+    op: (OpId, State),
+    /// Where the checks since the last commit bail out to, and its block if it has one yet.
+    checkpoint: Option<(Exit, Option<Block>)>,
+    /// The cold blocks that leave the function. They are filled in after all the others.
+    exits: Vec<(Block, Exit)>,
     /// The registers that were changed since the last commit.
     unstored: Vec<(Cell, Value)>,
+    /// The result of the last operation and its range, if it may not be an `int32`.
+    pub unchecked_integer: Option<(Value, Range)>,
     /// The reals since the last commit that may be infinite or NaN.
     pub unchecked: Vec<Value>,
+    /// Those that may have underflowed.
+    pub suspects: Vec<Suspect>,
 }
 
 impl<'a> Builder<'a> {
-    /// Starts with the function's entry block.
-    pub fn new(mut function: FunctionBuilder<'a>, graph: &'a Graph, ranges: Ranges<'a>) -> Self {
-        let entry = function.create_block();
-        function.append_block_params_for_function_params(entry);
-        function.switch_to_block(entry);
-        let [cells, context] = [0, 1].map(|index| function.block_params(entry)[index]);
-        let [fuel, stack_top, calls_top] = [(); 3].map(|()| function.declare_var(I64));
-        Self {
-            function,
-            graph,
+    /// Starts with the function's first block. Also returns its last argument.
+    pub fn new(
+        function: &'a mut Function,
+        places: &'a Places,
+        ranges: Ranges<'a>,
+    ) -> (Self, Value) {
+        let mut cursor = FuncCursor::new(function);
+        let first = cursor.func.dfg.make_block();
+        cursor.insert_block(first);
+        let [cells, context, session, entry] =
+            [I64, I64, I64, I32].map(|ty| cursor.func.dfg.append_block_param(first, ty));
+        let builder = Self {
+            cursor,
+            places,
             ranges,
+            known: Known::default(),
             cells,
             context,
-            fuel,
-            stack_top,
-            calls_top,
-            arrays: Vec::new(),
-            variables: HashMap::default(),
-            exits: Vec::new(),
-            op: 0,
+            session,
+            op: Default::default(),
             checkpoint: None,
+            exits: Vec::new(),
             unstored: Vec::new(),
+            unchecked_integer: None,
             unchecked: Vec::new(),
-        }
+            suspects: Vec::new(),
+        };
+        (builder, entry)
     }
 
-    pub fn ins(&mut self) -> FuncInstBuilder<'_, 'a> {
-        self.function.ins()
+    pub fn ins(&mut self) -> impl InstBuilder<'_> {
+        self.cursor.ins()
     }
 
-    /// The integer in a cell, if it can only be that one.
+    pub fn new_block(&mut self) -> Block {
+        self.cursor.func.dfg.make_block()
+    }
+
+    pub fn continue_in(&mut self, block: Block) {
+        self.cursor.func.layout.append_block(block);
+        self.cursor.goto_bottom(block);
+    }
+
+    pub fn continue_in_cold(&mut self, block: Block) {
+        self.continue_in(block);
+        self.cursor.func.layout.set_cold(block);
+    }
+
+    /// Returns the integer in a cell, if it can only be that one.
     pub fn constant(&self, cell: Cell) -> Option<i64> {
         self.ranges.of(cell, Type::Int32).constant()
     }
 
-    /// Loads a cell from memory on entry, unless that was done or it is a constant.
-    pub fn load_on_entry(&mut self, cell: Cell, ty: Type) {
-        if cell < FIRST_CONSTANT && !self.variables.contains_key(&(cell, cell_type(ty))) {
-            let value =
-                self.function.ins().load(cell_type(ty), TRUSTED, self.cells, cell_offset(cell));
-            let variable = self.variable(cell, cell_type(ty));
-            self.function.def_var(variable, value);
-        }
+    pub fn read(&mut self, cell: Cell, ty: Type) -> Value {
+        self.value_of(Place::of(cell, ty))
     }
 
-    pub fn read(&mut self, cell: Cell, ty: Type) -> Value {
-        if ty.is_integer()
+    /// Returns the value in a place, which is loaded unless it is at hand.
+    pub fn value_of(&mut self, place: Place) -> Value {
+        if let Place::Integer(cell) = place
             && let Some(constant) = self.constant(cell)
         {
             return self.ins().iconst(I64, constant);
         }
-        // Building a real from its bits takes two instructions, and a load is often part of another.
-        if cell >= FIRST_CONSTANT {
-            return self.function.ins().load(F64, TRUSTED, self.cells, cell_offset(cell));
+        if let Some(&value) = self.known.values.get(&place) {
+            return value;
         }
-        let variable = self.variable(cell, cell_type(ty));
-        self.function.use_var(variable)
+        let value = self.load(place);
+        self.known.values.insert(place, value);
+        value
+    }
+
+    /// Loads a place for one use. The processor can often do that as part of the use.
+    pub fn load(&mut self, place: Place) -> Value {
+        let (base, offset) = self.address_of(place);
+        self.ins().load(place.ty(), TRUSTED, base, offset)
     }
 
     pub fn write(&mut self, cell: Cell, value: Value) {
-        let variable = self.variable(cell, self.function.func.dfg.value_type(value));
-        self.function.def_var(variable, value);
-        if is_register(cell) {
+        let is_integer = self.cursor.func.dfg.value_type(value) == I64;
+        let [place, other] = match is_integer {
+            true => [Place::Integer(cell), Place::Real(cell)],
+            false => [Place::Real(cell), Place::Integer(cell)],
+        };
+        self.known.values.insert(place, value);
+        self.known.values.remove(&other);
+        if !is_temporary(cell) {
             self.unstored.retain(|&(other, _)| other != cell);
             self.unstored.push((cell, value));
         }
     }
 
-    pub fn begin_op(&mut self, op: OpId) {
-        self.op = op;
+    /// Does some work, unless the same was done just before.
+    pub fn once(&mut self, work: Work, compute: impl FnOnce(&mut Self) -> Value) -> Value {
+        if let Some(&(_, result)) = self.known.results.iter().find(|(done, _)| *done == work) {
+            return result;
+        }
+        let result = compute(self);
+        self.known.results.truncate(MAX_REMEMBERED - 1);
+        self.known.results.insert(0, (work, result));
+        result
+    }
+
+    pub fn begin_op(&mut self, op: OpId, state: &State) {
+        self.op = (op, *state);
         if self.checkpoint.is_none() {
-            self.checkpoint = Some(self.checkpoint_here());
+            self.checkpoint = Some((self.exit(Stop::BeforeOp(op), state), None));
         }
     }
 
-    /// Whether the result of the present operation goes straight into a conditional jump.
-    pub fn is_only_compared(&self) -> bool {
-        let result = self.graph.op(self.op).destination().filter(|&cell| !is_register(cell));
-        matches!(self.graph.op(self.op + 1), Op::Branch { a, b, .. } if [Some(a), Some(b)].contains(&result))
-    }
-
-    /// Finishes the checks and stores the registers. The present operation may then change memory,
-    /// once its own checks have passed.
+    /// Finishes the checks and stores the registers. The present operation may then change memory.
     pub fn commit(&mut self) {
-        for value in std::mem::take(&mut self.unchecked) {
-            self.require_finite(value);
-        }
+        self.check_reals();
         for (cell, value) in std::mem::take(&mut self.unstored) {
-            self.function.ins().store(TRUSTED, value, self.cells, cell_offset(cell));
+            self.store(Place::Integer(cell), value);
         }
         self.checkpoint = None;
-    }
-
-    pub fn require_finite(&mut self, value: Value) {
-        // Only an infinity or a NaN differs from itself by NaN.
-        let difference = self.ins().fsub(value, value);
-        let is_finite = self.ins().fcmp(FloatCC::Ordered, difference, difference);
-        self.require(is_finite);
     }
 
     /// Bails out unless `condition` holds.
     pub fn require(&mut self, condition: Value) {
         let exit = self.bail_out_block();
-        let next = self.function.create_block();
+        let next = self.new_block();
         self.ins().brif(condition, next, &[], exit, &[]);
         self.continue_in(next);
     }
 
-    /// Goes on in a block that no more branches will be added to.
-    pub fn continue_in(&mut self, block: Block) {
-        self.function.seal_block(block);
-        self.function.switch_to_block(block);
-    }
-
-    /// The exit for a failed check. After a commit it is to the present operation.
+    /// Returns the exit for a failed check. After a commit it is to the present operation.
     pub fn bail_out_block(&mut self) -> Block {
-        let Some(mut checkpoint) = self.checkpoint.take() else {
-            let Checkpoint { op, temporaries, .. } = self.checkpoint_here();
-            return self.add_exit(Stop::BeforeOp(op), temporaries, false);
+        let (op, state) = self.op;
+        let Some((exit, block)) = self.checkpoint.take() else {
+            return self.exit_block(Stop::BeforeOp(op), &state);
         };
-        let exit = match checkpoint.exit {
-            Some(exit) => exit,
-            None => {
-                self.add_exit(Stop::BeforeOp(checkpoint.op), checkpoint.temporaries.clone(), false)
-            }
-        };
-        checkpoint.exit = Some(exit);
-        self.checkpoint = Some(checkpoint);
-        exit
-    }
-
-    /// An exit that reports `stop`, and stores the values that `state` has in temporaries.
-    pub fn exit_block(&mut self, stop: Stop, state: &State) -> Block {
-        let temporaries = self.temporaries(state);
-        self.add_exit(stop, temporaries, false)
-    }
-
-    /// After a commit: uses a unit of fuel and goes to `next`, or bails out if there is none.
-    pub fn pay_and_jump(&mut self, next: Block) {
-        let Checkpoint { op, temporaries, .. } = self.checkpoint_here();
-        let exit = self.add_exit(Stop::BeforeOp(op), temporaries, true);
-        let fuel = self.function.use_var(self.fuel);
-        let fuel = self.ins().iadd_imm_s(fuel, -1);
-        self.function.def_var(self.fuel, fuel);
-        let is_paid = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
-        self.ins().brif(is_paid, next, &[], exit, &[]);
-    }
-
-    /// Fills in the exits. Each goes to `epilogue`, with its exit code as the argument.
-    pub fn emit_exits(&mut self, epilogue: Block) {
-        for Exit { block, stop, temporaries, is_out_of_fuel } in std::mem::take(&mut self.exits) {
-            self.continue_in(block);
-            for (cell, value) in temporaries {
-                self.function.ins().store(TRUSTED, value, self.cells, cell_offset(cell));
-            }
-            if is_out_of_fuel {
-                let none = self.ins().iconst(I64, 0);
-                self.function.def_var(self.fuel, none);
-            }
-            let code = self.ins().iconst(I32, i64::from(encode_stop(stop)));
-            self.ins().jump(epilogue, &[code.into()]);
-        }
-    }
-
-    fn checkpoint_here(&mut self) -> Checkpoint {
-        Checkpoint {
-            op: self.op,
-            temporaries: self.temporaries(self.graph.origin(self.op)),
-            exit: None,
-        }
-    }
-
-    fn temporaries(&mut self, state: &State) -> Vec<(Cell, Value)> {
-        let in_temporaries =
-            state.window.iter().filter(|it| !is_register(it.cell) && it.cell <= SCRATCH);
-        in_temporaries.map(|it| (it.cell, self.read(it.cell, it.ty()))).collect()
-    }
-
-    fn add_exit(
-        &mut self,
-        stop: Stop,
-        temporaries: Vec<(Cell, Value)>,
-        is_out_of_fuel: bool,
-    ) -> Block {
-        let block = self.function.create_block();
-        self.function.set_cold_block(block);
-        self.exits.push(Exit { block, stop, temporaries, is_out_of_fuel });
+        let block = block.unwrap_or_else(|| self.add_exit(exit.clone()));
+        self.checkpoint = Some((exit, Some(block)));
         block
     }
 
-    fn variable(&mut self, cell: Cell, ty: ir::Type) -> Variable {
-        *self.variables.entry((cell, ty)).or_insert_with(|| self.function.declare_var(ty))
+    /// After a commit: returns an exit that reports `stop`, and leaves the machine in `state`.
+    pub fn exit_block(&mut self, stop: Stop, state: &State) -> Block {
+        let exit = self.exit(stop, state);
+        self.add_exit(exit)
     }
-}
 
-fn cell_offset(cell: Cell) -> i32 {
-    i32::from(cell) * size_of::<u64>() as i32
+    /// After a commit: stores all that is not in memory yet, and forgets every value.
+    pub fn save_and_forget(&mut self, state: &State) {
+        for place in self.places.unsaved(state) {
+            let value = self.value_of(place);
+            self.store(place, value);
+        }
+        self.known = Known::default();
+    }
+
+    pub fn emit_exits(&mut self) {
+        for (block, Exit { stop, unsaved }) in std::mem::take(&mut self.exits) {
+            self.continue_in_cold(block);
+            for (place, value) in unsaved {
+                self.store(place, value);
+            }
+            let code = self.exit_code(stop);
+            self.ins().return_(&[code]);
+        }
+    }
+
+    pub fn exit_code(&mut self, stop: Stop) -> Value {
+        self.ins().iconst(I32, i64::from(encode_stop(stop)))
+    }
+
+    fn exit(&mut self, stop: Stop, state: &State) -> Exit {
+        let unsaved = self.places.unsaved(state).map(|place| (place, self.value_of(place)));
+        Exit { stop, unsaved: unsaved.collect() }
+    }
+
+    fn add_exit(&mut self, exit: Exit) -> Block {
+        let block = self.new_block();
+        self.exits.push((block, exit));
+        block
+    }
+
+    fn store(&mut self, place: Place, value: Value) {
+        let (base, offset) = self.address_of(place);
+        self.ins().store(TRUSTED, value, base, offset);
+    }
+
+    fn address_of(&self, place: Place) -> (Value, i32) {
+        let (base, index) = match place {
+            Place::Integer(cell) | Place::Real(cell) => (self.cells, cell.into()),
+            Place::Word(word) => (self.context, word),
+        };
+        (base, (index * size_of::<u64>()) as i32)
+    }
 }

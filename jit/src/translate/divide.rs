@@ -1,6 +1,6 @@
 //! `div` and `mod` of integers. The processor's division is slow, so a constant divisor avoids it.
 
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use shared::internal::Operation;
 
@@ -17,9 +17,6 @@ impl Builder<'_> {
     ) -> Value {
         let wants_quotient = operation == Operation::Div;
         let Some(constant @ 1..) = divisor.constant() else {
-            if !wants_quotient && self.is_only_compared() {
-                return self.remainder_through_reals(a, b);
-            }
             let is_signed = dividend.may_be_negative() || divisor.may_be_negative();
             return self.divide_by_variable(a, b, wants_quotient, is_signed);
         };
@@ -50,18 +47,6 @@ impl Builder<'_> {
         // A negative quotient is rounded up, towards zero.
         let minus_one_if_negative = self.ins().sshr_imm_u(a, i64::from(i64::BITS - 1));
         self.ins().isub(rounded_down, minus_one_if_negative)
-    }
-
-    /// A processor finishes more divisions of reals in a given time, though each one takes longer.
-    /// That suits a test for divisibility, which nothing waits for. The quotient of two `int32`s is
-    /// never so near a whole number that rounding to a `double` reaches it.
-    fn remainder_through_reals(&mut self, a: Value, b: Value) -> Value {
-        self.require(b);
-        let [dividend, divisor] = [a, b].map(|value| self.ins().fcvt_from_sint(F64, value));
-        let exact = self.ins().fdiv(dividend, divisor);
-        let quotient = self.ins().fcvt_to_sint_sat(I64, exact);
-        let multiple = self.ins().imul(quotient, b);
-        self.ins().isub(a, multiple)
     }
 
     fn divide_by_variable(

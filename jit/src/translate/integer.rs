@@ -1,14 +1,14 @@
 //! Arithmetic on integers. It is done in 64 bits, where no operation on two `int32`s overflows,
 //! and the result is then checked against the range of its type.
 
-use avm_ir::Cell;
+use avm_ir::{Cell, Op};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use shared::Type;
 use shared::internal::{Operation, UnaryOperation};
 
-use super::builder::Builder;
+use super::builder::{Builder, Work};
 use crate::ranges::Range;
 
 fn narrow_type(ty: Type) -> ir::Type {
@@ -28,6 +28,16 @@ impl Builder<'_> {
         b: Cell,
         range: Range,
     ) -> Value {
+        let operands = [a, b].map(|cell| match self.constant(cell) {
+            Some(constant) => Err(constant),
+            None => Ok(self.read(cell, ty)),
+        });
+        self.once(Work::Integer(ty, operation, operands), |this| {
+            this.compute(ty, operation, a, b, range)
+        })
+    }
+
+    fn compute(&mut self, ty: Type, operation: Operation, a: Cell, b: Cell, range: Range) -> Value {
         let [left, right] = [a, b].map(|cell| self.ranges.of(cell, ty));
         let a = self.read(a, ty);
         let b = self.read(b, ty);
@@ -99,10 +109,29 @@ impl Builder<'_> {
         filler
     }
 
+    /// The check of an `int32` waits for the next operation, which may make it needless.
     fn require_in_range(&mut self, ty: Type, exact: Value, range: Range) -> Value {
+        match ty {
+            Type::Int32 => self.unchecked_integer = Some((exact, range)),
+            _ => self.check_range(ty, exact, range),
+        }
+        exact
+    }
+
+    /// An index that is inside its array is also an `int32`.
+    pub fn check_integer_unless_index_of(&mut self, op: Op) {
+        let Some((exact, range)) = self.unchecked_integer.take() else { return };
+        let is_index = matches!(op, Op::Get { index, .. } | Op::Put { index, .. }
+            if self.constant(index).is_none() && self.read(index, Type::Int32) == exact);
+        if !is_index {
+            self.check_range(Type::Int32, exact, range);
+        }
+    }
+
+    fn check_range(&mut self, ty: Type, exact: Value, range: Range) {
         let Range { low, high, .. } = Range::of_type(ty);
         let is_in_range = match (range.low < low, range.high > high) {
-            (false, false) => return exact,
+            (false, false) => return,
             (false, true) => {
                 self.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, exact, high as i64)
             }
@@ -115,7 +144,6 @@ impl Builder<'_> {
             }
         };
         self.require(is_in_range);
-        exact
     }
 
     fn shift(

@@ -1,15 +1,15 @@
 //! Every access of generated code to an array or a stack. Each compares with the bounds first.
 
-use avm_ir::Cell;
+use avm_ir::{Cell, OpId, State};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
-use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, Value};
-use cranelift_frontend::Variable;
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
 use shared::internal::{INTEGER_BIAS, TYPE_OFFSET, VALUE_OFFSET};
 use shared::{Operand, Type};
 
-use super::builder::{Builder, TRUSTED};
-use crate::context::{ArrayUse, CALLS, STACK, array_words};
+use super::builder::{Builder, TRUSTED, Work};
+use super::places::Place;
+use crate::context::{ArrayUse, CALLS, FUEL, STACK};
 
 const OPERAND_BYTES: i64 = size_of::<Operand>() as i64;
 const RETURN_OFFSET_BYTES: i64 = size_of::<u32>() as i64;
@@ -26,23 +26,9 @@ fn element_type(ty: Type) -> ir::Type {
 }
 
 impl Builder<'_> {
-    pub fn load_word(&mut self, word: usize) -> Value {
-        self.function.ins().load(I64, TRUSTED, self.context, (word * size_of::<u64>()) as i32)
-    }
-
-    /// For a word that stays the same while the code runs. Cranelift moves the load out of loops.
-    fn load_fixed_word(&mut self, word: usize) -> Value {
-        let flags = TRUSTED.with_readonly().with_can_move();
-        self.function.ins().load(I64, flags, self.context, (word * size_of::<u64>()) as i32)
-    }
-
-    pub fn store_word(&mut self, word: usize, value: Value) {
-        self.function.ins().store(TRUSTED, value, self.context, (word * size_of::<u64>()) as i32);
-    }
-
     pub fn length(&mut self, array: ArrayUse) -> Value {
-        let (_, length) = self.words_of(array);
-        self.load_fixed_word(length)
+        let (_, length) = self.places.of_array(array);
+        self.known.values.get(&length).copied().unwrap_or_else(|| self.load(length))
     }
 
     pub fn get(&mut self, array @ (_, ty): ArrayUse, index: Cell) -> Value {
@@ -63,26 +49,32 @@ impl Builder<'_> {
             F32 => self.ins().fdemote(F32, value),
             integer => self.ins().ireduce(integer, value),
         };
+        self.commit();
         self.ins().store(TRUSTED, element, address, 0);
     }
 
     pub fn spill(&mut self, ty: Type, value: Cell) {
-        let top = self.require_unequal(self.stack_top, STACK.end());
+        let top = self.require_unequal(STACK.top(), STACK.end());
         let value = self.read(value, ty);
         let number = if ty.is_integer() { self.ins().fcvt_from_sint(F64, value) } else { value };
         let tag = self.ins().iconst(I32, ty as i64);
+        self.commit();
         self.ins().store(TRUSTED, number, top, VALUE_OFFSET as i32);
         self.ins().store(TRUSTED, tag, top, TYPE_OFFSET as i32);
-        self.advance(self.stack_top, OPERAND_BYTES);
+        self.advance(STACK.top(), OPERAND_BYTES);
     }
 
-    /// Pops a value of type `ty`, or goes to `otherwise` if the top has another type.
-    pub fn pull(&mut self, ty: Type, otherwise: Block) -> Value {
-        let top = self.require_unequal(self.stack_top, STACK.start());
+    /// Bails out if the stack is empty.
+    pub fn has_other_type_on_top(&mut self, ty: Type) -> Value {
+        let top = self.require_unequal(STACK.top(), STACK.start());
         let tag = self.ins().load(I32, TRUSTED, top, TYPE_OFFSET as i32 - OPERAND_BYTES as i32);
-        self.guard_equal(tag, ty as u32, otherwise);
-        let number = self.ins().load(F64, TRUSTED, top, VALUE_OFFSET as i32 - OPERAND_BYTES as i32);
-        self.advance(self.stack_top, -OPERAND_BYTES);
+        self.ins().icmp_imm_u(IntCC::NotEqual, tag, ty as i64)
+    }
+
+    /// Call [`has_other_type_on_top`](Self::has_other_type_on_top) first.
+    pub fn pull(&mut self, ty: Type) -> Value {
+        let top = self.advance(STACK.top(), -OPERAND_BYTES);
+        let number = self.ins().load(F64, TRUSTED, top, VALUE_OFFSET as i32);
         if !ty.is_integer() {
             return number;
         }
@@ -92,66 +84,86 @@ impl Builder<'_> {
         self.wrap(Type::Int32, bits)
     }
 
-    pub fn require_room_for_call(&mut self) {
-        self.require_unequal(self.calls_top, CALLS.end());
+    /// If the depth of the call stack never changes, one check at the entry serves all inlined calls.
+    pub fn require_room_for_inlined_calls(&mut self, first_op: OpId, state: &State) {
+        if let Some(depth) = self.places.deepest_inlining.filter(|_| !self.places.has_real_calls())
+        {
+            self.begin_op(first_op, state);
+            self.require_room_for_call(depth);
+            self.commit();
+        }
     }
 
-    /// Call [`require_room_for_call`](Self::require_room_for_call) first.
-    pub fn push_call(&mut self, return_offset: Cell) {
-        let top = self.function.use_var(self.calls_top);
+    /// Uses a unit of fuel, and checks that a call is allowed inside `depth` inlined ones.
+    pub fn begin_call(&mut self, depth: u8) {
+        if self.places.has_real_calls() {
+            self.require_room_for_call(depth);
+        }
+        let fuel = self.advance(FUEL, -1);
+        let is_paid = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+        self.require(is_paid);
+    }
+
+    pub fn push_return(&mut self, return_offset: Cell) {
+        let top = self.require_room_for_call(0);
         let offset = self.constant(return_offset).unwrap_or_default() as u32;
         let offset = self.ins().iconst(I32, i64::from(offset));
+        self.commit();
         self.ins().store(TRUSTED, offset, top, 0);
-        self.advance(self.calls_top, RETURN_OFFSET_BYTES);
+        self.advance(CALLS.top(), RETURN_OFFSET_BYTES);
     }
 
-    /// Pops this offset, or goes to `otherwise` if another one is on top.
-    pub fn pop_call(&mut self, return_offset: Cell, otherwise: Block) {
-        let top = self.require_unequal(self.calls_top, CALLS.start());
-        let found = self.ins().load(I32, TRUSTED, top, -RETURN_OFFSET_BYTES as i32);
-        self.guard_equal(found, self.constant(return_offset).unwrap_or_default() as u32, otherwise);
-        self.advance(self.calls_top, -RETURN_OFFSET_BYTES);
+    /// Returns the offset on top of the call stack. Bails out if there is none.
+    pub fn return_offset(&mut self) -> Value {
+        let top = self.require_unequal(CALLS.top(), CALLS.start());
+        self.ins().load(I32, TRUSTED, top, -RETURN_OFFSET_BYTES as i32)
+    }
+
+    /// Call [`return_offset`](Self::return_offset) first.
+    pub fn pop_return(&mut self) {
+        self.advance(CALLS.top(), -RETURN_OFFSET_BYTES);
+    }
+
+    /// Returns the top of the call stack.
+    fn require_room_for_call(&mut self, depth: u8) -> Value {
+        let top = self.value_of(Place::Word(CALLS.top()));
+        self.once(Work::RoomForCall(top, depth), |this| {
+            let slot = this.ins().iadd_imm_s(top, i64::from(depth) * RETURN_OFFSET_BYTES);
+            let end = this.load(Place::Word(CALLS.end()));
+            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, slot, end);
+            this.require(is_inside);
+            top
+        })
     }
 
     fn checked_address(&mut self, array @ (_, ty): ArrayUse, index: Cell) -> Value {
         let index = self.read(index, Type::Int32);
-        let length = self.length(array);
-        // Unsigned, a negative index is above every length.
-        let is_inside = self.ins().icmp(IntCC::UnsignedLessThan, index, length);
-        self.require(is_inside);
-        let (start, _) = self.words_of(array);
-        let start = self.load_fixed_word(start);
-        let offset = self.ins().ishl_imm_u(index, i64::from(element_type(ty).bytes().ilog2()));
-        self.ins().iadd(start, offset)
-    }
-
-    fn words_of(&mut self, array: ArrayUse) -> (usize, usize) {
-        array_words(self.arrays.iter().position(|&known| known == array).unwrap_or_else(|| {
-            self.arrays.push(array);
-            self.arrays.len() - 1
-        }))
+        self.once(Work::Address(array, index), |this| {
+            let length = this.length(array);
+            // Unsigned, a negative index is above every length.
+            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, index, length);
+            this.require(is_inside);
+            let start = this.value_of(this.places.of_array(array).0);
+            let offset = this.ins().ishl_imm_u(index, i64::from(element_type(ty).bytes().ilog2()));
+            this.ins().iadd(start, offset)
+        })
     }
 
     /// Bails out if the top of a stack is at this bound, and else returns the top. A top starts within
     /// its bounds and moves one slot at a time, so it cannot pass a bound without being equal to it.
-    fn require_unequal(&mut self, top: Variable, bound: usize) -> Value {
-        let top = self.function.use_var(top);
-        let bound = self.load_word(bound);
+    fn require_unequal(&mut self, top: usize, bound: usize) -> Value {
+        let top = self.value_of(Place::Word(top));
+        let bound = self.load(Place::Word(bound));
         let is_inside = self.ins().icmp(IntCC::NotEqual, top, bound);
         self.require(is_inside);
         top
     }
 
-    fn guard_equal(&mut self, found: Value, expected: u32, otherwise: Block) {
-        let is_equal = self.ins().icmp_imm_u(IntCC::Equal, found, i64::from(expected));
-        let next = self.function.create_block();
-        self.ins().brif(is_equal, next, &[], otherwise, &[]);
-        self.continue_in(next);
-    }
-
-    fn advance(&mut self, top: Variable, bytes: i64) {
-        let old = self.function.use_var(top);
-        let new = self.ins().iadd_imm_s(old, bytes);
-        self.function.def_var(top, new);
+    /// Adds to a word of the context, and returns its new value.
+    fn advance(&mut self, word: usize, amount: i64) -> Value {
+        let old = self.value_of(Place::Word(word));
+        let new = self.ins().iadd_imm_s(old, amount);
+        self.known.values.insert(Place::Word(word), new);
+        new
     }
 }

@@ -8,16 +8,20 @@
 //!   *commit*, which comes before a jump or a store to an array or a stack. So all their checks can
 //!   share one exit, to the state after the last commit. The lower tiers repeat the work from there.
 //! - **Registers are written through.** A commit stores each changed register in its cell. An exit
-//!   then has little to store, and a register that is not read again needs no machine register.
-//! - **Reals are checked late.** An infinity or a NaN survives arithmetic, so of a chain of
-//!   operations only the last result is checked.
+//!   then has little to store, and any register can be forgotten and loaded again. So each loop keeps
+//!   only the values that it uses most in the processor's registers (`places.rs`).
+//! - **Reals are checked late, and together.** An infinity or a NaN survives arithmetic, and a zero
+//!   survives multiplying. So one test at the commit covers a whole formula.
+//! - **Every other instruction is a call** to the first tier, which comes back.
 
 mod builder;
+mod control;
 mod divide;
 mod function;
 mod integer;
 mod memory;
+mod places;
 mod real;
 mod slow_path;
 
-pub use self::function::translate;
+pub use self::function::{Interface, translate};

@@ -1,18 +1,28 @@
 //! Arithmetic on reals.
 //!
-//! A result can be wrong in two ways. It can be infinite or NaN: that survives further arithmetic,
-//! so the result only joins the builder's `unchecked` list. Or a product or a quotient can round to
-//! zero: that leaves no trace, so it is checked at once.
+//! A result can be wrong in two ways. It can be infinite or NaN: that survives further arithmetic, so
+//! of a whole formula only the last result is *unchecked*. Or a product or a quotient can round to
+//! zero, which makes it a *suspect*. Both are tested at the next commit, with one branch:
+//!
+//! ```text
+//! zero = (u1 - u1) * u2 * ...     NaN if one of the unchecked is not finite
+//! test = zero + s1 * s2 * ...     zero if one of the suspects is
+//! ```
+//!
+//! If `test` is neither, all is well. Otherwise a cold path looks at each value.
 
 use avm_ir::Cell;
 use cranelift_codegen::ir::condcodes::FloatCC;
-use cranelift_codegen::ir::types::{F32, F64};
+use cranelift_codegen::ir::types::{F32, F64, I8};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use shared::Type;
 use shared::internal::{Operation, UnaryOperation};
 
-use super::builder::Builder;
+use super::builder::{Builder, Suspect};
 use crate::ranges::Range;
+
+/// The operands of each suspect take registers until it is tested.
+const MAX_SUSPECTS: usize = 4;
 
 impl Builder<'_> {
     pub fn real_binary(
@@ -43,13 +53,13 @@ impl Builder<'_> {
             _ => return self.call_slow_path(ty, operation, a, b),
         };
         let result = self.round(ty, exact);
+        // An infinite divisor gives zero, so it must stay on the list.
+        let passed_on = if operation == Operation::Div { &[a][..] } else { &[a, b] };
+        self.pass_on(passed_on, result, !range.fits(ty));
         if range.may_underflow() {
-            self.require_no_underflow(result, [a, b]);
-        } else if operation == Operation::Div {
-            // An infinite divisor gives zero, so it must stay on the list.
-            return self.pass_on(&[a], result, !range.fits(ty));
+            self.suspect(result, [a, b]);
         }
-        self.pass_on(&[a, b], result, !range.fits(ty))
+        result
     }
 
     pub fn real_unary(&mut self, ty: Type, operation: UnaryOperation, a: Cell) -> Value {
@@ -76,7 +86,7 @@ impl Builder<'_> {
         }
         let result = self.round(ty, a);
         if range.may_underflow() {
-            self.require_no_underflow(result, [a, a]);
+            self.suspect(result, [a, a]);
         }
         self.pass_on(&[a], result, !range.fits(ty))
     }
@@ -101,27 +111,55 @@ impl Builder<'_> {
         result
     }
 
-    /// A zero result is only right if an operand is zero. That is common enough to come back from.
-    fn require_no_underflow(&mut self, result: Value, [a, b]: [Value; 2]) {
-        let next = self.function.create_block();
-        let look_closer = self.function.create_block();
-        self.function.set_cold_block(look_closer);
-        let zero = self.ins().f64const(0.0);
-        let is_not_zero = self.ins().fcmp(FloatCC::OrderedNotEqual, result, zero);
-        self.ins().brif(is_not_zero, next, &[], look_closer, &[]);
+    fn suspect(&mut self, result: Value, operands: [Value; 2]) {
+        self.suspects.push(Suspect { result, operands });
+        if self.suspects.len() == MAX_SUSPECTS {
+            self.check_reals();
+        }
+    }
 
-        self.continue_in(look_closer);
-        // The lesser magnitude must be zero. Adding `b - b` and the result turns that into NaN if
-        // the divisor is infinite, which a zero quotient would hide, or if the result is NaN.
-        let [a_size, b_size] = [a, b].map(|value| self.ins().fabs(value));
-        let is_less = self.ins().fcmp(FloatCC::LessThan, a_size, b_size);
-        let lesser = self.ins().select(is_less, a_size, b_size);
-        let difference = self.ins().fsub(b, b);
-        let sum = self.ins().fadd(lesser, difference);
-        let sum = self.ins().fadd(sum, result);
-        let is_wrong = self.ins().fcmp(FloatCC::NotEqual, sum, zero);
+    pub fn check_reals(&mut self) {
+        let suspects = std::mem::take(&mut self.suspects);
+        let unchecked = std::mem::take(&mut self.unchecked);
+        let zero_or_nan = unchecked.split_first().map(|(&first, rest)| {
+            let difference = self.ins().fsub(first, first);
+            rest.iter().fold(difference, |zero, &value| self.ins().fmul(zero, value))
+        });
+        let results = suspects.iter().map(|suspect| suspect.result);
+        let Some(product) = results.reduce(|a, b| self.ins().fmul(a, b)) else {
+            return self.require_not_nan(zero_or_nan);
+        };
+        let test = zero_or_nan.map_or(product, |zero| self.ins().fadd(zero, product));
+        let zero = self.ins().f64const(0.0);
+        let is_well = self.ins().fcmp(FloatCC::OrderedNotEqual, test, zero);
+        let [next, look_closer] = [(); 2].map(|()| self.new_block());
+        self.ins().brif(is_well, next, &[], look_closer, &[]);
+
+        // A zero result is right if an operand is zero. That is common enough to come back from.
+        self.continue_in_cold(look_closer);
+        let mut is_wrong = match zero_or_nan {
+            Some(value) => self.ins().fcmp(FloatCC::Unordered, value, value),
+            None => self.ins().iconst(I8, 0),
+        };
+        for Suspect { result, operands: [a, b] } in suspects {
+            // No operand is NaN here, unless an unchecked value is too.
+            let is_zero = self.ins().fcmp(FloatCC::UnorderedOrEqual, result, zero);
+            let mut has_underflowed = is_zero;
+            for operand in if a == b { vec![a] } else { vec![a, b] } {
+                let is_not_zero = self.ins().fcmp(FloatCC::OrderedNotEqual, operand, zero);
+                has_underflowed = self.ins().band(has_underflowed, is_not_zero);
+            }
+            is_wrong = self.ins().bor(is_wrong, has_underflowed);
+        }
         let exit = self.bail_out_block();
         self.ins().brif(is_wrong, exit, &[], next, &[]);
         self.continue_in(next);
+    }
+
+    fn require_not_nan(&mut self, value: Option<Value>) {
+        if let Some(value) = value {
+            let is_number = self.ins().fcmp(FloatCC::Ordered, value, value);
+            self.require(is_number);
+        }
     }
 }

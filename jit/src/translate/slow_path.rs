@@ -4,7 +4,7 @@
 use avm_ir::{from_bits, to_bits};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Value};
 use shared::Type;
 use shared::internal::Operation;
 
@@ -23,6 +23,18 @@ extern "C" fn calculate(a: u64, b: u64, precision: u64, is_power: u64) -> u64 {
 }
 
 impl Builder<'_> {
+    /// Calls an `extern "C"` function that takes exactly these arguments, and returns its result.
+    pub fn call(&mut self, address: Value, arguments: &[Value], result: ir::Type) -> Value {
+        let own = &mut self.cursor.func;
+        let mut signature = Signature::new(own.signature.call_conv);
+        signature.params =
+            arguments.iter().map(|&it| AbiParam::new(own.dfg.value_type(it))).collect();
+        signature.returns = vec![AbiParam::new(result)];
+        let signature = own.import_signature(signature);
+        let call = self.ins().call_indirect(signature, address, arguments);
+        self.cursor.func.dfg.first_result(call)
+    }
+
     pub fn call_slow_path(&mut self, ty: Type, operation: Operation, a: Value, b: Value) -> Value {
         if !matches!(operation, Operation::Mod | Operation::Pow) {
             return self.always_bail_out(a);
@@ -31,17 +43,10 @@ impl Builder<'_> {
             true => value,
             false => self.ins().bitcast(I64, MemFlagsData::new(), value),
         });
-        let mut signature = Signature::new(self.function.func.signature.call_conv);
-        signature.params = vec![AbiParam::new(I64); 4];
-        signature.returns = vec![AbiParam::new(I64)];
-        let signature = self.function.import_signature(signature);
-        let address = (calculate as *const ()).expose_provenance() as i64;
-        let [address, precision, is_power] =
-            [address, ty.precision().into(), (operation == Operation::Pow).into()]
-                .map(|number| self.ins().iconst(I64, number));
-
-        let call = self.ins().call_indirect(signature, address, &[a, b, precision, is_power]);
-        let bits = self.function.inst_results(call)[0];
+        let precision = self.ins().iconst(I64, i64::from(ty.precision()));
+        let is_power = self.ins().iconst(I64, i64::from(operation == Operation::Pow));
+        let address = self.ins().iconst(I64, (calculate as *const ()).expose_provenance() as i64);
+        let bits = self.call(address, &[a, b, precision, is_power], I64);
         let has_result = self.ins().icmp_imm_u(IntCC::NotEqual, bits, NO_RESULT as i64);
         self.require(has_result);
         if ty.is_integer() { bits } else { self.ins().bitcast(F64, MemFlagsData::new(), bits) }

@@ -68,7 +68,7 @@ pub fn long_argument(code: &[Word], offset: usize) -> Option<usize> {
 }
 
 /// The instruction at `offset`. In verified code, `None` means the end.
-#[inline]
+#[inline(always)]
 pub fn decode(code: &[Word], offset: usize) -> Option<Instruction> {
     let word @ [low, high] = *code.get(offset)?;
     if let Some(index) = u16::from_le_bytes(word).checked_sub(SHORT_PUSH) {

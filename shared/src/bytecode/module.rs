@@ -124,6 +124,7 @@ impl Module {
     }
 
     /// The operand of `text` with this number.
+    #[inline]
     pub fn text(&self, number: usize) -> &[u8] {
         let Range { start, end } = self.texts[number];
         &self.file[self.texts_start..][start as usize..end as usize]
@@ -162,6 +163,11 @@ impl Module {
     /// Where `offset` stands among those that are jumped to, if it is one.
     pub fn target_index(&self, offset: usize) -> Option<usize> {
         self.layout.targets.binary_search(&(offset as u32)).ok()
+    }
+
+    /// Returns how many jumps and calls go to `offset`, up to 255.
+    pub fn uses_of(&self, offset: usize) -> u8 {
+        self.target_index(offset).map_or(0, |index| self.layout.uses[index])
     }
 
     /// The source file's name, unless the file is stripped.

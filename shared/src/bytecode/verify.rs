@@ -43,6 +43,8 @@ pub(super) struct Layout {
     chunks: Vec<Chunk>,
     /// Each offset that is jumped to or called, once, in order.
     pub targets: Vec<u32>,
+    /// For each of those, how many jumps and calls go there, up to 255.
+    pub uses: Vec<u8>,
 }
 
 /// Where the instructions of more than one word are.
@@ -74,7 +76,8 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
     let limits = low_byte_limits(available);
     // The end of the code is an offset too, so it needs a chunk.
     let chunk_count = code.len() / CHUNK_WORDS + 1;
-    let mut layout = Layout { chunks: try_with_capacity(chunk_count)?, targets: Vec::new() };
+    let mut layout =
+        Layout { chunks: try_with_capacity(chunk_count)?, targets: Vec::new(), uses: Vec::new() };
     let mut long_before = 0;
     // A bit for each word of the chunk that belongs to the last instruction of the one before.
     let mut carried = 0_u64;
@@ -109,6 +112,9 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
     }
 
     layout.targets.sort_unstable();
+    for same in layout.targets.chunk_by(|a, b| a == b) {
+        try_push(&mut layout.uses, same.len().try_into().unwrap_or(u8::MAX))?;
+    }
     layout.targets.dedup();
     match layout.targets.iter().find(|&&target| !layout.starts_instruction(target as usize)) {
         Some(target) => Err(LoadError::malformed(format!(

@@ -8,7 +8,8 @@ use shared::internal::code::{self, Instruction};
 use shared::internal::{Module, Opcode};
 
 use super::builder::{Builder, Lowered};
-use crate::hot::cache::{Cache, MAX_BLOCK_INSTRUCTIONS, Variable};
+use crate::hot::cache::{Cache, MAX_BLOCK_INSTRUCTIONS};
+use crate::hot::types::Variable;
 use crate::state::Core;
 
 /// Adds the block for `state`, which `core` is in. Returns it and the instructions that it covers.
@@ -49,7 +50,7 @@ fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
             let ty = block.type_of(Variable::Register(argument))?;
             block.push(Value::new(argument as Cell, ty));
         }
-        Opcode::Store => block.store(argument)?,
+        Opcode::Store => block.store(argument, next)?,
 
         Opcode::Pop => shuffle(block, |[_]| [])?,
         Opcode::Dup => shuffle(block, |[top]| [top, top])?,
@@ -79,6 +80,10 @@ fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
         Opcode::Alloc => {
             let [_, element] = block.operands()?;
             block.spill_down_to(0);
+            // If `alloc` fails, the run leaves lowered code, which sets the tags again on entry.
+            if let Some(retag) = block.retag(Variable::Array(argument), element.ty()) {
+                block.emit(retag, block.state);
+            }
             let types = block.types_with(Variable::Array(argument), element.ty());
             return block.finish_with_step(State { types, ..block.state.at(next) });
         }

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use avm_ir::{Cell, EdgeId, Op, State, Value, WINDOW};
+use avm_ir::{Cell, Condition, EdgeId, Op, State, Value, WINDOW, from_tag, to_tag};
 use shared::Type;
 use shared::internal::Module;
 
-use crate::hot::cache::{Cache, Variable};
+use crate::hot::cache::Cache;
+use crate::hot::types::Variable;
 use crate::state::Core;
 
 /// The values that stay in cells across a jump. A loop that keeps pushing would otherwise need a
@@ -40,7 +41,7 @@ impl<'a> Builder<'a> {
 
     /// Whether the last operation was the start of an inlined call.
     pub fn starts_inlined_call(&self) -> bool {
-        self.cache.graph.ops[self.first_op..].last() == Some(&Op::InlineCall)
+        matches!(self.cache.graph.ops[self.first_op..], [.., Op::InlineCall { .. }])
     }
 
     /// Adds an operation that leads from the present state to `after`.
@@ -82,12 +83,40 @@ impl<'a> Builder<'a> {
         self.finish(Op::Step { edge })
     }
 
-    /// The type of a register or an array. If it is empty, the instruction is going to trap.
+    /// Returns the type of a register or an array. If that is not known, a guard tests for the type
+    /// that it has now. If it is empty, the guard leads to the trap.
     pub fn type_of(&mut self, variable: Variable) -> Lowered<Type> {
-        match self.cache.types(&self.state).get(variable) {
-            Some(ty) => Continue(ty),
-            None => self.finish(Op::BailOut),
+        if let Some(ty) = self.cache.types(&self.state).get(variable) {
+            return Continue(ty);
         }
+        let tag = self.cache.cells[usize::from(variable.tag())];
+        let b = self.cache.constant(tag);
+        let edge = self.edge_to(self.state.after_failed_guard(), false);
+        let guard = Op::Branch {
+            ty: Type::Int32,
+            condition: Condition::NotEqual,
+            a: variable.tag(),
+            b,
+            edge,
+        };
+        let Some(ty) = from_tag(tag) else {
+            self.emit(guard, self.state);
+            return self.finish(Op::BailOut);
+        };
+        let types = self.types_with(variable, ty);
+        self.emit(guard, State { types, ..self.state });
+        Continue(ty)
+    }
+
+    /// Returns the operation that sets a tag, unless it is known to have this type already.
+    pub fn retag(&mut self, variable: Variable, ty: Type) -> Option<Op> {
+        let is_new = self.cache.types(&self.state).get(variable) != Some(ty);
+        let tag = to_tag(Some(ty)).into();
+        is_new.then(|| Op::Copy {
+            ty: Type::Int32,
+            to: variable.tag(),
+            a: self.cache.constant(tag),
+        })
     }
 
     /// The number for the present types, with that of one variable changed.
@@ -96,7 +125,7 @@ impl<'a> Builder<'a> {
         if types.get(variable) == Some(ty) {
             return self.state.types;
         }
-        types.set(variable, ty);
+        types.set(variable, Some(ty));
         self.cache.intern(types)
     }
 

@@ -1,35 +1,40 @@
 //! Lowering `call` and `ret`.
 //!
-//! A small function that calls no other is inlined: the state remembers where to return, and its
-//! `ret` costs nothing. Any other call uses the real call stack, and passes its arguments in the
-//! first temporaries. So all callers share one version of the function, at any depth of the stack.
-//! Its `ret` is a chain of guards, one for each caller that it has returned to so far.
+//! A small function is inlined: the state remembers where to return, and its `ret` costs nothing.
+//! Any other call uses the real call stack, and passes its arguments in the first temporaries. So
+//! all callers share one version of the function, at any depth of the stack. Its `ret` looks up the
+//! block for its caller in a table.
 
-use std::num::NonZero;
 use std::ops::ControlFlow::Continue;
 
-use avm_ir::{Cell, Op, SCRATCH, State, TEMPORARIES};
-use shared::internal::code::{self, Instruction, Word};
+use avm_ir::{Cell, MAX_INLINED_CALLS, Op, SCRATCH, TEMPORARIES};
+use shared::internal::code::{self, Instruction, LONG_WORDS, Word};
 use shared::internal::{ArgumentKind, Effect, Opcode};
 
 use super::builder::{Builder, KEPT_ACROSS_JUMPS, Lowered};
 
-/// A longer function is not inlined, since each caller gets its own copy.
-const MAX_INLINED_INSTRUCTIONS: usize = 96;
+/// A longer function is not inlined.
+const MAX_INLINED_INSTRUCTIONS: usize = 200;
 
-/// With more callers than this, looking up the block is faster than trying one guard after another.
-const MAX_RETURN_GUARDS: u8 = 16;
+/// Each caller gets its own copy, and those must not add more instructions than this. A real call
+/// takes about as much code as [`SIZE_OF_CALL`] instructions.
+const MAX_GROWTH: usize = 600;
+const SIZE_OF_CALL: usize = 16;
 
 impl Builder<'_> {
     /// Returns the offset at which the block goes on.
     pub fn call(&mut self, target: usize, return_offset: usize) -> Lowered<usize> {
-        if self.state.inlined_return.is_some() {
-            return self.finish(Op::BailOut);
-        }
-        if is_small_leaf(self.module.code(), target) {
-            let inlined_return = NonZero::new(return_offset as u32);
-            self.emit(Op::InlineCall, State { inlined_return, ..self.state });
+        if self.is_worth_inlining(target) {
+            let mut after = self.state;
+            after.inlined_returns.push(return_offset as u32);
+            self.emit(Op::InlineCall { depth: self.state.inlined_returns.len() as u8 }, after);
             return Continue(target);
+        }
+        // The calls around this one must be on the call stack before it.
+        while !self.state.inlined_returns.is_empty() {
+            let mut after = self.state;
+            let return_offset = self.cache.constant(after.inlined_returns.remove(0).into());
+            self.emit(Op::PushReturn { return_offset }, after);
         }
         self.move_to_first_temporaries(count_arguments(self.module.code(), target));
         let return_offset = self.cache.constant(return_offset as u64);
@@ -39,18 +44,26 @@ impl Builder<'_> {
 
     /// Returns the offset at which the block goes on.
     pub fn ret(&mut self) -> Lowered<usize> {
-        if let Some(return_offset) = self.state.inlined_return.take() {
-            return Continue(return_offset.get() as usize);
+        if let Some(return_offset) = self.state.inlined_returns.pop() {
+            return Continue(return_offset as usize);
         }
         self.move_to_first_temporaries(KEPT_ACROSS_JUMPS);
-        let caller = self.core.calls.return_offsets().last();
-        let Some(&caller) = caller.filter(|_| self.state.failed_guards < MAX_RETURN_GUARDS) else {
-            return self.finish_with_step(self.state).map_continue(|()| 0);
-        };
-        let return_offset = self.cache.constant(caller.into());
-        let edge = self.edge_to(self.state.at(caller as usize), false);
-        let otherwise = self.edge_to(self.state.after_failed_guard(), false);
-        self.finish(Op::Return { return_offset, edge, otherwise })
+        let otherwise = self.edge_to(self.state, false);
+        self.cache.graph.edges[usize::from(otherwise)].is_unknown_return = true;
+        self.finish(Op::Return { otherwise })
+    }
+
+    /// A recursive function is inlined once. Half of its calls end at once, and so become free.
+    fn is_worth_inlining(&self, entry: usize) -> bool {
+        let code = self.module.code();
+        let around = self.state.inlined_returns;
+        let calls_it =
+            |&after: &u32| code::long_argument(code, after as usize - LONG_WORDS) == Some(entry);
+        let more_callers = usize::from(self.module.uses_of(entry)).saturating_sub(1);
+        around.len() < MAX_INLINED_CALLS
+            && !around.iter().any(calls_it)
+            && size_of_function(code, entry)
+                .is_some_and(|size| size.saturating_sub(SIZE_OF_CALL) * more_callers <= MAX_GROWTH)
     }
 
     /// Keeps at most `count` values in the window: the oldest in the first temporary, and so on.
@@ -85,21 +98,27 @@ fn instructions_from(code: &[Word], offset: usize) -> impl Iterator<Item = Instr
         .take(MAX_INLINED_INSTRUCTIONS)
 }
 
-/// Whether the function at `entry` is short, in one piece, and makes no call.
-fn is_small_leaf(code: &[Word], entry: usize) -> bool {
+/// Returns the size of the function at `entry`, if it is short and in one piece.
+fn size_of_function(code: &[Word], entry: usize) -> Option<usize> {
     let mut furthest_target = entry;
+    let mut size = 0;
     for Instruction { opcode, argument, next } in instructions_from(code, entry) {
+        size += 1;
+        if opcode == Opcode::Call {
+            size += SIZE_OF_CALL;
+            continue;
+        }
         if opcode.info().argument == ArgumentKind::Label {
-            if opcode == Opcode::Call || argument < entry {
-                return false;
+            if argument < entry {
+                return None;
             }
             furthest_target = furthest_target.max(argument);
         }
         if !opcode.falls_through() && next > furthest_target {
-            return true;
+            return Some(size);
         }
     }
-    false
+    None
 }
 
 /// How many of its caller's values the function at `entry` uses before it leaves the straight path.

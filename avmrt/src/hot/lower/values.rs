@@ -2,12 +2,12 @@
 
 use std::ops::ControlFlow::Continue;
 
-use avm_ir::{Cell, Condition, Op, SCRATCH, TEMPORARIES, Value, from_bits, to_bits};
+use avm_ir::{Cell, Condition, Op, SCRATCH, State, TEMPORARIES, Value, from_bits, to_bits};
 use shared::internal::{Operation, UnaryOperation, cast};
 use shared::{Operand, Type};
 
 use super::builder::{Builder, KEPT_ACROSS_JUMPS, Lowered};
-use crate::hot::cache::Variable;
+use crate::hot::types::Variable;
 
 /// Whether a cell with a value of type `from` also holds that value as a `to`.
 fn has_same_bits(from: Type, to: Type) -> bool {
@@ -19,7 +19,7 @@ impl Builder<'_> {
         Value::new(self.cache.constant(to_bits(constant)), constant.ty())
     }
 
-    pub fn store(&mut self, register: usize) -> Lowered {
+    pub fn store(&mut self, register: usize, next: usize) -> Lowered {
         let [value] = self.operands()?;
         let cell = register as Cell;
         if value.cell != cell {
@@ -36,7 +36,13 @@ impl Builder<'_> {
             }
         }
         self.state.window.pop();
-        self.state.types = self.types_with(Variable::Register(register), value.ty());
+        let variable = Variable::Register(register);
+        let retag = self.retag(variable, value.ty());
+        self.state = State { types: self.types_with(variable, value.ty()), ..self.state.at(next) };
+        // In this state the type is known, so it does no harm to stop before the tag is set.
+        if let Some(retag) = retag {
+            self.emit(retag, self.state);
+        }
         Continue(())
     }
 

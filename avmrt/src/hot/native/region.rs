@@ -1,10 +1,7 @@
 //! The blocks that are compiled together.
 
 use avm_ir::{BlockId, Edge, Graph, Op};
-use foldhash::{HashSet, HashSetExt};
-
-/// Compiling takes more than linear time, so a region stops growing here.
-const MAX_REGION_OPS: usize = 2000;
+use foldhash::{HashMap, HashSet};
 
 /// How far a region reaches.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,52 +28,32 @@ impl Region {
         let mut blocks = vec![entry];
         let mut seen = HashSet::from_iter([entry]);
         let mut visited = 0;
-        let mut ops = graph.block(entry).ops.len();
         while let Some(&block) = blocks.get(visited) {
             visited += 1;
-            for (_, target) in
-                successors(graph, block).filter(|&((op, edge), _)| is_followed(op, edge))
-            {
-                if ops < MAX_REGION_OPS && seen.insert(target) {
-                    ops += graph.block(target).ops.len();
-                    blocks.push(target);
-                }
-            }
+            let followed =
+                successors(graph, block).filter(|&((op, edge), _)| is_followed(op, edge));
+            blocks.extend(followed.map(|(_, target)| target).filter(|&target| seen.insert(target)));
         }
         Self { blocks }
     }
 
     /// Keeps the blocks that lead back to the entry. The others run once for each entry at most.
     pub fn cycle(mut self, graph: &Graph) -> Option<Self> {
+        let mut predecessors: HashMap<BlockId, Vec<BlockId>> = HashMap::default();
+        for &block in &self.blocks {
+            for (_, target) in successors(graph, block) {
+                predecessors.entry(target).or_default().push(block);
+            }
+        }
         let entry = self.blocks[0];
-        let mut kept = HashSet::new();
-        loop {
-            let before = kept.len();
-            for &block in self.blocks.iter().rev() {
-                if successors(graph, block)
-                    .any(|(_, target)| target == entry || kept.contains(&target))
-                {
-                    kept.insert(block);
-                }
-            }
-            if kept.len() == before {
-                break;
-            }
+        let mut kept = HashSet::default();
+        let mut pending = vec![entry];
+        while let Some(block) = pending.pop() {
+            let sources = predecessors.remove(&block).into_iter().flatten();
+            pending.extend(sources.filter(|&source| kept.insert(source)));
         }
         self.blocks.retain(|block| kept.contains(block));
         kept.contains(&entry).then_some(self)
-    }
-
-    /// Its blocks, and all that are known to run after them, in any tier.
-    pub fn and_all_that_follows(&self, graph: &Graph) -> HashSet<BlockId> {
-        let mut pending = self.blocks.clone();
-        let mut seen = HashSet::from_iter(self.blocks.clone());
-        while let Some(block) = pending.pop() {
-            let edges = graph.ops_of(block).flat_map(|(_, op)| op.edges());
-            let targets = edges.filter_map(|edge| graph.edge(edge).target);
-            pending.extend(targets.filter(|&target| seen.insert(target)));
-        }
-        seen
     }
 
     pub fn ops(&self, graph: &Graph) -> usize {
@@ -91,9 +68,9 @@ impl Region {
     }
 }
 
-/// The linked edges of a block that machine code can take itself, each with its target.
+/// Returns the linked edges of a block, each with its target.
 fn successors(graph: &Graph, block: BlockId) -> impl Iterator<Item = ((Op, &Edge), BlockId)> {
-    let ops = graph.ops_of(block).map(|(_, op)| op).filter(|op| !matches!(op, Op::Step { .. }));
-    let edges = ops.flat_map(move |op| op.edges().map(move |edge| (op, graph.edge(edge))));
+    let ops = graph.ops_of(block).map(|(_, op)| op);
+    let edges = ops.flat_map(move |op| graph.edges_of(op).map(move |edge| (op, graph.edge(edge))));
     edges.filter_map(|(op, edge)| Some(((op, edge), edge.target?)))
 }

@@ -1,92 +1,86 @@
-//! Finding hot regions, and moving between threaded code and machine code.
+//! Moving between threaded code and machine code.
 //!
 //! Threaded code counts nothing for this. It gets its fuel in small portions, and so stops now and
 //! then at a backward jump or a call. That is a sample of where the time goes, like a profiler's.
-//! Once a block is compiled, its first slot is made to bail out, and the machine code runs instead.
+//! A hot region goes to the compiler's thread, and a later sample finds the code finished. The first
+//! slot of each of its loops is then made to bail out, and the machine code runs instead.
+//!
+//! Both back ends do exactly the same, so nothing but speed depends on when the code arrives.
 
-use std::fmt::Write;
-use std::time::Instant;
+use avm_ir::{BlockId, EdgeId, Progress, Runtime, Stop};
+use avm_jit::{Compilation, Error, Input, Job};
 
-use avm_ir::{BlockId, EdgeId, Frame, Graph, Stop};
-use avm_jit::{Compiler, Error, Input, MachineCode};
-use foldhash::HashMap;
-
-use super::budget::{Account, MIN_HEAT, heat_needed};
+use super::budget::Account;
+use super::installed::Installed;
+use super::profiler::Profiler;
 use super::region::{Region, Scope};
-use super::typical::Surprises;
 use crate::engine::{Statistics, Tuning};
 use crate::hot::cache::Cache;
+use crate::hot::runtime::Host;
 use crate::hot::threaded::{Pause, SlotId, ThreadedCode};
 
 /// The fuel between two samples. It is a prime, so that it does not keep step with a loop.
 const SAMPLE_INTERVAL: u64 = 1021;
 
-/// The memory for machine code, counted in whole pages. Past it, all the code is dropped.
-const MAX_CODE_BYTES: usize = 8 << 20;
-const PAGE_BYTES: usize = 4096;
+/// If a loop is so long that the samples would be further apart than this time, they come sooner.
+const MAX_TIME_PER_SAMPLE: u64 = 50_000;
 
 /// Going into machine code and back takes as long as this many slots.
 const COST_OF_ENTRY: u64 = 24;
 
-/// After this many entries, code that mostly exits before its first backward jump is dropped.
-const TRIAL_ENTRIES: u64 = 1024;
+/// After this many uses, an entry that mostly exits before its first backward jump is dropped.
+const TRIAL_USES: u64 = 1024;
 
-/// What is known of a block that a backward jump or a call leads to.
-#[derive(Default)]
-struct Profile {
-    /// The time that threaded code has spent on the way to it.
-    heat: u64,
-    /// The heat at which to think about compiling again. Finding a region is not free.
-    next_attempt: u64,
-    /// The inner edges of the region that was last compiled from here.
-    compiled_edges: Option<usize>,
-    surprises: Surprises,
-}
-
-struct Compiled {
-    code: MachineCode,
-    region: Region,
-    /// The time that threaded code took for each unit of fuel.
+/// A region that is being compiled.
+struct Pending {
+    job: Job,
+    ops: usize,
     time_per_fuel: u64,
-    entries: u64,
-    fuel_used: u64,
+    samples_to_wait: u32,
 }
 
 pub struct NativeTier {
     tuning: Tuning,
-    /// Made for the first region.
-    compiler: Option<Compiler>,
-    profiles: HashMap<BlockId, Profile>,
-    /// By the first slot of their entry block.
-    compiled: HashMap<SlotId, Compiled>,
-    code_bytes: usize,
+    profiler: Profiler,
+    installed: Installed,
+    pending: Option<Pending>,
     account: Account,
+    /// The fuel from the last sample to the next, and what is left of it.
+    interval: u64,
     fuel_until_sample: u64,
     time_since_sample: u64,
+}
+
+/// What became of a slot that bailed out.
+enum Diversion {
+    /// It has no machine code.
+    None,
+    /// Its machine code was dropped, so it works again.
+    Removed,
+    Ran(Stop),
 }
 
 impl NativeTier {
     pub fn new(tuning: Tuning) -> Self {
         // The jump that enters lowered code is the first, and the one that is sampled is the last.
-        let fuel_until_sample =
-            tuning.compile_after.map_or(SAMPLE_INTERVAL, |count| count.saturating_sub(2));
+        let interval = tuning.compile_after.map_or(1, |count| count.saturating_sub(2));
         Self {
             tuning,
-            compiler: None,
-            profiles: HashMap::default(),
-            compiled: HashMap::default(),
-            code_bytes: 0,
+            profiler: Profiler::default(),
+            installed: Installed::default(),
+            pending: None,
             account: Account::default(),
-            fuel_until_sample,
+            interval,
+            fuel_until_sample: interval,
             time_since_sample: 0,
         }
     }
 
     /// Forgets all blocks, because the cache was emptied.
     pub fn clear(&mut self) {
-        self.profiles.clear();
-        self.compiled.clear();
-        self.code_bytes = 0;
+        self.profiler = Profiler::default();
+        self.installed = Installed::default();
+        self.pending = None;
     }
 
     /// Runs from a block, in threaded code and machine code as each is available.
@@ -95,91 +89,77 @@ impl NativeTier {
         block: BlockId,
         cache: &mut Cache,
         threaded: &mut ThreadedCode,
-        frame: &mut Frame<'_>,
+        host: &mut Host<'_>,
         statistics: &mut Statistics,
-    ) -> Stop {
+    ) -> Option<Stop> {
         let mut next = threaded.start_of(block);
         loop {
-            let portion = frame.fuel.min(self.fuel_until_sample);
-            let reserve = std::mem::replace(&mut frame.fuel, portion) - portion;
-            let (pause, time) = threaded.run(next, &mut cache.cells, frame);
-            self.fuel_until_sample -= portion - frame.fuel;
+            // Only the first round can find no frame. Machine code that finds none returns below.
+            let mut frame = host.frame()?;
+            let portion = frame.progress.fuel.min(self.fuel_until_sample);
+            let reserve = std::mem::replace(&mut frame.progress.fuel, portion) - portion;
+            let (pause, progress, time) = threaded.run(next, &mut cache.cells, frame);
+            self.fuel_until_sample -= portion - progress.fuel;
             self.time_since_sample += time + COST_OF_ENTRY;
-            frame.fuel += reserve;
+            host.update(Progress { fuel: progress.fuel + reserve, ..progress });
 
-            let slot = match pause {
-                Pause::AfterEdge(edge) => return Stop::AfterEdge(edge),
+            next = match pause {
+                Pause::AfterEdge(edge) => return Some(Stop::AfterEdge(edge)),
                 Pause::BeforeSlot(slot) => slot,
             };
-            next = if self.replace_unfit_code(slot, cache, threaded, statistics) {
-                slot
-            } else if let Some(stop) = self.run_compiled(slot, cache, threaded, frame, statistics) {
-                let Stop::AfterEdge(edge) = stop else { return stop };
-                let Some(target) = cache.graph.edge(edge).target else { return stop };
-                threaded.start_of(target)
-            } else if self.fuel_until_sample == 0 && threaded.may_use_fuel(slot) {
+            match self.divert(next, cache, threaded, host, statistics) {
+                Diversion::Ran(stop) => return Some(stop),
+                Diversion::Removed => {}
                 // The slot is tried again with more fuel. If fuel was not its problem, it stops again.
-                let edge = threaded.edge_using_fuel(slot, &cache.graph);
-                self.take_sample(edge, cache, threaded, statistics);
-                slot
-            } else {
-                return Stop::BeforeOp(threaded.first_op(slot));
-            };
-            if statistics.native_refusal.is_some() {
-                self.drop_all_code(threaded);
-                self.fuel_until_sample = u64::MAX;
+                Diversion::None if self.fuel_until_sample == 0 && threaded.may_use_fuel(next) => {
+                    let edge = threaded.edge_using_fuel(next, &cache.graph);
+                    if let Err(error) = self.take_sample(edge, cache, threaded, statistics) {
+                        statistics.native_refusal = Some(error.to_string());
+                        self.installed.remove_all(threaded);
+                        self.fuel_until_sample = u64::MAX;
+                    }
+                    statistics.is_compiling = self.pending.is_some();
+                }
+                Diversion::None => return Some(Stop::BeforeOp(threaded.first_op(next))),
             }
         }
     }
 
-    /// Compiles the code for a slot again if it was specialised for other values, and says so.
-    #[inline]
-    fn replace_unfit_code(
-        &mut self,
-        slot: SlotId,
-        cache: &Cache,
-        threaded: &mut ThreadedCode,
-        statistics: &mut Statistics,
-    ) -> bool {
-        let is_unfit = |it: &Compiled| it.code.unexpected_registers(&cache.cells).next().is_some();
-        let unfit =
-            self.compiled.get(&slot).is_some_and(is_unfit).then(|| self.drop_code(slot, threaded));
-        let Some(Compiled { code, region, time_per_fuel, .. }) = unfit.flatten() else {
-            return false;
-        };
-        let profile = self.profiles.entry(region.blocks[0]).or_default();
-        profile.surprises.record(code.unexpected_registers(&cache.cells));
-        self.compile_and_install(region, time_per_fuel, cache, threaded, statistics);
-        true
-    }
-
     /// Runs the machine code that stands in for a slot, if there is any.
     #[inline]
-    fn run_compiled(
+    fn divert(
         &mut self,
         slot: SlotId,
         cache: &mut Cache,
         threaded: &mut ThreadedCode,
-        frame: &mut Frame<'_>,
+        host: &mut Host<'_>,
         statistics: &mut Statistics,
-    ) -> Option<Stop> {
-        let compiled = self.compiled.get_mut(&slot)?;
-        let fuel = frame.fuel;
-        let stop = compiled.code.run(&mut cache.cells, frame);
-        let used = fuel - frame.fuel;
+    ) -> Diversion {
+        let Some((entry, code)) = self.installed.get(slot) else { return Diversion::None };
+        if code.unexpected_cells(entry.number, &cache.cells).next().is_some() {
+            // Only the facts at the first entry are guesses. The others follow from those.
+            let unexpected = code.unexpected_cells(entry.number, &cache.cells);
+            self.profiler.note_wrong_guess(entry.block, unexpected.filter(|_| entry.number == 0));
+            self.installed.remove(slot, threaded);
+            return Diversion::Removed;
+        }
+        let fuel = host.core.fuel;
+        let Some(stop) = code.run(entry.number, &mut cache.cells, host) else {
+            return Diversion::Ran(Stop::BeforeOp(threaded.first_op(slot)));
+        };
+        let used = fuel - host.core.fuel;
         statistics.native_fuel += used;
         statistics.native_entries += 1;
-        self.account.earn_in_machine_code(
-            used.saturating_mul(compiled.time_per_fuel).saturating_sub(2 * COST_OF_ENTRY),
-        );
+        let saved = used.saturating_mul(entry.time_per_fuel).saturating_sub(2 * COST_OF_ENTRY);
+        self.account.earn_in_machine_code(saved);
 
-        compiled.entries += 1;
-        compiled.fuel_used += used;
-        let is_useless = compiled.entries >= TRIAL_ENTRIES && compiled.fuel_used < compiled.entries;
+        entry.uses += 1;
+        entry.fuel_used += used;
+        let is_useless = entry.uses >= TRIAL_USES && entry.fuel_used < entry.uses;
         if is_useless && self.tuning.compile_after.is_none() {
-            self.drop_code(slot, threaded);
+            self.installed.remove(slot, threaded);
         }
-        Some(stop)
+        Diversion::Ran(stop)
     }
 
     #[inline(never)]
@@ -189,126 +169,76 @@ impl NativeTier {
         cache: &Cache,
         threaded: &mut ThreadedCode,
         statistics: &mut Statistics,
-    ) {
+    ) -> Result<(), Error> {
         let graph = &cache.graph;
         let Some(block) = edge.and_then(|edge| graph.edge(edge).target) else {
             self.fuel_until_sample = 1;
-            return;
+            return Ok(());
         };
-        self.fuel_until_sample = self.tuning.compile_after.unwrap_or(SAMPLE_INTERVAL).max(1);
         let time = std::mem::take(&mut self.time_since_sample);
+        let time_per_fuel = (time / self.interval.max(1)).max(1);
+        let usual = (MAX_TIME_PER_SAMPLE / time_per_fuel).min(SAMPLE_INTERVAL);
+        self.interval = self.tuning.compile_after.unwrap_or(usual).max(1);
+        self.fuel_until_sample = self.interval;
         self.account.earn_in_threaded_code(time);
-        let Some(region) = self.choose_region(block, time, graph) else { return };
 
-        let edges = Some(region.inner_edges(graph));
-        for block in &region.blocks {
-            if let Some(profile) = self.profiles.get_mut(block) {
-                profile.heat = 0;
-                profile.next_attempt = 0;
+        if self.pending.is_none() {
+            let region = match self.tuning.compile_after {
+                Some(_) => Some(Region::reachable(graph, block, Scope::Everything)),
+                None => self.profiler.add_sample(block, time, graph, &self.account),
+            };
+            if let Some(region) = region.filter(|region| self.profiler.take(region, graph)) {
+                self.start_compiling(&region, time_per_fuel, cache)?;
             }
         }
-        let profile = self.profiles.entry(block).or_default();
-        if edges <= profile.compiled_edges {
-            return;
-        }
-        profile.compiled_edges = edges;
-        self.compile_and_install(region, time / SAMPLE_INTERVAL, cache, threaded, statistics);
+        self.install_if_ready(threaded, statistics)
     }
 
-    /// Adds a sample to a block's heat, and returns a region if it is time to compile one.
-    fn choose_region(&mut self, block: BlockId, time: u64, graph: &Graph) -> Option<Region> {
-        if self.tuning.compile_after.is_some() {
-            return Some(Region::reachable(graph, block, Scope::Everything));
-        }
-        let profile = self.profiles.entry(block).or_default();
-        profile.heat += time;
-        if profile.heat < profile.next_attempt.max(MIN_HEAT) || self.account.is_in_debt() {
-            return None;
-        }
-        profile.next_attempt = profile.heat + profile.heat / 4;
-
-        let is_hot = |region: &Region| {
-            let heat =
-                region.blocks.iter().filter_map(|block| self.profiles.get(block)).map(|it| it.heat);
-            heat.sum::<u64>() >= heat_needed(region.ops(graph))
-        };
-        let region = |scope| Region::reachable(graph, block, scope).cycle(graph);
-        let everything = region(Scope::Everything)?;
-        if is_hot(&everything) {
-            return Some(everything);
-        }
-        // Compiling the loop now and all the rest later costs more than waiting, unless the wait is long.
-        let long_wait = heat_needed(everything.ops(graph));
-        region(Scope::OwnLoop)
-            .filter(|own| is_hot(own) && 8 * heat_needed(own.ops(graph)) < long_wait)
-    }
-
-    fn compile(
+    fn start_compiling(
         &mut self,
         region: &Region,
+        time_per_fuel: u64,
         cache: &Cache,
-        statistics: &mut Statistics,
-    ) -> Result<MachineCode, Error> {
-        let start = Instant::now();
-        let compiler = match &mut self.compiler {
-            Some(compiler) => compiler,
-            missing => missing.insert(Compiler::new()?),
-        };
-        let mut listing = self.tuning.keeps_listing.then_some(&mut statistics.native_listing);
-        if let Some(listing) = &mut listing {
-            let _ = writeln!(listing, "\nmachine code for the blocks {:?}:", region.blocks);
-        }
-        let surprises = &self.profiles.entry(region.blocks[0]).or_default().surprises;
-        let typical = &surprises.typical_registers(region, cache);
-        let input =
-            Input { graph: &cache.graph, region: &region.blocks, cells: &cache.cells, typical };
-        let code = compiler.compile(input, listing)?;
+    ) -> Result<(), Error> {
+        let guesses = self.profiler.guesses(region, cache);
+        let input = Input::copy(&cache.graph, &region.blocks, &cache.cells, guesses);
+        let job = Job::start(input, self.tuning.keeps_listing)?;
         let ops = region.ops(&cache.graph);
         self.account.pay_for(ops);
+        self.pending =
+            Some(Pending { job, ops, time_per_fuel, samples_to_wait: self.tuning.arrival_delay });
+        Ok(())
+    }
+
+    fn install_if_ready(
+        &mut self,
+        threaded: &mut ThreadedCode,
+        statistics: &mut Statistics,
+    ) -> Result<(), Error> {
+        let Tuning { compile_after, keeps_listing, .. } = self.tuning;
+        let is_ready = |pending: &mut Pending| {
+            let waits =
+                compile_after.is_some() || keeps_listing || !self.account.compiles_in_background();
+            let is_due = pending.samples_to_wait == 0;
+            pending.samples_to_wait = pending.samples_to_wait.saturating_sub(1);
+            is_due && (waits || pending.job.is_finished())
+        };
+        let Some(Pending { job, ops, time_per_fuel, .. }) = self.pending.take_if(is_ready) else {
+            return Ok(());
+        };
+        let Compilation { code, listing, time } = job.finish()?;
         statistics.regions_compiled += 1;
         statistics.ops_compiled += ops;
         statistics.code_bytes += code.size();
-        statistics.compile_time += start.elapsed();
-        Ok(code)
-    }
-
-    #[inline(never)]
-    fn compile_and_install(
-        &mut self,
-        region: Region,
-        time_per_fuel: u64,
-        cache: &Cache,
-        threaded: &mut ThreadedCode,
-        statistics: &mut Statistics,
-    ) {
-        let code = match self.compile(&region, cache, statistics) {
-            Ok(code) => code,
-            Err(error) => {
-                statistics.native_refusal = Some(error.to_string());
-                return;
-            }
-        };
-        let slot = threaded.start_of(region.blocks[0]);
-        self.drop_code(slot, threaded);
-        let bytes = code.size().next_multiple_of(PAGE_BYTES);
-        if self.code_bytes + bytes > MAX_CODE_BYTES {
-            self.drop_all_code(threaded);
+        statistics.compile_time += time;
+        statistics.native_listing += &listing;
+        if !self.installed.has_room_for(&code) {
+            self.installed.remove_all(threaded);
+            self.profiler = Profiler::default();
         }
-        self.code_bytes += bytes;
-        self.compiled
-            .insert(slot, Compiled { code, region, time_per_fuel, entries: 0, fuel_used: 0 });
-        threaded.set_diverted(slot, true);
-    }
-
-    fn drop_code(&mut self, slot: SlotId, threaded: &mut ThreadedCode) -> Option<Compiled> {
-        let compiled = self.compiled.remove(&slot)?;
-        self.code_bytes -= compiled.code.size().next_multiple_of(PAGE_BYTES);
-        threaded.set_diverted(slot, false);
-        Some(compiled)
-    }
-
-    fn drop_all_code(&mut self, threaded: &mut ThreadedCode) {
-        self.compiled.keys().for_each(|&slot| threaded.set_diverted(slot, false));
-        self.clear();
+        // A block that needed code of its own keeps that.
+        let is_wanted = |number, block| number == 0 || self.profiler.wrong_guesses(block) == 0;
+        self.installed.add(code, time_per_fuel, threaded, is_wanted);
+        Ok(())
     }
 }

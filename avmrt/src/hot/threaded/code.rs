@@ -1,10 +1,11 @@
 //! The threaded code of all blocks: adding a block, linking an edge, and running.
 
-use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, is_register};
+use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, Progress, is_register};
 
-use super::form::{FORMS, Fields, Form};
+use super::form::{FORMS, Fields, Form, Tail};
 use super::fuse::fuse;
 use super::handlers::{self, Context, MAX_CHAIN, Slot, handler};
+use super::returns::ReturnTable;
 use super::select::{FIRST_EDGE_TARGET, select};
 use crate::hot::cache::{MAX_BLOCKS, MAX_EDGES, MAX_OPS};
 
@@ -30,6 +31,7 @@ pub struct ThreadedCode {
     starts: Vec<SlotId>,
     /// The slot that each edge leaves from.
     edge_slots: Vec<SlotId>,
+    returns: ReturnTable,
     fuses: bool,
 }
 
@@ -40,6 +42,7 @@ impl ThreadedCode {
             sources: Vec::with_capacity(MAX_OPS),
             starts: Vec::with_capacity(MAX_BLOCKS),
             edge_slots: Vec::with_capacity(MAX_EDGES),
+            returns: ReturnTable::new(),
             fuses,
         }
     }
@@ -49,6 +52,7 @@ impl ThreadedCode {
         self.sources.clear();
         self.starts.clear();
         self.edge_slots.clear();
+        self.returns.clear();
     }
 
     pub fn start_of(&self, block: BlockId) -> SlotId {
@@ -100,8 +104,9 @@ impl ThreadedCode {
                 self.slots.pop();
                 self.sources.pop();
             }
-            op.edges()
-                .for_each(|edge| self.edge_slots[usize::from(edge)] = self.slots.len() as SlotId);
+            if let Some(edge) = op.edge() {
+                self.edge_slots[usize::from(edge)] = self.slots.len() as SlotId;
+            }
             self.push(selected, first_op);
         }
     }
@@ -110,7 +115,7 @@ impl ThreadedCode {
     pub fn link(&mut self, edge: EdgeId, block: BlockId) {
         let start = self.start_of(block);
         let index = usize::from(self.edge_slots[usize::from(edge)]);
-        let has_second_target = self.sources[index].0.tail.has_second_target();
+        let has_second_target = self.sources[index].0.tail == Tail::PullTwo;
         let Fields { target, b, .. } = &mut self.slots[index].fields;
         if *target == FIRST_EDGE_TARGET + edge {
             *target = start;
@@ -119,14 +124,21 @@ impl ThreadedCode {
         }
     }
 
+    /// Makes the `Return` with the edge `otherwise` lead straight to a block, if it returns to
+    /// `offset`. Returns whether it did not do so before.
+    pub fn link_return(&mut self, otherwise: EdgeId, offset: u32, block: BlockId) -> bool {
+        self.returns.insert(otherwise, offset, self.start_of(block))
+    }
+
     /// Runs from a slot. Also returns about how many slots it executed.
-    pub fn run(&self, mut next: SlotId, cells: &mut Cells, frame: &mut Frame<'_>) -> (Pause, u64) {
-        let Frame { depth, calls, fuel, .. } = *frame;
-        let stack = &mut *frame.stack;
-        let return_offsets = &mut *frame.return_offsets;
-        let arrays = &mut *frame.arrays;
-        let own_frame = Frame { stack, depth, return_offsets, calls, arrays, fuel };
-        let mut context = Context { slots: &self.slots, frame: own_frame, has_bailed_out: false };
+    pub fn run(
+        &self,
+        mut next: SlotId,
+        cells: &mut Cells,
+        frame: Frame<'_>,
+    ) -> (Pause, Progress, u64) {
+        let mut context =
+            Context { slots: &self.slots, frame, returns: &self.returns, has_bailed_out: false };
         let mut work = 0;
         let pause = loop {
             next = handlers::jump(next, cells, MAX_CHAIN, &mut context);
@@ -138,11 +150,7 @@ impl ThreadedCode {
             }
             work += u64::from(MAX_CHAIN);
         };
-        let Frame { depth, calls, fuel, .. } = context.frame;
-        frame.depth = depth;
-        frame.calls = calls;
-        frame.fuel = fuel;
-        (pause, work)
+        (pause, context.frame.progress, work)
     }
 
     fn push(&mut self, (form, fields): (Form, Fields), first_op: OpId) {
@@ -164,8 +172,7 @@ impl ThreadedCode {
     /// Whether a lack of fuel can make a slot bail out.
     pub fn may_use_fuel(&self, slot: SlotId) -> bool {
         let index = usize::from(slot);
-        self.slots[index].fields.fuel > 0
-            || self.sources[index].0.tail == super::form::Tail::InlineCall
+        self.slots[index].fields.fuel > 0 || self.sources[index].0.tail == Tail::InlineCall
     }
 
     /// The edge of a slot, if taking it uses fuel.
@@ -174,6 +181,6 @@ impl ThreadedCode {
             return None;
         }
         let ops = graph.ops[usize::from(self.first_op(slot))..].iter();
-        ops.flat_map(|op| op.edges()).next()
+        ops.filter_map(|op| op.edge()).next()
     }
 }

@@ -53,8 +53,8 @@ listed_enum! {
         /// Then copies the cell `c` to the cell `target`.
         Copy,
         IfEqual, IfNotEqual, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual,
-        // The rest come only after `Head::Read`. The first five are the operations of these names.
-        Spill, Pull, InlineCall, Return, BailOut,
+        // The rest come only after `Head::Read`. The first six are the operations of these names.
+        Spill, Pull, InlineCall, PushReturn, Return, BailOut,
         /// Spills `a`, and then `c`.
         SpillTwo,
         /// Pulls into `to`, and then into `c`.
@@ -77,9 +77,10 @@ pub struct Fields {
     pub a: Cell,
     pub b: Cell,
     pub c: Cell,
-    /// Where it jumps, or the cell that [`Tail::Copy`] writes. See also
-    /// [`Tail::has_second_target`].
+    /// Where it jumps, or the cell that [`Tail::Copy`] writes. If the second guard of a
+    /// [`Tail::PullTwo`] fails, that jumps to `b`.
     pub target: u16,
+    /// For [`Tail::InlineCall`], its depth.
     pub head_array: u8,
     pub tail_array: u8,
     /// What its jump costs: 1 or 0.
@@ -87,7 +88,7 @@ pub struct Fields {
 }
 
 /// How many forms have a handler. The table of handlers needs it as a literal.
-pub const FORM_COUNT: usize = 824;
+pub const FORM_COUNT: usize = 825;
 
 /// The forms that have a handler, ordered by [`Form::key`].
 pub const FORMS: [Form; FORM_COUNT] = {
@@ -126,11 +127,6 @@ impl Tail {
             // The rest do not look at the value, so one type serves for all.
             _ => matches!(ty, Type::Int32),
         }
-    }
-
-    /// Whether `b` is where it jumps if its second guard fails, or the only one of a `Return`.
-    pub const fn has_second_target(self) -> bool {
-        matches!(self, Self::Return | Self::PullTwo)
     }
 
     /// The tail that does the same with its two sides exchanged, if there is one.

@@ -19,10 +19,10 @@
 //! # Hundreds of handlers from one function
 //!
 //! A handler is fast only if it asks no questions about its form, so each form needs its own. We
-//! do not write them by hand. [`carry_out`] reads like a slow interpreter that looks at the head,
+//! do not write them by hand. [`perform`] reads like a slow interpreter that looks at the head,
 //! the type and the tail in turn. But [`execute`] gives it the form as a constant, so the compiler
 //! answers those questions during the build, and keeps only the path that this form takes. That is
-//! why `carry_out` and its helpers are `#[inline(always)]`: a real call would hide the constant.
+//! why `perform` and its helpers are `#[inline(always)]`: a real call would hide the constant.
 //!
 //! # One slot, from instructions to its handler
 //!
@@ -77,6 +77,7 @@ use seq_macro::seq;
 
 use super::calculate::{apply_head, apply_tail, get, is_taken, put};
 use super::form::{FORM_COUNT, FORMS, Fields, Form, Head, Tail};
+use super::returns::ReturnTable;
 
 /// A chain returns when it has counted down from this. A debug build may make real calls, with
 /// large stack frames, so its chains are shorter.
@@ -98,6 +99,7 @@ pub struct Context<'a> {
     pub slots: &'a [Slot],
     /// The real stack, the calls, the arrays and the fuel.
     pub frame: Frame<'a>,
+    pub returns: &'a ReturnTable,
     /// Tells a slot that failed from one at which the chain only reached its length.
     pub has_bailed_out: bool,
 }
@@ -109,7 +111,7 @@ pub struct Context<'a> {
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 
 /// The handler for each of [`FORMS`], in the same order. `seq!` writes out the list.
-static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..824 { [#(execute::<INDEX>,)*] });
+static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..825 { [#(execute::<INDEX>,)*] });
 
 /// Returns the handler for a form.
 ///
@@ -133,10 +135,10 @@ fn execute<const INDEX: usize>(
     chain: u32,
     context: &mut Context<'_>,
 ) -> u16 {
-    match carry_out(const { FORMS[INDEX] }, &slot.fields, cells, &mut context.frame) {
+    match perform(const { FORMS[INDEX] }, &slot.fields, cells, context) {
         None => bail_out(slot, ahead, cells, chain, context),
         Some(Next::Target) => jump(slot.fields.target, cells, chain, context),
-        Some(Next::SecondTarget) => jump(slot.fields.b, cells, chain, context),
+        Some(Next::Slot(target)) => jump(target, cells, chain, context),
         Some(Next::Onward) => call_first(ahead, cells, chain, context, || slot.index + 1),
     }
 }
@@ -189,15 +191,21 @@ enum Next {
     Onward,
     /// To the slot in the field `target`.
     Target,
-    /// To the slot in the field `b`.
-    SecondTarget,
+    /// To this slot.
+    Slot(u16),
 }
 
 /// Does the head and the tail of a slot. Returns `None` if it must bail out.
 ///
 /// In each arm, every `?` comes before the first write. That is what makes a slot atomic.
 #[inline(always)]
-fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>) -> Option<Next> {
+fn perform(
+    form: Form,
+    slot: &Fields,
+    cells: &mut Cells,
+    context: &mut Context<'_>,
+) -> Option<Next> {
+    let Context { frame, returns, .. } = context;
     let Form { ty, head, tail } = form;
     let cell = |index: Cell| cells[usize::from(index)];
     let head_array = &frame.arrays[usize::from(slot.head_array)];
@@ -219,38 +227,38 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             return Some(next);
         }
         Tail::Spill => {
-            *frame.stack.get_mut(frame.depth)? = from_bits(ty, value)?;
-            frame.depth += 1;
+            *frame.stack.get_mut(frame.progress.depth)? = from_bits(ty, value)?;
+            frame.progress.depth += 1;
             return Some(next);
         }
         Tail::Pull => {
             // On an empty stack the index wraps around, so the bounds check finds that too.
-            let top = *frame.stack.get(frame.depth.wrapping_sub(1))?;
+            let top = *frame.stack.get(frame.progress.depth.wrapping_sub(1))?;
             // Another type is no error. It leads to a version of the block for that type.
             if top.ty() != ty {
                 return Some(Next::Target);
             }
-            frame.depth -= 1;
+            frame.progress.depth -= 1;
             value = to_bits(top);
         }
         Tail::SpillTwo => {
-            let free = frame.stack.get_mut(frame.depth..)?.first_chunk_mut()?;
+            let free = frame.stack.get_mut(frame.progress.depth..)?.first_chunk_mut()?;
             *free = [from_bits(ty, value)?, from_bits(ty, cell(slot.c))?];
-            frame.depth += 2;
+            frame.progress.depth += 2;
             return Some(next);
         }
         Tail::PullTwo => {
-            let &[second, top] = frame.stack.get(..frame.depth)?.last_chunk()?;
+            let &[second, top] = frame.stack.get(..frame.progress.depth)?.last_chunk()?;
             if top.ty() != ty {
                 return Some(Next::Target);
             }
-            frame.depth -= 1;
+            frame.progress.depth -= 1;
             cells[usize::from(slot.to)] = to_bits(top);
             // The block behind the second guard expects that the first value is pulled already.
             if second.ty() != ty {
-                return Some(Next::SecondTarget);
+                return Some(Next::Slot(slot.b));
             }
-            frame.depth -= 1;
+            frame.progress.depth -= 1;
             cells[usize::from(slot.c)] = to_bits(second);
             return Some(next);
         }
@@ -261,23 +269,28 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
         }
         Tail::InlineCall => {
             // Nothing is pushed, but the call must meet the same limits as a real one.
-            frame.return_offsets.get(frame.calls)?;
-            frame.fuel = frame.fuel.checked_sub(1)?;
+            frame.return_offsets.get(frame.progress.calls + usize::from(slot.head_array))?;
+            frame.progress.fuel = frame.progress.fuel.checked_sub(1)?;
             return Some(next);
         }
         Tail::Call => {
-            let free = frame.return_offsets.get_mut(frame.calls)?;
-            frame.fuel = frame.fuel.checked_sub(1)?;
+            let free = frame.return_offsets.get_mut(frame.progress.calls)?;
+            frame.progress.fuel = frame.progress.fuel.checked_sub(1)?;
             *free = cell(slot.c) as u32;
-            frame.calls += 1;
+            frame.progress.calls += 1;
             next = Next::Target;
         }
+        Tail::PushReturn => {
+            *frame.return_offsets.get_mut(frame.progress.calls)? = cell(slot.c) as u32;
+            frame.progress.calls += 1;
+            return Some(next);
+        }
         Tail::Return => {
-            // This slot knows one caller. For any other, it leads to the next such guard.
-            next = Next::SecondTarget;
-            if *frame.return_offsets.get(frame.calls.wrapping_sub(1))? == cell(slot.c) as u32 {
-                frame.calls -= 1;
-                next = Next::Target;
+            let offset = *frame.return_offsets.get(frame.progress.calls.wrapping_sub(1))?;
+            next = Next::Target;
+            if let Ok(target) = returns.find(slot.c, offset) {
+                frame.progress.calls -= 1;
+                next = Next::Slot(target);
             }
         }
         // `Jump`, which is always taken, and the conditional jumps.
@@ -285,7 +298,7 @@ fn carry_out(form: Form, slot: &Fields, cells: &mut Cells, frame: &mut Frame<'_>
             // Paying here also keeps the compiler from turning the branch into a conditional move,
             // which would make the next dispatch wait for the comparison.
             if is_taken(ty, tail, value, cell(slot.c)) {
-                frame.fuel = frame.fuel.checked_sub(slot.fuel.into())?;
+                frame.progress.fuel = frame.progress.fuel.checked_sub(slot.fuel.into())?;
                 next = Next::Target;
             }
             // A comparison alone has no result to store.

@@ -33,6 +33,7 @@ mod code;
 mod form;
 mod fuse;
 mod handlers;
+mod returns;
 mod select;
 
 #[cfg(feature = "jit")]

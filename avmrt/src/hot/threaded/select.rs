@@ -40,15 +40,16 @@ pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
         Op::Branch { ty, condition, a, b, edge } => {
             tail(ty, conditional_tail(condition), Fields { a, c: b, ..jump(edge) })
         }
-        Op::InlineCall => tail(Type::Int32, Tail::InlineCall, none),
+        Op::InlineCall { depth } => with_array(tail(Type::Int32, Tail::InlineCall, none), depth),
+        Op::PushReturn { return_offset } => {
+            tail(Type::Int32, Tail::PushReturn, Fields { c: return_offset, ..none })
+        }
         Op::Jump { edge } => tail(Type::Int32, Tail::Jump, jump(edge)),
         Op::Call { return_offset, edge } => {
             tail(Type::Int32, Tail::Call, Fields { c: return_offset, ..jump(edge) })
         }
-        Op::Return { return_offset, edge, otherwise } => {
-            let fields =
-                Fields { c: return_offset, b: FIRST_EDGE_TARGET + otherwise, ..jump(edge) };
-            tail(Type::Int32, Tail::Return, fields)
+        Op::Return { otherwise } => {
+            tail(Type::Int32, Tail::Return, Fields { c: otherwise, ..jump(otherwise) })
         }
         Op::Step { .. } | Op::BailOut => tail(Type::Int32, Tail::BailOut, none),
     }

@@ -1,0 +1,149 @@
+//! Taking a region through Cranelift, on a thread of its own.
+
+use std::fmt::Write;
+use std::io;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use shared::internal::check_available;
+
+use crate::code::MachineCode;
+use crate::input::Input;
+use crate::ranges::analyse;
+use crate::shape::Shape;
+use crate::translate::translate;
+
+const COMPILER_STACK_BYTES: usize = 8 << 20;
+
+/// Cranelift aborts if memory is refused, so more than it needs is asked for first.
+const BASE_BYTES: usize = 24 << 20;
+const BYTES_PER_OP: usize = 32 << 10;
+
+/// Why there is no machine code.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The back end is only tested, and so only used, on x86-64.
+    #[error("this processor is not supported")]
+    UnsupportedProcessor,
+    /// The system refused the memory or the thread for compiling.
+    #[error("there is not enough memory to compile")]
+    OutOfMemory,
+    /// A security policy, such as SELinux or seccomp, forbids generated code.
+    #[error("the system refuses executable memory: {0}")]
+    NoExecutableMemory(#[source] io::Error),
+    /// Cranelift reported a problem.
+    #[error("the compiler failed: {0}")]
+    Failed(String),
+}
+
+/// A region that is being compiled. If this is dropped, the thread finishes on its own.
+pub struct Job(JoinHandle<Result<Compilation, Error>>);
+
+/// The result of a [`Job`].
+pub struct Compilation {
+    /// The code.
+    pub code: MachineCode,
+    /// Its instructions as text, if that was asked for.
+    pub listing: String,
+    /// How long it took.
+    pub time: Duration,
+}
+
+impl Job {
+    /// Starts compiling.
+    ///
+    /// # Errors
+    ///
+    /// The system refused memory or a thread.
+    pub fn start(input: Input, keeps_listing: bool) -> Result<Self, Error> {
+        let bytes = BASE_BYTES + input.ops().count() * BYTES_PER_OP;
+        check_available(bytes).map_err(|_| Error::OutOfMemory)?;
+        let builder = thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
+        let thread = with_signals_blocked(|| builder.spawn(move || compile(&input, keeps_listing)));
+        thread.map(Self).map_err(|_| Error::OutOfMemory)
+    }
+
+    /// Whether [`finish`](Self::finish) would return at once.
+    pub fn is_finished(&self) -> bool {
+        self.0.is_finished()
+    }
+
+    /// Waits for the code.
+    ///
+    /// # Errors
+    ///
+    /// The processor is not supported, the system refused memory, or Cranelift failed.
+    pub fn finish(self) -> Result<Compilation, Error> {
+        self.0.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+/// A new thread inherits the blocked signals. It must not take one that its host is waiting for.
+fn with_signals_blocked<T>(spawn: impl FnOnce() -> T) -> T {
+    #[cfg(unix)]
+    {
+        use nix::sys::signal::{SigSet, SigmaskHow};
+        let before = SigSet::all().thread_swap_mask(SigmaskHow::SIG_BLOCK);
+        let thread = spawn();
+        let _ = before.and_then(|before| before.thread_set_mask());
+        thread
+    }
+    #[cfg(not(unix))]
+    spawn()
+}
+
+fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
+    let start = Instant::now();
+    let isa = this_processor()?;
+    let shape = Shape::of(input);
+    let ranges = analyse(input, &shape);
+    let mut context = Context::new();
+    let interface = translate(&mut context.func, isa.default_call_conv(), input, &shape, &ranges);
+    context.set_disasm(keeps_listing);
+    let compiled = context
+        .compile(&*isa, &mut ControlPlane::default())
+        .map_err(|it| failed(format!("{:?}", it.inner)))?;
+    if !compiled.buffer.relocs().is_empty() {
+        return Err(failed("the code needs a linker"));
+    }
+    let mut listing = String::new();
+    if let Some(text) = &compiled.vcode {
+        let blocks: Vec<_> = input.blocks.iter().map(|block| block.id).collect();
+        let _ = write!(listing, "\nmachine code for the blocks {blocks:?}:\n{text}");
+    }
+    let code = MachineCode::load(compiled.code_buffer(), interface).map_err(|error| match error
+        .kind()
+    {
+        io::ErrorKind::OutOfMemory => Error::OutOfMemory,
+        _ => Error::NoExecutableMemory(error),
+    })?;
+    Ok(Compilation { code, listing, time: start.elapsed() })
+}
+
+fn this_processor() -> Result<OwnedTargetIsa, Error> {
+    let is_tested = cfg!(all(target_arch = "x86_64", target_pointer_width = "64"));
+    let isa = cranelift_native::builder()
+        .ok()
+        .filter(|_| is_tested)
+        .ok_or(Error::UnsupportedProcessor)?;
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", if std::env::var_os("NOOPT").is_some() { "none" } else { "speed" }),
+        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        ("unwind_info", "false"),
+        // A large frame must hit the guard page of a small stack, and not skip over it.
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+    ] {
+        flags.set(name, value).map_err(failed)?;
+    }
+    isa.finish(settings::Flags::new(flags)).map_err(failed)
+}
+
+fn failed(cause: impl ToString) -> Error {
+    Error::Failed(cause.to_string())
+}

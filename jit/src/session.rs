@@ -1,0 +1,115 @@
+//! One run of machine code, as Rust sees it: describing the machine to it, and being called by it.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use avm_ir::{Frame, Progress, Runtime};
+use shared::internal::Array;
+use shared::{Operand, Type};
+
+use crate::context::{ArrayUse, Bounds, CALL_OUT, CALLS, FUEL, GO_ON, STACK, array_words};
+
+pub struct Session<'a, R> {
+    runtime: &'a mut R,
+    /// The words that are shared with the code.
+    context: &'a [Cell<u64>],
+    arrays: &'a [ArrayUse],
+    /// While the context describes a frame: the fuel that did not fit in its word.
+    spare_fuel: Option<u64>,
+    pub panic: Option<Box<dyn Any + Send>>,
+}
+
+impl<'a, R: Runtime> Session<'a, R> {
+    pub fn new(runtime: &'a mut R, context: &'a [Cell<u64>], arrays: &'a [ArrayUse]) -> Self {
+        context[CALL_OUT].set((call_out::<R> as *const ()).expose_provenance() as u64);
+        Self { runtime, context, arrays, spare_fuel: None, panic: None }
+    }
+
+    /// Takes a frame from the runtime, and writes all its addresses to the context. The runtime is
+    /// not used again before [`give_back`](Self::give_back), so those stay valid until then.
+    #[inline(always)]
+    pub fn borrow_frame(&mut self) -> Option<()> {
+        let Frame { stack, return_offsets, arrays, progress } = self.runtime.frame()?;
+        let context = self.context;
+        let fuel = progress.fuel.min(i64::MAX as u64);
+        context[FUEL].set(fuel);
+        describe_stack(context, STACK, stack, progress.depth);
+        describe_stack(context, CALLS, return_offsets, progress.calls);
+        for (index, &(number, ty)) in self.arrays.iter().enumerate() {
+            let (address_word, length_word) = array_words(index);
+            let (address, length) = elements(&mut arrays[usize::from(number)], ty);
+            context[address_word].set(address);
+            context[length_word].set(length);
+        }
+        self.spare_fuel = Some(progress.fuel - fuel);
+        Some(())
+    }
+
+    /// Tells the runtime what the code has done with the frame, if it has one.
+    #[inline(always)]
+    pub fn give_back(&mut self) {
+        let Some(spare_fuel) = self.spare_fuel.take() else { return };
+        let used_bytes = |bounds: Bounds| {
+            (self.context[bounds.top()].get() - self.context[bounds.start()].get()) as usize
+        };
+        self.runtime.update(Progress {
+            depth: used_bytes(STACK) / size_of::<Operand>(),
+            calls: used_bytes(CALLS) / size_of::<u32>(),
+            fuel: self.context[FUEL].get() + spare_fuel,
+        });
+    }
+}
+
+/// Generated code calls this to have the first tier execute the instruction at `offset`. It returns
+/// [`GO_ON`] only if the context describes a new frame. Otherwise it returns the exit code `before`
+/// if the instruction failed, and `after` if not.
+///
+/// The instruction may call the host's writer. If that panics, the code must return first, since
+/// nothing can unwind through it.
+extern "C" fn call_out<R: Runtime>(
+    session: &mut Session<'_, R>,
+    offset: u32,
+    before: u32,
+    after: u32,
+) -> u32 {
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        session.give_back();
+        if !session.runtime.step(offset) {
+            return before;
+        }
+        session.borrow_frame().map_or(after, |()| GO_ON)
+    }));
+    outcome.unwrap_or_else(|panic| {
+        session.panic = Some(panic);
+        before
+    })
+}
+
+fn address<T>(slice: &mut [T]) -> u64 {
+    slice.as_mut_ptr().expose_provenance() as u64
+}
+
+#[inline(always)]
+fn describe_stack<T>(context: &[Cell<u64>], bounds: Bounds, slots: &mut [T], depth: usize) {
+    // Slicing also checks that the depth is within the slots.
+    let used = size_of_val(&slots[..depth]) as u64;
+    let start = address(slots);
+    context[bounds.start()].set(start);
+    context[bounds.top()].set(start + used);
+    context[bounds.end()].set(start + size_of_val(slots) as u64);
+}
+
+/// The address and the length of an array, or a length of 0 if it does not hold this type.
+#[inline(always)]
+fn elements(array: &mut Array, ty: Type) -> (u64, u64) {
+    let length = array.length() as u64;
+    match (array, ty) {
+        (Array::Int8(elements), Type::Int8) => (address(elements), length),
+        (Array::Int16(elements), Type::Int16) => (address(elements), length),
+        (Array::Int32(elements), Type::Int32) => (address(elements), length),
+        (Array::Float(elements), Type::Float) => (address(elements), length),
+        (Array::Double(elements), Type::Double) => (address(elements), length),
+        _ => (0, 0),
+    }
+}

@@ -1,0 +1,113 @@
+//! The shape of a region: where paths meet, its loops, and the cells that each block needs.
+
+use avm_ir::{Cell, FIRST_CONSTANT};
+
+use crate::input::Input;
+
+/// What is known of each block, by its index.
+pub struct Shape {
+    /// Whether the code can be entered there: a backward jump or a call leads to it.
+    pub is_entry: Vec<bool>,
+    /// Whether there is more than one way to it.
+    pub is_join: Vec<bool>,
+    /// The first block of the innermost loop that it is in.
+    pub loop_of: Vec<Option<usize>>,
+    /// For the first block of a loop: that of the loop around it.
+    outer_loop: Vec<Option<usize>>,
+    /// The cells that the region may read before it writes them, from there on.
+    pub live: Vec<CellSet>,
+}
+
+impl Shape {
+    pub fn of(input: &Input) -> Self {
+        let count = input.blocks.len();
+        let mut is_entry = vec![false; count];
+        let mut predecessors = vec![Vec::new(); count];
+        is_entry[0] = true;
+        for (source, block) in input.blocks.iter().enumerate() {
+            for edge in block.ops.iter().flat_map(|&(_, op, _)| input.edges_of(op)) {
+                if let Some(target) = input.target(edge) {
+                    predecessors[target].push(source);
+                    is_entry[target] |= input.edge(edge).uses_fuel;
+                }
+            }
+        }
+        let is_join = (0..count).map(|at| is_entry[at] || predecessors[at].len() > 1).collect();
+        let (loop_of, outer_loop) = find_loops(&predecessors);
+        Self { is_entry, is_join, loop_of, outer_loop, live: find_live_cells(input) }
+    }
+
+    /// Whether going from one block to the other leaves the innermost loop of the first.
+    pub fn leaves_loop(&self, from: usize, to: usize) -> bool {
+        let mut around = std::iter::successors(self.loop_of[to], |&head| self.outer_loop[head]);
+        self.loop_of[from].is_some_and(|own| !around.any(|head| head == own))
+    }
+}
+
+/// A loop is a block that is jumped back to, and the later blocks that lead to such a jump. An inner
+/// loop starts after its outer one, and so overwrites it.
+fn find_loops(predecessors: &[Vec<usize>]) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
+    let mut loop_of = vec![None; predecessors.len()];
+    let mut outer_loop = loop_of.clone();
+    for (head, sources) in predecessors.iter().enumerate() {
+        let mut pending: Vec<_> =
+            sources.iter().copied().filter(|&source| source >= head).collect();
+        if pending.is_empty() {
+            continue;
+        }
+        outer_loop[head] = loop_of[head].replace(head);
+        while let Some(block) = pending.pop() {
+            if block > head && loop_of[block].replace(head) != Some(head) {
+                pending.extend(&predecessors[block]);
+            }
+        }
+    }
+    (loop_of, outer_loop)
+}
+
+/// An exit needs no register, since those are always in their cells too.
+fn find_live_cells(input: &Input) -> Vec<CellSet> {
+    let mut all = vec![CellSet::default(); input.blocks.len()];
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (index, block) in input.blocks.iter().enumerate().rev() {
+            let mut live = CellSet::default();
+            for &(_, op, _) in block.ops.iter().rev() {
+                if let Some(cell) = op.destination() {
+                    live.set(cell, false);
+                }
+                for target in input.targets_of(op) {
+                    live.add_all(&all[target]);
+                }
+                for (cell, _) in op.operands() {
+                    live.set(cell, true);
+                }
+            }
+            has_changed |= std::mem::replace(&mut all[index], live) != live;
+        }
+    }
+    all
+}
+
+/// A set of cells. It always has the constants.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct CellSet([u64; (FIRST_CONSTANT as usize).div_ceil(64)]);
+
+impl CellSet {
+    pub fn contains(&self, cell: Cell) -> bool {
+        cell >= FIRST_CONSTANT || self.0[usize::from(cell / 64)] >> (cell % 64) & 1 == 1
+    }
+
+    fn set(&mut self, cell: Cell, is_in: bool) {
+        if cell < FIRST_CONSTANT {
+            let word = &mut self.0[usize::from(cell / 64)];
+            *word = *word & !(1 << (cell % 64)) | u64::from(is_in) << (cell % 64);
+        }
+    }
+
+    fn add_all(&mut self, other: &Self) {
+        for (word, other) in self.0.iter_mut().zip(other.0) {
+            *word |= other;
+        }
+    }
+}

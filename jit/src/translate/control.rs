@@ -1,0 +1,259 @@
+//! The operations that can leave a block.
+
+use avm_ir::{Cell, Condition, EdgeId, Op, OpId, State, Stop};
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData, Value};
+use shared::Type;
+
+use super::builder::{Builder, Known};
+use super::places::Place;
+use crate::context::{CALL_OUT, FUEL, GO_ON};
+use crate::input::Input;
+use crate::shape::Shape;
+
+/// Comparing with this many callers in turn is faster than a jump through a table.
+const MAX_COMPARED_CALLERS: usize = 4;
+
+pub struct Translator<'a> {
+    pub builder: Builder<'a>,
+    pub input: &'a Input,
+    pub shape: &'a Shape,
+    /// By the index of a block.
+    pub starts: Vec<Start>,
+    /// The index of the present block.
+    pub block: usize,
+}
+
+/// The start of a block of the region.
+pub struct Start {
+    pub block: Block,
+    /// Where paths meet: the places that are passed as arguments.
+    passed: Option<Vec<Place>>,
+    /// What is at hand there. A block with only one way to it gets that from there.
+    pub known: Option<Known>,
+}
+
+impl Start {
+    pub fn new(builder: &mut Builder<'_>, passed: Option<Vec<Place>>) -> Self {
+        let block = builder.new_block();
+        let known = passed.as_ref().map(|passed| {
+            let mut known = Known::default();
+            for &place in passed {
+                known
+                    .values
+                    .insert(place, builder.cursor.func.dfg.append_block_param(block, place.ty()));
+            }
+            known
+        });
+        Self { block, passed, known }
+    }
+}
+
+impl Translator<'_> {
+    pub fn translate_control(&mut self, id: OpId, op: Op, state: &State) {
+        match op {
+            Op::Pull { ty, to, otherwise } => {
+                let has_other_type = self.builder.has_other_type_on_top(ty);
+                self.builder.commit();
+                self.branch(has_other_type, otherwise);
+                let value = self.builder.pull(ty);
+                self.builder.write(to, value);
+                // The next checkpoint comes after the pull, and expects a register to be stored.
+                self.builder.commit();
+            }
+            Op::Branch { ty, condition, a, b, edge } => {
+                self.builder.commit();
+                self.compare_and_branch(ty, condition, [a, b], edge);
+            }
+            Op::Jump { edge } => {
+                self.builder.commit();
+                self.jump(edge);
+            }
+            Op::Call { return_offset, edge } => {
+                self.builder.begin_call(0);
+                self.builder.push_return(return_offset);
+                self.go_to(edge);
+            }
+            Op::Return { otherwise } => self.return_to_caller(otherwise),
+            Op::Step { edge } => self.call_out(id, state, edge),
+            _ => {
+                self.builder.commit();
+                let exit = self.builder.bail_out_block();
+                self.builder.ins().jump(exit, &[]);
+            }
+        }
+    }
+
+    /// Returns the start of a block, and the arguments with which to go there.
+    pub fn arrive_at(&mut self, index: usize) -> (Block, Vec<BlockArg>) {
+        let Start { block, passed, known } = &mut self.starts[index];
+        let Some(passed) = passed else {
+            *known = Some(self.builder.known.clone());
+            return (*block, Vec::new());
+        };
+        (*block, passed.iter().map(|&place| self.builder.value_of(place).into()).collect())
+    }
+
+    /// Goes to the block at `index` among `blocks`, or to `default`.
+    pub fn switch(&mut self, index: Value, default: Block, blocks: impl Iterator<Item = Block>) {
+        let dfg = &mut self.builder.cursor.func.dfg;
+        let table: Vec<_> = blocks.map(|block| dfg.block_call(block, &[])).collect();
+        let table = JumpTableData::new(dfg.block_call(default, &[]), &table);
+        let table = self.builder.cursor.func.create_jump_table(table);
+        self.builder.ins().br_table(index, table);
+    }
+
+    fn compare_and_branch(
+        &mut self,
+        ty: Type,
+        condition: Condition,
+        cells: [Cell; 2],
+        edge: EdgeId,
+    ) {
+        // Cranelift puts the second target of a branch right after it, so that should be the likely
+        // one. A loop mostly goes on, by a backward jump or by not taking a forward one.
+        let stays_in_loop =
+            self.input.target(edge).is_some_and(|to| !self.shape.leaves_loop(self.block, to));
+        let is_likely = self.input.edge(edge).uses_fuel && stays_in_loop;
+        let [a, b] = cells.map(|cell| self.builder.read(cell, ty));
+        let holds = self.compare(ty, if is_likely { condition.negated() } else { condition }, a, b);
+        self.fork(holds, is_likely, |this| this.jump(edge));
+    }
+
+    fn compare(&mut self, ty: Type, condition: Condition, a: Value, b: Value) -> Value {
+        let (integer, real) = match condition {
+            Condition::Equal => (IntCC::Equal, FloatCC::UnorderedOrEqual),
+            Condition::NotEqual => (IntCC::NotEqual, FloatCC::OrderedNotEqual),
+            Condition::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+            Condition::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+            Condition::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+            Condition::GreaterOrEqual => {
+                (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
+            }
+        };
+        // No value is NaN, so each test of reals is the one that needs a single branch.
+        if ty.is_integer() {
+            self.builder.ins().icmp(integer, a, b)
+        } else {
+            self.builder.ins().fcmp(real, a, b)
+        }
+    }
+
+    fn branch(&mut self, is_taken: Value, edge: EdgeId) {
+        self.fork(is_taken, false, |this| this.jump(edge));
+    }
+
+    /// Has `leave` write the path for when `condition` holds, or with `is_negated`, for when it does
+    /// not. Then goes on with the other path.
+    fn fork(&mut self, condition: Value, is_negated: bool, leave: impl FnOnce(&mut Self)) {
+        let [side, next] = [(); 2].map(|()| self.builder.new_block());
+        let [first, second] = if is_negated { [next, side] } else { [side, next] };
+        self.builder.ins().brif(condition, first, &[], second, &[]);
+        let known = self.builder.known.clone();
+        self.builder.continue_in(side);
+        leave(self);
+        self.builder.continue_in(next);
+        self.builder.known = known;
+    }
+
+    /// Takes an edge, and pays for it.
+    fn jump(&mut self, edge: EdgeId) {
+        if !self.input.edge(edge).uses_fuel {
+            return self.go_to(edge);
+        }
+        let fuel = self.builder.value_of(Place::Word(FUEL));
+        let none = self.builder.ins().iconst(I64, 0);
+        self.builder.known.values.insert(Place::Word(FUEL), none);
+        let exit = self.builder.bail_out_block();
+        let fuel = self.builder.ins().iadd_imm_s(fuel, -1);
+        self.builder.known.values.insert(Place::Word(FUEL), fuel);
+        let (block, arguments) = self.destination(edge);
+        let is_paid = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+        self.builder.ins().brif(is_paid, block, &arguments, exit, &[]);
+    }
+
+    fn go_to(&mut self, edge: EdgeId) {
+        let (block, arguments) = self.destination(edge);
+        if self.input.target(edge).is_none() {
+            let present = self.builder.cursor.current_block().expect("code is written in a block");
+            self.builder.cursor.func.layout.set_cold(present);
+        }
+        self.builder.ins().jump(block, &arguments);
+    }
+
+    /// Returns the block that an edge leads to, or an exit if that is outside the region.
+    fn destination(&mut self, edge: EdgeId) -> (Block, Vec<BlockArg>) {
+        match self.input.target(edge) {
+            Some(index) => self.arrive_at(index),
+            None => (
+                self.builder.exit_block(Stop::AfterEdge(edge), &self.input.edge(edge).state),
+                Vec::new(),
+            ),
+        }
+    }
+
+    /// With many callers, a hash of the offset picks a bucket that has about one of them. So a return
+    /// takes the same time for any number.
+    fn return_to_caller(&mut self, otherwise: EdgeId) {
+        const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+        let offset = self.builder.return_offset();
+        self.builder.commit();
+        let input = self.input;
+        let callers: Vec<_> = input
+            .edges_of(Op::Return { otherwise })
+            .filter(|&edge| input.target(edge).is_some())
+            .collect();
+        if callers.len() <= MAX_COMPARED_CALLERS {
+            return self.compare_callers(offset, &callers, otherwise);
+        }
+        let shift = u32::BITS - callers.len().next_power_of_two().ilog2();
+        let mut buckets = vec![Vec::new(); callers.len().next_power_of_two()];
+        for edge in callers {
+            buckets[(input.edge(edge).state.offset.wrapping_mul(GOLDEN_RATIO) >> shift) as usize]
+                .push(edge);
+        }
+        let product = self.builder.ins().imul_imm_u(offset, i64::from(GOLDEN_RATIO));
+        let bucket = self.builder.ins().ushr_imm_u(product, i64::from(shift));
+        let blocks: Vec<_> = buckets.iter().map(|_| self.builder.new_block()).collect();
+        self.switch(bucket, blocks[0], blocks.iter().copied());
+        let known = self.builder.known.clone();
+        for (block, callers) in blocks.into_iter().zip(buckets) {
+            self.builder.continue_in(block);
+            self.builder.known = known.clone();
+            self.compare_callers(offset, &callers, otherwise);
+        }
+    }
+
+    fn compare_callers(&mut self, offset: Value, callers: &[EdgeId], otherwise: EdgeId) {
+        for &edge in callers {
+            let expected = i64::from(self.input.edge(edge).state.offset);
+            let differs = self.builder.ins().icmp_imm_u(IntCC::NotEqual, offset, expected);
+            self.fork(differs, true, |this| {
+                this.builder.pop_return();
+                this.go_to(edge);
+            });
+        }
+        self.go_to(otherwise);
+    }
+
+    /// The first tier can change the stacks and the arrays, so nothing is kept across the call.
+    fn call_out(&mut self, op: OpId, state: &State, edge: EdgeId) {
+        let builder = &mut self.builder;
+        builder.commit();
+        builder.save_and_forget(state);
+        let offset = builder.ins().iconst(I32, i64::from(state.offset));
+        let [before, after] =
+            [Stop::BeforeOp(op), Stop::AfterEdge(edge)].map(|it| builder.exit_code(it));
+        let address = builder.load(Place::Word(CALL_OUT));
+        let code = builder.call(address, &[builder.session, offset, before, after], I32);
+        let must_stop = builder.ins().icmp_imm_u(IntCC::NotEqual, code, i64::from(GO_ON));
+        let [stop, next] = [(); 2].map(|()| builder.new_block());
+        builder.ins().brif(must_stop, stop, &[], next, &[]);
+        builder.continue_in_cold(stop);
+        builder.ins().return_(&[code]);
+        builder.continue_in(next);
+        self.go_to(edge);
+    }
+}
