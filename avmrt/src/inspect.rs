@@ -93,3 +93,8 @@ pub fn continue_with(machine: &mut Machine, program: &Program) {
     machine.program = program.clone();
     machine.hot = HotTiers::new(machine.hot.engine, machine.hot.tuning);
 }
+
+/// Returns the typed operations that a machine has lowered, as text.
+pub fn lowered_listing(machine: &Machine) -> String {
+    machine.hot.listing(machine.program.module())
+}

@@ -5,7 +5,7 @@ use tinyvec::ArrayVec;
 use crate::cell::{Cell, TEMPORARIES, Value, WINDOW};
 
 /// The most calls that can be inlined in each other.
-pub const MAX_INLINED_CALLS: usize = 3;
+pub const MAX_INLINED_CALLS: usize = 7;
 
 /// A place in the program, and where the values are at that place.
 ///

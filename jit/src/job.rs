@@ -23,6 +23,10 @@ const COMPILER_STACK_BYTES: usize = 8 << 20;
 const BASE_BYTES: usize = 24 << 20;
 const BYTES_PER_OP: usize = 32 << 10;
 
+/// Cranelift's optimiser takes a third of its time, and makes our code only a little faster. For a
+/// larger region than this, it is better to have the code sooner.
+const MAX_OPTIMISED_OPS: usize = 500;
+
 /// Why there is no machine code.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -98,7 +102,7 @@ fn with_signals_blocked<T>(spawn: impl FnOnce() -> T) -> T {
 
 fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
     let start = Instant::now();
-    let isa = this_processor()?;
+    let isa = this_processor(input.ops().count())?;
     let shape = Shape::of(input);
     let ranges = analyse(input, &shape);
     let mut context = Context::new();
@@ -124,7 +128,7 @@ fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
     Ok(Compilation { code, listing, time: start.elapsed() })
 }
 
-fn this_processor() -> Result<OwnedTargetIsa, Error> {
+fn this_processor(ops: usize) -> Result<OwnedTargetIsa, Error> {
     let is_tested = cfg!(all(target_arch = "x86_64", target_pointer_width = "64"));
     let isa = cranelift_native::builder()
         .ok()
@@ -132,7 +136,7 @@ fn this_processor() -> Result<OwnedTargetIsa, Error> {
         .ok_or(Error::UnsupportedProcessor)?;
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if std::env::var_os("NOOPT").is_some() { "none" } else { "speed" }),
+        ("opt_level", if ops > MAX_OPTIMISED_OPS { "none" } else { "speed" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         ("unwind_info", "false"),
         // A large frame must hit the guard page of a small stack, and not skip over it.

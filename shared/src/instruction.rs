@@ -30,26 +30,29 @@ macro_rules! instructions {
             /// The opcode with this number, if there is one.
             #[inline]
             pub const fn from_number(number: u8) -> Option<Self> {
-                match number {
-                    $($number => Some(Self::$name),)*
-                    _ => None,
-                }
+                const TABLE: [Option<Opcode>; 256] = {
+                    let mut table = [None; 256];
+                    $(table[$number] = Some(Opcode::$name);)*
+                    table
+                };
+                TABLE[number as usize]
             }
 
             /// This opcode's row of the table.
             #[inline(always)]
             pub const fn info(self) -> &'static OpcodeInfo {
                 use Effect::*;
-                match self {
-                    $(Self::$name => &OpcodeInfo {
-                        mnemonic: $mnemonic,
-                        argument: ArgumentKind::$argument,
-                        effect: $effect,
-                        group: Group::$group,
-                        since: $since,
-                        summary: $summary,
-                    },)*
-                }
+                enum Row { $($name,)* }
+                const ROWS: &[OpcodeInfo] = &[$(OpcodeInfo {
+                    mnemonic: $mnemonic,
+                    argument: ArgumentKind::$argument,
+                    effect: $effect,
+                    group: Group::$group,
+                    since: $since,
+                    summary: $summary,
+                }),*];
+                // A `match` that gives a number becomes a lookup, where others become a jump.
+                &ROWS[match self { $(Self::$name => Row::$name as usize,)* }]
             }
         }
     };

@@ -8,11 +8,12 @@ use shared::internal::counted;
 
 use super::options::RunOptions;
 use crate::engine::{Engine, Statistics};
+use crate::inspect::lowered_listing;
 use crate::machine::Machine;
 
 /// Shows the code that the run has made.
 pub fn show_code(console: &Console, machine: &Machine) {
-    match machine.hot.listing(machine.program.module()) + &machine.hot.statistics.native_listing {
+    match lowered_listing(machine) + &machine.hot.statistics.native_listing {
         text if text.is_empty() => {
             console.note("no code was lowered; `--compile-after 1` lowers and compiles at once")
         }

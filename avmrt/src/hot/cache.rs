@@ -94,7 +94,8 @@ impl Cache {
             Some(&(MAX_EXACT_VERSIONS.., latest))
                 if self.find(&state).is_none() && !self.is_full() =>
             {
-                let common = self.types(&state).common(&self.type_sets[usize::from(latest)]);
+                let mut common = *self.types(&state);
+                common.keep_common(&self.type_sets[usize::from(latest)]);
                 State { types: self.intern(common), ..state }
             }
             _ => state,

@@ -28,6 +28,9 @@ const PRICE_OF_BLOCK: i64 = 640;
 const PRICE_OF_INSTRUCTION: i64 = 80;
 /// One long loop must not pay for lowering everything that follows it.
 const MAX_CREDIT: i64 = 1 << 19;
+/// A run that leaves for lack of credit comes back at some other place. If it could lower only one
+/// block each time, a long loop would never become whole. So each time, it may go deeper into debt.
+const MAX_OVERDRAFT: i64 = 1 << 21;
 
 /// More than the cache and the threaded code take together.
 const LOWERED_CODE_BYTES: usize = 10 << 20;
@@ -38,6 +41,7 @@ pub struct HotTiers {
     pub tuning: Tuning,
     pub statistics: Statistics,
     credit: i64,
+    overdraft: i64,
     /// Made when code first gets hot.
     code: Option<Box<LoweredCode>>,
 }
@@ -55,7 +59,7 @@ impl HotTiers {
         if engine == Engine::Native && !cfg!(feature = "jit") {
             statistics.native_refusal = Some("this build does not have the feature `jit`".into());
         }
-        Self { engine, tuning, statistics, credit: -PRICE_OF_CACHE, code: None }
+        Self { engine, tuning, statistics, credit: -PRICE_OF_CACHE, overdraft: 0, code: None }
     }
 
     /// Short runs must not add up to a hot one, or repeating a run could allocate the cache.
@@ -77,11 +81,13 @@ impl HotTiers {
         if self.engine < Engine::Typed || self.statistics.lacks_memory_to_lower {
             return u64::MAX;
         }
-        if self.has_credit() { 0 } else { self.credit.unsigned_abs() + 1 }
+        if self.has_credit(0) { 0 } else { self.credit.unsigned_abs() + 1 }
     }
 
-    fn has_credit(&self) -> bool {
-        self.credit > 0 || self.tuning.lowers_at_once || self.tuning.compile_after.is_some()
+    fn has_credit(&self, overdraft: i64) -> bool {
+        self.credit > -overdraft
+            || self.tuning.lowers_at_once
+            || self.tuning.compile_after.is_some()
     }
 
     /// Takes the run as far as lowered code can, and leaves `core` ready for the dispatch loop.
@@ -203,7 +209,7 @@ impl HotTiers {
         let state = cache.version_for(state);
         let block = match cache.find(&state) {
             Some(block) => block,
-            None if self.has_credit() && !cache.is_full() => {
+            None if self.has_credit(self.overdraft) && !cache.is_full() => {
                 let (block, instructions) = lower_block(cache, host.module, host.core, state);
                 threaded.add_block(&cache.graph, block, via);
                 self.credit = self
@@ -212,7 +218,10 @@ impl HotTiers {
                 self.statistics.blocks_lowered += 1;
                 block
             }
-            None => return None,
+            None => {
+                self.overdraft = (4 * self.overdraft + PRICE_OF_CACHE).min(MAX_OVERDRAFT);
+                return None;
+            }
         };
         if let Some(edge) = via {
             cache.graph.edges[usize::from(edge)].target = Some(block);

@@ -40,8 +40,10 @@ impl TypeSet {
         self.0[variable.index()] = to_tag(ty);
     }
 
-    /// Returns what both know.
-    pub fn common(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|at| if self.0[at] == other.0[at] { self.0[at] } else { 0 }))
+    /// Forgets each type in which it differs from `other`.
+    pub fn keep_common(&mut self, other: &Self) {
+        for (own, other) in self.0.iter_mut().zip(other.0) {
+            *own = if *own == other { other } else { 0 };
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use avm_ir::{Cell, OpId, State, Stop, is_temporary};
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, Function, InstBuilder, MemFlagsData, Value};
 use foldhash::HashMap;
@@ -66,6 +67,8 @@ pub struct Builder<'a> {
     unstored: Vec<(Cell, Value)>,
     /// The result of the last operation and its range, if it may not be an `int32`.
     pub unchecked_integer: Option<(Value, Range)>,
+    /// The fuel, if calls have used some since the last commit. It is then below 0 if there was too little.
+    pub unchecked_fuel: Option<Value>,
     /// The reals since the last commit that may be infinite or NaN.
     pub unchecked: Vec<Value>,
     /// Those that may have underflowed.
@@ -97,6 +100,7 @@ impl<'a> Builder<'a> {
             exits: Vec::new(),
             unstored: Vec::new(),
             unchecked_integer: None,
+            unchecked_fuel: None,
             unchecked: Vec::new(),
             suspects: Vec::new(),
         };
@@ -186,6 +190,10 @@ impl<'a> Builder<'a> {
     /// Finishes the checks and stores the registers. The present operation may then change memory.
     pub fn commit(&mut self) {
         self.check_reals();
+        if let Some(fuel) = self.unchecked_fuel.take() {
+            let is_paid = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+            self.require(is_paid);
+        }
         for (cell, value) in std::mem::take(&mut self.unstored) {
             self.store(Place::Integer(cell), value);
         }

@@ -99,9 +99,7 @@ impl Builder<'_> {
         if self.places.has_real_calls() {
             self.require_room_for_call(depth);
         }
-        let fuel = self.advance(FUEL, -1);
-        let is_paid = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
-        self.require(is_paid);
+        self.unchecked_fuel = Some(self.advance(FUEL, -1));
     }
 
     pub fn push_return(&mut self, return_offset: Cell) {

@@ -18,8 +18,11 @@ use crate::ranges::Ranges;
 use crate::shape::{CellSet, Shape};
 
 /// How many integers and reals a loop keeps. The processor has a few more registers than these.
-const KEPT_INTEGERS: usize = 9;
-const KEPT_REALS: usize = 10;
+const KEPT_INTEGERS: usize = 8;
+const KEPT_REALS: usize = 8;
+
+/// An update of a register, such as `i = i + 1`, counts as this many more uses.
+const WEIGHT_OF_UPDATE: usize = 16;
 
 /// A word of memory, and how it is read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -126,6 +129,15 @@ impl Places {
         let operands =
             op.operands().filter(|&(cell, ty)| !is_temporary(cell) && !is_immediate(cell, ty));
         let mut used: Vec<_> = operands.map(|(cell, ty)| Place::of(cell, ty)).collect();
+        // A value that goes around the loop through memory would make each turn wait for its store.
+        let is_updated = |place: &&Place| matches!(**place, Place::Integer(cell) | Place::Real(cell) if op.destination() == Some(cell));
+        used.extend(
+            used.iter()
+                .find(is_updated)
+                .into_iter()
+                .flat_map(|&it| [it; WEIGHT_OF_UPDATE])
+                .collect::<Vec<_>>(),
+        );
         match op {
             Op::Get { ty, array, .. } | Op::Put { ty, array, .. } | Op::Len { ty, array, .. } => {
                 add_once(&mut self.arrays, (array, ty));

@@ -17,9 +17,9 @@ use crate::support::{program, run};
 /// The names and the types of the registers that a program reads.
 type Inputs<'a> = [(&'static str, &'a str)];
 
-/// Calls a function that is not inlined, because it seems to make a call itself. The code that
+/// Calls a function that is not inlined, because it seems to jump out of itself. The code that
 /// follows is its body, and gets the whole stack through the real stack.
-const REAL_CALL: &str = "call function\nexit\nfunction:\njmp inside\ncall function\ninside:";
+const REAL_CALL: &str = "call function\nexit\nfunction:\njmp inside\njmp back\ninside:";
 
 /// Runs `body` in lowered code, with every combination of edge values in the given registers.
 /// `back` is a label behind it, for jumps that need fuel. Lines up to the last `alloc` run first.
@@ -50,7 +50,7 @@ fn check(body: &str, inputs: &Inputs<'_>) -> BTreeSet<String> {
 
     for combination in 0..combinations {
         // One in seven has only the fuel to get in.
-        let mut reference = Reference::new(&source, if combination % 7 == 3 { 2 } else { 3 }, 100);
+        let mut reference = Reference::new(&source, if combination % 7 == 3 { 2 } else { 4 }, 100);
         let mut rest: usize = combination;
         for (&(name, _), values) in inputs.iter().zip(&choices) {
             reference.registers.insert(name, values[rest % values.len()]);
@@ -94,7 +94,7 @@ fn check(body: &str, inputs: &Inputs<'_>) -> BTreeSet<String> {
 /// blocks, and the second compiles them. So even the first edge values meet the finished code.
 fn warm_up(machine: &mut Machine, inputs: &Inputs<'_>) {
     for _ in 0..2 {
-        machine.set_fuel(3);
+        machine.set_fuel(4);
         machine.reset();
         for (name, ty) in inputs {
             machine.set(name, Value::parse(&format!("{ty}(1)")).operand()).unwrap();
@@ -234,6 +234,7 @@ fn check_moves(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
     check(&format!("load a\nassert {ty}(1)"), &one);
     check("load a\ncall leaf\nexit\nleaf:\nstore d\nret", &one);
     check(&format!("load a\n{REAL_CALL}\nstore d\nret"), &one);
+    check(&format!("load a\ncall inlined\ninlined:\n{REAL_CALL}\nstore d\nret"), &one);
     check(&format!("load a\nload b\n{REAL_CALL}\nswap\nret"), &[("a", ty), ("b", ty)]);
 }
 

@@ -1,7 +1,9 @@
 //! Every tier against a separate, plain interpreter.
 
+mod cliffs;
 mod dispatch;
 mod fused;
 mod native;
 mod specialised;
 mod tiers;
+mod versions;

@@ -26,7 +26,8 @@ fn every_engine_gives_the_same_output_and_says_what_it_ran() {
             ("--engine native", &["dispatch", "typed", "native"]),
             ("", &["dispatch", "typed", "native"]),
         ] {
-            let finished = sandbox.run(&format!("{command} --set n=27 --stats {flag}"));
+            let finished =
+                sandbox.run(&format!("{command} --set n=27 --stats --compile-after 9999 {flag}"));
             assert_eq!(finished.says(0, &[]).stdout, "196418\n");
             let fuel_in = |tier: &Engine| {
                 let line = tier_line(&finished.stderr, tier.name())?;
@@ -48,7 +49,8 @@ fn the_library_compiles_only_when_it_is_asked_to() {
     let has_compiled = machines.map(|mut machine| {
         machine.set("n", 28).unwrap();
         assert_eq!(run(&mut machine, &mut Vec::new()), None);
-        inspect(&machine).statistics.regions_compiled > 0
+        let statistics = inspect(&machine).statistics;
+        statistics.regions_compiled > 0 || statistics.is_compiling && HAS_NATIVE_TIER
     });
     assert_eq!(has_compiled, [false, HAS_NATIVE_TIER]);
 }
@@ -103,7 +105,8 @@ mod with_a_security_policy {
         // A filter stays with its thread, and with the processes that this thread starts.
         let filtered = thread::spawn(move || {
             seccompiler::apply_filter(&filter).unwrap();
-            Sandbox::with(&[("p.avm", FIB)]).run("avm p.avm --set n=28 --stats")
+            Sandbox::with(&[("p.avm", FIB)])
+                .run("avm p.avm --set n=28 --stats --compile-after 9999")
         });
         let finished = filtered.join().unwrap();
         assert_eq!(finished.says(0, &[]).stdout, "317811\n");

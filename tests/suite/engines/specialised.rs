@@ -81,6 +81,38 @@ fn an_infinite_divisor_is_not_hidden_by_its_quotient() {
 }
 
 #[test]
+fn a_formula_of_many_products_traps_at_the_one_that_fails() {
+    let mut traps = std::collections::BTreeSet::new();
+    for seed in seeds().take(300) {
+        let mut rng = Rng::with_seed(seed);
+        let ty = TYPES[rng.usize(3..)];
+        let mut source =
+            format!("push {ty}(1)\ndup\nstore x\nstore y\npush {ty}(0)\nstore z\nagain:\nload x\n");
+        for _ in 0..rng.u8(2..9) {
+            let [left, right] = [(); 2].map(|()| ["x", "y", "y", "x", "z"][rng.usize(..5)]);
+            let inner = if right == "z" { "mul" } else { ["mul", "div"][rng.usize(..2)] };
+            let outer = ["add", "sub", "mul", "min"][rng.usize(..4)];
+            source += &format!("load {left}\nload {right}\n{inner}\n{outer}\n");
+        }
+        let [up, down] = if ty == "float" { ["3", "0.25"] } else { ["1e9", "1e-10"] };
+        source += &format!(
+            "store r\nload x\npush {ty}({up})\nmul\nstore x\nload y\npush {ty}({down})\nmul\nstore y\njmp again\nexit"
+        );
+        let (trap, has_run) = compare(&source, Tier::Native(2));
+        traps.extend(trap.filter(|_| has_run));
+    }
+    assert!(traps.contains("overflow") && traps.contains("underflow") || !HAS_NATIVE_TIER);
+}
+
+#[test]
+fn an_index_that_overflows_is_an_overflow() {
+    let source = "push int8(9)\npush int8(1)\nalloc a\npush int32(0)\nstore i\nagain:\n\
+                  load i\npush int8(20)\ndiv\npush int32(65536)\nmul\npush int32(65536)\nmul\nget a\npop\n\
+                  load i\npush int8(1)\nadd\nstore i\njmp again\nexit";
+    assert_eq!(compare(source, Tier::Native(2)), (Some("overflow"), HAS_NATIVE_TIER));
+}
+
+#[test]
 fn code_for_one_input_is_replaced_for_another_and_only_twice() {
     let source = "push int32(0)\nstore i\nagain:\nload i\nload a\nmul\nload b\nmod\nload c\nadd\n\
                   store x\nload i\npush int8(1)\nadd\ndup\nstore i\npush int8(50)\njlt again\nexit";
@@ -95,7 +127,7 @@ fn code_for_one_input_is_replaced_for_another_and_only_twice() {
         assert_eq!(machine.register("x"), Some((49 * a % b + c).into()));
         regions.push(inspect(&machine).statistics.regions_compiled);
     }
-    assert!(regions == [1, 1, 2, 2, 3, 3] || !HAS_NATIVE_TIER, "{regions:?}");
+    assert!(regions == [1, 1, 2, 3, 3, 3] || !HAS_NATIVE_TIER, "{regions:?}");
 }
 
 #[test]

@@ -134,7 +134,7 @@ fn machine_code_agrees_and_really_runs() {
     let mut traps = BTreeSet::new();
     // Compiling is slow in a debug build.
     for seed in seeds().take(seeds().end as usize / 3) {
-        let tier = [Tier::Native([1, 5, 12, 30, 7][seed as usize % 7 % 5])];
+        let tier = [Tier::Late([1, 5, 12, 30, 7][seed as usize % 7 % 5], (seed / 7 % 4) as u32)];
         compare_tiers(
             &tier,
             &generate::tangled(seed),
@@ -244,11 +244,13 @@ fn a_steady_loop_leaves_the_dispatch_loop() {
 fn a_function_with_many_callers_returns_to_each() {
     let calls: String =
         (0..40).map(|site| format!("push int16({site})\ncall outer\nadd\n")).collect();
-    let functions = "outer:\ncall inner\nret\ninner:\npush int8(1)\nadd\nret";
-    let source = format!("push int32(0)\ntop:\n{calls}jmp top\n{functions}");
-    for Seen { late_trap, statistics } in compare(&source, &[1500, 2500], 20) {
-        assert_eq!(late_trap, Some("out-of-fuel"));
-        assert!(statistics.lowered_fuel > 3000, "{statistics:?}");
+    // The first is inlined. The second is not, because it seems to jump out of itself.
+    for start in ["", "jmp body\njmp top\nbody:\n"] {
+        let functions = format!("outer:\n{start}call inner\nret\ninner:\npush int8(1)\nadd\nret");
+        let source = format!("push int32(0)\ntop:\n{calls}jmp top\n{functions}");
+        assert_eq!(compare(&source, &[1500, 2500], 20), Some("out-of-fuel"));
+        let seen = compare_tiers(&[Tier::Native(200)], &source, &[9000], (20, 9, 0));
+        assert!(seen.native_entries < 5 && seen.native_fuel > 8000 || !HAS_NATIVE_TIER);
     }
 }
 

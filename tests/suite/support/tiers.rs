@@ -18,6 +18,8 @@ pub enum Tier {
     },
     /// The native tier after this many backward jumps and calls.
     Native(u64),
+    /// The same, but the machine code arrives only after this many more samples.
+    Late(u64, u32),
 }
 
 impl Tier {
@@ -29,6 +31,9 @@ impl Tier {
                 (Engine::Typed, Tuning { lowers_at_once: true, skips_fusing: !fuses, ..usual })
             }
             Self::Native(count) => (Engine::Native, Tuning { compile_after: Some(count), ..usual }),
+            Self::Late(count, arrival_delay) => {
+                (Engine::Native, Tuning { compile_after: Some(count), arrival_delay, ..usual })
+            }
         };
         tuned_machine(program, engine, tuning)
     }

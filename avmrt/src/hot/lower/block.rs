@@ -12,6 +12,10 @@ use crate::hot::cache::{Cache, MAX_BLOCK_INSTRUCTIONS};
 use crate::hot::types::Variable;
 use crate::state::Core;
 
+/// A block also ends where it passes a multiple of this many words. So blocks that start at different
+/// places in a long stretch of code soon meet, and share the rest.
+const MEETING_INTERVAL: usize = 128;
+
 /// Adds the block for `state`, which `core` is in. Returns it and the instructions that it covers.
 pub fn lower_block(
     cache: &mut Cache,
@@ -22,19 +26,22 @@ pub fn lower_block(
     let first_op = cache.graph.ops.len() as OpId;
     let mut builder = Builder::new(cache, module, core, state);
     let mut instructions = 0;
-    while lower_next(&mut builder, instructions).is_continue() {
+    while lower_next(&mut builder, &state, instructions).is_continue() {
         instructions += 1;
     }
     (cache.add_block(state, first_op), instructions)
 }
 
 /// Lowers one instruction, after `done` others in the same block.
-fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
+fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
     let module = block.module;
     let offset = block.offset();
+    let is_at_meeting_point = outermost_offset(&block.state) / MEETING_INTERVAL
+        != outermost_offset(start) / MEETING_INTERVAL
+        && block.state.inlined_returns.is_empty();
     // A label ends the block, so that all paths to it share the code that follows.
     let merges = done > 0 && module.target_index(offset).is_some() && !block.starts_inlined_call();
-    if merges || done == MAX_BLOCK_INSTRUCTIONS {
+    if merges || is_at_meeting_point || done == MAX_BLOCK_INSTRUCTIONS {
         return block.finish_with_jump(offset, false);
     }
     let Some(Instruction { opcode, argument, mut next }) = code::decode(module.code(), offset)
@@ -98,6 +105,11 @@ fn lower_next(block: &mut Builder<'_>, done: usize) -> Lowered {
     }
     block.state = block.state.at(next);
     Continue(())
+}
+
+/// Returns the place in the code that all inlined calls were made from.
+fn outermost_offset(state: &State) -> usize {
+    *state.inlined_returns.first().unwrap_or(&state.offset) as usize
 }
 
 /// Rearranges the top values. That changes only the window, and needs no operation.

@@ -28,7 +28,7 @@ const SHARE_OF_THREADED_TIME: u64 = 12;
 const MAX_BALANCE: i64 = 20_000_000;
 
 /// The least time for which any region must have run.
-pub const MIN_HEAT: u64 = COST_OF_REGION / 4;
+pub const MIN_HEAT: u64 = COST_OF_REGION / SHARE_OF_OTHER_CORE;
 
 /// The compiler aborts if it is refused memory. So it runs beside the program only if there is more
 /// memory than that is likely to take meanwhile.
