@@ -5,16 +5,29 @@
 mod support;
 
 use std::hint::black_box;
+use std::time::Instant;
 use std::{env, fs, io};
 
 use avmrt::internal::inspect;
 use avmrt::{Engine, Machine, Operand, Program, Type};
 use criterion::{Criterion, Throughput};
 
-use self::support::{BenchResult, LOOPS, PROGRAMS, awkward, is_dry_run, workload};
+use self::support::{BenchResult, COLLECTIONS, awkward, is_dry_run, workload};
 
 const STRAIGHT: &[Engine] = &[Engine::Step, Engine::Dispatch];
-const LOOPING: &[Engine] = &[Engine::Dispatch, Engine::Typed, Engine::Native];
+
+/// The body of a loop for each kind of instruction, with as few others as it needs.
+const KINDS: [(&str, &str); 6] = [
+    (
+        "integer-arithmetic",
+        "load i\npush int32(3)\nadd\npush int32(5)\nmul\nload i\nsub\nstore x\n",
+    ),
+    ("real-arithmetic", "load r\npush double(0.5)\nmul\npush double(1.5)\nadd\nstore r\n"),
+    ("registers", "load i\nstore x\nload x\nstore y\n"),
+    ("branches", "load i\npush int32(#00)\njgt skip#\nskip#:\n"),
+    ("calls", "call leaf\n"),
+    ("arrays", "push int8(#)\npush int8(9)\nget a\nput a\n"),
+];
 
 struct Bench(Criterion);
 
@@ -27,7 +40,7 @@ fn main() -> BenchResult {
             let (name, value) = setting.split_once('=').ok_or("expected NAME=VALUE")?;
             Ok((name, value.parse()?))
         });
-        bench.run("own", "run", &source, &inputs.collect::<BenchResult<Vec<_>>>()?, LOOPING)?;
+        bench.run("own", "run", &source, &inputs.collect::<BenchResult<Vec<_>>>()?, Engine::ALL)?;
         bench.prepare("own", &source)?;
     }
 
@@ -37,16 +50,25 @@ fn main() -> BenchResult {
         bench.run("straight", name, source.as_bytes(), &[], STRAIGHT)?;
         bench.prepare(name, source.as_bytes())?;
     }
-    bench.run("dump", "all-types", workload::dumps(1000).as_bytes(), &[], &[Engine::Typed])?;
+    bench.run("dump", "all-types", workload::dumps(1000).as_bytes(), &[], STRAIGHT)?;
 
-    for collection in [LOOPS, PROGRAMS] {
+    for collection in COLLECTIONS {
         for &(name, _, n) in collection.programs {
             let source = fs::read(collection.file(name, "avm"))?;
-            bench.run(collection.folder, name, &source, &[("n", n.into())], LOOPING)?;
+            bench.run("engines", name, &source, &[("n", n.into())], Engine::ALL)?;
         }
     }
+    for (name, body) in KINDS {
+        let turns = if is_dry_run() { 100 } else { 100_000 };
+        let body: String = (0..10).map(|copy| body.replace('#', &copy.to_string())).collect();
+        let source = format!(
+            "push int8(10)\npush int32(1)\nalloc a\npush double(1)\nstore r\npush int32(0)\nstore i\n\
+             top:\n{body}load i\npush int32(1)\nadd\ndup\nstore i\npush int32({turns})\njlt top\nexit\nleaf: ret"
+        );
+        bench.run("instructions", name, source.as_bytes(), &[], Engine::ALL)?;
+    }
     for (name, source) in awkward::loops(1) {
-        bench.run("awkward", name, source.as_bytes(), &[], LOOPING)?;
+        bench.run("awkward", name, source.as_bytes(), &[], Engine::ALL)?;
     }
     for ty in Type::ALL {
         for mnemonic in ["add", "sub", "mul", "div", "mod"] {
@@ -57,7 +79,7 @@ fn main() -> BenchResult {
                 &format!("{mnemonic}-{ty}"),
                 source.as_bytes(),
                 &[],
-                &[Engine::Typed],
+                STRAIGHT,
             )?;
         }
     }
@@ -83,13 +105,21 @@ impl Bench {
             machine.run(&mut io::sink())?;
             Ok(machine)
         };
+        let instructions = inspect(&run(Engine::Dispatch)?).statistics.interpreted_instructions;
+        // Criterion reports the time of one iteration, so there that is one instruction.
+        let per_run = if group == "instructions" { instructions } else { 1 };
         let mut group = self.0.benchmark_group(group);
-        group.sample_size(20).throughput(Throughput::Elements(
-            inspect(&run(Engine::Dispatch)?).statistics.interpreted_instructions,
-        ));
+        group.sample_size(20).throughput(Throughput::Elements(instructions / per_run));
         for &engine in engines {
             let id = format!("{name}/{}", engine.name());
-            group.bench_function(id, |timer| timer.iter(|| run(engine)));
+            group.bench_function(id, |timer| {
+                timer.iter_custom(|iterations| {
+                    let runs = iterations.div_ceil(per_run);
+                    let start = Instant::now();
+                    (0..runs).for_each(|_| drop(black_box(run(engine))));
+                    start.elapsed().mul_f64(iterations as f64 / (runs * per_run) as f64)
+                })
+            });
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 pub enum Engine {
     /// One instruction at a time, in the plainest way.
     Step,
-    /// A dispatch loop over the bytecode.
+    /// A dispatch loop, which decodes code that repeats ahead of time.
     Dispatch,
     /// Hot code is also lowered to typed operations. This is the library's default.
     #[default]

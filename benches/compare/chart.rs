@@ -49,7 +49,7 @@ fn draw(out: &mut String, Panel { title, bars }: &Panel) -> fmt::Result {
     for &Bar { name, ratio } in bars {
         let length = ratio * scale;
         let baseline = y + 12.0;
-        let decimals = usize::from(ratio < 10.0);
+        let decimals = usize::from(ratio < 10.0) + usize::from(ratio < 1.0);
         let left = LABEL_WIDTH - 8.0;
         let right = LABEL_WIDTH + length.max(scale) + 6.0;
         writeln!(out, r#"<text x="{left}" y="{baseline}" text-anchor="end">{name}</text>"#)?;

@@ -3,6 +3,7 @@
 //! It checks every result, prints tables, and writes them and a chart to `target/tmp/compare`.
 
 mod chart;
+mod cliffs;
 mod overhead;
 mod programs;
 mod setup;
@@ -17,7 +18,7 @@ use clap::{Parser, ValueEnum};
 
 use self::setup::{Setup, peer};
 use self::support::process::Call;
-use self::support::{BenchResult, LOOPS, PROGRAMS, is_dry_run};
+use self::support::{BenchResult, is_dry_run};
 
 #[derive(Parser)]
 struct Arguments {
@@ -34,8 +35,8 @@ struct Arguments {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
     Straight,
-    Loops,
     Programs,
+    Cliffs,
     Overhead,
 }
 
@@ -49,11 +50,11 @@ fn main() -> BenchResult {
         let other = against.map(Call::new).or_else(|| is_dry_run().then(|| setup.command("avm")));
         straight::compare(&mut setup, other.as_ref(), peer("dc", "--version").as_ref())?;
     }
-    for (part, collection) in [(Part::Loops, LOOPS), (Part::Programs, PROGRAMS)] {
-        if wants(part) {
-            let peers = [peer("lua5.4", "-v"), peer("luajit", "-v")];
-            programs::compare(&mut setup, &collection, &peers)?;
-        }
+    if wants(Part::Programs) {
+        programs::compare(&mut setup, &[peer("lua5.4", "-v"), peer("luajit", "-v")])?;
+    }
+    if wants(Part::Cliffs) {
+        cliffs::compare(&mut setup)?;
     }
     if wants(Part::Overhead) {
         overhead::compare(&mut setup)?;

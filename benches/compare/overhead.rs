@@ -7,7 +7,7 @@ use crate::support::{BenchResult, awkward, is_dry_run};
 pub fn compare(setup: &mut Setup) -> BenchResult {
     let mut rows = Vec::new();
     // At the larger scale the loops run for long enough that compiling them is tempting.
-    for scale in if is_dry_run() { &[1][..] } else { &[1, 50] } {
+    for scale in if is_dry_run() { &[1][..] } else { &[1, 20] } {
         for (name, source) in awkward::loops(*scale) {
             let avmrt = setup.assemble(&setup.write("awkward.avm", &source)?)?.arg("--engine");
             let calls = ["dispatch", "typed", "native"].map(|tier| avmrt.clone().arg(tier));

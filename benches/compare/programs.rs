@@ -1,53 +1,85 @@
-//! Loops and whole programs: the typed tier against Lua, and the native tier against LuaJIT.
+//! Loops and whole programs: the four engines, with Lua and LuaJIT beside them.
 
 use crate::chart::{Bar, Panel};
-use crate::setup::{ROUNDS, Setup, cell};
+use crate::setup::{Setup, cell};
 use crate::support::process::{Call, race};
-use crate::support::{BenchResult, Collection, is_dry_run};
+use crate::support::{BenchResult, COLLECTIONS, Collection, is_dry_run};
 
-pub fn compare(
-    setup: &mut Setup,
-    collection: &Collection,
-    [lua, luajit]: &[Option<Call>; 2],
-) -> BenchResult {
-    let mut rows = Vec::new();
-    let mut panels = [Vec::new(), Vec::new()];
-    for &(name, large, small) in collection.programs {
-        let n = if is_dry_run() { small } else { large }.to_string();
-        let avm =
-            setup.command("avm").arg(collection.file(name, "avm")).arg(format!("--set=n={n}"));
-        let [typed, native] = ["typed", "native"].map(|tier| avm.clone().arg("--engine").arg(tier));
-        let script = collection.file(name, "lua");
-        let for_jit = Some(collection.file(name, "jit.lua")).filter(|file| file.exists());
-        let [lua, luajit] = [(lua, &script), (luajit, for_jit.as_ref().unwrap_or(&script))]
-            .map(|(peer, script)| Some(peer.clone()?.arg(script).arg(&n)));
+/// These runs are long, so they need fewer rounds. `step` is slower still, and gets one.
+const ROUNDS: usize = 5;
 
-        let calls = [Some(&typed), lua.as_ref(), Some(&native), luajit.as_ref()];
-        let expected = typed.numbers()?;
-        calls.iter().flatten().skip(1).try_for_each(|call| call.check(&expected, 0.0))?;
+/// What is timed, and the index of what each is compared with.
+const RUNNERS: [&str; 6] = ["step", "dispatch", "typed", "native", "Lua 5.4", "LuaJIT"];
+const LUA: usize = 4;
+const LUAJIT: usize = 5;
+const SHARES: [(usize, usize); 4] = [(0, LUA), (1, LUA), (2, LUA), (3, LUAJIT)];
 
-        let times = race(calls, ROUNDS)?;
-        let mut row = vec![name.into(), n];
-        for (&[ours, peer], bars) in times.as_chunks().0.iter().zip(&mut panels) {
-            let share = ours.zip(peer).map(|(ours, peer)| ours / peer);
-            row.extend([cell(ours, 0), cell(peer, 0), cell(share, 2)]);
-            bars.extend(share.map(|share| Bar { name, ratio: 1.0 / share }));
+type Times = [Option<f64>; RUNNERS.len()];
+
+pub fn compare(setup: &mut Setup, peers: &[Option<Call>; 2]) -> BenchResult {
+    let mut results = Vec::new();
+    for collection in &COLLECTIONS {
+        for &(name, large, small) in collection.programs {
+            let n = if is_dry_run() { small } else { large };
+            results.push((name, time(setup, collection, name, n, peers)?));
         }
-        rows.push(row);
     }
-    let [typed, native] = panels.each_ref().map(|bars| cell(mean_share(bars), 2));
-    rows.push(["geometric mean", "", "", "", &typed, "", "", &native].map(String::from).into());
-    let kind = collection.folder;
-    let head =
-        [kind, "n", "`typed`, ms", "Lua 5.4, ms", "Share", "`native`, ms", "LuaJIT, ms", "Share"];
+    let share = |times: &Times, (ours, peer): (usize, usize)| Some(times[ours]? / times[peer]?);
+    let mean = |pair| {
+        let logarithms: Option<f64> =
+            results.iter().map(|(_, times)| Some(share(times, pair)?.ln())).sum();
+        Some((logarithms? / results.len() as f64).exp())
+    };
+
+    let row = |name: &str, times: [Option<f64>; 2], shares: [Option<f64>; 4]| {
+        let cells = times.map(|time| cell(time, 0)).into_iter().chain(shares.map(|it| cell(it, 2)));
+        [name.to_owned()].into_iter().chain(cells).collect()
+    };
+    let of_program = |(name, times): &(&str, Times)| {
+        row(name, [times[LUA], times[LUAJIT]], SHARES.map(|pair| share(times, pair)))
+    };
+    let mut rows: Vec<_> = results.iter().map(of_program).collect();
+    rows.push(row("**geometric mean**", [None; 2], SHARES.map(mean)));
+    let head = [
+        "Program",
+        "Lua, ms",
+        "LuaJIT, ms",
+        "`step` / Lua",
+        "`dispatch` / Lua",
+        "`typed` / Lua",
+        "`native` / LuaJIT",
+    ];
     setup.add_table(&head, &rows);
-    let titles = [("typed", "Lua 5.4"), ("native", "LuaJIT")]
-        .map(|(tier, peer)| format!("The {tier} tier on {kind}: times as fast as {peer}"));
-    setup.panels.extend(titles.into_iter().zip(panels).map(|(title, bars)| Panel { title, bars }));
+
+    let rung = |index: usize| Some(Bar { name: RUNNERS[index], ratio: 1.0 / mean((index, LUA))? });
+    let mut bars: Vec<_> = (0..RUNNERS.len()).filter_map(rung).collect();
+    bars.sort_by(|a, b| a.ratio.total_cmp(&b.ratio));
+    setup.panels.push(Panel { title: "The four engines: times as fast as Lua 5.4".into(), bars });
     Ok(())
 }
 
-fn mean_share(bars: &[Bar]) -> Option<f64> {
-    let logarithms = bars.iter().map(|bar| -bar.ratio.ln());
-    (!bars.is_empty()).then(|| (logarithms.sum::<f64>() / bars.len() as f64).exp())
+fn time(
+    setup: &Setup,
+    collection: &Collection,
+    name: &str,
+    n: i32,
+    [lua, luajit]: &[Option<Call>; 2],
+) -> BenchResult<Times> {
+    let avm = setup.command("avm").arg(collection.file(name, "avm")).arg(format!("--set=n={n}"));
+    let [step, dispatch, typed, native] =
+        [0, 1, 2, 3].map(|index| avm.clone().arg("--engine").arg(RUNNERS[index]));
+    let script = collection.file(name, "lua");
+    let for_jit = Some(collection.file(name, "jit.lua")).filter(|file| file.exists());
+    let luajit =
+        luajit.clone().map(|it| it.arg(for_jit.as_ref().unwrap_or(&script)).arg(n.to_string()));
+    let lua = lua.clone().map(|it| it.arg(&script).arg(n.to_string()));
+
+    let (expected, step_time) = step.timed_text()?;
+    let calls = [None, Some(&dispatch), Some(&typed), Some(&native), lua.as_ref(), luajit.as_ref()];
+    for call in calls.iter().flatten() {
+        call.check_same_words(&expected)?;
+    }
+    let mut times = race(calls, ROUNDS)?;
+    times[0] = Some(step_time);
+    Ok(times)
 }

@@ -14,6 +14,7 @@ pub fn compare(setup: &mut Setup, other: Option<&Call>, dc: Option<&Call>) -> Be
     let dumps = ("dump", workload::dumps(size * 3 / 100));
     let mut rows = Vec::new();
     let mut bars = Vec::new();
+    let mut logarithms = [Some(0.0); 2];
     for (name, source) in workload::straight_line(size).into_iter().chain([dumps]) {
         let expected = evaluate(&source)?;
         let file = setup.write(&format!("{name}.avm"), &source)?;
@@ -36,7 +37,7 @@ pub fn compare(setup: &mut Setup, other: Option<&Call>, dc: Option<&Call>) -> Be
         };
         let dc = dc.zip(decimals).map(script).transpose()?;
         for peer in other.iter().chain(&dc) {
-            let is_exact = name.starts_with("int");
+            let is_exact = name.starts_with("int") || name == "tests" || name == "deep";
             peer.check(&expected.printed, if is_exact { 0.0 } else { TOLERANCE_OF_REALS })?;
         }
 
@@ -47,8 +48,14 @@ pub fn compare(setup: &mut Setup, other: Option<&Call>, dc: Option<&Call>) -> Be
             .map(|(peer, ours)| speedup(peer, ours));
         let figures = times.into_iter().chain(ratios).chain([avm.megabytes()]);
         rows.push([name.into()].into_iter().chain(figures.map(|it| cell(it, 1))).collect());
+        logarithms = [0, 1].map(|index| Some(logarithms[index]? + ratios[index]?.ln()));
         bars.extend(ratios[0].map(|ratio| Bar { name, ratio }));
     }
+    let [avm, avmrt] =
+        logarithms.map(|sum| cell(sum.map(|sum| (sum / rows.len() as f64).exp()), 1));
+    rows.push(
+        ["**geometric mean**", "", "", "", "", &avm, &avmrt, "", ""].map(String::from).into(),
+    );
     let head = [
         "Workload",
         "`avm`, ms",

@@ -25,9 +25,10 @@ pub fn evaluate(source: &str) -> BenchResult<Evaluation> {
     let mut with_asserts = String::new();
     for line in source.lines() {
         writeln!(with_asserts, "{line}")?;
-        let mut words = line.split([' ', '(', ')']);
+        let mut words = line.trim_start().split([' ', '(', ')']);
         match words.next().unwrap_or_default() {
             "push" => stack.push(literal(words.next(), words.next()).ok_or("bad literal")?),
+            "" | ";" | "assert" => {}
             "pop" => _ = stack.pop(),
             "dump" => printed.extend(stack.iter().rev().map(as_printed)),
             "exit" => break,

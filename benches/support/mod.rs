@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod awkward;
+pub mod cliffs;
 pub mod evaluate;
 pub mod process;
 pub mod workload;
@@ -18,7 +19,9 @@ pub struct Collection {
     pub programs: &'static [(&'static str, i32, i32)],
 }
 
-pub const LOOPS: Collection = Collection {
+pub const COLLECTIONS: [Collection; 3] = [LOOPS, PROGRAMS, APPLICATIONS];
+
+const LOOPS: Collection = Collection {
     folder: "loops",
     programs: &[
         ("lcg", 30_000_000, 1_000_000),
@@ -33,7 +36,7 @@ pub const LOOPS: Collection = Collection {
     ],
 };
 
-pub const PROGRAMS: Collection = Collection {
+const PROGRAMS: Collection = Collection {
     folder: "programs",
     programs: &[
         ("fib", 35, 28),
@@ -48,6 +51,20 @@ pub const PROGRAMS: Collection = Collection {
         ("lcs", 6000, 1200),
         ("life", 600, 40),
         ("ackermann", 10, 1),
+    ],
+};
+
+const APPLICATIONS: Collection = Collection {
+    folder: "applications",
+    programs: &[
+        ("hashtable", 3_000_000, 100_000),
+        ("mergesort", 1_000_000, 50_000),
+        ("lu", 500, 120),
+        ("bignum", 7000, 1000),
+        ("calculator", 3000, 100),
+        ("particles", 3000, 100),
+        ("report", 2_000_000, 50_000),
+        ("scratch", 1_000_000, 50_000),
     ],
 };
 

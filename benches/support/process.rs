@@ -58,6 +58,24 @@ impl Call {
         Ok(String::from_utf8(output.stdout)?)
     }
 
+    /// Returns what it prints, and the milliseconds that it takes.
+    pub fn timed_text(&self) -> BenchResult<(String, f64)> {
+        let start = Instant::now();
+        Ok((self.text()?, start.elapsed().as_secs_f64() * 1e3))
+    }
+
+    /// Fails unless it prints these words. A number may be in another notation.
+    pub fn check_same_words(&self, expected: &str) -> BenchResult {
+        fn words(text: &str) -> impl Iterator<Item = Result<f64, &str>> {
+            text.split_whitespace().map(|word| word.parse().map_err(|_| word))
+        }
+        let found = self.text()?;
+        if found.is_empty() || !words(&found).eq(words(expected)) {
+            return Err(format!("{:?} printed {found:.200}, not {expected:.200}", self.0).into());
+        }
+        Ok(())
+    }
+
     /// Fails unless it prints these numbers, in any notation, each within this share of its size.
     pub fn check(&self, expected: &[f64], tolerance: f64) -> BenchResult {
         let found = self.numbers()?;

@@ -5,11 +5,16 @@ use fastrand::Rng;
 use shared::Type;
 
 /// Each name and source, with this many instructions.
-pub fn straight_line(instructions: usize) -> [(&'static str, String); 4] {
+pub fn straight_line(instructions: usize) -> [(&'static str, String); 9] {
     let int = arithmetic(&[Type::Int32], instructions);
     let commented = int.lines().zip(1..).map(|(line, number)| format!("{line} ; step {number}\n"));
     [
         ("data", data(instructions)),
+        ("dot", dot(instructions)),
+        ("digits", digits(instructions)),
+        ("tests", tests(instructions)),
+        ("exercises", exercises(instructions)),
+        ("deep", deep(instructions)),
         ("int-comments", commented.collect()),
         ("mixed", arithmetic(Type::ALL, instructions)),
         ("int", int),
@@ -38,6 +43,64 @@ pub fn data(instructions: usize) -> String {
         };
     }
     text + "dump\nexit\n"
+}
+
+/// This many pieces, and then `dump` and `exit`.
+fn pieces(start: &str, count: usize, mut piece: impl FnMut(&mut Rng, usize) -> String) -> String {
+    let mut rng = Rng::with_seed(1);
+    let body: String = (0..count).map(|index| piece(&mut rng, index)).collect();
+    format!("{start}\n{body}dump\nexit\n")
+}
+
+/// A dot product.
+fn dot(instructions: usize) -> String {
+    pieces("push double(0.0)", instructions / 4, |rng, _| {
+        format!(
+            "push double({:.5})\npush double({:.6})\nmul\nadd\n",
+            rng.f64() * 200.0 - 100.0,
+            rng.f64() * 10.0
+        )
+    })
+}
+
+/// A sum of reals with all their digits, as Python prints them.
+fn digits(instructions: usize) -> String {
+    pieces("push double(0.0)", instructions / 2, |rng, _| {
+        format!("push double({:?})\nadd\n", 1.0 + rng.f64() * 999.0)
+    })
+}
+
+/// A test file: two literals, an operation, `assert` and `pop`.
+fn tests(instructions: usize) -> String {
+    pieces("push int8(1)", instructions / 5, |rng, _| {
+        let [a, b] = [(); 2].map(|()| rng.i32(1..=40_000));
+        let cases =
+            [("add", a + b), ("sub", a - b), ("mul", a * b), ("div", a / b), ("mod", a % b)];
+        let (mnemonic, result) = cases[rng.usize(..cases.len())];
+        format!("push int32({a})\npush int32({b})\n{mnemonic}\nassert int32({result})\npop\n")
+    })
+}
+
+/// The same as a teacher lays it out, with headings, indentation and empty lines.
+fn exercises(instructions: usize) -> String {
+    pieces("push int8(1)", instructions / 7, |rng, index| {
+        let price = f32::from(rng.u8(1..100)) / 4.0;
+        let count = rng.u8(1..100);
+        let total = price * f32::from(count);
+        format!(
+            "; exercise {index}\n    push float({price:.2})\n    push int16({count}) ; how many\n    mul\n    \
+             assert float({total:.2})\n    pop\n\n"
+        )
+    })
+}
+
+/// All the values first, and then all the additions.
+fn deep(instructions: usize) -> String {
+    let half = instructions / 2;
+    pieces("push int32(0)", 2 * half, |rng, index| match index < half {
+        true => format!("push int32({})\n", rng.i32(-4000..=4000)),
+        false => "add\n".into(),
+    })
 }
 
 /// What is known of a value on the stack: enough to pick operations that cannot trap.

@@ -30,8 +30,8 @@
 //!    basic block versioning.
 //! 2. **Fuse and execute** (`threaded/`), the typed tier. An operation is joined with the one that
 //!    uses its result. Each then gets a handler function that ends by calling the next.
-//! 3. **Compile** (`native/`), the native tier. When a region of blocks has run for longer than
-//!    compiling it would take, the crate `avm-jit` turns the operations of stage 1 into machine code.
+//! 3. **Compile** (`native/`), the native tier. When a region of blocks has run for long enough,
+//!    the crate `avm-jit` turns the operations of stage 1 into machine code.
 //!    A range analysis there leaves out the checks that cannot fail.
 //!
 //! Neither tier raises a trap. An operation that cannot finish bails out: `transfer.rs` puts the

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Debug, Display, Write};
 
+use super::arithmetic::Operation;
 use super::types::Type;
 use super::value::Operand;
 
@@ -92,5 +93,26 @@ impl Display for Operand {
 impl Debug for Operand {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", compact(*self))
+    }
+}
+
+impl Operation {
+    /// Its sign in messages.
+    pub const fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::Div => "/",
+            Self::Mod => "%",
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Pow => "to the power",
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Xor => "xor",
+            Self::Shl => "shl",
+            Self::Shr => "shr",
+        }
     }
 }

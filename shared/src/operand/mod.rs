@@ -8,6 +8,7 @@ pub mod error;
 pub mod packed;
 pub mod parse;
 pub mod parse_fast;
+mod power;
 pub mod types;
 pub mod unary;
 pub mod value;

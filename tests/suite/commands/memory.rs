@@ -1,6 +1,7 @@
 //! The commands when the system refuses memory: a message and a status, never an abort.
 
 use crate::support::Sandbox;
+use crate::support::running::Running;
 
 const COUNTING: &str =
     "push int32(0)\nup: push int8(1)\nadd\ndup\npush int32(3000000)\njlt up\ndump\nexit";
@@ -60,4 +61,17 @@ fn a_large_source_is_refused() {
             }
         }
     }
+}
+
+#[test]
+fn zeros_that_are_never_used_take_no_memory() {
+    let alloc = "push int32(100000000)\npush int32(0)\nalloc a\n";
+    let sandbox = Sandbox::with_program(&format!(
+        "{alloc}{alloc}push int32(99999999)\nget a\ndump\ntop: jmp top"
+    ));
+    let mut running = Running::start(&sandbox, "exec avm p.avm --fuel unlimited");
+    running.assert_reads("0\n");
+    let status = std::fs::read_to_string(format!("/proc/{}/status", running.0.id())).unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    assert!(peak.unwrap().trim().parse::<u32>().unwrap() < 60_000, "{peak:?}");
 }

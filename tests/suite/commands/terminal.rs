@@ -101,6 +101,21 @@ fn output_shows_at_once_and_ctrl_c_ends_a_loop() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_gets_a_line_at_a_time_and_then_the_unfinished_one() {
+    let line = format!("{}text \"\\n\"\n", "print\n".repeat(20));
+    let source = format!("push int8(65)\n{}text \"unfinished\"\ntop: jmp top", line.repeat(100));
+    let sandbox = Sandbox::with(&[("p.avm", &source)]);
+    let mut terminal = Terminal::open(&sandbox, "echo $$ >pid; exec avm p.avm --fuel unlimited");
+    terminal.wait_for_end("A\nunfinished");
+    let read = |path: &std::path::Path| std::fs::read_to_string(path).unwrap();
+    let counters = read(format!("/proc/{}/io", read(&sandbox.path("pid")).trim()).as_ref());
+    let writes = counters.lines().find_map(|line| line.strip_prefix("syscw: ")).unwrap();
+    assert!((100..300).contains(&writes.parse::<u32>().unwrap()), "{writes} writes");
+    terminal.send(CTRL_C).finish();
+}
+
+#[test]
 fn a_typed_program_runs_at_the_terminator_and_its_error_starts_a_line() {
     let sandbox = Sandbox::with(&[]);
     let mut terminal = Terminal::open(&sandbox, "exec avm");

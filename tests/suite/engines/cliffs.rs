@@ -97,21 +97,3 @@ fn the_result_does_not_depend_on_when_machine_code_arrives() {
     }
     panic!("no machine code arrived: {:?}", inspect(&native).statistics);
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn zeros_that_are_never_used_take_no_memory() {
-    let resident_pages = || -> usize {
-        let numbers = std::fs::read_to_string("/proc/self/statm").unwrap();
-        numbers.split(' ').nth(1).unwrap().parse().unwrap()
-    };
-    let alloc = "push int32(250000000)\npush int32(0)\nalloc a\n";
-    let mut machine =
-        Machine::new(&program(format!("{alloc}{alloc}push int32(249999999)\nget a\nexit")));
-    machine.set_max_memory(1 << 30);
-    let before = resident_pages();
-    assert_eq!(run(&mut machine, &mut Vec::new()), None);
-    assert_eq!(machine.stack(), [0.into()]);
-    // The array has 244,141 pages. Other tests run in this process too.
-    assert!(resident_pages() < before + 100_000);
-}

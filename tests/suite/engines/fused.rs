@@ -208,7 +208,7 @@ fn check_other_pairs(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
         check(&format!("{array}\n{code}\npush int8(1)\nswap\nput q"), inputs);
         if ty == "int32" {
             check(&format!("{code}\nstore d\nload a\nstore e"), inputs);
-            check(&format!("{code}\nstore d\n{REAL_CALL}\nret"), inputs);
+            check(&format!("{code}\nstore a\n{REAL_CALL}\nret"), inputs);
             let inputs = [inputs.as_slice(), &[("c", ty)]].concat();
             for tail in ["and", "or", "xor"] {
                 check(&format!("{code}\nload c\n{tail}"), &inputs);

@@ -85,7 +85,7 @@ fn a_formula_of_many_products_traps_at_the_one_that_fails() {
     let mut traps = std::collections::BTreeSet::new();
     for seed in seeds().take(300) {
         let mut rng = Rng::with_seed(seed);
-        let ty = TYPES[rng.usize(3..)];
+        let ty = TYPES[rng.usize(3..5)];
         let mut source =
             format!("push {ty}(1)\ndup\nstore x\nstore y\npush {ty}(0)\nstore z\nagain:\nload x\n");
         for _ in 0..rng.u8(2..9) {

@@ -211,7 +211,7 @@ fn a_loop_too_large_for_the_cache_agrees() {
 
 #[test]
 fn types_that_never_settle_agree() {
-    // Each bit of the counter picks the type of one register, so each turn has its own version.
+    // Each bit of the counter picks the type of one register, so there are 4,096 combinations.
     let flip = |bit: u32| {
         let test =
             format!("load i\npush int32({})\ndiv\npush int8(2)\nmod\npush int8(0)", 1 << bit);
@@ -221,7 +221,7 @@ fn types_that_never_settle_agree() {
     let source =
         format!("push int32(0)\nstore i\ntop:\n{body}load i\npush int8(1)\nadd\nstore i\njmp top");
     for seen in compare(&source, &[3000], 10) {
-        assert!(seen.statistics.blocks_lowered > 3000, "{:?}", seen.statistics);
+        assert!(seen.statistics.lowered_fuel > 2900, "{:?}", seen.statistics);
     }
 }
 
@@ -248,9 +248,13 @@ fn a_function_with_many_callers_returns_to_each() {
     for start in ["", "jmp body\njmp top\nbody:\n"] {
         let functions = format!("outer:\n{start}call inner\nret\ninner:\npush int8(1)\nadd\nret");
         let source = format!("push int32(0)\ntop:\n{calls}jmp top\n{functions}");
-        assert_eq!(compare(&source, &[1500, 2500], 20), Some("out-of-fuel"));
-        let seen = compare_tiers(&[Tier::Native(200)], &source, &[9000], (20, 9, 0));
-        assert!(seen.native_entries < 5 && seen.native_fuel > 8000 || !HAS_NATIVE_TIER);
+        for seen in compare(&source, &[1500, 2500], 20) {
+            assert_eq!(seen.late_trap, Some("out-of-fuel"));
+            assert!(seen.statistics.lowered_fuel > 2000, "{:?}", seen.statistics);
+        }
+        let limits = Limits { stack: 20, calls: 9, memory: 0 };
+        let Seen { statistics, .. } = compare_tiers(&[Tier::Native(200)], &source, &[9000], limits);
+        assert!(statistics.native_entries < 5 && statistics.native_fuel > 8000 || !HAS_NATIVE_TIER);
     }
 }
 

@@ -115,3 +115,14 @@ fn every_instruction_and_its_number_are_documented() {
         assert!(mentions(&format, &numbered), "{opcode} is not in docs/format.md");
     }
 }
+
+#[test]
+fn the_first_path_through_the_code_is_as_short_as_it_says() {
+    let page = std::fs::read_to_string("docs/reading.md").unwrap();
+    let (path, _) = page.split_once("## The layers").unwrap();
+    let files: Vec<_> =
+        path.split("](../").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
+    let lines = files.iter().map(|file| std::fs::read_to_string(file).unwrap().lines().count());
+    assert_eq!(files.len(), 9);
+    assert!(lines.sum::<usize>() < 1500);
+}

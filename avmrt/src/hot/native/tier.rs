@@ -7,7 +7,7 @@
 //!
 //! Both back ends do exactly the same, so nothing but speed depends on when the code arrives.
 
-use avm_ir::{BlockId, EdgeId, Progress, Runtime, Stop};
+use avm_ir::{BlockId, Progress, Runtime, Stop};
 use avm_jit::{Compilation, Error, Input, Job};
 
 use super::budget::Account;
@@ -49,14 +49,16 @@ pub struct NativeTier {
     interval: u64,
     fuel_until_sample: u64,
     time_since_sample: u64,
+    /// The time that threaded code took for each unit of fuel, between the last two samples.
+    time_per_fuel: u64,
 }
 
 /// What became of a slot that bailed out.
 enum Diversion {
     /// It has no machine code.
     None,
-    /// Its machine code was dropped, so it works again.
-    Removed,
+    /// The machine code of its block was dropped, so it works again.
+    Removed(BlockId),
     Ran(Stop),
 }
 
@@ -73,6 +75,7 @@ impl NativeTier {
             interval,
             fuel_until_sample: interval,
             time_since_sample: 0,
+            time_per_fuel: 1,
         }
     }
 
@@ -109,16 +112,17 @@ impl NativeTier {
             };
             match self.divert(next, cache, threaded, host, statistics) {
                 Diversion::Ran(stop) => return Some(stop),
-                Diversion::Removed => {}
+                Diversion::Removed(block) => self.warm(block, 0, cache, threaded, statistics),
                 // The slot is tried again with more fuel. If fuel was not its problem, it stops again.
                 Diversion::None if self.fuel_until_sample == 0 && threaded.may_use_fuel(next) => {
                     let edge = threaded.edge_using_fuel(next, &cache.graph);
-                    if let Err(error) = self.take_sample(edge, cache, threaded, statistics) {
-                        statistics.native_refusal = Some(error.to_string());
-                        self.installed.remove_all(threaded);
-                        self.fuel_until_sample = u64::MAX;
+                    match edge.and_then(|edge| cache.graph.edge(edge).target) {
+                        Some(block) => {
+                            let time = self.take_sample();
+                            self.warm(block, time, cache, threaded, statistics);
+                        }
+                        None => self.fuel_until_sample = 1,
                     }
-                    statistics.is_compiling = self.pending.is_some();
                 }
                 Diversion::None => return Some(Stop::BeforeOp(threaded.first_op(next))),
             }
@@ -140,8 +144,9 @@ impl NativeTier {
             // Only the facts at the first entry are guesses. The others follow from those.
             let unexpected = code.unexpected_cells(entry.number, &cache.cells);
             self.profiler.note_wrong_guess(entry.block, unexpected.filter(|_| entry.number == 0));
+            let block = entry.block;
             self.installed.remove(slot, threaded);
-            return Diversion::Removed;
+            return Diversion::Removed(block);
         }
         let fuel = host.core.fuel;
         let Some(stop) = code.run(entry.number, &mut cache.cells, host) else {
@@ -162,44 +167,49 @@ impl NativeTier {
         Diversion::Ran(stop)
     }
 
-    #[inline(never)]
-    fn take_sample(
-        &mut self,
-        edge: Option<EdgeId>,
-        cache: &Cache,
-        threaded: &mut ThreadedCode,
-        statistics: &mut Statistics,
-    ) -> Result<(), Error> {
-        let graph = &cache.graph;
-        let Some(block) = edge.and_then(|edge| graph.edge(edge).target) else {
-            self.fuel_until_sample = 1;
-            return Ok(());
-        };
+    /// Plans the next sample, and returns the time since the last.
+    fn take_sample(&mut self) -> u64 {
         let time = std::mem::take(&mut self.time_since_sample);
-        let time_per_fuel = (time / self.interval.max(1)).max(1);
-        let usual = (MAX_TIME_PER_SAMPLE / time_per_fuel).min(SAMPLE_INTERVAL);
+        self.time_per_fuel = (time / self.interval.max(1)).max(1);
+        let usual = (MAX_TIME_PER_SAMPLE / self.time_per_fuel).min(SAMPLE_INTERVAL);
         self.interval = self.tuning.compile_after.unwrap_or(usual).max(1);
         self.fuel_until_sample = self.interval;
         self.account.earn_in_threaded_code(time);
-
-        if self.pending.is_none() {
-            let region = match self.tuning.compile_after {
-                Some(_) => Some(Region::reachable(graph, block, Scope::Everything)),
-                None => self.profiler.add_sample(block, time, graph, &self.account),
-            };
-            if let Some(region) = region.filter(|region| self.profiler.take(region, graph)) {
-                self.start_compiling(&region, time_per_fuel, cache)?;
-            }
-        }
-        self.install_if_ready(threaded, statistics)
+        time
     }
 
-    fn start_compiling(
+    /// Adds to the heat of a block, and looks after the compiler. If that fails, it is not used again.
+    #[inline(never)]
+    fn warm(
         &mut self,
-        region: &Region,
-        time_per_fuel: u64,
+        block: BlockId,
+        time: u64,
         cache: &Cache,
-    ) -> Result<(), Error> {
+        threaded: &mut ThreadedCode,
+        statistics: &mut Statistics,
+    ) {
+        let outcome = self
+            .start_if_hot(block, time, cache)
+            .and_then(|()| self.install_if_ready(threaded, statistics));
+        if let Err(error) = outcome {
+            statistics.native_refusal = Some(error.to_string());
+            self.installed.remove_all(threaded);
+            self.fuel_until_sample = u64::MAX;
+        }
+        statistics.is_compiling = self.pending.is_some();
+    }
+
+    fn start_if_hot(&mut self, block: BlockId, time: u64, cache: &Cache) -> Result<(), Error> {
+        let graph = &cache.graph;
+        let region = match self.tuning.compile_after {
+            _ if self.pending.is_some() => None,
+            Some(_) => Some(Region::reachable(graph, block, Scope::Everything)),
+            None => self.profiler.add_sample(block, time, graph, &self.account),
+        };
+        let Some(region) = &region.filter(|region| self.profiler.take(region, graph)) else {
+            return Ok(());
+        };
+        let time_per_fuel = self.time_per_fuel;
         let guesses = self.profiler.guesses(region, cache);
         let input = Input::copy(&cache.graph, &region.blocks, &cache.cells, guesses);
         let job = Job::start(input, self.tuning.keeps_listing)?;
