@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use avmrt::{Engine, Machine, Program};
 use avmrt::internal::{Tuning, inspect, tuned_machine};
+use avmrt::{Engine, Machine, Program};
 
 fn sealed(version: u8, body: &[u8]) -> Vec<u8> {
     let length = body.len() as u32 + 14;
@@ -25,7 +25,12 @@ fn run(program: &Program, engine: Engine) -> String {
     let outcome =
         machine.run(&mut output.as_mut_slice()).map_err(|error| format!("{error} {error:?}"));
     assert_eq!(inspect(&machine).statistics.native_refusal, None);
-    let memory = (machine.stack(), inspect(&machine).registers, inspect(&machine).arrays, inspect(&machine).return_offsets);
+    let memory = (
+        machine.stack(),
+        inspect(&machine).registers,
+        inspect(&machine).arrays,
+        inspect(&machine).return_offsets,
+    );
     format!("{outcome:?} {memory:?} {} {}", machine.fuel(), crc32fast::hash(&output))
 }
 

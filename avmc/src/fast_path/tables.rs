@@ -6,7 +6,7 @@ use shared::internal::{ArgumentKind, Group, Opcode, OpcodeInfo};
 
 use super::lines::Encoded;
 
-/// A mask for the first `count` bytes of a word. Eight give no mask, and so match no key.
+/// A mask for the first `count` bytes of a word. `count` is below 8.
 #[inline(always)]
 pub const fn low_bytes(count: usize) -> u64 {
     1_u64.wrapping_shl(count as u32 * 8) - 1

@@ -81,7 +81,7 @@ impl DecodedCode {
         self.starts[core.offset] != 0
     }
 
-    /// Whether one more operation fits, with a link after it.
+    /// Whether one more operation fits, with two links after it.
     fn has_room(&self) -> bool {
         self.ops.len() + 3 <= self.ops.capacity()
     }
@@ -93,6 +93,7 @@ impl DecodedCode {
         module: &Module,
         registers: &mut Vec<Option<Operand>>,
     ) {
+        // The second copy of the last link is no longer needed.
         self.ops.pop();
         loop {
             let op =

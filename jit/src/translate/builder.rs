@@ -22,9 +22,16 @@ const MAX_REMEMBERED: usize = 8;
 /// Work that was done and checked on the way here, and need not be done again.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Work {
-    Integer(Type, Operation, [Result<Value, i64>; 2]),
+    Integer(Type, Operation, [Source; 2]),
     Address(ArrayUse, Value),
     RoomForCall(Value, u8),
+}
+
+/// An operand. A constant gets a new `Value` at each use, so it is known by its number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Constant(i64),
+    Computed(Value),
 }
 
 /// What is at hand on one path through the function.

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{self, InstBuilder, Value};
 use shared::Type;
 use shared::internal::{Operation, UnaryOperation};
 
-use super::builder::{Builder, Work};
+use super::builder::{Builder, Source, Work};
 use crate::ranges::Range;
 
 fn narrow_type(ty: Type) -> ir::Type {
@@ -29,8 +29,8 @@ impl Builder<'_> {
         range: Range,
     ) -> Value {
         let operands = [a, b].map(|cell| match self.constant(cell) {
-            Some(constant) => Err(constant),
-            None => Ok(self.read(cell, ty)),
+            Some(constant) => Source::Constant(constant),
+            None => Source::Computed(self.read(cell, ty)),
         });
         self.once(Work::Integer(ty, operation, operands), |this| {
             this.compute(ty, operation, a, b, range)

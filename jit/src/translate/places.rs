@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use avm_ir::{Cell, FIRST_CONSTANT, Op, State, is_temporary};
+use avm_ir::{Cell, Op, State, is_temporary};
 use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::{F64, I64};
 use foldhash::HashMap;
@@ -21,7 +21,8 @@ use crate::shape::{CellSet, Shape};
 const KEPT_INTEGERS: usize = 8;
 const KEPT_REALS: usize = 8;
 
-/// An update of a register, such as `i = i + 1`, counts as this many more uses.
+/// An update of a register, such as `i = i + 1`, counts as this many uses. If it went around the
+/// loop through memory, each turn would have to wait for the store of the last.
 const WEIGHT_OF_UPDATE: usize = 16;
 
 /// A word of memory, and how it is read.
@@ -64,11 +65,9 @@ impl Places {
         let mut uses: HashMap<usize, HashMap<Place, usize>> = HashMap::default();
         for (block, &head) in input.blocks.iter().zip(&shape.loop_of) {
             for &(_, op, _) in &block.ops {
-                let used = places.add(op);
-                for (head, place) in
-                    head.into_iter().flat_map(|head| used.iter().map(move |&it| (head, it)))
-                {
-                    *uses.entry(head).or_default().entry(place).or_default() += 1;
+                places.add(op);
+                if let Some(head) = head {
+                    places.count_uses(op, uses.entry(head).or_default());
                 }
             }
         }
@@ -123,39 +122,36 @@ impl Places {
         (Place::Word(address), Place::Word(length))
     }
 
-    /// Notes what an operation needs, and returns the places that it reads and that could be kept.
-    fn add(&mut self, op: Op) -> Vec<Place> {
-        let is_immediate = |cell, ty: Type| cell >= FIRST_CONSTANT && ty.is_integer();
-        let operands =
-            op.operands().filter(|&(cell, ty)| !is_temporary(cell) && !is_immediate(cell, ty));
-        let mut used: Vec<_> = operands.map(|(cell, ty)| Place::of(cell, ty)).collect();
-        // A value that goes around the loop through memory would make each turn wait for its store.
-        let is_updated = |place: &&Place| matches!(**place, Place::Integer(cell) | Place::Real(cell) if op.destination() == Some(cell));
-        used.extend(
-            used.iter()
-                .find(is_updated)
-                .into_iter()
-                .flat_map(|&it| [it; WEIGHT_OF_UPDATE])
-                .collect::<Vec<_>>(),
-        );
+    /// Notes what an operation needs.
+    fn add(&mut self, op: Op) {
         match op {
             Op::Get { ty, array, .. } | Op::Put { ty, array, .. } | Op::Len { ty, array, .. } => {
                 add_once(&mut self.arrays, (array, ty));
-                let (address, length) = self.of_array((array, ty));
-                used.extend([address, length]);
             }
             Op::Spill { .. } | Op::Pull { .. } => {
-                add_once(&mut self.counters, Place::Word(STACK.top()))
+                add_once(&mut self.counters, Place::Word(STACK.top()));
             }
             Op::Call { .. } | Op::PushReturn { .. } | Op::Return { .. } => {
                 add_once(&mut self.counters, Place::Word(CALLS.top()));
             }
             Op::InlineCall { depth } => {
-                self.deepest_inlining = self.deepest_inlining.max(Some(depth))
+                self.deepest_inlining = self.deepest_inlining.max(Some(depth));
             }
             _ => {}
         }
-        used
+    }
+
+    fn count_uses(&self, op: Op, uses: &mut HashMap<Place, usize>) {
+        let mut count = |place, weight| *uses.entry(place).or_default() += weight;
+        for (cell, ty) in op.operands().filter(|&(cell, _)| !is_temporary(cell)) {
+            let is_updated = op.destination() == Some(cell);
+            count(Place::of(cell, ty), if is_updated { WEIGHT_OF_UPDATE } else { 1 });
+        }
+        if let Op::Get { ty, array, .. } | Op::Put { ty, array, .. } = op {
+            let (address, length) = self.of_array((array, ty));
+            count(address, 1);
+            count(length, 1);
+        }
     }
 }
 

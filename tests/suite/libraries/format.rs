@@ -292,3 +292,10 @@ proptest::proptest! {
         assert_eq!(stripped(program(&source).disassembly().to_string()), stripped(source));
     }
 }
+
+/// A constant is read as nine bytes whatever its size, and no file ends sooner after one than this.
+#[test]
+fn the_shortest_file_with_a_constant_loads() {
+    let file = crate::support::reseal(b"AVMB\x01\0....\x02\0\x2a\0\0\0....".to_vec());
+    assert!(Program::load(file).unwrap().disassembly().to_string().contains("int8(42)"));
+}

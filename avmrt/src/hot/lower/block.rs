@@ -36,9 +36,9 @@ pub fn lower_block(
 fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
     let module = block.module;
     let offset = block.offset();
-    let is_at_meeting_point = outermost_offset(&block.state) / MEETING_INTERVAL
-        != outermost_offset(start) / MEETING_INTERVAL
-        && block.state.inlined_returns.is_empty();
+    let stretch = |state: &State| outermost_offset(state) / MEETING_INTERVAL;
+    let is_inlined = !block.state.inlined_returns.is_empty();
+    let is_at_meeting_point = stretch(&block.state) != stretch(start) && !is_inlined;
     // A label ends the block, so that all paths to it share the code that follows.
     let merges = done > 0 && module.target_index(offset).is_some() && !block.starts_inlined_call();
     if merges || is_at_meeting_point || done == MAX_BLOCK_INSTRUCTIONS {

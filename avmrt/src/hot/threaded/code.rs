@@ -1,6 +1,6 @@
 //! The threaded code of all blocks: adding a block, linking an edge, and running.
 
-use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, Progress, is_register};
+use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, Progress, is_temporary};
 
 use super::form::{FORMS, Fields, Form, Tail};
 use super::fuse::fuse;
@@ -91,7 +91,7 @@ impl ThreadedCode {
         for (id, op) in graph.ops_of(block) {
             // The last operation of a block is a jump of some kind, and those need no liveness.
             let after = graph.origins.get(usize::from(id) + 1);
-            let is_live = |cell| is_register(cell) || after.is_none_or(|state| state.holds(cell));
+            let is_live = |cell| !is_temporary(cell) || after.is_none_or(|state| state.holds(cell));
             let mut selected = select(op, graph);
             let mut first_op = id;
             if self.fuses

@@ -64,7 +64,8 @@
 //! # What a handler relies on
 //!
 //! - **The cells hold the right types.** A block is lowered for the types that it starts with, so
-//!   only a value that comes from the real stack or from an array needs a test.
+//!   only a value that comes from the real stack or from an array needs a test. Where lowering does
+//!   not know the type of a register, it has put a guard before the slot.
 //! - **Every cell number is valid.** [`Cells`] has an element for each value of a [`Cell`], so the
 //!   compiler leaves out the bounds check, and we need no `unsafe`.
 //! - **A block ends with a slot that leaves it**, or runs on into the block that it would jump to.
