@@ -4,7 +4,7 @@
 #![no_main]
 
 use avmrt::internal::{Tuning, inspect, tuned_machine};
-use avmrt::{Engine, Machine, Program};
+use avmrt::{Engine, Program};
 
 fn sealed(version: u8, body: &[u8]) -> Vec<u8> {
     let length = body.len() as u32 + 14;
