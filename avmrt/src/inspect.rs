@@ -1,6 +1,6 @@
 //! Access to the inside of a machine, for the tools and the tests.
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 use shared::Operand;
 use shared::internal::{Array, Module, NUMBERED_REGISTERS, REGISTERS};
@@ -9,6 +9,8 @@ use crate::dispatch::Dispatcher;
 use crate::engine::{Engine, Statistics, Tuning};
 use crate::hot::HotTiers;
 use crate::machine::Machine;
+use crate::outside::Outside;
+use crate::outside::input::Input;
 use crate::program::Program;
 use crate::run_error::RunError;
 use crate::step::Flow;
@@ -78,9 +80,14 @@ pub fn swap_array(machine: &mut Machine, number: usize, array: Array) -> Array {
 }
 
 /// Executes one instruction in the first tier, and returns whether the run goes on. The errors are
-/// those of [`Machine::run`].
-pub fn single_step(machine: &mut Machine, out: &mut dyn Write) -> Result<bool, RunError> {
-    let flow = machine.core.step(machine.program.module(), out);
+/// those of [`Machine::run_with_input`].
+pub fn single_step(
+    machine: &mut Machine,
+    input: &mut Input<dyn Read + '_>,
+    out: &mut dyn Write,
+) -> Result<bool, RunError> {
+    let outside = &mut Outside { out, input: Some(input), host: None };
+    let flow = machine.core.step(machine.program.module(), outside);
     Ok(flow.map_err(|halt| machine.explain(halt))? != Flow::Exit)
 }
 

@@ -5,6 +5,7 @@
 #[cfg(feature = "cli")]
 pub use crate::cli::{
     command::{Arguments, main},
+    input::{CommandInput, InputOptions},
     options::{Limits, RunOptions, apply_settings, parse_setting},
     read::load_failure,
     report::{report_trap, trap_help},
@@ -14,3 +15,4 @@ pub use crate::cli::{
 pub use crate::debug::{Snapshot, Undo};
 pub use crate::engine::{Statistics, Tuning};
 pub use crate::inspect::*;
+pub use crate::outside::input::{Feed, InputMark};

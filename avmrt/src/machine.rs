@@ -1,7 +1,7 @@
 //! The machine that an embedder holds, and the loop that moves a run between the tiers.
 
 use std::fmt;
-use std::io::Write;
+use std::io::{Read, Write};
 
 use shared::Operand;
 use shared::internal::{Array, DEFAULT_FUEL, NUMBERED_REGISTERS, try_with_capacity};
@@ -9,11 +9,15 @@ use shared::internal::{Array, DEFAULT_FUEL, NUMBERED_REGISTERS, try_with_capacit
 use crate::dispatch::Dispatcher;
 use crate::element::{ArrayError, Element};
 use crate::engine::{Engine, Tuning};
+use crate::halt::Halt;
 use crate::hot::HotTiers;
-use crate::program::Program;
+use crate::outside::Outside;
+use crate::outside::host::Host;
+use crate::outside::input::Input;
+use crate::program::{Program, Register};
 use crate::run_error::{RunError, UnknownRegister};
 use crate::state::Core;
-use crate::step::{Flow, Halt};
+use crate::step::Flow;
 use crate::trap::Trap;
 
 /// One run of a [`Program`]: a stack, registers, arrays, limits and a place in the code.
@@ -73,9 +77,14 @@ impl Machine {
     /// The program has no register with this name.
     pub fn set(&mut self, name: &str, value: impl Into<Operand>) -> Result<(), UnknownRegister> {
         let unknown = || UnknownRegister { name: name.into(), program: self.program.clone() };
-        let register = self.program.register_number(name).ok_or_else(unknown)?;
-        self.core.registers[register] = Some(value.into());
+        self.store(self.program.register(name).ok_or_else(unknown)?, value);
         Ok(())
+    }
+
+    /// Like [`set`](Self::set), for a register that is looked up already.
+    #[inline]
+    pub fn store(&mut self, register: Register, value: impl Into<Operand>) {
+        self.core.registers[usize::from(register.0)] = Some(value.into());
     }
 
     /// Sets how many backward jumps and calls are allowed, from now and after each [`reset`](Self::reset).
@@ -139,7 +148,7 @@ impl Machine {
     }
 
     /// Runs until `exit` or an error. Each instruction that prints writes to `out` at once, so wrap a
-    /// file in a [`BufWriter`](std::io::BufWriter).
+    /// file in a [`BufWriter`](std::io::BufWriter). The input is empty, and there are no host functions.
     ///
     /// After a trap the machine is as it was before the instruction that failed, and running it
     /// again tries that instruction again. After `exit`, running it again does nothing.
@@ -148,7 +157,41 @@ impl Machine {
     ///
     /// An instruction trapped, or writing to `out` failed.
     pub fn run(&mut self, out: &mut impl Write) -> Result<(), RunError> {
-        self.run_tiers(out).map_err(|halt| self.explain(halt))
+        self.run_tiers(&mut Outside { out, input: None, host: None })
+    }
+
+    /// Like [`run`](Self::run), with an input for `read`. `out` is flushed before each use of the
+    /// reader, so that a prompt shows.
+    ///
+    /// # Errors
+    ///
+    /// Those of `run`, or reading failed. Nothing is lost then: if the reader would have blocked,
+    /// call this again with the same input once it has more.
+    pub fn run_with_input(
+        &mut self,
+        input: &mut Input<impl Read>,
+        out: &mut impl Write,
+    ) -> Result<(), RunError> {
+        self.run_tiers(&mut Outside { out, input: Some(input), host: None })
+    }
+
+    /// Like [`run_with_input`](Self::run_with_input), with functions for `host` too.
+    ///
+    /// # Errors
+    ///
+    /// Those of `run_with_input`. The error of a host function is the source of its trap.
+    ///
+    /// # Panics
+    ///
+    /// A panic in a host function goes on from here. [`reset`](Self::reset) the machine after that.
+    pub fn run_with_host(
+        &mut self,
+        host: &mut Host<'_>,
+        input: &mut Input<impl Read>,
+        out: &mut impl Write,
+    ) -> Result<(), RunError> {
+        host.link(&self.program);
+        self.run_tiers(&mut Outside { out, input: Some(input), host: Some(host) })
     }
 
     /// The values on the stack, oldest first.
@@ -157,8 +200,15 @@ impl Machine {
     }
 
     /// The value in the register with this name, unless there is none or it is empty.
+    #[inline]
     pub fn register(&self, name: &str) -> Option<Operand> {
-        self.core.registers[self.program.register_number(name)?]
+        self.load(self.program.register(name)?)
+    }
+
+    /// Like [`register`](Self::register), for a register that is looked up already.
+    #[inline]
+    pub fn load(&self, register: Register) -> Option<Operand> {
+        self.core.registers[usize::from(register.0)]
     }
 
     /// The value in a register from `int8(0)` to `int8(15)`, unless it is empty.
@@ -180,18 +230,23 @@ impl Machine {
         self.hot.reset();
     }
 
-    fn run_tiers(&mut self, out: &mut dyn Write) -> Result<(), Halt> {
+    fn run_tiers(&mut self, outside: &mut Outside<'_>) -> Result<(), RunError> {
+        self.move_between_tiers(outside).map_err(|halt| self.explain(halt))
+    }
+
+    #[inline(always)]
+    fn move_between_tiers(&mut self, outside: &mut Outside<'_>) -> Result<(), Halt> {
         let module = self.program.module();
         let core = &mut self.core;
         let hot = &mut self.hot;
         loop {
             let mut count = 0;
             let flow = match hot.engine {
-                Engine::Step => core.run_stepwise(module, out, &mut count),
+                Engine::Step => core.run_stepwise(module, outside, &mut count),
                 _ => self.dispatcher.run(
                     core,
                     module,
-                    out,
+                    outside,
                     &mut count,
                     hot.instructions_until_worth(),
                 ),
@@ -201,14 +256,17 @@ impl Machine {
             if flow? == Flow::Exit {
                 return Ok(());
             }
-            hot.run(core, module, out)?;
+            hot.run(core, module, outside)?;
         }
     }
 
     #[cold]
     pub(crate) fn explain(&self, halt: Halt) -> RunError {
+        let trap = |kind| Trap::new(kind, &self.program, &self.core, self.fuel_given);
         match halt {
-            Halt::Trap(kind) => Trap::new(kind, &self.program, &self.core, self.fuel_given).into(),
+            Halt::Trap(kind) => trap(kind).into(),
+            Halt::Outside(cause) => trap(cause.kind).with_cause(*cause).into(),
+            Halt::Input(error) => RunError::Input(error),
             Halt::Output(error) => RunError::Output(error),
         }
     }

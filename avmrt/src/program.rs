@@ -13,6 +13,11 @@ pub struct Program {
     module: Arc<Module>,
 }
 
+/// A named register, looked up once with [`Program::register`]. It serves every machine of that
+/// program. With another program it names some other register, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Register(pub(crate) u8);
+
 impl Program {
     /// Decodes and verifies the bytes of a `.avmb` file. Passing a `Vec<u8>` saves a copy.
     ///
@@ -33,6 +38,17 @@ impl Program {
         self.module.array_names().iter()
     }
 
+    /// The names of the host functions it calls, in lower case and in order of first use.
+    pub fn host_names(&self) -> impl Iterator<Item = &str> {
+        self.module.host_names().iter()
+    }
+
+    /// The register with this name, in any letter case, if it has one.
+    #[inline]
+    pub fn register(&self, name: &str) -> Option<Register> {
+        Some(Register((NUMBERED_REGISTERS + self.module.register_names().find(name)?) as u8))
+    }
+
     /// The name of its source file, unless it is stripped.
     pub fn source_name(&self) -> Option<&str> {
         self.module.source_name()
@@ -43,6 +59,7 @@ impl Program {
         self.module.disassembly()
     }
 
+    #[inline]
     pub(crate) fn module(&self) -> &Module {
         &self.module
     }
@@ -55,8 +72,9 @@ impl Program {
         }
     }
 
-    pub(crate) fn register_number(&self, name: &str) -> Option<usize> {
-        Some(NUMBERED_REGISTERS + self.module.register_names().find(name)?)
+    #[inline]
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.module, &other.module)
     }
 }
 

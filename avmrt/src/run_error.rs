@@ -17,6 +17,10 @@ pub enum RunError {
     /// The output could not be written.
     #[error("cannot write the output: {0}")]
     Output(#[source] io::Error),
+    /// The input could not be read. If that is because it [would block](io::ErrorKind::WouldBlock),
+    /// run the machine again once there is more.
+    #[error("cannot read the input: {0}")]
+    Input(#[source] io::Error),
 }
 
 /// A name that is not one of the program's registers. Its message lists those.

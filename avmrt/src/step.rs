@@ -20,14 +20,14 @@
 //! This tier is slow on purpose. It decodes an instruction each time it runs, and keeps all its
 //! state in memory. `dispatch/` shows what it takes to do better.
 
-use std::io::{self, Write};
-
 use shared::internal::code::{self, Instruction};
 use shared::internal::{
-    Module, Opcode, Operation, TrapKind, UnaryOperation, arithmetic_trap, cast, write_operand,
+    Module, Opcode, Operation, Readable, TrapKind, UnaryOperation, arithmetic_trap, cast,
 };
 use shared::{Operand, Type};
 
+use crate::halt::Halt;
+use crate::outside::Outside;
 use crate::state::Core;
 
 /// Where an instruction leaves the run.
@@ -39,30 +39,17 @@ pub enum Flow {
     Exit,
 }
 
-/// Why an instruction was not executed.
-pub enum Halt {
-    Trap(TrapKind),
-    Output(io::Error),
-}
-
-impl From<TrapKind> for Halt {
-    #[cold]
-    fn from(kind: TrapKind) -> Self {
-        Self::Trap(kind)
-    }
-}
-
 impl Core {
     /// Runs to the end in this tier alone, and adds the instructions to `count`.
     #[inline(never)]
     pub fn run_stepwise(
         &mut self,
         module: &Module,
-        out: &mut dyn Write,
+        outside: &mut Outside<'_>,
         count: &mut u64,
     ) -> Result<Flow, Halt> {
         loop {
-            let flow = self.step(module, out)?;
+            let flow = self.step(module, outside)?;
             *count += 1;
             if flow == Flow::Exit {
                 return Ok(flow);
@@ -72,15 +59,24 @@ impl Core {
 
     /// Executes the next instruction.
     #[inline(always)]
-    pub fn step(&mut self, module: &Module, out: &mut dyn Write) -> Result<Flow, Halt> {
-        let Instruction { opcode, argument, next } =
-            code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
+    pub fn step(&mut self, module: &Module, outside: &mut Outside<'_>) -> Result<Flow, Halt> {
+        let instruction = code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
+        self.execute(instruction, module, outside)
+    }
+
+    #[inline(always)]
+    pub fn execute(
+        &mut self,
+        Instruction { opcode, argument, low_byte, next }: Instruction,
+        module: &Module,
+        outside: &mut Outside<'_>,
+    ) -> Result<Flow, Halt> {
         if self.stack.depth() < opcode.inputs() {
             return Err(opcode.shortage_trap().into());
         }
-        // Reading both for every instruction saves each arm from doing so. On a shallow stack they
-        // are filler, which the check above keeps an instruction from using.
+        // On a shallow stack these are filler, which the check above keeps an arm from using.
         let [second, top] = self.stack.top_two();
+        let out = &mut *outside.out;
 
         match opcode {
             Opcode::Push => self.stack.push(module.constant(argument))?,
@@ -146,6 +142,15 @@ impl Core {
             Opcode::Abs => self.calculate_unary(UnaryOperation::Abs, top)?,
             Opcode::Sqrt => self.calculate_unary(UnaryOperation::Sqrt, top)?,
             Opcode::Not => self.calculate_unary(UnaryOperation::Not, top)?,
+            Opcode::Floor => self.calculate_unary(UnaryOperation::Floor, top)?,
+            Opcode::Ceil => self.calculate_unary(UnaryOperation::Ceil, top)?,
+            Opcode::Round => self.calculate_unary(UnaryOperation::Round, top)?,
+            Opcode::Sin => self.calculate_unary(UnaryOperation::Sin, top)?,
+            Opcode::Cos => self.calculate_unary(UnaryOperation::Cos, top)?,
+            Opcode::Tan => self.calculate_unary(UnaryOperation::Tan, top)?,
+            Opcode::Exp => self.calculate_unary(UnaryOperation::Exp, top)?,
+            Opcode::Log => self.calculate_unary(UnaryOperation::Log, top)?,
+            Opcode::Atan2 => self.calculate(Operation::Atan2, second, top)?,
             Opcode::Min => self.calculate(Operation::Min, second, top)?,
             Opcode::Max => self.calculate(Operation::Max, second, top)?,
             Opcode::Pow => self.calculate(Operation::Pow, second, top)?,
@@ -168,6 +173,20 @@ impl Core {
 
             Opcode::Write => self.write(top, out).map_err(Halt::Output)?,
             Opcode::Text => out.write_all(module.text(argument)).map_err(Halt::Output)?,
+            Opcode::Fixed => self.write_fixed(top, argument, out).map_err(Halt::Output)?,
+
+            Opcode::Read | Opcode::ReadOr => {
+                let readable = Readable::from_number(low_byte);
+                let read = outside.input.as_mut().map(|input| self.read(readable, input, out));
+                match read.transpose()? {
+                    Some(true) => {}
+                    _ if opcode == Opcode::ReadOr => return self.jump(argument, 0),
+                    _ => return Err(TrapKind::EndOfInput.into()),
+                }
+            }
+            Opcode::Host => {
+                outside.host.as_mut().ok_or(TrapKind::NoHost)?.call(argument, &mut self.stack)?;
+            }
         }
         self.offset = next;
         Ok(Flow::Forward)
@@ -204,26 +223,5 @@ impl Core {
         self.stack.replace(operands, []);
         self.offset = target;
         Ok(if is_backward { Flow::Repeat } else { Flow::Forward })
-    }
-
-    #[inline(never)]
-    fn write(&mut self, value: Operand, out: &mut dyn Write) -> io::Result<()> {
-        self.text.clear();
-        write_operand(value, &mut self.text).map_err(io::Error::other)?;
-        out.write_all(self.text.as_bytes())
-    }
-
-    #[inline(never)]
-    fn dump(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        const VALUES_PER_WRITE: usize = 1024;
-        for values in self.stack.values().rchunks(VALUES_PER_WRITE) {
-            self.text.clear();
-            for &value in values.iter().rev() {
-                write_operand(value, &mut self.text).map_err(io::Error::other)?;
-                self.text.push('\n');
-            }
-            out.write_all(self.text.as_bytes())?;
-        }
-        Ok(())
     }
 }

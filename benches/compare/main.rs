@@ -4,6 +4,7 @@
 
 mod chart;
 mod cliffs;
+mod input;
 mod overhead;
 mod programs;
 mod setup;
@@ -36,6 +37,7 @@ struct Arguments {
 enum Part {
     Straight,
     Programs,
+    Input,
     Cliffs,
     Overhead,
 }
@@ -52,6 +54,9 @@ fn main() -> BenchResult {
     }
     if wants(Part::Programs) {
         programs::compare(&mut setup, &[peer("lua5.4", "-v"), peer("luajit", "-v")])?;
+    }
+    if wants(Part::Input) {
+        input::compare(&mut setup, peer("luajit", "-v").as_ref())?;
     }
     if wants(Part::Cliffs) {
         cliffs::compare(&mut setup)?;

@@ -1,15 +1,19 @@
 //! Timing whole processes.
 
 use std::ffi::{OsStr, OsString};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::time::Instant;
 
 use super::{BenchResult, is_dry_run};
 
-/// A program and its arguments.
+/// A program, its arguments and its input.
 #[derive(Clone)]
-pub struct Call(Vec<OsString>);
+pub struct Call {
+    words: Vec<OsString>,
+    input: Option<PathBuf>,
+}
 
 /// The folder with the project's commands. For a real measurement they come from a plain release
 /// build, which `cargo bench` alone does not make.
@@ -24,24 +28,30 @@ pub fn binaries() -> BenchResult<PathBuf> {
 
 impl Call {
     pub fn new(program: impl AsRef<OsStr>) -> Self {
-        Self(Vec::new()).arg(program)
+        Self { words: Vec::new(), input: None }.arg(program)
     }
 
     pub fn arg(mut self, argument: impl AsRef<OsStr>) -> Self {
-        self.0.push(argument.as_ref().into());
+        self.words.push(argument.as_ref().into());
         self
     }
 
-    fn command(&self) -> Command {
-        let mut command = Command::new(&self.0[0]);
-        command.args(&self.0[1..]).stdin(Stdio::null());
-        command
+    /// Gives it this file as standard input.
+    pub fn reading(self, file: &Path) -> Self {
+        Self { input: Some(file.into()), ..self }
+    }
+
+    fn command(&self) -> std::io::Result<Command> {
+        let input = self.input.as_ref().map(File::open).transpose()?;
+        let mut command = Command::new(&self.words[0]);
+        command.args(&self.words[1..]).stdin(input.map_or(Stdio::null(), Stdio::from));
+        Ok(command)
     }
 
     pub fn output(&self) -> BenchResult<Output> {
-        self.command()
+        self.command()?
             .output()
-            .map_err(|error| format!("cannot run {:?}: {error}", self.0[0]).into())
+            .map_err(|error| format!("cannot run {:?}: {error}", self.words[0]).into())
     }
 
     /// What it prints, if it succeeds.
@@ -50,7 +60,7 @@ impl Call {
         if !output.status.success() {
             return Err(format!(
                 "{:?} failed: {}",
-                self.0,
+                self.words,
                 String::from_utf8_lossy(&output.stderr)
             )
             .into());
@@ -71,7 +81,9 @@ impl Call {
         }
         let found = self.text()?;
         if found.is_empty() || !words(&found).eq(words(expected)) {
-            return Err(format!("{:?} printed {found:.200}, not {expected:.200}", self.0).into());
+            return Err(
+                format!("{:?} printed {found:.200}, not {expected:.200}", self.words).into()
+            );
         }
         Ok(())
     }
@@ -87,7 +99,7 @@ impl Call {
             || !found.iter().zip(expected).all(is_close)
         {
             let [found, expected] = [&found, expected].map(|all| &all[..all.len().min(12)]);
-            return Err(format!("{:?} printed {found:?}, not {expected:?}", self.0).into());
+            return Err(format!("{:?} printed {found:?}, not {expected:?}", self.words).into());
         }
         Ok(())
     }
@@ -95,21 +107,22 @@ impl Call {
     /// The numbers that it prints.
     pub fn numbers(&self) -> BenchResult<Vec<f64>> {
         let text = self.text()?;
-        let number = |word: &str| word.parse().map_err(|_| format!("{:?} printed {word}", self.0));
+        let number =
+            |word: &str| word.parse().map_err(|_| format!("{:?} printed {word}", self.words));
         Ok(text.split_whitespace().map(number).collect::<Result<_, _>>()?)
     }
 
     fn milliseconds(&self) -> BenchResult<f64> {
         let start = Instant::now();
-        self.command().stdout(Stdio::null()).stderr(Stdio::null()).status()?;
+        self.command()?.stdout(Stdio::null()).stderr(Stdio::null()).status()?;
         Ok(start.elapsed().as_secs_f64() * 1e3)
     }
 
     /// Its peak memory, if GNU `time` is installed.
     pub fn megabytes(&self) -> Option<f64> {
         let mut timed = Self::new("time").arg("-f").arg("%M");
-        timed.0.extend(self.0.iter().cloned());
-        let output = timed.command().stdout(Stdio::null()).output().ok()?;
+        timed.words.extend(self.words.iter().cloned());
+        let output = timed.command().ok()?.stdout(Stdio::null()).output().ok()?;
         let kibibytes: f64 =
             String::from_utf8_lossy(&output.stderr).lines().last()?.parse().ok()?;
         Some(kibibytes * 1024.0 / 1e6)

@@ -11,6 +11,7 @@ mod report;
 #[cfg(unix)]
 mod signal;
 mod status;
+mod stdin;
 mod stream;
 
 pub use auto_flush::AutoFlush;
@@ -21,4 +22,5 @@ pub use report::{Excerpt, Place, Report, Severity};
 #[cfg(unix)]
 pub use signal::{is_signal_ignored, terminating_signals};
 pub use status::{Failure, Status};
-pub use stream::{Stderr, Stdin, Stdout};
+pub use stdin::Stdin;
+pub use stream::{Stderr, Stdout};

@@ -3,7 +3,7 @@
 //! A parent process may leave a stream in non-blocking mode. That mode is shared with the parent,
 //! so it is not changed here. Instead, a read or a write waits until the stream is ready.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -18,10 +18,6 @@ static ARE_MERGED: LazyLock<bool> = LazyLock::new(|| {
         || matches!((Handle::stdout(), Handle::stderr()), (Ok(out), Ok(err)) if out == err)
 });
 
-/// Standard input.
-#[derive(Clone, Copy, Debug)]
-pub struct Stdin;
-
 /// Standard output, without a buffer.
 #[derive(Clone, Copy, Debug)]
 pub struct Stdout;
@@ -30,12 +26,6 @@ pub struct Stdout;
 /// in the middle of a line, it starts a new line first.
 #[derive(Clone, Copy, Debug)]
 pub struct Stderr;
-
-impl Read for Stdin {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        system::read(io::stdin(), buffer)
-    }
-}
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -65,14 +55,14 @@ impl Write for Stderr {
 }
 
 #[cfg(unix)]
-mod system {
-    use std::io::{self, ErrorKind, Read};
+pub mod system {
+    use std::io::{self, ErrorKind};
     use std::os::fd::{AsFd, BorrowedFd};
 
     use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
     pub fn read(stream: io::Stdin, buffer: &mut [u8]) -> io::Result<usize> {
-        retry(stream.as_fd(), PollFlags::POLLIN, || stream.lock().read(buffer))
+        retry(stream.as_fd(), PollFlags::POLLIN, || Ok(nix::unistd::read(&stream, buffer)?))
     }
 
     pub fn write(stream: impl AsFd, bytes: &[u8]) -> io::Result<usize> {
@@ -98,7 +88,7 @@ mod system {
 }
 
 #[cfg(not(unix))]
-mod system {
+pub mod system {
     use std::io::{self, Read, Write};
 
     pub fn read(mut stream: io::Stdin, buffer: &mut [u8]) -> io::Result<usize> {

@@ -4,7 +4,7 @@
 #![no_main]
 
 use avmrt::internal::{Tuning, inspect, tuned_machine};
-use avmrt::{Engine, Program};
+use avmrt::{Engine, Input, Program};
 
 fn sealed(version: u8, body: &[u8]) -> Vec<u8> {
     let length = body.len() as u32 + 14;
@@ -22,8 +22,9 @@ fn run(program: &Program, engine: Engine) -> String {
     machine.set_max_memory(500);
     // Output past this is an error, which ends a run that would spend its time in `dump`.
     let mut output = [0; 2000];
-    let outcome =
-        machine.run(&mut output.as_mut_slice()).map_err(|error| format!("{error} {error:?}"));
+    let mut input = Input::new("1 2 3,4,5 -6 7 8 9 10 11 12 13 14 0.5 300 1,5 x".as_bytes());
+    let outcome = machine.run_with_input(&mut input, &mut output.as_mut_slice());
+    let outcome = outcome.map_err(|error| format!("{error} {error:?}"));
     assert_eq!(inspect(&machine).statistics.native_refusal, None);
     let memory = (
         machine.stack(),
@@ -39,7 +40,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // A whole file will do as a seed.
     let body = bytes.strip_prefix(b"AVMB").and_then(|_| bytes.get(10..bytes.len() - 4));
     let load = |version| Program::load(sealed(version, body.unwrap_or(bytes)));
-    let Ok(program) = load(2).or_else(|_| load(1)) else { return };
+    let Ok(program) = load(3).or_else(|_| load(2)).or_else(|_| load(1)) else { return };
     avmc::assemble(program.disassembly().to_string()).unwrap();
     let plain = run(&program, Engine::Step);
     for &engine in &Engine::ALL[1..] {

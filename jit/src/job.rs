@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::io;
+use std::panic::AssertUnwindSafe;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -45,7 +46,8 @@ pub enum Error {
 }
 
 /// A region that is being compiled. If this is dropped, the thread finishes on its own.
-pub struct Job(JoinHandle<Result<Compilation, Error>>);
+// A handle is only ever taken whole, so a `Machine` with one can still cross `catch_unwind`.
+pub struct Job(AssertUnwindSafe<JoinHandle<Result<Compilation, Error>>>);
 
 /// The result of a [`Job`].
 pub struct Compilation {
@@ -68,7 +70,7 @@ impl Job {
         check_available(bytes).map_err(|_| Error::OutOfMemory)?;
         let builder = thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
         let thread = with_signals_blocked(|| builder.spawn(move || compile(&input, keeps_listing)));
-        thread.map(Self).map_err(|_| Error::OutOfMemory)
+        thread.map(AssertUnwindSafe).map(Self).map_err(|_| Error::OutOfMemory)
     }
 
     /// Whether [`finish`](Self::finish) would return at once.
@@ -82,7 +84,7 @@ impl Job {
     ///
     /// The processor is not supported, the system refused memory, or Cranelift failed.
     pub fn finish(self) -> Result<Compilation, Error> {
-        self.0.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        self.0.0.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 

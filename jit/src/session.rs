@@ -65,7 +65,7 @@ impl<'a, R: Runtime> Session<'a, R> {
 /// [`GO_ON`] only if the context describes a new frame. Otherwise it returns the exit code `before`
 /// if the instruction failed, and `after` if not.
 ///
-/// The instruction may call the host's writer. If that panics, the code must return first, since
+/// The instruction may call the host's reader, writer or functions. If one panics, the code must return first, since
 /// nothing can unwind through it.
 extern "C" fn call_out<R: Runtime>(
     session: &mut Session<'_, R>,

@@ -25,6 +25,7 @@ mod limits;
 mod mask;
 mod memory;
 mod operand;
+mod readable;
 mod text;
 mod trap_kind;
 

@@ -15,6 +15,15 @@ pub const REGISTERS: usize = NUMBERED_REGISTERS + MAX_NAMED_REGISTERS;
 /// Array names: as many as one byte can select.
 pub const MAX_ARRAYS: usize = 256;
 
+/// The names of host functions: as many as one byte can select.
+pub const MAX_HOST_FUNCTIONS: usize = 256;
+
+/// The most decimals that `write` prints.
+pub const MAX_DECIMALS: usize = 20;
+
+/// The longest number in the input, in bytes.
+pub const MAX_NUMBER_BYTES: usize = 1000;
+
 /// The backward jumps and calls that a run may take unless told otherwise.
 pub const DEFAULT_FUEL: u64 = 1_000_000_000;
 
@@ -41,4 +50,4 @@ pub const MAX_FAULTY_LINES: usize = 1_000_000;
 pub const DEFAULT_MAX_ERRORS: usize = 1000;
 
 /// The newest format version that this release reads.
-pub const LATEST_VERSION: u16 = 2;
+pub const LATEST_VERSION: u16 = 3;

@@ -6,7 +6,7 @@
 pub enum TrapKind {
     /// An instruction needs a value, and the stack has none.
     EmptyStack,
-    /// An instruction needs two or three values, and the stack has fewer.
+    /// An instruction needs two or more values, and the stack has fewer.
     TooFewValues,
     /// A result is above the largest value of its type.
     Overflow,
@@ -26,8 +26,8 @@ pub enum TrapKind {
     OutOfFuel,
     /// The stack is as deep as it may be.
     StackLimit,
-    /// The operation is not defined for the value: the root of a negative number, a shift by too
-    /// many bits, or a negative length.
+    /// The operation is not defined for the value: the root of a negative number, the logarithm of
+    /// zero, a shift by too many bits, or a negative length.
     Domain,
     /// An instruction needs an integer, and found a real.
     NotInteger,
@@ -41,6 +41,19 @@ pub enum TrapKind {
     CallLimit,
     /// The arrays would take more memory than they may, or than the system gives.
     MemoryLimit,
+    /// `read` found nothing more in the input.
+    EndOfInput,
+    /// `read` found something that is not a number of its type.
+    BadInput,
+    /// `host` names a function that is not defined.
+    NoHost,
+    /// A host function failed, or returned a real that is not finite.
+    HostError,
+}
+
+/// Returns the trap for a stack that holds fewer than the `needed` values.
+pub const fn shortage_trap(needed: usize) -> TrapKind {
+    if needed == 1 { TrapKind::EmptyStack } else { TrapKind::TooFewValues }
 }
 
 impl TrapKind {
@@ -65,6 +78,10 @@ impl TrapKind {
             Self::NoCaller => "no-caller",
             Self::CallLimit => "call-limit",
             Self::MemoryLimit => "memory-limit",
+            Self::EndOfInput => "end-of-input",
+            Self::BadInput => "bad-input",
+            Self::NoHost => "no-host",
+            Self::HostError => "host-error",
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What may be typed at the cursor.
 
-use shared::internal::ArgumentKind;
+use shared::internal::{ArgumentKind, Opcode};
 
 use crate::decode::code_length;
 use crate::syntax::lexer::{Lexer, TokenKind};
@@ -13,6 +13,8 @@ pub enum Expected {
     Mnemonic,
     /// The start of an operand.
     Operand(ArgumentKind),
+    /// The word `else`, after what `read` reads.
+    Else,
 }
 
 /// Returns what belongs at the end of `start`, which is a line up to the cursor, and the part of
@@ -26,11 +28,14 @@ pub fn expected_after(start: &str) -> Option<(Expected, &str)> {
         Some(last) if last.kind != TokenKind::Colon => return None,
         _ => "",
     };
-    let mut parts = Parts::of(&start[..start.len() - typed.len()]);
-    let expected = match (parts.mnemonic, parts.operand.next()) {
-        (None, _) => Expected::Mnemonic,
-        (Some(_), None) => Expected::Operand(parts.opcode()?.info().argument),
-        (Some(_), Some(_)) => return None,
+    let parts = Parts::of(&start[..start.len() - typed.len()]);
+    let expected = match (parts.opcode(), parts.operand.count()) {
+        _ if parts.mnemonic.is_none() => Expected::Mnemonic,
+        (Some(opcode), 0) | (Some(opcode @ Opcode::ReadOr), 2) => {
+            Expected::Operand(opcode.info().argument)
+        }
+        (Some(Opcode::Read), 1) => Expected::Else,
+        _ => return None,
     };
     Some((expected, typed))
 }

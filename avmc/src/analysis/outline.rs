@@ -1,7 +1,7 @@
 //! What each word of a source is. Of a faulty line, the words that are still clear are kept.
 
 use shared::Type;
-use shared::internal::{ArgumentKind, Opcode, is_name};
+use shared::internal::{ArgumentKind, Opcode, Readable, is_name};
 
 use super::lines::for_each_line;
 use crate::diagnostics::position::Position;
@@ -15,7 +15,7 @@ use crate::syntax::parts::Parts;
 pub struct Outline {
     words: Vec<Word>,
     /// For each kind of symbol.
-    names: [Names; 3],
+    names: [Names; 4],
 }
 
 /// A piece of a line that has one meaning.
@@ -34,7 +34,9 @@ pub enum WordKind {
     Mnemonic(Opcode),
     /// The name of a type.
     Type(Type),
-    /// The number in a literal.
+    /// `byte` or `else`, after `read`.
+    Keyword,
+    /// The number or the character in a literal, or the decimals of `write`.
     Number,
     /// The operand of `text`, with its quotes.
     Text,
@@ -42,14 +44,14 @@ pub enum WordKind {
     Comment,
     /// A label before its `:`, or the operand of `store` or `alloc`.
     Definition(Symbol),
-    /// Any other mention of a label, a register or an array.
+    /// Any other mention of a symbol.
     Use(Symbol),
 }
 
-/// A label, a register or an array, however it is spelt.
+/// A label, a register, an array or a host function, however it is spelt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol {
-    /// Which of the three it is.
+    /// Which of those it is.
     pub kind: SymbolKind,
     number: usize,
 }
@@ -63,6 +65,8 @@ pub enum SymbolKind {
     Register,
     /// An array.
     Array,
+    /// A function that the embedding program defines.
+    Host,
 }
 
 impl SymbolKind {
@@ -72,6 +76,7 @@ impl SymbolKind {
             ArgumentKind::Label => Some(Self::Label),
             ArgumentKind::Register => Some(Self::Register),
             ArgumentKind::Array => Some(Self::Array),
+            ArgumentKind::Host => Some(Self::Host),
             _ => None,
         }
     }
@@ -82,6 +87,7 @@ impl SymbolKind {
             Self::Label => "label",
             Self::Register => "register",
             Self::Array => "array",
+            Self::Host => "host function",
         }
     }
 }
@@ -171,6 +177,9 @@ impl LineReader<'_> {
 
     fn read_operand(&mut self, opcode: Opcode, mut tokens: Lexer<'_>) {
         let Some(first) = tokens.next() else { return };
+        if matches!(opcode, Opcode::Read | Opcode::ReadOr) {
+            return self.read_readable(opcode, first, tokens);
+        }
         let has_parenthesis = tokens.next().is_some_and(|next| next.kind == TokenKind::Open);
         let argument = opcode.info().argument;
         match SymbolKind::of_operand(argument) {
@@ -188,6 +197,7 @@ impl LineReader<'_> {
             None if argument == ArgumentKind::Text && first.kind == TokenKind::Text => {
                 self.add(first.span, WordKind::Text);
             }
+            None if argument == ArgumentKind::Decimals => self.add(first.span, WordKind::Number),
             None if matches!(argument, ArgumentKind::Constant | ArgumentKind::Type) => {
                 self.read_literal(first, tokens.next().filter(|_| has_parenthesis));
             }
@@ -195,11 +205,26 @@ impl LineReader<'_> {
         }
     }
 
+    fn read_readable(&mut self, opcode: Opcode, name: Token<'_>, mut rest: Lexer<'_>) {
+        match Readable::from_name(name.text) {
+            Some(Readable::Number(ty)) => self.add(name.span, WordKind::Type(ty)),
+            Some(Readable::Byte) => self.add(name.span, WordKind::Keyword),
+            None => {}
+        }
+        if let (Opcode::ReadOr, Some(word)) = (opcode, rest.next()) {
+            self.add(word.span, WordKind::Keyword);
+            if let Some(label) = rest.next().filter(|label| is_name(label.text)) {
+                self.add_operand(opcode, SymbolKind::Label, label.text, label.span);
+            }
+        }
+    }
+
     fn read_literal(&mut self, name: Token<'_>, inside: Option<Token<'_>>) {
         if let Some(ty) = Type::from_name(name.text) {
             self.add(name.span, WordKind::Type(ty));
         }
-        if let Some(number) = inside.filter(|token| token.kind == TokenKind::Number) {
+        if let Some(number @ Token { kind: TokenKind::Number | TokenKind::Character, .. }) = inside
+        {
             self.add(number.span, WordKind::Number);
         }
     }

@@ -137,7 +137,7 @@ impl<'a> Draft<'a> {
     }
 
     fn has_its_label(&self, instruction: Instruction<'_>) -> bool {
-        let Argument::Label(name) = instruction.argument else { return true };
+        let Some(name) = instruction.argument.label() else { return true };
         let label = self.outline.find(SymbolKind::Label, name.text);
         label.is_some_and(|label| self.defined.contains(&label))
     }

@@ -133,7 +133,7 @@ impl<'a> Flow<'a> {
     /// Joins blocks into procedures, by union-find.
     fn find_procedures(&mut self) {
         for block in 0..self.starts.len() {
-            for Instruction { opcode, argument, next } in self.instructions(block) {
+            for Instruction { opcode, argument, next, .. } in self.instructions(block) {
                 let is_call = opcode == Opcode::Call;
                 if opcode.info().argument == ArgumentKind::Label && !is_call {
                     self.unite(block, self.block_at(argument));
@@ -194,9 +194,13 @@ impl<'a> Flow<'a> {
         mut state: AbstractState,
         waiting: &mut BTreeSet<usize>,
     ) {
-        for instruction @ Instruction { opcode, argument, next } in self.instructions(block) {
+        for instruction @ Instruction { opcode, argument, next, .. } in self.instructions(block) {
+            // `read` jumps without its value. The others jump after they have taken theirs.
+            if opcode == Opcode::ReadOr {
+                self.flow_to(self.block_at(argument), &state, waiting);
+            }
             self.step(&mut state, instruction);
-            if opcode.info().argument == ArgumentKind::Label {
+            if opcode.info().argument == ArgumentKind::Label && opcode != Opcode::ReadOr {
                 self.flow_to(self.block_at(argument), &state, waiting);
             }
             if opcode == Opcode::Call {

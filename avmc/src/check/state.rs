@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use shared::Type;
 use shared::internal::code::Instruction;
-use shared::internal::{Effect, Opcode, PackedOperand};
+use shared::internal::{Effect, Opcode, PackedOperand, Readable};
 
 use super::value::AbstractValue;
 
@@ -89,7 +89,7 @@ impl AbstractState {
         instruction: Instruction,
         constants: &[PackedOperand],
     ) -> Option<CertainTrap> {
-        let Instruction { opcode, argument, .. } = instruction;
+        let Instruction { opcode, argument, low_byte, .. } = instruction;
         let shortage =
             (self.max_depth < opcode.inputs()).then_some(CertainTrap::TooFewValues(self.max_depth));
         let top = self.peek(0);
@@ -121,13 +121,18 @@ impl AbstractState {
                     Rc::make_mut(&mut self.registers)[argument] = value;
                 }
             }
-            Opcode::Assert | Opcode::Print | Opcode::Write => self.replace(1, &[top]),
+            Opcode::Assert | Opcode::Print | Opcode::Write | Opcode::Fixed => {
+                self.replace(1, &[top])
+            }
             Opcode::Dup => self.replace(1, &[top, top]),
             Opcode::Swap => self.replace(2, &[top, second]),
             Opcode::Over => self.replace(2, &[second, top, second]),
             Opcode::Rot => self.replace(3, &[second, top, self.peek(2)]),
             Opcode::Cast => self.replace(1, &[AbstractValue::of_type(Type::ALL[argument])]),
             Opcode::Len => self.push(AbstractValue::of_type(Type::Int32)),
+            Opcode::Read | Opcode::ReadOr => {
+                self.push(AbstractValue::of_type(Readable::from_number(low_byte).ty()));
+            }
             Opcode::Get => self.replace(1, &[self.arrays[argument]]),
             Opcode::Alloc => {
                 self.replace(2, &[]);
@@ -144,7 +149,15 @@ impl AbstractState {
                 Some(any) if self.top.len() == self.max_depth => self.top.fill(any),
                 _ => self.top.clear(),
             },
-            _ if opcode.operation().is_some() => self.replace(2, &[top.promoted_with(second)]),
+            _ if let Some(operation) = opcode.operation() => {
+                let result = top.promoted_with(second).map_type(|ty| operation.result_type(ty));
+                self.replace(2, &[result]);
+            }
+            // It may change any value on the stack, but nothing else.
+            Opcode::Host => {
+                self.max_depth = usize::MAX;
+                self.top = Vec::new();
+            }
             _ => self.apply_effect(opcode),
         }
         shortage.or(trap)

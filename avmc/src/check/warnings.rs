@@ -28,7 +28,7 @@ pub fn report(
     let mut reaches_exit = false;
     let mut warned_of_end = false;
 
-    flow.walk(|offset, instruction @ Instruction { opcode, argument, next }, state| {
+    flow.walk(|offset, instruction @ Instruction { opcode, argument, next, .. }, state| {
         let position = remaining.next().unwrap_or(Position::START);
         let Some(state) = state else {
             if std::mem::take(&mut was_reached) {

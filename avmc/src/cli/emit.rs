@@ -61,6 +61,7 @@ fn write_tokens(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
             TokenKind::Word => "word",
             TokenKind::Number => "number",
             TokenKind::Text => "text",
+            TokenKind::Character => "character",
             TokenKind::Open => "open",
             TokenKind::Close => "close",
             TokenKind::Colon => "colon",
@@ -100,5 +101,11 @@ fn write_statement(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
         Argument::Type(ty, span) => row(span, "  type", ty.name()),
         Argument::Array(name) => row(name.span, "  array", name.text),
         Argument::Text(text) => row(text.span, "  text", text.text),
+        Argument::Decimals(count, span) => row(span, "  decimals", &count.to_string()),
+        Argument::Readable(readable, span, target) => {
+            row(span, "  type", &readable.to_string())?;
+            target.map_or(Ok(()), |name| row(name.span, "  target", name.text))
+        }
+        Argument::Host(name) => row(name.span, "  function", name.text),
     }
 }

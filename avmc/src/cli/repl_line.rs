@@ -4,6 +4,7 @@ use shared::internal::{Group, Opcode, is_blank};
 
 use crate::decode;
 use crate::syntax::lexer::{Lexer, TokenKind};
+use crate::syntax::parser::parse;
 
 /// The facts about one line.
 #[derive(Debug)]
@@ -37,6 +38,7 @@ impl ReplLine {
                 .map(String::from),
             needs_a_file: opcode
                 .is_some_and(|opcode| matches!(opcode.info().group, Group::Jump | Group::Call))
+                || matches!(parse(&code).instruction, Ok(Some(it)) if it.argument.label().is_some())
                 || second.is_some_and(|token| token.kind == TokenKind::Colon),
             is_last: decode::is_terminator(comment),
         }

@@ -31,8 +31,7 @@ pub struct Source {
     name: String,
     input: Input,
     framing: Framing,
-    /// For a file on standard input: the end of the program, where the next command must find it.
-    end: Option<u64>,
+    is_stdin: bool,
 }
 
 enum Input {
@@ -53,7 +52,7 @@ impl Source {
         if path == "-" {
             let framing = Framing { stops_at_terminator: true, ..Framing::default() };
             let input = redirected_stdin().unwrap_or_else(|| Input::stream(Stdin));
-            return Ok(Self { name, input, framing, end: None });
+            return Ok(Self { name, input, framing, is_stdin: true });
         }
         let unreadable = |error| Failure::reading(&name, &error);
         let file = File::open(path).map_err(unreadable)?;
@@ -62,7 +61,7 @@ impl Source {
             return Err(too_large(&name));
         }
         let input = if metadata.is_file() { Input::File(file, 0) } else { Input::stream(file) };
-        Ok(Self { name, input, framing: Framing::default(), end: None })
+        Ok(Self { name, input, framing: Framing::default(), is_stdin: false })
     }
 
     /// One line that was typed, with its number.
@@ -84,7 +83,7 @@ impl Source {
     }
 
     fn stream(name: &str, input: impl Read + 'static, framing: Framing) -> Self {
-        Self { name: name.into(), input: Input::stream(input), framing, end: None }
+        Self { name: name.into(), input: Input::stream(input), framing, is_stdin: false }
     }
 
     /// Returns the name that diagnostics use for the source at `path`.
@@ -112,16 +111,17 @@ impl Source {
         watch: Option<&mut dyn FnMut(&Line<'_>)>,
     ) -> Result<AssemblyResult, Failure> {
         let start = match self.input {
-            Input::File(_, start) if self.framing.stops_at_terminator => Some(start),
-            _ => None,
+            Input::File(_, start) => Some(start),
+            Input::Stream { .. } => None,
         };
         let lines = Lines::new(&mut self.input as &mut dyn Read, self.framing);
         let result = lines.map_err(undecodable).and_then(|mut lines| {
             let result = assembler.name(&self.name).assemble_lines(&mut lines, self.framing, watch);
-            self.end = start.and_then(|start| Some(start + lines.source_position().ok()? as u64));
+            if self.is_stdin {
+                leave_rest_of_stdin(&mut lines, start);
+            }
             result
         });
-        self.seek_to_end();
         match result {
             Ok(assembly) => Ok(Ok(assembly)),
             Err(Error::Source(diagnostics)) => Ok(Err(diagnostics)),
@@ -142,6 +142,8 @@ impl Source {
         order.sort_by_key(|&index| positions[index].line);
         let mut wanted = order.into_iter().peekable();
 
+        // On standard input, the position of a file is also that of the program's input.
+        let position = self.input.file().and_then(|file| file.stream_position().ok());
         let Some(Ok(mut lines)) = self.input.again().map(|input| Lines::new(input, self.framing))
         else {
             return excerpts;
@@ -156,15 +158,35 @@ impl Source {
             }
         }
         drop(lines);
-        self.seek_to_end();
+        if let Some((file, position)) = self.input.file().zip(position) {
+            let _ = file.seek(SeekFrom::Start(position));
+        }
         excerpts
     }
+}
 
-    /// Seeks back to just after `;;`, so that the next command can read what follows.
-    fn seek_to_end(&mut self) {
-        if let (Input::File(file, _), Some(end)) = (&mut self.input, self.end) {
-            let _ = file.seek(SeekFrom::Start(end));
+/// Leaves what follows `;;` to the program's `read`. If standard input is a file, in which the
+/// source has this `start`, the next command finds it there too.
+fn leave_rest_of_stdin(lines: &mut Lines<&mut dyn Read>, start: Option<u64>) {
+    match (lines.rest(), start.zip(Stdin::as_file())) {
+        (rest, Some((start, mut file))) => {
+            if let Ok(length) = lines.source_position() {
+                let _ = file.seek(SeekFrom::Start(start + length as u64));
+            }
+            if rest.is_none() {
+                Stdin::close();
+            }
         }
+        (Some(rest), None) => {
+            Stdin::put_back(&rest.bytes);
+            if rest.is_after_cr {
+                Stdin::skip_line_feed();
+            }
+            if rest.has_ended {
+                Stdin::close();
+            }
+        }
+        (None, None) => Stdin::close(),
     }
 }
 
@@ -180,9 +202,9 @@ pub fn split_lines(source: &[u8]) -> Option<Vec<(String, String)>> {
 
 /// Standard input, if it is a regular file.
 fn redirected_stdin() -> Option<Input> {
-    let mut file = same_file::Handle::stdin().ok()?.as_file().try_clone().ok()?;
+    let mut file = Stdin::as_file()?;
     let start = file.stream_position().ok()?;
-    file.metadata().ok()?.is_file().then_some(Input::File(file, start))
+    Some(Input::File(file, start))
 }
 
 fn too_large(name: &str) -> Failure {
@@ -193,6 +215,10 @@ impl Input {
     fn stream(stream: impl Read + 'static) -> Self {
         let record = SpooledTempFile::new(MAX_BYTES_IN_MEMORY);
         Self::Stream { stream: Box::new(stream), record, room: MAX_RECORDED_BYTES }
+    }
+
+    fn file(&mut self) -> Option<&mut File> {
+        if let Self::File(file, _) = self { Some(file) } else { None }
     }
 
     fn again(&mut self) -> Option<Box<dyn Read + '_>> {

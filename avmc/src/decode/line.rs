@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use memchr::memchr3;
-use shared::internal::is_blank;
+use memchr::{memchr, memchr3};
+use shared::internal::{is_blank, quoted_length};
 
 /// One line, without its line end.
 pub struct Line<'a> {
@@ -30,19 +30,20 @@ pub fn text(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Returns where the comment of a line starts: at the first `;` that is not between double quotes.
+/// Returns where the comment of a line starts: at the first `;` that is not between quotes.
 pub fn code_length(line: &[u8]) -> usize {
     let mut at = 0;
-    let mut is_quoted = false;
-    while let Some(found) = line.get(at..).and_then(|rest| memchr3(b';', b'"', b'\\', rest)) {
+    while let Some(found) = memchr3(b';', b'"', b'\'', &line[at..]) {
         at += found;
-        match line[at] {
-            b';' if !is_quoted => return at,
-            b'"' => is_quoted = !is_quoted,
-            b'\\' if is_quoted => at += 1,
-            _ => {}
+        if line[at] == b';' {
+            return at;
         }
-        at += 1;
+        match quoted_length(&line[at..]) {
+            Some(length) => at += length,
+            None if line[at] == b'"' => break,
+            // A lone single quote is an apostrophe. Trying each later one would take quadratic time.
+            None => return memchr(b';', &line[at..]).map_or(line.len(), |found| at + found),
+        }
     }
     line.len()
 }

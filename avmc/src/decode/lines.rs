@@ -25,6 +25,16 @@ pub struct Framing {
     pub is_fragment: bool,
 }
 
+/// What was read beyond the end of a source.
+#[cfg(feature = "cli")]
+pub struct Rest {
+    pub bytes: Vec<u8>,
+    /// Whether an LF at the start still belongs to the source.
+    pub is_after_cr: bool,
+    /// Whether nothing comes after the bytes.
+    pub has_ended: bool,
+}
+
 /// The lines of a source.
 pub struct Lines<R> {
     input: Transcoder<R>,
@@ -112,6 +122,14 @@ impl<R: Read> Lines<R> {
     pub fn source_position(&mut self) -> Result<usize, DecodeError> {
         self.skip_lf_after_cr()?;
         Ok(self.input.mark + self.dropped + self.input.source_length(&self.buffer[..self.start]))
+    }
+
+    /// Returns what was read beyond the last line, unless that is UTF-16.
+    #[cfg(feature = "cli")]
+    pub fn rest(&self) -> Option<Rest> {
+        let (held_back, has_ended) = self.input.rest()?;
+        let bytes = [self.unread(), held_back].concat();
+        Some(Rest { bytes, is_after_cr: self.is_after_cr, has_ended })
     }
 
     fn skip_lf_after_cr(&mut self) -> Result<(), DecodeError> {

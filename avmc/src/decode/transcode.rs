@@ -62,6 +62,13 @@ impl<R: Read> Transcoder<R> {
         if self.is_utf16 { bytes.iter().map(utf16_bytes).sum() } else { bytes.len() }
     }
 
+    /// Returns the bytes that it holds back, unless they are UTF-16. Also returns whether the input
+    /// has ended after them.
+    #[cfg(feature = "cli")]
+    pub fn rest(&self) -> Option<(&[u8], bool)> {
+        (!self.is_utf16).then_some((&self.pending, self.input.has_ended))
+    }
+
     /// Fills the start of `out`, which must be several times `HEAD_BYTES` long. 0 means the end.
     pub fn read(&mut self, out: &mut [u8]) -> Result<usize, DecodeError> {
         while let Some(decoder) = &mut self.utf16 {

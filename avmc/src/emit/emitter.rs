@@ -2,8 +2,9 @@
 
 use shared::internal::code::{self, LONG_WORDS, Word};
 use shared::internal::{
-    DebugData, EncodeError, LineRuns, MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS, Opcode,
-    OutOfMemory, PackedOperand, Sections, encode_text,
+    ArgumentKind, DebugData, EncodeError, LineRuns, MAX_ARRAYS, MAX_HOST_FUNCTIONS,
+    MAX_NAMED_REGISTERS, NUMBERED_REGISTERS, Opcode, OutOfMemory, PackedOperand, Sections,
+    encode_text,
 };
 
 use super::Pool;
@@ -14,7 +15,7 @@ use crate::syntax::error::{LineError, LineErrorKind};
 use crate::syntax::escapes::unescape;
 use crate::syntax::parser::{Argument, Instruction};
 
-/// The program so far. Constants, registers, arrays and texts are numbered in order of first use.
+/// The program so far. Constants, names and texts are numbered in order of first use.
 #[derive(Default)]
 pub struct Emitter {
     pub code: Vec<Word>,
@@ -22,6 +23,7 @@ pub struct Emitter {
     pub labels: Labels,
     pub registers: Names,
     pub arrays: Names,
+    hosts: Names,
     texts: Vec<u8>,
     text_count: u32,
     pub(super) lines: LineRuns,
@@ -69,6 +71,7 @@ impl Emitter {
         self.labels.reserve_line(bytes)?;
         self.registers.reserve_line(bytes)?;
         self.arrays.reserve_line(bytes)?;
+        self.hosts.reserve_line(bytes)?;
         Ok(self.texts.try_reserve(bytes)?)
     }
 
@@ -79,23 +82,28 @@ impl Emitter {
         number: u32,
         line: &str,
     ) -> Result<(), LineError> {
+        if let Some(name) = instruction.argument.label() {
+            self.labels.refer(name.text, self.offset(), Position::of(name.span, number, line));
+        }
         let argument = match instruction.argument {
-            Argument::None => 0,
+            Argument::None | Argument::Label(_) => 0,
             Argument::Constant(literal) => self.constants.number(PackedOperand::new(literal.value)),
             Argument::NumberedRegister(register, _) => register.into(),
             Argument::NamedRegister(name) => match self.registers.number(name.text) {
                 index @ ..MAX_NAMED_REGISTERS => NUMBERED_REGISTERS + index,
                 _ => return Err(LineErrorKind::TooManyRegisters.at(name.span)),
             },
-            Argument::Label(name) => {
-                self.labels.refer(name.text, self.offset(), Position::of(name.span, number, line));
-                0
-            }
             Argument::Type(ty, _) => ty.precision().into(),
             Argument::Array(name) => match self.arrays.number(name.text) {
                 index @ ..MAX_ARRAYS => index,
                 _ => return Err(LineErrorKind::TooManyArrays.at(name.span)),
             },
+            Argument::Host(name) => match self.hosts.number(name.text) {
+                index @ ..MAX_HOST_FUNCTIONS => index,
+                _ => return Err(LineErrorKind::TooManyHosts.at(name.span)),
+            },
+            Argument::Decimals(count, _) => count.into(),
+            Argument::Readable(readable, ..) => readable.number().into(),
             Argument::Text(token) => {
                 let mut bytes = Vec::new();
                 unescape(token, |piece| bytes.extend_from_slice(piece))?;
@@ -111,10 +119,8 @@ impl Emitter {
     /// Writes each jump's target, now that all labels are known.
     pub fn patch_jumps(&mut self) {
         for (offset, target) in self.labels.resolved() {
-            if let Some(jump) = code::decode(&self.code, offset as usize) {
-                self.code[offset as usize..][..LONG_WORDS]
-                    .copy_from_slice(&code::long_form(jump.opcode, target));
-            }
+            let halves = &mut self.code[offset as usize..][1..LONG_WORDS];
+            halves.as_flattened_mut().copy_from_slice(&target.to_le_bytes());
         }
     }
 
@@ -125,16 +131,22 @@ impl Emitter {
         let constants = &self.constants.into_values();
         let registers = &self.registers.join(0..self.registers.count())?;
         let arrays = &self.arrays.join(0..self.arrays.count())?;
+        let hosts = &self.hosts.join(0..self.hosts.count())?;
         let labels = &self.labels.into_target_names()?;
         let debug =
             source_name.map(|source_name| DebugData { source_name, lines: self.lines, labels });
         let texts = &self.texts;
-        Sections { version, constants, code: self.code, registers, arrays, texts, debug }.encode()
+        let code = self.code;
+        Sections { version, constants, code, registers, arrays, texts, hosts, debug }.encode()
     }
 
     fn append(&mut self, opcode: Opcode, argument: usize, line: u32) {
         match code::short_form(opcode, argument as u32) {
             Some(word) => self.code.push(word),
+            // The target comes later, so `argument` is only what goes beside the opcode.
+            None if opcode.info().argument == ArgumentKind::Label => {
+                self.code.extend([[argument as u8, opcode as u8], [0; 2], [0; 2]]);
+            }
             None => self.code.extend_from_slice(&code::long_form(opcode, argument as u32)),
         }
         self.opcodes.0[opcode as usize] = true;

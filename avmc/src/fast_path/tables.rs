@@ -39,7 +39,7 @@ pub struct Mnemonic {
     pub kind: u8,
 }
 
-pub type Mnemonics = PerfectHash<Mnemonic, 256>;
+pub type Mnemonics = PerfectHash<Mnemonic, 512>;
 
 pub static ALL_MNEMONICS: Mnemonics = mnemonics(false);
 pub static CORE_MNEMONICS: Mnemonics = mnemonics(true);
@@ -63,7 +63,7 @@ const fn mnemonics(only_core: bool) -> Mnemonics {
             _ => (empty.separators, kind::OTHER, 1),
         };
         let encoded = Encoded { words: long_form(*opcode, 0), length };
-        if !only_core || matches!(group, Group::Core) {
+        if !opcode.is_second_form() && (!only_core || matches!(group, Group::Core)) {
             entries[count] = (word_of(mnemonic), Mnemonic { encoded, argument, separators, kind });
             count += 1;
         }

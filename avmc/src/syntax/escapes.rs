@@ -1,5 +1,7 @@
 //! The operand of `text`: quotes and escapes.
 
+use shared::internal::escape;
+
 use super::error::{LineError, LineErrorKind, TextError};
 use super::lexer::{Span, Token};
 
@@ -11,22 +13,14 @@ pub fn unescape(token: Token<'_>, mut take: impl FnMut(&[u8])) -> Result<(), Lin
         let special = rest.find(['"', '\\']).ok_or(not_closed)?;
         take(&rest.as_bytes()[..special]);
         rest = &rest[special..];
-        let hex = |digit: u8| char::from(digit).to_digit(16);
-        let (byte, length) = match *rest.as_bytes() {
+        let (byte, length) = match rest.as_bytes() {
             [b'"', ..] => return Ok(()),
             [_] => return Err(not_closed),
-            [_, b'n', ..] => (b'\n', 2),
-            [_, b't', ..] => (b'\t', 2),
-            [_, plain @ (b'\\' | b'"'), ..] => (plain, 2),
-            [_, b'x', high, low, ..] if let (Some(high), Some(low)) = (hex(high), hex(low)) => {
-                ((high << 4 | low) as u8, 4)
-            }
-            _ => {
+            bytes => escape(bytes).ok_or_else(|| {
                 let start = token.span.end - rest.len();
                 let end = start + rest.chars().take(2).map(char::len_utf8).sum::<usize>();
-                let escape = Span { start, end };
-                return Err(LineErrorKind::BadText(TextError::UnknownEscape).at(escape));
-            }
+                LineErrorKind::BadText(TextError::UnknownEscape).at(Span { start, end })
+            })?,
         };
         take(&[byte]);
         rest = &rest[length..];

@@ -3,7 +3,7 @@
 //! The lexer cannot fail. It only splits, at blanks and punctuation, and leaves judging to the
 //! parser, which knows what was expected and so can say more.
 
-use shared::internal::{MINUS_SIGNS, is_blank};
+use shared::internal::{MINUS_SIGNS, is_blank, quoted_length};
 
 /// What a token looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub enum TokenKind {
     Number,
     /// It starts with a double quote, and goes to the next one or to the end of the line.
     Text,
+    /// It starts with a single quote, and goes to the next one.
+    Character,
     Open,
     Close,
     Colon,
@@ -57,16 +59,6 @@ impl<'a> Lexer<'a> {
         Self { line, at: 0 }
     }
 
-    fn skip_text(&mut self) {
-        let mut is_escaped = false;
-        let closing = self.line[self.at + 1..].bytes().position(|byte| {
-            let closes = byte == b'"' && !is_escaped;
-            is_escaped = byte == b'\\' && !is_escaped;
-            closes
-        });
-        self.at = closing.map_or(self.line.len(), |index| self.at + index + 2);
-    }
-
     /// Decodes characters only where the bytes are not ASCII.
     #[inline(always)]
     fn skip_while(&mut self, test: impl Fn(char) -> bool) {
@@ -85,6 +77,7 @@ impl<'a> Iterator for Lexer<'a> {
     fn next(&mut self) -> Option<Token<'a>> {
         self.skip_while(is_blank);
         let start = self.at;
+        let quoted = || quoted_length(&self.line.as_bytes()[start..]);
         let kind = match self.line[start..].chars().next()? {
             '(' => TokenKind::Open,
             ')' => TokenKind::Close,
@@ -92,12 +85,15 @@ impl<'a> Iterator for Lexer<'a> {
             '0'..='9' | '+' | '.' => TokenKind::Number,
             first if MINUS_SIGNS.contains(&first) => TokenKind::Number,
             '"' => TokenKind::Text,
+            '\'' if quoted().is_some() => TokenKind::Character,
             first if first == '_' || first.is_alphabetic() => TokenKind::Word,
             _ => TokenKind::Other,
         };
         match kind {
             TokenKind::Open | TokenKind::Close | TokenKind::Colon => self.at += 1,
-            TokenKind::Text => self.skip_text(),
+            TokenKind::Text | TokenKind::Character => {
+                self.at = quoted().map_or(self.line.len(), |length| start + length);
+            }
             _ => self.skip_while(|each| !matches!(each, '(' | ')' | ':' | '"') && !is_blank(each)),
         }
         let span = Span { start, end: self.at };

@@ -2,18 +2,23 @@
 //!
 //! ```text
 //! statement   = [ name ":" ] [ instruction ]
-//! instruction = mnemonic [ literal | name | type | text ]
-//! literal     = type "(" number ")"
+//! instruction = mnemonic [ literal | name | type | text | digits | readable [ "else" name ] ]
+//! literal     = type "(" ( number | character ) ")"
+//! readable    = type | "byte"
 //! ```
 
 use std::iter::Peekable;
 
-use shared::internal::{ArgumentKind, NUMBERED_REGISTERS, Opcode, is_blank, is_name};
+use shared::internal::{
+    ArgumentKind, MAX_DECIMALS, NUMBERED_REGISTERS, Opcode, Readable, is_blank, is_name,
+    parse_literal,
+};
 use shared::{Operand, Type};
 
 use super::error::{LineError, LineErrorKind, TextError};
 use super::escapes::unescape;
 use super::lexer::{Lexer, Span, Token, TokenKind};
+use super::parts::form_for;
 
 /// One line. Its label stands even if the rest is faulty, so that jumps to it raise no more errors.
 pub struct Statement<'a> {
@@ -31,17 +36,32 @@ pub struct Instruction<'a> {
 }
 
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--emit` shows some spans"))]
 pub enum Argument<'a> {
     None,
     Constant(Literal),
     NumberedRegister(u8, Span),
     NamedRegister(Token<'a>),
     Label(Token<'a>),
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `--emit` shows the span"))]
     Type(Type, Span),
     Array(Token<'a>),
     /// With its quotes and escapes, which are valid.
     Text(Token<'a>),
+    Decimals(u8, Span),
+    /// With the label after `else`, if there is one.
+    Readable(Readable, Span, Option<Token<'a>>),
+    Host(Token<'a>),
+}
+
+impl<'a> Argument<'a> {
+    /// Returns the label that it goes to.
+    pub fn label(self) -> Option<Token<'a>> {
+        match self {
+            Self::Label(name) => Some(name),
+            Self::Readable(_, _, name) => name,
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -70,6 +90,19 @@ pub fn parse(line: &str) -> Statement<'_> {
     Statement { label, instruction: first.map(|mnemonic| parser.instruction(mnemonic)).transpose() }
 }
 
+fn label(name: Token<'_>) -> Result<Token<'_>, LineError> {
+    if is_name(name.text) { Ok(name) } else { Err(LineErrorKind::BadLabelName.at(name.span)) }
+}
+
+fn decimals(digits: Token<'_>) -> Result<Argument<'_>, LineError> {
+    match digits.text.parse::<u8>() {
+        Ok(count) if usize::from(count) <= MAX_DECIMALS && !digits.text.starts_with('+') => {
+            Ok(Argument::Decimals(count, digits.span))
+        }
+        _ => Err(LineErrorKind::BadDecimals.at(digits.span)),
+    }
+}
+
 struct Parser<'a> {
     line: &'a str,
     tokens: Peekable<Lexer<'a>>,
@@ -87,6 +120,7 @@ impl<'a> Parser<'a> {
         }
         let opcode = Opcode::from_mnemonic(mnemonic.text)
             .ok_or(LineErrorKind::UnknownInstruction.at(mnemonic.span))?;
+        let opcode = form_for(opcode, self.tokens.clone());
         let argument = self.argument(opcode, mnemonic)?;
         let span = self.since(mnemonic);
         match self.next() {
@@ -107,21 +141,24 @@ impl<'a> Parser<'a> {
                 first().and_then(|ty| self.literal(ty)).map(Argument::Constant)
             }
             ArgumentKind::Register => first().and_then(|first| self.register(first)),
-            ArgumentKind::Label => match first()? {
-                name if is_name(name.text) => Ok(Argument::Label(name)),
-                other => Err(LineErrorKind::BadLabelName.at(other.span)),
-            },
+            ArgumentKind::Label if opcode == Opcode::ReadOr => {
+                first().and_then(|name| self.readable(name))
+            }
+            ArgumentKind::Label => first().and_then(label).map(Argument::Label),
             ArgumentKind::Type => {
                 let name = first()?;
                 let ty =
                     Type::from_name(name.text).ok_or(LineErrorKind::UnknownType.at(name.span))?;
                 Ok(Argument::Type(ty, name.span))
             }
-            ArgumentKind::Array => match first()? {
-                name if self.is_at_open() => Err(LineErrorKind::BadArray.at(self.rest_from(name))),
-                name if is_name(name.text) => Ok(Argument::Array(name)),
-                other => Err(LineErrorKind::BadArray.at(other.span)),
-            },
+            ArgumentKind::Array => {
+                first().and_then(|it| self.name(it, LineErrorKind::BadArray)).map(Argument::Array)
+            }
+            ArgumentKind::Host => {
+                first().and_then(|it| self.name(it, LineErrorKind::BadHost)).map(Argument::Host)
+            }
+            ArgumentKind::Decimals => first().and_then(decimals),
+            ArgumentKind::Readable => first().and_then(|name| self.readable(name)),
             ArgumentKind::Text => match first()? {
                 text if text.kind == TokenKind::Text => {
                     unescape(text, |_| {}).map(|()| Argument::Text(text))
@@ -131,6 +168,23 @@ impl<'a> Parser<'a> {
                 }
             },
         }
+    }
+
+    fn name(&mut self, name: Token<'a>, error: LineErrorKind) -> Result<Token<'a>, LineError> {
+        if self.is_at_open() {
+            return Err(error.at(self.rest_from(name)));
+        }
+        if is_name(name.text) { Ok(name) } else { Err(error.at(name.span)) }
+    }
+
+    fn readable(&mut self, name: Token<'a>) -> Result<Argument<'a>, LineError> {
+        let readable =
+            Readable::from_name(name.text).ok_or(LineErrorKind::UnknownReadable.at(name.span))?;
+        let Some(word) = self.tokens.next_if(|word| word.text.eq_ignore_ascii_case("else")) else {
+            return Ok(Argument::Readable(readable, name.span, None));
+        };
+        let target = self.next().ok_or(LineErrorKind::MissingOperand(Opcode::ReadOr).at(word.span));
+        Ok(Argument::Readable(readable, name.span, Some(label(target?)?)))
     }
 
     fn register(&mut self, first: Token<'a>) -> Result<Argument<'a>, LineError> {
@@ -168,7 +222,7 @@ impl<'a> Parser<'a> {
             }
         };
         let number = inside.unwrap_or(open.span.through(close.span));
-        match Operand::parse(ty, number.of(self.line)) {
+        match parse_literal(ty, number.of(self.line)) {
             Ok(value) => Ok(Literal { value, number, span: self.since(name) }),
             Err(error) => Err(LineErrorKind::BadNumber(ty, error).at(number)),
         }

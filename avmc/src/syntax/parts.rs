@@ -26,8 +26,9 @@ impl<'a> Parts<'a> {
         self.labels.into_iter().flatten().filter(|label| is_name(label.text))
     }
 
+    /// Returns the opcode for the mnemonic, in the form that the operand selects.
     pub fn opcode(&self) -> Option<Opcode> {
-        Opcode::from_mnemonic(self.mnemonic?.text)
+        Some(form_for(Opcode::from_mnemonic(self.mnemonic?.text)?, self.operand.clone()))
     }
 }
 
@@ -37,4 +38,16 @@ fn take_label<'a>(tokens: &mut Lexer<'a>) -> Option<Token<'a>> {
     ahead.next().filter(|next| next.kind == TokenKind::Colon)?;
     *tokens = ahead;
     Some(name)
+}
+
+/// `write` and `read` each have a second form, which the tokens after the mnemonic select.
+pub fn form_for<'a>(first_form: Opcode, mut operand: impl Iterator<Item = Token<'a>>) -> Opcode {
+    let is_else = |word: Token<'_>| word.text.eq_ignore_ascii_case("else");
+    match first_form {
+        Opcode::Write if operand.next().is_some_and(|it| it.kind == TokenKind::Number) => {
+            Opcode::Fixed
+        }
+        Opcode::Read if operand.nth(1).is_some_and(is_else) => Opcode::ReadOr,
+        _ => first_form,
+    }
 }

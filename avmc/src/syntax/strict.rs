@@ -34,7 +34,7 @@ fn in_instruction(instruction: Instruction<'_>, line: &str) -> Option<(StrictVio
         let name = Span { end: span.start + ty.name().len(), ..span };
         return Some((StrictViolation::UpperCase, name));
     }
-    if span.of(line).contains(is_blank) {
+    if span.of(line).contains(is_blank) && !number.of(line).starts_with('\'') {
         return Some((StrictViolation::BlankInLiteral, span));
     }
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());

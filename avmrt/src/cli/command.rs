@@ -30,6 +30,7 @@ const EXAMPLES: &str = "\
 Examples:
   avmrt prog.avmb                  run a program
   avmrt primes.avmb --set n=100    fill the register n first
+  avmrt sum.avmb --input data.csv  take what `read` reads from a file
   avmrt prog.avmb --trace          show the stack after each instruction
   avmc prog.avm -o - | avmrt -     assemble and run without a file
 
@@ -51,6 +52,6 @@ pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> 
         return Ok(Status::Success);
     }
     let options = &arguments.options;
-    Job { program: &program, name: &name, load_time: start.elapsed(), options }
-        .run(console, |_| None)
+    let job = Job { program: &program, name: &name, load_time: start.elapsed(), options };
+    job.run(&mut options.input.open()?, console, |_| None)
 }

@@ -1,6 +1,7 @@
 //! The `avmrt` command. Only this folder of the crate touches files and terminals.
 
 pub mod command;
+pub mod input;
 pub mod options;
 pub mod read;
 pub mod report;

@@ -9,6 +9,7 @@ use shared::internal::{
 };
 use shared::{Operand, OperandError};
 
+use super::input::InputOptions;
 use crate::engine::{Engine, Tuning};
 use crate::inspect::tuned_machine;
 use crate::machine::Machine;
@@ -21,6 +22,10 @@ pub struct RunOptions {
     /// Fill a register before the run: n=10, rate=0.05, c='int8(65)'
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
+
+    /// What the program reads.
+    #[command(flatten)]
+    pub input: InputOptions,
 
     #[command(flatten)]
     limits: Limits,

@@ -21,6 +21,7 @@ pub fn load(path: &Path) -> Result<(String, Program), Failure> {
             let failure = Failure::new("usage", "bytecode cannot be read from a terminal");
             return Err(failure.with_help("to type a program in, run `avm`"));
         }
+        // Bytecode is read to its end, and a terminal is refused, so nothing is left as input.
         ("<stdin>".to_owned(), read(Stdin, 0))
     } else {
         let file = File::open(path).and_then(|file| read(&file, file.metadata()?.len()));

@@ -1,10 +1,11 @@
 //! One run of a program, from its flags to its exit status.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use avm_console::{AutoFlush, Console, Excerpt, Failure, Status};
 
+use super::input::CommandInput;
 use super::options::RunOptions;
 use super::report::report_trap;
 use super::{stats, trace};
@@ -30,22 +31,23 @@ impl Job<'_> {
     ///
     /// # Errors
     ///
-    /// A `--set` is wrong, or the output cannot be written.
+    /// A `--set` is wrong, the input cannot be read, or the output cannot be written.
     pub fn run(
         &self,
+        input: &mut CommandInput,
         console: &Console,
         excerpt: impl FnOnce(u32) -> Option<Excerpt>,
     ) -> Result<Status, Failure> {
         let mut machine = self.options.machine(self.program)?;
+        let start_of_copy = self.options.stats.then(|| input.start_copy());
         let start = Instant::now();
-        let outcome = if self.options.trace {
-            trace::run(&mut machine, self.program).unwrap_or_else(|| run_to_end(&mut machine))
-        } else {
-            run_to_end(&mut machine)
-        };
+        let traced =
+            self.options.trace.then(|| trace::run(&mut machine, self.program, &mut input.input));
+        let outcome = traced.flatten().unwrap_or_else(|| run_to_end(&mut machine, input));
         let trap = match outcome {
             Ok(()) => None,
             Err(RunError::Trap(trap)) => Some(trap),
+            Err(RunError::Input(error)) => return Err(input.failure(&error)),
             Err(RunError::Output(error)) => return Err(Failure::writing(error)),
         };
         let run_time = start.elapsed();
@@ -56,16 +58,22 @@ impl Job<'_> {
         if self.options.show_code {
             stats::show_code(console, &machine);
         }
-        if self.options.stats {
-            stats::report(console, self.options, machine, self.load_time, run_time)?;
+        if let Some(start) = start_of_copy {
+            let repeat = |machine: &mut Machine| {
+                // Runs are deterministic, so this one ends just as the real one did.
+                input
+                    .replay(&start)
+                    .map(|mut copy| _ = machine.run_with_input(&mut copy, &mut io::sink()))
+            };
+            stats::report(console, self.options, machine, [self.load_time, run_time], repeat)?;
         }
         Ok(if trap.is_some() { Status::ProgramError } else { Status::Success })
     }
 }
 
 /// Runs into standard output, which is flushed before this returns.
-fn run_to_end(machine: &mut Machine) -> Result<(), RunError> {
+fn run_to_end(machine: &mut Machine, input: &mut CommandInput) -> Result<(), RunError> {
     let mut out = AutoFlush::stdout();
-    let outcome = machine.run(&mut out);
+    let outcome = machine.run_with_input(&mut input.input, &mut out);
     out.flush().map_err(RunError::Output).and(outcome)
 }

@@ -21,30 +21,32 @@ pub fn show_code(console: &Console, machine: &Machine) {
     }
 }
 
-/// Reports on the run that `machine` has just finished.
+/// Reports on the run that `machine` has just finished. `repeat` does the same run on another
+/// machine, with the same input and no output. It fails if no copy of the input could be kept.
 pub fn report(
     console: &Console,
     options: &RunOptions,
     mut machine: Machine,
-    load_time: Duration,
-    mut run_time: Duration,
+    [load_time, mut run_time]: [Duration; 2],
+    mut repeat: impl FnMut(&mut Machine) -> io::Result<()>,
 ) -> Result<(), Failure> {
     let program = machine.program.clone();
-    // Runs are deterministic, so a silent one ends just as the real one did.
-    let run_silently = |machine: &mut Machine, engine| {
+    let mut run_again = |machine: &mut Machine, engine| {
         *machine = options.machine_with_engine(&program, engine)?;
         let start = Instant::now();
-        let _ = machine.run(&mut io::sink());
+        repeat(machine).map_err(|error| {
+            Failure::new("io", format!("`--stats` could not keep a copy of the input: {error}"))
+        })?;
         Ok::<_, Failure>(start.elapsed())
     };
     if options.trace {
-        run_time = run_silently(&mut machine, options.engine)?;
+        run_time = run_again(&mut machine, options.engine)?;
     }
     let statistics = machine.hot.statistics.clone();
     let fuel = machine.fuel_given - machine.fuel();
     // Lowered code does not count instructions, because that would slow it down.
     if statistics.blocks_lowered > 0 {
-        run_silently(&mut machine, Engine::Dispatch)?;
+        run_again(&mut machine, Engine::Dispatch)?;
     }
     let count = machine.hot.statistics.interpreted_instructions;
 

@@ -1,14 +1,15 @@
 //! `--trace`: a run in the first tier alone, with a line for each instruction.
 
 use std::fmt::{self, Display};
-use std::io::Write;
+use std::io::{Read, Write};
 
 use avm_console::{AutoFlush, Stdout};
 use shared::Operand;
-use shared::internal::{Module, code, compact};
+use shared::internal::{Group, Module, code, compact};
 
 use crate::inspect::{inspect, single_step};
 use crate::machine::Machine;
+use crate::outside::input::Input;
 use crate::program::Program;
 use crate::run_error::RunError;
 
@@ -32,7 +33,11 @@ pub fn stack_text(stack: &[Operand], max: usize) -> impl Display {
 
 /// Runs to the end, and returns the result. If the trace cannot be written, it stops early with
 /// `None`, and the caller should finish the run without a trace.
-pub fn run(machine: &mut Machine, program: &Program) -> Option<Result<(), RunError>> {
+pub fn run(
+    machine: &mut Machine,
+    program: &Program,
+    input: &mut Input<dyn Read + '_>,
+) -> Option<Result<(), RunError>> {
     let module = program.module();
     let place_width = place(module, module.code().len()).len().max(4);
     let texts = code::instructions(module.code()).map(|(_, each)| module.instruction_text(each));
@@ -42,7 +47,12 @@ pub fn run(machine: &mut Machine, program: &Program) -> Option<Result<(), RunErr
     let mut output = Vec::new();
     loop {
         let offset = inspect(machine).offset;
-        let continues = match single_step(machine, &mut output) {
+        let instruction = code::decode(module.code(), offset);
+        // It may wait, and then the user must see how far the run has come.
+        if instruction.is_some_and(|it| it.opcode.info().group == Group::Input) {
+            log.flush().ok()?;
+        }
+        let continues = match single_step(machine, input, &mut output) {
             Ok(continues) => continues,
             Err(error) => return Some(Err(error)),
         };
@@ -56,7 +66,7 @@ pub fn run(machine: &mut Machine, program: &Program) -> Option<Result<(), RunErr
             output.clear();
         }
         let place = place(module, offset);
-        let text = module.instruction_text(code::decode(module.code(), offset)?).to_string();
+        let text = module.instruction_text(instruction?).to_string();
         let stack = stack_text(machine.stack(), MAX_SHOWN_VALUES);
         // One write for each line, so that a signal cannot cut a line.
         let line = format!("{place:>place_width$}  {text:<text_width$}  {stack}\n");

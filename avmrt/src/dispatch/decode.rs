@@ -190,7 +190,7 @@ impl Decoder<'_> {
     }
 
     /// Adds the next instruction to the operation, and returns its argument.
-    fn take(&mut self, Instruction { opcode, argument, next }: Instruction) -> usize {
+    fn take(&mut self, Instruction { opcode, argument, next, .. }: Instruction) -> usize {
         self.op.length += 1;
         self.op.next = next as u32;
         let kind = opcode.info().argument;

@@ -45,7 +45,8 @@ const WITHOUT_ENDINGS: &[Opcode] = {
     use Opcode::*;
     &[
         Push, Pop, Assert, Swap, Dup, Over, Rot, Jmp, Jeq, Jne, Jlt, Jle, Jgt, Jge, Call, Ret,
-        Cast, Neg, Abs, Sqrt, Min, Max, Not, Put, Len,
+        Cast, Neg, Abs, Sqrt, Min, Max, Not, Put, Len, Floor, Ceil, Round, Sin, Cos, Tan, Exp, Log,
+        Atan2,
     ]
 };
 

@@ -22,14 +22,14 @@ mod once;
 mod repeated;
 mod window;
 
-use std::io::Write;
-
 use shared::internal::Module;
 
 use self::decode::DecodedCode;
 use self::repeated::Stop;
+use crate::halt::Halt;
+use crate::outside::Outside;
 use crate::state::Core;
-use crate::step::{Flow, Halt};
+use crate::step::Flow;
 
 /// The dispatch tier of one machine.
 #[derive(Default)]
@@ -49,7 +49,7 @@ impl Dispatcher {
         &mut self,
         core: &mut Core,
         module: &Module,
-        out: &mut dyn Write,
+        outside: &mut Outside<'_>,
         count: &mut u64,
         budget: u64,
     ) -> Result<Flow, Halt> {
@@ -65,7 +65,7 @@ impl Dispatcher {
             } else {
                 *count += once::run(core, module);
             }
-            let flow = core.step(module, out)?;
+            let flow = core.step(module, outside)?;
             *count += 1;
             if flow == Flow::Repeat && self.decoded.is_none() {
                 self.decoded = Some(DecodedCode::new(core, module).unwrap_or_default());

@@ -1,24 +1,23 @@
 //! The machine, as the back ends see it.
 
-use std::io::Write;
-
 use avm_ir::{Frame, Progress, Runtime};
-use shared::internal::Module;
+use shared::internal::{Module, Opcode, TrapKind, code};
 
+use crate::halt::Halt;
+use crate::outside::Outside;
 use crate::state::Core;
-use crate::step::Halt;
 
-pub struct Host<'a> {
+pub struct Runner<'a, 'o> {
     pub core: &'a mut Core,
     pub module: &'a Module,
-    pub out: &'a mut dyn Write,
+    pub outside: &'a mut Outside<'o>,
     /// The most values that any block holds in cells.
     pub widest_window: usize,
     /// Why the last step failed. No step runs after that.
     pub halt: Option<Halt>,
 }
 
-impl Runtime for Host<'_> {
+impl Runtime for Runner<'_, '_> {
     #[inline(always)]
     fn frame(&mut self) -> Option<Frame<'_>> {
         let Core { stack, calls, heap, fuel, .. } = &mut *self.core;
@@ -43,10 +42,23 @@ impl Runtime for Host<'_> {
     }
 
     fn step(&mut self, offset: u32) -> bool {
-        if self.halt.is_none() {
-            self.core.offset = offset as usize;
-            self.halt = self.core.step(self.module, self.out).err();
+        let (None, Some(mut instruction)) =
+            (&self.halt, code::decode(self.module.code(), offset as usize))
+        else {
+            return false;
+        };
+        // A step leads only to the next instruction. So at the end of the input, `read ... else`
+        // fails here, and the dispatch loop takes its jump.
+        let has_else = instruction.opcode == Opcode::ReadOr;
+        if has_else {
+            instruction.opcode = Opcode::Read;
         }
-        self.halt.is_none()
+        self.core.offset = offset as usize;
+        match self.core.execute(instruction, self.module, self.outside) {
+            Ok(_) => return true,
+            Err(Halt::Trap(TrapKind::EndOfInput)) if has_else => {}
+            Err(halt) => self.halt = Some(halt),
+        }
+        false
     }
 }

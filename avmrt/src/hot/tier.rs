@@ -3,8 +3,6 @@
 //! Running earns credit, and lowering and entering spend it. Without credit the run stays in the
 //! dispatch loop. So whatever a program does, the time lost here is a small share of its own time.
 
-use std::io::Write;
-
 use avm_ir::{BlockId, EdgeId, Op, Runtime, State, Stop};
 use shared::internal::{Module, check_available};
 
@@ -12,12 +10,13 @@ use super::cache::Cache;
 use super::lower::lower_block;
 #[cfg(feature = "jit")]
 use super::native::NativeTier;
-use super::runtime::Host;
+use super::runtime::Runner;
 use super::threaded::{Pause, ThreadedCode};
 use super::transfer;
 use crate::engine::{Engine, Statistics, Tuning};
+use crate::halt::Halt;
+use crate::outside::Outside;
 use crate::state::Core;
-use crate::step::Halt;
 
 // An instruction in the dispatch loop earns 1, and so does a unit of fuel in lowered code. The
 // prices are several times the true costs; the `awkward` benchmarks show what is lost at worst.
@@ -96,7 +95,7 @@ impl HotTiers {
         &mut self,
         core: &mut Core,
         module: &Module,
-        out: &mut dyn Write,
+        outside: &mut Outside<'_>,
     ) -> Result<(), Halt> {
         let Some(mut code) = self.code.take().or_else(|| self.allocate()) else { return Ok(()) };
         if code.cache.is_full() {
@@ -107,9 +106,9 @@ impl HotTiers {
             code.native.iter_mut().for_each(NativeTier::clear);
         }
         let entry = transfer::enter(core, module, &mut code.cache);
-        let mut host = Host { core, module, out, widest_window: 0, halt: None };
-        let exit = self.follow_blocks(&mut code, entry, &mut host);
-        let result = host.halt.map_or(Ok(()), Err);
+        let mut runner = Runner { core, module, outside, widest_window: 0, halt: None };
+        let exit = self.follow_blocks(&mut code, entry, &mut runner);
+        let result = runner.halt.map_or(Ok(()), Err);
         transfer::leave(&exit, core, module, &code.cache);
         let variables = module.register_count() + module.array_names().count();
         self.credit =
@@ -155,22 +154,22 @@ impl HotTiers {
         &mut self,
         code: &mut LoweredCode,
         entry: State,
-        host: &mut Host<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> State {
-        let Some(mut block) = self.find_or_lower(code, None, entry, host) else { return entry };
+        let Some(mut block) = self.find_or_lower(code, None, entry, runner) else { return entry };
         loop {
-            host.widest_window = code.cache.widest_window;
-            let fuel = host.core.fuel;
-            let stop = code.run(block, host, &mut self.statistics);
-            self.statistics.lowered_fuel += fuel - host.core.fuel;
-            self.earn(fuel - host.core.fuel);
+            runner.widest_window = code.cache.widest_window;
+            let fuel = runner.core.fuel;
+            let stop = code.run(block, runner, &mut self.statistics);
+            self.statistics.lowered_fuel += fuel - runner.core.fuel;
+            self.earn(fuel - runner.core.fuel);
 
             let graph = &code.cache.graph;
             let id = match stop {
                 None => return graph.block(block).state,
                 Some(Stop::AfterEdge(edge)) => edge,
                 Some(Stop::BeforeOp(op)) => match graph.op(op) {
-                    Op::Step { edge } if host.step(graph.origin(op).offset) => edge,
+                    Op::Step { edge } if runner.step(graph.origin(op).offset) => edge,
                     _ => return *graph.origin(op),
                 },
             };
@@ -182,10 +181,10 @@ impl HotTiers {
             let mut state = edge.state;
             let is_return = edge.is_unknown_return;
             if is_return {
-                let Some(offset) = host.core.calls.pop() else { return state };
+                let Some(offset) = runner.core.calls.pop() else { return state };
                 state = state.at(offset as usize);
             }
-            match self.find_or_lower(code, (!is_return).then_some(id), state, host) {
+            match self.find_or_lower(code, (!is_return).then_some(id), state, runner) {
                 Some(next) => block = next,
                 None => return state,
             }
@@ -204,13 +203,13 @@ impl HotTiers {
         LoweredCode { cache, threaded, .. }: &mut LoweredCode,
         via: Option<EdgeId>,
         state: State,
-        host: &Host<'_>,
+        runner: &Runner<'_, '_>,
     ) -> Option<BlockId> {
         let state = cache.version_for(state);
         let block = match cache.find(&state) {
             Some(block) => block,
             None if self.has_credit(self.overdraft) && !cache.is_full() => {
-                let (block, instructions) = lower_block(cache, host.module, host.core, state);
+                let (block, instructions) = lower_block(cache, runner.module, runner.core, state);
                 threaded.add_block(&cache.graph, block, via);
                 self.credit = self
                     .credit
@@ -238,7 +237,7 @@ impl LoweredCode {
     fn run(
         &mut self,
         block: BlockId,
-        host: &mut Host<'_>,
+        runner: &mut Runner<'_, '_>,
         statistics: &mut Statistics,
     ) -> Option<Stop> {
         #[cfg(feature = "jit")]
@@ -246,11 +245,11 @@ impl LoweredCode {
             && statistics.native_refusal.is_none()
         {
             let Self { cache, threaded, .. } = self;
-            return native.run(block, cache, threaded, host, statistics);
+            return native.run(block, cache, threaded, runner, statistics);
         }
         let start = self.threaded.start_of(block);
-        let (pause, progress, _) = self.threaded.run(start, &mut self.cache.cells, host.frame()?);
-        host.update(progress);
+        let (pause, progress, _) = self.threaded.run(start, &mut self.cache.cells, runner.frame()?);
+        runner.update(progress);
         Some(match pause {
             Pause::AfterEdge(edge) => Stop::AfterEdge(edge),
             Pause::BeforeSlot(slot) => Stop::BeforeOp(self.threaded.first_op(slot)),

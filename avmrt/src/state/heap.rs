@@ -2,7 +2,8 @@
 
 use shared::Operand;
 use shared::internal::{
-    Array, Arrays, LIBRARY_MAX_MEMORY, MAX_ARRAYS, TrapKind, arithmetic_trap, cast, element_bytes,
+    Array, Arrays, LIBRARY_MAX_MEMORY, MAX_ARRAYS, TrapKind, arithmetic_trap, convert,
+    element_bytes,
 };
 
 pub struct Heap {
@@ -54,12 +55,7 @@ impl Heap {
     pub fn put(&mut self, array: usize, index: Operand, value: Operand) -> Result<(), TrapKind> {
         let index = self.check_index(array, index)?;
         let ty = self.arrays[array].ty().ok_or(TrapKind::NoArray)?;
-        let element = match value.ty() {
-            same if same == ty => value,
-            from if ty.is_integer() && !from.is_integer() => return Err(TrapKind::NotInteger),
-            _ => cast(value, ty).map_err(arithmetic_trap)?,
-        };
-        self.arrays[array].put(index, element);
+        self.arrays[array].put(index, convert(value, ty).map_err(arithmetic_trap)?);
         Ok(())
     }
 

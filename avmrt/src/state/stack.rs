@@ -81,10 +81,17 @@ impl Stack {
 
     #[inline]
     pub fn push(&mut self, value: Operand) -> Result<(), TrapKind> {
-        if self.depth >= self.room() {
-            self.grow()?;
-        }
+        self.reserve(1)?;
         self.push_reserved(value);
+        Ok(())
+    }
+
+    /// Makes room for this many more values.
+    #[inline]
+    pub fn reserve(&mut self, count: usize) -> Result<(), TrapKind> {
+        if count > 0 && self.depth + count > self.room() {
+            self.grow(self.depth + count - 1)?;
+        }
         Ok(())
     }
 
@@ -128,16 +135,17 @@ impl Stack {
         Ok(())
     }
 
-    /// Memory that the system refuses is a limit too, and raises the same trap.
+    /// Makes room for a push at `depth`. Memory that the system refuses is a limit too, and raises
+    /// the same trap.
     #[cold]
-    fn grow(&mut self) -> Result<(), TrapKind> {
-        if self.depth >= self.limit {
+    fn grow(&mut self, depth: usize) -> Result<(), TrapKind> {
+        if depth >= self.limit {
             return Err(TrapKind::StackLimit);
         }
-        let room = (self.depth + self.depth.min(MAX_GROWTH)).min(self.limit);
+        let room = (depth + depth.min(MAX_GROWTH)).min(self.limit);
         let length = GUARD + room + HEADROOM;
         if length > self.slots.capacity() {
-            let capacity = GUARD + (self.depth * 2).min(self.limit) + HEADROOM;
+            let capacity = GUARD + (depth * 2).min(self.limit) + HEADROOM;
             let more = capacity - self.slots.len();
             self.slots.try_reserve_exact(more).map_err(|_| TrapKind::StackLimit)?;
         }

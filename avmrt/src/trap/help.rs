@@ -15,6 +15,9 @@ impl Trap {
         let Some(instruction @ Instruction { opcode, argument, .. }) = self.instruction() else {
             return Some(no_exit_help(line).into());
         };
+        if let Some(cause) = &self.cause {
+            return cause.help.clone();
+        }
         let module = self.program.module();
         let flag_help = |text: &str| self.limit.map(|_| text.into());
         Some(match self.kind {
@@ -66,6 +69,11 @@ impl Trap {
             TrapKind::NoCaller => {
                 "if the main program runs on into a function, put `exit` before the function".into()
             }
+            TrapKind::EndOfInput => format!(
+                "give more on standard input or with `--input FILE`, or write `{} else LABEL`",
+                module.instruction_text(instruction)
+            ),
+            TrapKind::NoHost => "only a Rust program that embeds the runtime can define one".into(),
             TrapKind::OutOfFuel => {
                 "if the program does end, allow more with `--fuel N` or `--fuel unlimited`".into()
             }

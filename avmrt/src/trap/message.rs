@@ -15,6 +15,7 @@ fn shown(value: Option<Operand>) -> String {
 impl Display for Trap {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.instruction() {
+            _ if let Some(cause) = &self.cause => out.write_str(&cause.message),
             Some(instruction) => out.write_str(&self.message(instruction)),
             None => out.write_str("the program ends without `exit`"),
         }
@@ -29,6 +30,9 @@ impl Trap {
             Opcode::Cast => Type::ALL[argument],
             Opcode::Put => self.array?.0,
             _ if opcode.operation().is_some() => self.top?.ty().max(self.second?.ty()),
+            _ if let Some(operation) = opcode.unary_operation() => {
+                operation.result_type(self.top?.ty())
+            }
             _ => self.top?.ty(),
         })
     }
@@ -61,6 +65,7 @@ impl Trap {
             },
             (TrapKind::Domain, _) => match opcode {
                 Opcode::Sqrt => format!("cannot take the square root of {top}, which is negative"),
+                Opcode::Log => format!("cannot take the logarithm of {top}, which is not positive"),
                 Opcode::Pow => {
                     format!("cannot raise the negative {second} to the fractional power {top}")
                 }
@@ -97,6 +102,12 @@ impl Trap {
                 )
             }
             (TrapKind::NoCaller, _) => "`ret` has no call to return from".into(),
+            (TrapKind::EndOfInput, _) => {
+                "there is nothing more to `read`: the input has ended".into()
+            }
+            (TrapKind::NoHost, _) => {
+                format!("the host function `{}` is not defined", module.host_names().get(argument))
+            }
             (TrapKind::NoExit, _) => "the program ends without `exit`".into(),
             (TrapKind::OutOfFuel, fuel) => {
                 let jumps = counted(fuel.unwrap_or(0), "backward jump");

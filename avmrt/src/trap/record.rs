@@ -1,16 +1,20 @@
 //! The facts of a trap.
 
+use std::error::Error;
+use std::sync::Arc;
+
 use shared::internal::code::{self, Instruction};
 use shared::internal::{ArgumentKind, TrapKind, element_bytes};
 use shared::{Operand, Type};
 
 use super::backtrace::{Caller, callers};
+use crate::halt::Cause;
 use crate::program::Program;
 use crate::state::Core;
 
 /// An instruction that could not be executed. It displays as a sentence that names the values
 /// involved.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug)]
 pub struct Trap {
     // Only facts are kept, so that a trap outside a call allocates nothing until it is displayed.
     pub(super) kind: TrapKind,
@@ -25,6 +29,14 @@ pub struct Trap {
     pub(super) array: Option<(Type, u32)>,
     /// The limit that the trap is about. It is `None` if it was the system that refused memory.
     pub(super) limit: Option<u64>,
+    pub(super) cause: Option<Arc<Cause>>,
+}
+
+/// The source is the error that a host function returned.
+impl Error for Trap {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        Some(&*self.cause.as_ref()?.source.as_ref()?.0)
+    }
 }
 
 impl Trap {
@@ -52,6 +64,7 @@ impl Trap {
                 .map(|it| &core.heap.arrays[it])
                 .and_then(|it| Some((it.ty()?, it.length() as u32))),
             limit: None,
+            cause: None,
         };
         let (limit, is_reached) = match (kind, array) {
             (TrapKind::StackLimit, _) => (core.stack.limit() as u64, depth >= core.stack.limit()),
@@ -63,6 +76,10 @@ impl Trap {
         };
         trap.limit = is_reached.then_some(limit);
         trap
+    }
+
+    pub(crate) fn with_cause(self, cause: Cause) -> Self {
+        Self { cause: Some(Arc::new(cause)), ..self }
     }
 
     /// What went wrong.

@@ -161,6 +161,13 @@ impl Range {
                 let [low, high, least] = [low, high, least].map(|it| it.max(0.0).sqrt());
                 Self { low, high, least }.rounded(ty)
             }
+            UnaryOperation::Floor | UnaryOperation::Ceil | UnaryOperation::Round => {
+                Self { low: low.floor(), high: high.ceil(), least: 1.0 }
+            }
+            UnaryOperation::Sin | UnaryOperation::Cos => {
+                Self { low: -1.0, high: 1.0, ..Self::UNKNOWN }
+            }
+            UnaryOperation::Tan | UnaryOperation::Exp | UnaryOperation::Log => Self::UNKNOWN,
         }
     }
 

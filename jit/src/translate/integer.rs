@@ -52,7 +52,9 @@ impl Builder<'_> {
             Operation::Div | Operation::Mod => self.divide(operation, (a, left), (b, right)),
             Operation::Min => self.ins().smin(a, b),
             Operation::Max => self.ins().smax(a, b),
-            Operation::Pow => return self.call_slow_path(ty, operation, a, b),
+            Operation::Pow | Operation::Atan2 => {
+                return self.call_slow_path(ty, |it| it.operation() == Some(operation), a, b);
+            }
             Operation::And => return self.ins().band(a, b),
             Operation::Or => return self.ins().bor(a, b),
             Operation::Xor => return self.ins().bxor(a, b),
@@ -73,7 +75,7 @@ impl Builder<'_> {
             UnaryOperation::Not => return self.ins().bnot(a),
             UnaryOperation::Neg => self.ins().ineg(a),
             UnaryOperation::Abs => self.ins().iabs(a),
-            UnaryOperation::Sqrt => return self.always_bail_out(a),
+            _ => return self.always_bail_out(a),
         };
         self.require_in_range(ty, exact, range)
     }

@@ -50,7 +50,7 @@ impl Builder<'_> {
                 let takes_b = self.ins().fcmp(order, b, a);
                 return self.ins().select(takes_b, b, a);
             }
-            _ => return self.call_slow_path(ty, operation, a, b),
+            _ => return self.call_slow_path(ty, |it| it.operation() == Some(operation), a, b),
         };
         let result = self.round(ty, exact);
         // An infinite divisor gives zero, so it must stay on the list.
@@ -73,7 +73,18 @@ impl Builder<'_> {
                 let root = self.ins().sqrt(a);
                 self.round(ty, root)
             }
-            UnaryOperation::Not => return self.always_bail_out(a),
+            UnaryOperation::Floor => self.ins().floor(a),
+            UnaryOperation::Ceil => self.ins().ceil(a),
+            UnaryOperation::Round => {
+                // Adding 0.5 itself would round the number just below 0.5 up to 1.
+                let almost_half = self.ins().f64const(0.5_f64.next_down());
+                let outward = self.ins().fcopysign(almost_half, a);
+                let moved = self.ins().fadd(a, outward);
+                self.ins().trunc(moved)
+            }
+            _ => {
+                return self.call_slow_path(ty, |it| it.unary_operation() == Some(operation), a, a);
+            }
         };
         self.pass_on(&[a], result, may_fail)
     }

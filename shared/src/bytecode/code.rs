@@ -4,8 +4,9 @@
 //!  15       8 7        0
 //! |1|  constant index  |                         push, for the first 32,768 constants
 //! |  opcode  |    0    |                         no argument
-//! |  opcode  |  number |                         a register, an array or a type
+//! |  opcode  |  number |                         a register, an array, a type and so on
 //! |  opcode  |    0    |  low half | high half | any constant, a text, or a target
+//! |  opcode  |  number |  low half | high half | what to read, and a target
 //! ```
 //!
 //! Nearly every instruction of a large program is one word, so neither the verifier nor the
@@ -27,9 +28,11 @@ pub const LONG_WORDS: usize = 3;
 pub struct Instruction {
     /// What it does.
     pub opcode: Opcode,
-    /// The number of its constant, register, array, type or text, or the offset of its target.
+    /// The number of its constant, register, array and so on, or the offset of its target.
     /// Without an argument it is 0.
     pub argument: usize,
+    /// The low byte of its first word. `read` has there what to read, with a target or without.
+    pub low_byte: u8,
     /// The offset of the instruction that follows it.
     pub next: usize,
 }
@@ -75,14 +78,16 @@ pub fn decode(code: &[Word], offset: usize) -> Option<Instruction> {
         return Some(Instruction {
             opcode: Opcode::Push,
             argument: index.into(),
+            low_byte: low,
             next: offset + 1,
         });
     }
     let opcode = Opcode::from_number(high)?;
+    let short = Instruction { opcode, argument: low.into(), low_byte: low, next: offset + 1 };
     Some(if is_long(opcode) {
-        Instruction { opcode, argument: long_argument(code, offset)?, next: offset + LONG_WORDS }
+        Instruction { argument: long_argument(code, offset)?, next: offset + LONG_WORDS, ..short }
     } else {
-        Instruction { opcode, argument: low.into(), next: offset + 1 }
+        short
     })
 }
 

@@ -1,16 +1,17 @@
 //! Bytecode back into source text.
 //!
-//! The assembler numbers constants, registers, arrays and texts in order of first use, so assembling this text
+//! The assembler numbers constants, names and texts in order of first use, so assembling this text
 //! gives the same code again.
 
 use std::fmt::{self, Display, Write};
 
 use super::code::{self, Instruction};
 use super::module::Module;
-use crate::instruction::ArgumentKind;
+use crate::instruction::{ArgumentKind, Opcode};
 use crate::limits::NUMBERED_REGISTERS;
 use crate::operand::display::compact;
 use crate::operand::types::Type;
+use crate::readable::Readable;
 use crate::text::display::{Printable, counted, text_literal};
 
 impl Module {
@@ -24,17 +25,24 @@ impl Module {
 
     /// Displays one instruction as source.
     pub fn instruction_text(&self, instruction: Instruction) -> impl Display {
-        let Instruction { opcode, argument, .. } = instruction;
+        let Instruction { opcode, argument, low_byte, .. } = instruction;
+        let readable = move || Readable::from_number(low_byte);
         fmt::from_fn(move |out| match opcode.info().argument {
             ArgumentKind::None => write!(out, "{opcode}"),
             ArgumentKind::Constant => {
                 write!(out, "{opcode} {}", compact(self.constant(argument)))
             }
             ArgumentKind::Register => write!(out, "{opcode} {}", self.register_text(argument)),
+            ArgumentKind::Label if opcode == Opcode::ReadOr => {
+                write!(out, "{opcode} {} else {}", readable(), self.label_text(argument))
+            }
             ArgumentKind::Label => write!(out, "{opcode} {}", self.label_text(argument)),
             ArgumentKind::Type => write!(out, "{opcode} {}", Type::ALL[argument]),
             ArgumentKind::Array => write!(out, "{opcode} {}", self.array_names().get(argument)),
             ArgumentKind::Text => write!(out, "{opcode} {}", text_literal(self.text(argument))),
+            ArgumentKind::Decimals => write!(out, "{opcode} {argument}"),
+            ArgumentKind::Readable => write!(out, "{opcode} {}", readable()),
+            ArgumentKind::Host => write!(out, "{opcode} {}", self.host_names().get(argument)),
         })
     }
 

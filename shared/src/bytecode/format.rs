@@ -33,6 +33,8 @@ pub struct Sections<'a> {
     pub arrays: &'a str,
     /// The operands of `text`, each from [`encode_text`](super::texts::encode_text).
     pub texts: &'a [u8],
+    /// The names of the host functions, separated by spaces.
+    pub hosts: &'a str,
     /// What `--strip` leaves out.
     pub debug: Option<DebugData<'a>>,
 }
@@ -67,6 +69,7 @@ pub(super) struct Body<'a> {
     pub registers: &'a str,
     pub arrays: &'a str,
     pub texts: &'a [u8],
+    pub hosts: &'a str,
     pub debug: Option<DebugData<'a>>,
 }
 
@@ -103,6 +106,9 @@ impl Sections<'_> {
         append(&mut file, &self.registers)?;
         if self.version >= 2 {
             append(&mut file, &(self.arrays, Bytes::new(self.texts)))?;
+        }
+        if self.version >= 3 {
+            append(&mut file, &self.hosts)?;
         }
         append(&mut file, &self.debug)?;
         let length = file.len() + CHECKSUM_BYTES;
@@ -148,10 +154,11 @@ pub(super) fn decode(file: &[u8]) -> Result<Body<'_>, LoadError> {
     let rest = &mut contents.get(HEADER_BYTES..).unwrap_or_default();
     let (pool, code, registers) = take(rest)?;
     let (arrays, texts) = if version >= 2 { take(rest)? } else { ("", &file[..0]) };
+    let hosts = if version >= 3 { take(rest)? } else { "" };
     check_available(rest.len().saturating_mul(DEBUG_DATA_EXPANSION))?;
     let debug = take(rest)?;
     if !rest.is_empty() {
         return Err(LoadError::malformed("there are bytes after its last section"));
     }
-    Ok(Body { version, pool, code, registers, arrays, texts, debug })
+    Ok(Body { version, pool, code, registers, arrays, texts, hosts, debug })
 }

@@ -11,7 +11,7 @@ use super::names::NameList;
 use super::pool::{PoolIndex, PoolView};
 use super::texts;
 use super::verify::{Available, Layout, verify};
-use crate::limits::{MAX_ARRAYS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
+use crate::limits::{MAX_ARRAYS, MAX_HOST_FUNCTIONS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
 use crate::memory::try_with_capacity;
 use crate::operand::value::Operand;
 
@@ -29,6 +29,7 @@ pub struct Module {
     texts: Vec<Range<u32>>,
     register_names: NameList,
     array_names: NameList,
+    host_names: NameList,
     layout: Layout,
     debug: Option<SourceMap>,
 }
@@ -58,6 +59,7 @@ impl Module {
         let texts = texts::locate(body.texts)?;
         let array_names = NameList::new(body.arrays, MAX_ARRAYS, "array")?;
         let register_names = NameList::new(body.registers, MAX_NAMED_REGISTERS, "register")?;
+        let host_names = NameList::new(body.hosts, MAX_HOST_FUNCTIONS, "host function")?;
         let (words, []) = body.code.as_chunks() else {
             return Err(LoadError::malformed("the code has an odd number of bytes"));
         };
@@ -67,6 +69,7 @@ impl Module {
             registers: NUMBERED_REGISTERS + register_names.count(),
             arrays: array_names.count(),
             texts: texts.len(),
+            hosts: host_names.count(),
         };
         let layout = verify(words, &available)?;
         let debug = body.debug.map(|debug| SourceMap::new(debug, words, &layout)).transpose()?;
@@ -87,6 +90,7 @@ impl Module {
             texts,
             register_names,
             array_names,
+            host_names,
             layout,
             debug,
         })
@@ -131,16 +135,24 @@ impl Module {
     }
 
     /// The names of the arrays.
+    #[inline]
     pub fn array_names(&self) -> &NameList {
         &self.array_names
     }
 
+    /// The names of the host functions.
+    pub fn host_names(&self) -> &NameList {
+        &self.host_names
+    }
+
     /// The names of the registers from 16 on.
+    #[inline]
     pub fn register_names(&self) -> &NameList {
         &self.register_names
     }
 
     /// How many registers the code may use, numbered ones included.
+    #[inline]
     pub fn register_count(&self) -> usize {
         NUMBERED_REGISTERS + self.register_names.count()
     }

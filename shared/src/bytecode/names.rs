@@ -1,4 +1,4 @@
-//! A list of register, array or label names.
+//! A list of the names of registers, arrays, host functions or labels.
 
 use super::error::LoadError;
 use crate::memory::check_available;
@@ -43,6 +43,7 @@ impl NameList {
     }
 
     /// How many there are.
+    #[inline]
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
@@ -53,8 +54,14 @@ impl NameList {
     }
 
     /// The index of a name in any letter case.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.iter().position(|known| known.eq_ignore_ascii_case(name))
+        // An embedder may do this for each run. Most names differ in length or in the first byte.
+        self.starts.array_windows().position(|&[start, end]| {
+            let known = self.text.as_bytes().iter().skip(start as usize);
+            (end - start) as usize == name.len() + 1
+                && known.zip(name.bytes()).all(|(&known, byte)| known == byte.to_ascii_lowercase())
+        })
     }
 
     /// Each in turn.

@@ -21,9 +21,11 @@
 use super::code::{self, LONG_WORDS, SHORT_PUSH, Word};
 use super::error::LoadError;
 use crate::instruction::{ArgumentKind, Opcode};
+use crate::limits::MAX_DECIMALS;
 use crate::mask::bit_mask;
 use crate::memory::{try_push, try_with_capacity};
 use crate::operand::types::Type;
+use crate::readable::Readable;
 
 /// The words that are checked together, and that one [`Chunk`] describes.
 const CHUNK_WORDS: usize = u64::BITS as usize;
@@ -35,6 +37,7 @@ pub(super) struct Available {
     pub registers: usize,
     pub arrays: usize,
     pub texts: usize,
+    pub hosts: usize,
 }
 
 /// What verifying learns about the code.
@@ -145,6 +148,9 @@ fn low_byte_limits(available: &Available) -> [u16; 256] {
                 Some(ArgumentKind::Register) => available.registers,
                 Some(ArgumentKind::Array) => available.arrays,
                 Some(ArgumentKind::Type) => Type::ALL.len(),
+                Some(ArgumentKind::Decimals) => MAX_DECIMALS + 1,
+                Some(ArgumentKind::Readable) => Readable::COUNT,
+                Some(ArgumentKind::Host) => available.hosts,
                 Some(ArgumentKind::Constant | ArgumentKind::Label | ArgumentKind::Text) | None => 0,
             },
         };
@@ -177,10 +183,16 @@ fn check_long(
     };
     let argument = instruction.argument;
     let missing = |what: &str| refuse(format!("uses {what} {argument}, which does not exist"));
+    let is_read = matches!(instruction.opcode, Opcode::Read | Opcode::ReadOr);
+    if is_read && usize::from(low) >= Readable::COUNT {
+        return refuse(format!("reads kind {low}, which does not exist"));
+    }
     match instruction.opcode.info().argument {
         ArgumentKind::Register => missing("register"),
         ArgumentKind::Array => missing("array"),
         ArgumentKind::Type => missing("type"),
+        ArgumentKind::Host => missing("host function"),
+        ArgumentKind::Decimals => refuse(format!("has more than {MAX_DECIMALS} decimals")),
         ArgumentKind::Text if argument >= available.texts => missing("text"),
         ArgumentKind::Constant if argument >= available.constants => {
             refuse(format!("uses constant {argument}, and the pool holds {}", available.constants))
@@ -188,8 +200,8 @@ fn check_long(
         ArgumentKind::Label if argument > code.len() => {
             refuse(format!("jumps to offset {argument}, past the end of the code"))
         }
-        _ if low != 0 => refuse("has a reserved byte that is not zero".into()),
+        _ if low != 0 && !is_read => refuse("has a reserved byte that is not zero".into()),
         ArgumentKind::Label => Ok(Some(argument as u32)),
-        ArgumentKind::Constant | ArgumentKind::Text | ArgumentKind::None => Ok(None),
+        _ => Ok(None),
     }
 }

@@ -4,7 +4,7 @@
 use std::hint::cold_path;
 
 use super::error::ArithmeticError;
-use super::power::power;
+use super::functions::{angle, power};
 use super::types::{Type, type_bits};
 use super::value::{Operand, whole_to_i32};
 
@@ -27,6 +27,8 @@ pub enum Operation {
     Max,
     /// The left value to the power of the right one.
     Pow,
+    /// The angle of the point whose y is the left value, and whose x is the right one.
+    Atan2,
     /// Bitwise and.
     And,
     /// Bitwise or.
@@ -74,6 +76,11 @@ impl Operation {
         matches!(self, Self::And | Self::Or | Self::Xor | Self::Shl | Self::Shr)
     }
 
+    /// The type of the result for operands that are promoted to `ty`.
+    pub const fn result_type(self, ty: Type) -> Type {
+        if matches!(self, Self::Atan2) && ty.is_integer() { Type::Double } else { ty }
+    }
+
     /// `left op right`, after both are converted to the more precise of their types.
     ///
     /// # Errors
@@ -94,6 +101,7 @@ impl Operation {
                 Ok(Operand { value: if takes_right { right } else { left }, ty })
             }
             Self::Pow => power(ty, promote(left), promote(right)),
+            Self::Atan2 => Ok(angle(self.result_type(ty), promote(left), promote(right))),
             _ if ty.is_integer() => self.bitwise(ty, whole_to_i32(left), whole_to_i32(right)),
             _ => Err(ArithmeticError::NotInteger),
         }

@@ -108,6 +108,7 @@ impl Operation {
             Self::Min => "min",
             Self::Max => "max",
             Self::Pow => "to the power",
+            Self::Atan2 => "atan2",
             Self::And => "and",
             Self::Or => "or",
             Self::Xor => "xor",

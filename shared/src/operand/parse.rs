@@ -6,6 +6,7 @@ use std::str::FromStr;
 use super::error::ArithmeticError;
 use super::types::{Type, type_bits};
 use super::value::{Operand, exact_operand};
+use crate::text::escapes::character;
 use crate::text::rules::{MINUS_SIGNS, is_blank};
 use crate::trap_kind::TrapKind;
 
@@ -78,6 +79,20 @@ impl Operand {
     }
 }
 
+/// Reads what stands between the parentheses of a literal: a number, or a character such as `'a'`.
+///
+/// # Errors
+///
+/// The same as for [`Operand::parse`].
+#[inline]
+pub fn parse_literal(ty: Type, text: &str) -> Result<Operand, OperandError> {
+    match (character(text), ty) {
+        (Some(byte), Type::Int8) => Ok((byte as i8).into()),
+        (Some(byte), _) if ty.is_integer() => Ok(Operand { value: byte.into(), ty }),
+        _ => Operand::parse(ty, text),
+    }
+}
+
 /// Reads what `--set` accepts: a literal such as `int8(3)`, or a bare number, which is an `int32`
 /// if it is written as an integer and otherwise a `double`.
 impl FromStr for Operand {
@@ -87,7 +102,7 @@ impl FromStr for Operand {
         let text = text.trim_matches(is_blank);
         if let Some((name, number)) = text.strip_suffix(')').and_then(|text| text.split_once('(')) {
             let ty = Type::from_name(name.trim_matches(is_blank));
-            return Self::parse(
+            return parse_literal(
                 ty.ok_or(OperandError::UnknownType)?,
                 number.trim_matches(is_blank),
             );

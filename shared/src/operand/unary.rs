@@ -1,6 +1,7 @@
 //! Operations on one number.
 
 use super::error::ArithmeticError;
+use super::functions::rounded;
 use super::types::Type;
 use super::value::Operand;
 
@@ -15,12 +16,37 @@ pub enum UnaryOperation {
     Sqrt,
     /// Every bit inverted.
     Not,
+    /// The nearest whole number that is not greater.
+    Floor,
+    /// The nearest whole number that is not less.
+    Ceil,
+    /// The nearest whole number, with halves away from zero.
+    Round,
+    /// The sine.
+    Sin,
+    /// The cosine.
+    Cos,
+    /// The tangent.
+    Tan,
+    /// e to this power.
+    Exp,
+    /// The natural logarithm.
+    Log,
 }
 
 impl UnaryOperation {
     /// The type of the result for an operand of type `ty`.
     pub const fn result_type(self, ty: Type) -> Type {
-        if matches!(self, Self::Sqrt) && ty.is_integer() { Type::Double } else { ty }
+        use UnaryOperation::*;
+        match self {
+            Sqrt | Sin | Cos | Tan | Exp | Log if ty.is_integer() => Type::Double,
+            _ => ty,
+        }
+    }
+
+    /// Whether it rounds to a whole number, and so leaves an integer as it is.
+    pub const fn is_rounding(self) -> bool {
+        matches!(self, Self::Floor | Self::Ceil | Self::Round)
     }
 
     /// The result for `operand`.
@@ -41,6 +67,18 @@ impl UnaryOperation {
             Self::Sqrt => value.sqrt(),
             Self::Not if ty.is_integer() => (!(value as i32)).into(),
             Self::Not => return Err(ArithmeticError::NotInteger),
+            Self::Floor => value.floor(),
+            Self::Ceil => value.ceil(),
+            Self::Round => value.round(),
+            Self::Sin => rounded(ty, libm::sin(value)),
+            Self::Cos => rounded(ty, libm::cos(value)),
+            Self::Tan => rounded(ty, libm::tan(value)),
+            Self::Exp => match rounded(ty, libm::exp(value)) {
+                0.0 => return Err(ArithmeticError::RoundsToZero),
+                power => power,
+            },
+            Self::Log if value <= 0.0 => return Err(ArithmeticError::Domain),
+            Self::Log => rounded(ty, libm::log(value)),
         };
         Operand::in_range(self.result_type(ty), result)
     }
@@ -62,4 +100,19 @@ pub fn cast(operand: Operand, ty: Type) -> Result<Operand, ArithmeticError> {
         return Err(ArithmeticError::RoundsToZero);
     }
     Operand::in_range(ty, value)
+}
+
+/// Converts a value for an array or a host function that takes a `ty`: as [`cast`] does, but it
+/// never drops a fraction.
+///
+/// # Errors
+///
+/// `ty` cannot hold the number, or is an integer type while the value is a real.
+#[inline(always)]
+pub fn convert(operand: Operand, ty: Type) -> Result<Operand, ArithmeticError> {
+    match operand.ty {
+        same if same == ty => Ok(operand),
+        from if ty.is_integer() && !from.is_integer() => Err(ArithmeticError::NotInteger),
+        _ => cast(operand, ty),
+    }
 }

@@ -10,7 +10,7 @@ use std::time::Instant;
 use avm_console::{Console, Failure, Status};
 use avmc::internal::{Source, SourceOptions, build};
 use avmrt::Program;
-use avmrt::internal::{Job, RunOptions, load_failure};
+use avmrt::internal::{CommandInput, Job, RunOptions, load_failure};
 use clap::Parser;
 
 use crate::settings::Settings;
@@ -38,6 +38,7 @@ const EXAMPLES: &str = "\
 Examples:
   avm prog.avm                   run a program
   avm primes.avm --set n=100     fill the register n first
+  avm sum.avm --input data.csv   take what `read` reads from a file
   avm prog.avm --trace           show the stack after each instruction
   avm                            type a program, and end it with ;;
   avm --repl                     try instructions one at a time
@@ -54,21 +55,24 @@ fn run_all(mut arguments: Arguments, console: &Console) -> Result<Status, Failur
     if arguments.repl {
         return avm_repl::run(&arguments.source, &arguments.run, console);
     }
+    let input = &mut arguments.run.input.open()?;
     match &mem::take(&mut arguments.files)[..] {
-        [] => run(Path::new("-"), &mut arguments, None, console),
-        [file] => run(file, &mut arguments, None, console),
-        files => run_several(files, &mut arguments, console),
+        [] => run(Path::new("-"), &mut arguments, None, input, console),
+        [file] => run(file, &mut arguments, None, input, console),
+        files => run_several(files, &mut arguments, input, console),
     }
 }
 
 fn run_several(
     files: &[PathBuf],
     arguments: &mut Arguments,
+    input: &mut CommandInput,
     console: &Console,
 ) -> Result<Status, Failure> {
     let mut settings = Settings::parse(mem::take(&mut arguments.run.set))?;
     settings.check_early(files, &arguments.source)?;
-    let status = console.for_each(files, |file| run(file, arguments, Some(&mut settings), console));
+    let status =
+        console.for_each(files, |file| run(file, arguments, Some(&mut settings), input, console));
     settings.check_used(files).map(|()| status)
 }
 
@@ -77,11 +81,15 @@ fn run(
     file: &Path,
     arguments: &mut Arguments,
     shared_settings: Option<&mut Settings>,
+    input: &mut CommandInput,
     console: &Console,
 ) -> Result<Status, Failure> {
     if file == "-" && io::stdin().is_terminal() {
         console
             .note("Type a program, then `;;` on a line to run it. (`avm --repl` runs each line.)");
+    }
+    if file == "-" {
+        input.put_back();
     }
     let start = Instant::now();
     let mut source = Source::open(file)?;
@@ -95,5 +103,5 @@ fn run(
     let name = source.name().to_owned();
     let job =
         Job { program: &program, name: &name, load_time: start.elapsed(), options: &arguments.run };
-    job.run(console, |line| source.excerpt(line))
+    job.run(input, console, |line| source.excerpt(line))
 }

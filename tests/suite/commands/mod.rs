@@ -4,6 +4,7 @@ mod avm;
 mod avmc;
 mod avmrt;
 mod hints;
+mod input;
 mod inspect;
 #[cfg(target_os = "linux")]
 mod memory;

@@ -219,7 +219,8 @@ fn check_other_pairs(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
     // Any head can stand alone, or before a jump.
     let mut heads = fusing;
     heads.extend(MORE_OPERATIONS.map(|operation| Head::binary(operation, ty)));
-    heads.extend(["neg", "abs", "not"].map(|operation| Head::unary(operation, ty)));
+    let unary = UNARY_OPERATIONS.into_iter().filter(|operation| !operation.starts_with("cast"));
+    heads.extend(unary.map(|operation| Head::unary(operation, ty)));
     heads.extend(TYPES.map(|from| Head::unary(&format!("cast {ty}"), from)));
     heads.push(Head::of_array("len p", ty));
     for Head { code, inputs } in &heads {

@@ -105,8 +105,9 @@ fn loops_agree_and_reach_every_trap() {
     // Every seed is compared. More seeds reach more traps, so only the default ones are listed.
     let late_trap = |seed| compare(seed).late_trap.filter(|_| seed < DEFAULT_SEEDS);
     let late_traps: BTreeSet<_> = seeds().filter_map(late_trap).collect();
-    let expected = "call-limit division-by-zero domain empty-register empty-stack no-array no-exit \
-                    not-int8 not-integer out-of-bounds out-of-fuel overflow stack-limit too-few-values underflow";
+    let expected = "bad-input call-limit division-by-zero domain empty-register empty-stack \
+                    end-of-input host-error no-array no-exit not-int8 not-integer out-of-bounds \
+                    out-of-fuel overflow stack-limit too-few-values underflow";
     assert_eq!(Vec::from_iter(late_traps).join(" "), expected);
 }
 

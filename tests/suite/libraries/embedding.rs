@@ -32,9 +32,37 @@ mod example {
     }
 }
 
+mod example_with_host {
+    include!("../../fixtures/thermostat.rs");
+
+    #[test]
+    fn runs_and_is_the_one_in_the_docs() {
+        main().unwrap();
+        let page = include_str!("../../../docs/embedding.md");
+        assert!(page.contains(include_str!("../../fixtures/thermostat.rs")));
+    }
+}
+
+#[test]
+fn a_register_that_is_looked_up_once_serves_every_machine() {
+    let program = program("load Side\ndup\nmul\nstore area\nexit");
+    let [side, area] = ["SIDE", "area"].map(|name| program.register(name).unwrap());
+    assert_eq!(["sid", "sides", "side area", ""].map(|name| program.register(name)), [None; 4]);
+    for length in [3, 4] {
+        let mut machine = Machine::new(&program);
+        assert_eq!(machine.load(area), None);
+        machine.store(side, length);
+        machine.run(&mut io::sink()).unwrap();
+        assert_eq!(machine.load(area), Some((length * length).into()));
+        assert_eq!(machine.register("side"), Some(length.into()));
+    }
+}
+
 #[test]
 fn one_program_runs_on_many_threads() {
     fn is_thread_safe<T: Send + Sync + 'static>() {}
+    fn is_unwind_safe<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    is_unwind_safe::<(Program, Machine, avmrt::Trap)>();
     is_thread_safe::<(Program, Machine, RunError, avmrt::UnknownRegister, avmc::Error)>();
 
     let program = &program(SUM);

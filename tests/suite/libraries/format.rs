@@ -1,7 +1,7 @@
 //! The `.avmb` file: its frozen bytes, its size, and every reason to refuse one.
 
 use avmc::Assembler;
-use avmrt::{LoadError, Machine, Program};
+use avmrt::{Host, Input, LoadError, Machine, Program};
 use shared::internal::{LATEST_VERSION, Opcode};
 
 use crate::support::{generate, program, reseal, run, stripped};
@@ -14,6 +14,9 @@ const V1_SOURCE: &str = include_str!("../../fixtures/v1/everything.avm");
 const V2: &[u8] = include_bytes!("../../fixtures/v2/everything.avmb");
 const V2_STRIPPED: &[u8] = include_bytes!("../../fixtures/v2/everything-stripped.avmb");
 const V2_SOURCE: &str = include_str!("../../fixtures/v2/everything.avm");
+const V3: &[u8] = include_bytes!("../../fixtures/v3/everything.avmb");
+const V3_STRIPPED: &[u8] = include_bytes!("../../fixtures/v3/everything-stripped.avmb");
+const V3_SOURCE: &str = include_str!("../../fixtures/v3/everything.avm");
 
 /// Asserts that `version` added `count` opcodes, and that `source` uses each outside its comments.
 #[track_caller]
@@ -24,6 +27,47 @@ fn assert_has_opcodes(source: &str, version: u16, count: usize) {
     assert_eq!(added.len(), count);
     for opcode in added {
         assert!(words.contains(&opcode.info().mnemonic), "the fixture has no `{opcode}`");
+    }
+}
+
+#[test]
+fn version_3_files_run_as_they_are() {
+    for (file, line) in [(V3, Some(39)), (V3_STRIPPED, None)] {
+        let mut machine = Machine::new(&Program::load(file).unwrap());
+        let mut host = Host::new();
+        host.define("first", |code: i8| code + 1).define("second", |_: f64, code: i8| code);
+        let mut input = Input::new("A 1 300 70000 0.1 0.2 1.25 1.25".as_bytes());
+        let mut output = Vec::new();
+        let outcome = machine.run_with_host(&mut host, &mut input, &mut output);
+        let Err(avmrt::RunError::Trap(trap)) = outcome else { panic!("{outcome:?}") };
+        assert_eq!((trap.kind().code(), trap.line()), ("end-of-input", line));
+        let expected = "0.2\n0.1\n70000\n300\n1\n65\n3\n3\n2\n1 1.10080286456263110040\r\n98\n2\n";
+        assert_eq!(String::from_utf8(output).unwrap(), expected);
+    }
+}
+
+#[test]
+fn the_fixture_has_every_opcode_of_version_3_and_the_assembler_still_writes_it() {
+    assert_has_opcodes(V3_SOURCE, 3, 13);
+    let assembly = Assembler::new().name("everything.avm").assemble(V3_SOURCE.as_bytes()).unwrap();
+    assert_eq!(assembly.bytecode, V3);
+    assert_eq!(stripped(V3_SOURCE), V3_STRIPPED);
+    assert_eq!(stripped(Program::load(V3).unwrap().disassembly().to_string()), V3_STRIPPED);
+}
+
+#[test]
+fn the_operands_of_version_3_are_checked() {
+    for (source, opcode, low_byte, reason) in [
+        ("read double", Opcode::Read, 6, "reads kind 6"),
+        ("end: read double else end", Opcode::ReadOr, 6, "reads kind 6"),
+        ("write 20", Opcode::Fixed, 21, "more than 20 decimals"),
+        ("host f", Opcode::Host, 1, "uses host function 1"),
+    ] {
+        let mut file = stripped(source);
+        assert_eq!(file[13], opcode as u8);
+        file[12] = low_byte;
+        let error = Program::load(reseal(file)).unwrap_err().to_string();
+        assert!(error.contains(reason), "{error}");
     }
 }
 
@@ -50,13 +94,14 @@ fn the_fixture_has_every_opcode_of_version_2_and_the_assembler_still_writes_it()
 #[test]
 fn a_file_has_the_lowest_version_that_can_run_it() {
     for &opcode in Opcode::ALL {
-        let mut file =
-            stripped(format!("again: square: {}", opcode.example()).replacen(' ', "\n", 1));
+        let mut file = stripped(format!("again:\nsquare:\ndone: {}", opcode.example()));
         assert_eq!(file[4..6], opcode.info().since.to_le_bytes(), "{opcode}");
         file[4] = 1;
         assert_eq!(Program::load(reseal(file)).is_ok(), opcode.info().since == 1, "{opcode}");
     }
     assert_eq!(stripped("#!/usr/bin/env avm\npush int8(0xFF)")[4], 1);
+    assert_eq!(stripped(r"push int8('\e')")[4], 1);
+    assert_eq!(stripped(r#"text "\e\0""#)[4], 2);
 }
 
 #[test]

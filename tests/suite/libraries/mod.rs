@@ -3,4 +3,6 @@
 mod arithmetic;
 mod embedding;
 mod format;
+mod host;
+mod input;
 mod robustness;

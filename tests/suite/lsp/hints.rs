@@ -97,8 +97,14 @@ fn every_hint_is_true_of_a_real_run() {
         let mut callers = Vec::new();
         for _ in 0..500 {
             let line = inspect(&machine).module.line(inspect(&machine).offset);
-            let (Some(line), Ok(true)) = (line, single_step(&mut machine, &mut std::io::sink()))
-            else {
+            let (Some(line), Ok(true)) = (
+                line,
+                single_step(
+                    &mut machine,
+                    &mut avmrt::Input::new(crate::support::reference::INPUT.as_bytes()),
+                    &mut std::io::sink(),
+                ),
+            ) else {
                 break;
             };
             // The hint of a call is checked when it returns.

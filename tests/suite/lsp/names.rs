@@ -80,10 +80,13 @@ fn a_rename_changes_every_mention_or_is_refused() {
 #[test]
 fn completion_offers_what_fits_the_place() {
     let mut client = Client::with("");
-    let mnemonics: Vec<_> = Opcode::ALL.iter().map(|opcode| opcode.info().mnemonic).collect();
+    let mnemonics: Vec<_> = Opcode::first_forms().map(|opcode| opcode.info().mnemonic).collect();
     let types = ["int8", "int16", "int32", "float", "double"];
     for (typed, expected) in [
         ("", &mnemonics[..]),
+        ("read ", &["int8", "int16", "int32", "float", "double", "byte"]),
+        ("read byte e", &["else"]),
+        ("read byte else ", &["Loop", "done"]),
         ("  pu", &mnemonics),
         ("here:", &mnemonics),
         ("push ", &types),

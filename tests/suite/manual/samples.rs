@@ -52,6 +52,16 @@ fn sorted_random_numbers(count: usize, seed: u32) -> String {
     numbers.iter().map(|number| format!("{number} ")).collect::<String>() + "\n"
 }
 
+fn dice(count: usize, seed: u32) -> String {
+    let next = |&seed: &u32| {
+        let seed = seed ^ seed << 13;
+        let seed = seed ^ seed >> 17;
+        Some(seed ^ seed << 5)
+    };
+    let seeds = std::iter::successors(Some(seed), next).skip(1).take(count);
+    seeds.map(|seed| format!("{} ", (seed >> 1) % 6 + 1)).collect::<String>() + "\n"
+}
+
 #[test]
 fn each_sample_does_what_it_says() {
     let mut samples = 0;
@@ -62,6 +72,14 @@ fn each_sample_does_what_it_says() {
         }
         let (status, expected) = match path.file_stem().unwrap().to_str().unwrap() {
             "average" => (0, "11.125\n".into()),
+            "dice" => (0, dice(10, 2024)),
+            "guess" => {
+                let answers =
+                    ["Too high.", "Too low.", "Right!"].map(|it| format!("Your guess? {it}\n"));
+                (0, "I am thinking of a number from 1 to 100.\n".to_owned() + &answers.concat())
+            }
+            "statistics" => (0, "count 8, mean 5.00, deviation 2.00, from 2 to 9\n".into()),
+            "words" => (0, "1 lines, 6 words, 19 bytes\n".into()),
             "gcd" => (0, "21\n".into()),
             "fizzbuzz" => (0, (1..=15).map(fizzbuzz).collect()),
             "hanoi" => (0, hanoi(3, 1, 3)),
@@ -80,11 +98,13 @@ fn each_sample_does_what_it_says() {
         let source = fs::read_to_string(&path).unwrap();
         let sandbox = Sandbox::with(&[(path.to_str().unwrap(), &source)]);
         let command = source.lines().find_map(|line| line.strip_prefix(";     ")).unwrap();
-        assert_eq!(sandbox.run(command).says(status, &[]).stdout, expected, "{command}");
+        let (input, command) = command.split_once(" | ").unwrap_or(("echo ", command));
+        let finished = sandbox.pipe(command, format!("{}\n", &input["echo ".len()..]));
+        assert_eq!(finished.says(status, &[]).stdout, expected, "{command}");
         sandbox.run(&format!("avmc --check --deny-warnings {}", path.display())).prints("");
         samples += 1;
     }
-    assert_eq!(samples, 11, "a sample that is listed here is missing");
+    assert_eq!(samples, 15, "a sample that is listed here is missing");
 }
 
 #[test]

@@ -5,8 +5,17 @@ use fastrand::Rng;
 pub const TYPES: [&str; 5] = ["int8", "int16", "int32", "float", "double"];
 pub const OPERATIONS: [&str; 5] = ["add", "sub", "mul", "div", "mod"];
 pub const TESTS: [&str; 6] = ["jeq", "jne", "jlt", "jle", "jgt", "jge"];
-pub const MORE_OPERATIONS: [&str; 8] = ["min", "max", "pow", "and", "or", "xor", "shl", "shr"];
-pub const UNARY_OPERATIONS: [&str; 9] = [
+pub const MORE_OPERATIONS: [&str; 9] =
+    ["min", "max", "pow", "atan2", "and", "or", "xor", "shl", "shr"];
+pub const UNARY_OPERATIONS: [&str; 17] = [
+    "floor",
+    "ceil",
+    "round",
+    "sin",
+    "cos",
+    "tan",
+    "exp",
+    "log",
     "neg",
     "abs",
     "sqrt",
@@ -40,7 +49,7 @@ struct Writer {
     labels: usize,
     /// The types that this program keeps to. With few, its loops settle and get hot.
     types: Vec<&'static str>,
-    /// Whether it uses arrays, calls and the other instructions of format version 2.
+    /// Whether it uses arrays, calls and the other instructions of later format versions.
     is_whole: bool,
     /// The functions that may be called here, each with its number of arguments.
     functions: Vec<(String, u8)>,
@@ -84,13 +93,15 @@ pub fn tangled(seed: u64) -> String {
         let edge = writer.edge();
         let test = writer.pick(&TESTS);
         let array = writer.pick(&ARRAYS);
-        let line = match writer.rng.u8(..if writer.is_whole { 48 } else { 32 }) {
+        let line = match writer.rng.u8(..if writer.is_whole { 52 } else { 32 }) {
             32..=34 => format!("call l{label}"),
             35..=36 => "ret".into(),
             37..=38 => writer.pick(&MORE_OPERATIONS).into(),
             39..=40 => writer.pick(&UNARY_OPERATIONS).into(),
             41..=44 => format!("{} {array}", writer.pick(&["alloc", "alloc", "get", "put", "len"])),
-            45.. => writer.pick(&["over", "over", "rot", "write", r#"text "a""#]).into(),
+            48..=49 => format!("read {} else l{label}", writer.pick(&["byte", "int8", "double"])),
+            50.. => writer.pick(&["read int16", "write 2", "host halve", "host split"]).into(),
+            45..=47 => writer.pick(&["over", "over", "rot", "write", r#"text "a""#]).into(),
             0..=9 => format!("push {}", writer.small()),
             10..=12 => format!("push {edge}"),
             13 => format!("assert {}", writer.small()),
@@ -220,7 +231,23 @@ impl Writer {
 
     fn whole_expression(&mut self, depth: u8) {
         let array = self.pick(&ARRAYS);
-        match self.rng.u8(..10) {
+        match self.rng.u8(..12) {
+            10 => {
+                let kind = if self.rng.u8(..8) == 0 { "byte" } else { self.ty() };
+                let [ended, done] = [(); 2].map(|()| self.label());
+                match self.rng.u8(..8) {
+                    0 => self.line(format!("read {kind}\njmp {done}")),
+                    _ => self.line(format!("read {kind} else {ended}\njmp {done}")),
+                }
+                self.line(format!("{ended}:"));
+                self.literal();
+                self.line(format!("{done}:"));
+            }
+            11 => {
+                self.expression(depth - 1);
+                let call = self.pick(&["host halve", "host halve", "cast int16\nhost split\nadd"]);
+                self.line(call);
+            }
             0..=3 if let Some((name, arguments)) = self.rng.choice(self.functions.clone()) => {
                 self.call(&name, arguments)
             }
@@ -235,6 +262,8 @@ impl Writer {
                 let is_tamed = self.rng.u8(..10) > 0;
                 match operation {
                     "sqrt" if is_tamed => self.line("abs\nsqrt"),
+                    "log" if is_tamed => self.line("abs\npush int8(1)\nadd\nlog"),
+                    "exp" if is_tamed => self.line("sin\nexp"),
                     "not" if is_tamed => self.line("cast int32\nnot"),
                     _ => self.line(operation),
                 }
@@ -242,7 +271,7 @@ impl Writer {
             _ => {
                 self.expression(depth - 1);
                 let operation = self.pick(&MORE_OPERATIONS);
-                if matches!(operation, "min" | "max") || self.rng.u8(..12) == 0 {
+                if matches!(operation, "min" | "max" | "atan2") || self.rng.u8(..12) == 0 {
                     self.expression(0);
                 } else {
                     let ty = self.pick(&["int16", "int32"]);
@@ -258,7 +287,7 @@ impl Writer {
         let array = self.pick(&ARRAYS);
         match self.rng.u8(..16) {
             0 => self.alloc(array),
-            1 => self.line("load a\nwrite\npop\ntext \"; \""),
+            1 => self.line("load a\nwrite\nwrite 3\npop\ntext \"; \""),
             2..=6 => {
                 self.whole_expression(2);
                 self.line("store b");

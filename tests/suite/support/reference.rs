@@ -5,6 +5,10 @@ use std::collections::BTreeMap;
 
 use super::value::{Code, Value};
 
+/// What every run reads. It ends in words that fewer and fewer types can read.
+pub const INPUT: &str = "1 2 3 -4 5 6 7 0 9 10 -1 2 3 4 5 6 7 8 9 1 2 3 4 5 6 -7 8 9 10 11 12 13 14 \
+                         1 2 3 4 5 6 7 8 9 1 2 3 4 5 6 7 8 9 300 4 5 6 70000 2.5 -0.25 1 2 3 ";
+
 /// A program with one instruction or label on each line, and a run of it.
 #[derive(Clone)]
 pub struct Reference<'a> {
@@ -21,6 +25,8 @@ pub struct Reference<'a> {
     pub max_calls: usize,
     pub max_memory: usize,
     pub output: Vec<u8>,
+    /// What is left of the input.
+    pub input: &'static str,
     /// The line of each instruction that was executed.
     pub history: Vec<u32>,
 }
@@ -40,6 +46,7 @@ impl<'a> Reference<'a> {
             max_calls: 65_536,
             max_memory: 1 << 20,
             output: Vec::new(),
+            input: INPUT,
             history: Vec::new(),
         }
     }
@@ -78,11 +85,12 @@ impl<'a> Reference<'a> {
                 self.replace(1, &[])
             }
             "add" | "sub" | "mul" | "div" | "mod" | "min" | "max" | "pow" | "and" | "or"
-            | "xor" | "shl" | "shr" => {
+            | "xor" | "shl" | "shr" | "atan2" => {
                 let [second, top] = pair?;
                 self.replace(2, &[second.binary(word, top)?])
             }
-            "neg" | "abs" | "sqrt" | "not" => self.replace(1, &[top?.unary(word)?]),
+            "neg" | "abs" | "sqrt" | "not" | "floor" | "ceil" | "round" | "sin" | "cos" | "tan"
+            | "exp" | "log" => self.replace(1, &[top?.unary(word)?]),
             "cast" => self.replace(1, &[Value::cast(argument, top?.exact())?]),
             "over" => self.replace(0, &[pair?[0]]),
             "rot" => {
@@ -119,6 +127,20 @@ impl<'a> Reference<'a> {
             }
             "ret" => {
                 self.next = self.calls.pop().ok_or("no-caller")?;
+                Ok(())
+            }
+            "read" => self.read(argument),
+            // `tiers.rs` defines the same two for the real machine.
+            "host" if argument == "halve" => match top?.exact() {
+                7.0 => Err("host-error"),
+                number => self.replace(1, &[Value::Double(number / 2.0)]),
+            },
+            "host" => {
+                let number = Value::cast("int16", top?.integer()? as f64)?.integer()?;
+                self.replace(1, &[Value::Int(16, number / 10), Value::Int(8, number % 10)])
+            }
+            "write" if let Ok(decimals) = argument.parse::<usize>() => {
+                self.output.extend(format!("{:.decimals$}", top?.exact()).bytes());
                 Ok(())
             }
             "write" => {
@@ -177,6 +199,24 @@ impl<'a> Reference<'a> {
         }
         self.stack.truncate(self.stack.len() - count);
         self.stack.extend(values);
+        Ok(())
+    }
+
+    fn read(&mut self, argument: &str) -> Result<(), Code> {
+        let (kind, label) = argument.split_once(" else ").unwrap_or((argument, ""));
+        if kind != "byte" {
+            self.input = self.input.trim_start();
+        }
+        let word = self.input.split(' ').next().unwrap();
+        let (value, length) = match (kind, self.input.bytes().next()) {
+            (_, None) if label.is_empty() => return Err("end-of-input"),
+            (_, None) => return self.jump(label),
+            ("byte", Some(byte)) => (Value::Int(8, byte.into()), 1),
+            _ if kind.starts_with("int") && word.contains('.') => return Err("bad-input"),
+            _ => (Value::cast(kind, word.parse().unwrap())?, word.len()),
+        };
+        self.replace(0, &[value])?;
+        self.input = &self.input[length..];
         Ok(())
     }
 

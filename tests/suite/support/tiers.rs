@@ -1,7 +1,10 @@
 //! Machines that are made to use one tier, and comparing them with the reference interpreter.
 
+use std::io::Read;
+use std::sync::LazyLock;
+
 use avmrt::internal::{Tuning, inspect, tuned_machine};
-use avmrt::{Engine, Machine, Operand, Program, RunError};
+use avmrt::{Engine, Host, Input, Machine, Operand, Program, RunError};
 use shared::internal::code::LONG_WORDS;
 
 use super::reference::Reference;
@@ -51,6 +54,24 @@ fn exact(values: impl Iterator<Item = Operand>) -> Vec<(Operand, u64)> {
     values.map(|value| (value, value.to_f64().to_bits())).collect()
 }
 
+/// The host functions that the reference interpreter has built in.
+fn host() -> Host<'static> {
+    let mut host = Host::new();
+    host.define("halve", |x: f64| if x == 7.0 { Err("seven") } else { Ok(x / 2.0) });
+    host.define("split", |number: i16| (number / 10, (number % 10) as i8));
+    host
+}
+
+/// Returns the bytes that no `read` has taken.
+pub fn rest_of(input: &mut Input<impl Read>) -> Vec<u8> {
+    static COPY: LazyLock<Program> = LazyLock::new(|| {
+        super::program("next: read byte else end\nprint\npop\njmp next\nend: exit")
+    });
+    let mut rest = Vec::new();
+    Machine::with_engine(&COPY, Engine::Step).run_with_input(input, &mut rest).unwrap();
+    rest
+}
+
 /// Runs both on, asserts that they end in the same state, and returns the trap's code.
 #[track_caller]
 pub fn assert_agree(
@@ -59,15 +80,23 @@ pub fn assert_agree(
     context: &dyn Fn() -> String,
 ) -> Option<&'static str> {
     let mut output = Vec::new();
-    let trap = machine.run(&mut output).err().map(|error| match error {
-        RunError::Trap(trap) => (trap.kind().code(), trap.line().unwrap_or(0)),
-        other => panic!("{other}"),
-    });
+    let mut input = Input::new(reference.input.as_bytes());
+    let trap =
+        machine.run_with_host(&mut host(), &mut input, &mut output).err().map(
+            |error| match error {
+                RunError::Trap(trap) => (trap.kind().code(), trap.line().unwrap_or(0)),
+                other => panic!("{other}"),
+            },
+        );
     let ours = (trap, output, machine.fuel(), exact(machine.stack().iter().copied()));
     let expected_trap = reference.run();
     let stack = exact(reference.stack.iter().map(|value| value.operand()));
     let expected = (expected_trap, std::mem::take(&mut reference.output), reference.fuel, stack);
     assert_eq!(ours, expected, "{}", context());
+
+    if inspect(machine).module.version() >= 3 {
+        assert_eq!(rest_of(&mut input), reference.input.as_bytes(), "input: {}", context());
+    }
 
     let register = |name: &&str| match *name {
         "int8(3)" => machine.numbered_register(3),

@@ -71,10 +71,29 @@ impl Value {
             ("not", _) => Self::cast(&self.type_name(), (-1 - self.integer()?) as f64),
             ("neg", _) => Self::cast(&self.type_name(), -self.exact()),
             ("abs", _) => Self::cast(&self.type_name(), self.exact().abs()),
+            ("floor", _) => Self::cast(&self.type_name(), libm::floor(self.exact())),
+            ("ceil", _) => Self::cast(&self.type_name(), libm::ceil(self.exact())),
+            ("round", _) => Self::cast(&self.type_name(), libm::round(self.exact())),
+            ("sin", _) => self.real(libm::sin(self.exact())),
+            ("cos", _) => self.real(libm::cos(self.exact())),
+            ("tan", _) => self.real(libm::tan(self.exact())),
+            ("exp", _) => match self.real(libm::exp(self.exact()))? {
+                power if power.exact() == 0.0 => Err("underflow"),
+                power => Ok(power),
+            },
+            ("log", _) if self.exact() > 0.0 => self.real(libm::log(self.exact())),
+            ("log", _) => Err("domain"),
             _ if self.exact() < 0.0 => Err("domain"),
             (_, Self::Float(number)) => Ok(Self::Float(number.sqrt())),
             _ => Ok(Self::Double(self.exact().sqrt())),
         }
+    }
+
+    /// The result of a function of reals for this operand.
+    fn real(self, result: f64) -> Result<Self, Code> {
+        let is_float = matches!(self, Self::Float(_));
+        let value = if is_float { Self::Float(result as f32) } else { Self::Double(result) };
+        if value.exact().is_finite() { Ok(value) } else { Err("overflow") }
     }
 
     pub fn binary(self, mnemonic: &str, right: Self) -> Result<Self, Code> {
@@ -85,6 +104,7 @@ impl Value {
             "min" => Ok(if b.exact() < a.exact() { b } else { a }),
             "max" => Ok(if b.exact() > a.exact() { b } else { a }),
             "pow" => a.power(b),
+            "atan2" => a.real(libm::atan2(a.exact(), b.exact())),
             "and" | "or" | "xor" | "shl" | "shr" => a.bitwise(mnemonic, b),
             _ => self.calculate(mnemonic, right),
         }

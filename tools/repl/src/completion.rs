@@ -33,16 +33,19 @@ fn completions(typed: &str) -> (usize, Vec<String>) {
     let (before, word) = typed.split_at(typed.trim_end_matches(char::is_alphanumeric).len());
     let takes = |opcode: Opcode| opcode.info().argument;
     let mut candidates: Vec<String> = if before.trim().is_empty() {
-        let with_blank = |&opcode: &Opcode| match takes(opcode) {
+        let with_blank = |opcode: Opcode| match takes(opcode) {
             _ if matches!(opcode.info().group, Group::Jump | Group::Call) => None,
             ArgumentKind::None => Some(opcode.to_string()),
             _ => Some(format!("{opcode} ")),
         };
-        Opcode::ALL.iter().filter_map(with_blank).chain(["help".into()]).collect()
+        Opcode::first_forms().filter_map(with_blank).chain(["help".into()]).collect()
     } else {
         match Opcode::from_mnemonic(before.trim()).map(takes) {
             Some(ArgumentKind::Constant) => Type::ALL.iter().map(|ty| format!("{ty}(")).collect(),
             Some(ArgumentKind::Type) => Type::ALL.iter().map(Type::to_string).collect(),
+            Some(ArgumentKind::Readable) => {
+                Type::ALL.iter().map(Type::to_string).chain(["byte".into()]).collect()
+            }
             _ => Vec::new(),
         }
     };

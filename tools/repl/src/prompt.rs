@@ -7,8 +7,6 @@ use avm_console::{Console, Failure, Stderr};
 use crate::editor::LineEditor;
 use crate::reader::LineReader;
 
-const PROMPT: &str = "avm> ";
-
 pub enum Prompt<'a> {
     Editor {
         editor: Box<LineEditor<'a>>,
@@ -38,16 +36,16 @@ impl<'a> Prompt<'a> {
         })
     }
 
-    /// Returns the next line, without its line end.
+    /// Returns the next line, without its line end. A terminal shows `prompt` before it.
     ///
     /// # Errors
     ///
     /// The input cannot be read, or the line is too long.
-    pub fn next_line(&mut self) -> Result<Option<Vec<u8>>, Failure> {
+    pub fn next_line(&mut self, prompt: &str) -> Result<Option<Vec<u8>>, Failure> {
         match self {
             Self::Editor { editor, waiting } => {
                 if waiting.is_empty()
-                    && let Some(text) = editor.read(PROMPT)?
+                    && let Some(text) = editor.read(prompt)?
                 {
                     let text = text.strip_suffix('\n').unwrap_or(&text);
                     *waiting = text.rsplit(['\r', '\n']).map(Vec::from).collect();
@@ -55,7 +53,7 @@ impl<'a> Prompt<'a> {
                 Ok(waiting.pop())
             }
             Self::Terminal(reader) => {
-                let _ = Stderr.write_all(PROMPT.as_bytes());
+                let _ = Stderr.write_all(prompt.as_bytes());
                 reader.read()
             }
             Self::Redirected(reader) => reader.read(),

@@ -7,10 +7,11 @@ use std::ops::ControlFlow;
 use avm_console::{Console, Failure, Place, Report, Status, Stdout};
 use avmc::internal::{ReplLine, Source, SourceOptions, build};
 use avmrt::internal::{
-    RunOptions, continue_with, load_failure, parse_setting, report_trap, stack_text, swap_array,
+    CommandInput, Feed, RunOptions, continue_with, load_failure, module_of, parse_setting,
+    report_trap, stack_text, swap_array,
 };
-use avmrt::{Machine, Operand, Program, RunError, TrapKind, Type};
-use shared::internal::{Array, Group, Opcode, Quoted, is_name};
+use avmrt::{Input, Machine, Operand, Program, RunError, TrapKind, Type};
+use shared::internal::{Array, Group, Opcode, Quoted, code, is_name};
 
 use crate::prompt::Prompt;
 
@@ -21,6 +22,11 @@ struct Repl<'a> {
     source_options: &'a SourceOptions,
     run_options: &'a RunOptions,
     console: &'a Console,
+    prompt: Prompt<'a>,
+    /// The file of `--input`.
+    file: Option<CommandInput>,
+    /// Without that, the lines that were typed for `read`.
+    typed: Input<Feed>,
     /// Made for the first line that assembles.
     machine: Option<Machine>,
     /// Each line gives its registers new numbers, so between lines they are kept by name.
@@ -39,24 +45,28 @@ pub fn run(
     run_options: &RunOptions,
     console: &Console,
 ) -> Result<Status, Failure> {
-    let mut repl = Repl {
-        source_options,
-        run_options,
-        console,
-        machine: None,
-        registers: HashMap::new(),
-        arrays: HashMap::new(),
-    };
+    let mut registers = HashMap::new();
     for setting in &run_options.set {
         let (name, value) = parse_setting(setting)?;
         if !is_name(name) {
             return Err(Failure::new("usage", format!("{} cannot name a register", Quoted(name))));
         }
-        repl.registers.insert(name.to_ascii_lowercase(), value);
+        registers.insert(name.to_ascii_lowercase(), value);
     }
-    let mut prompt = Prompt::open(console)?;
+    let has_file = run_options.input.input.as_ref().is_some_and(|path| path != "-");
+    let mut repl = Repl {
+        source_options,
+        run_options,
+        console,
+        file: has_file.then(|| run_options.input.open()).transpose()?,
+        prompt: Prompt::open(console)?,
+        typed: run_options.input.wrap(Feed::default()),
+        machine: None,
+        registers,
+        arrays: HashMap::new(),
+    };
     let mut number = 0_u32;
-    while let Some(line) = prompt.next_line()? {
+    while let Some(line) = repl.prompt.next_line("avm> ")? {
         number = number.saturating_add(1);
         if repl.enter(number, &line)?.is_break() {
             break;
@@ -102,7 +112,7 @@ impl Repl<'_> {
             return Ok(ControlFlow::Continue(()));
         };
         let program = Program::load(bytecode).map_err(|error| load_failure(NAME, &error))?;
-        match self.execute(&program, out) {
+        match self.execute_with_input(&program, out)? {
             Ok(()) => return Ok(ControlFlow::Break(())),
             Err(RunError::Trap(trap)) if trap.kind() == TrapKind::NoExit => {}
             Err(RunError::Trap(trap)) => {
@@ -112,6 +122,34 @@ impl Repl<'_> {
             Err(error) => return Err(Failure::new("io", error)),
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    /// Asks for a line whenever `read` needs one.
+    fn execute_with_input(
+        &mut self,
+        program: &Program,
+        out: &mut Vec<u8>,
+    ) -> Result<Result<(), RunError>, Failure> {
+        let mut has_ended = false;
+        loop {
+            match (self.execute(program, out), &self.file) {
+                (Err(RunError::Input(error)), Some(file)) => return Err(file.failure(&error)),
+                (Err(RunError::Input(_)), None) => match self.prompt.next_line("input> ")? {
+                    Some(line) => self.typed.get_mut().push(&[&line[..], b"\n"].concat()),
+                    None => {
+                        self.typed.get_mut().end();
+                        has_ended = true;
+                    }
+                },
+                (outcome, _) => {
+                    // Neither the end nor a faulty word may stand in the way of the next `read`.
+                    if has_ended || is_refused_input(&outcome, program) {
+                        self.typed = self.run_options.input.wrap(Feed::default());
+                    }
+                    return Ok(outcome);
+                }
+            }
+        }
     }
 
     fn execute(&mut self, program: &Program, out: &mut Vec<u8>) -> Result<(), RunError> {
@@ -126,7 +164,10 @@ impl Repl<'_> {
         for (number, name) in program.array_names().enumerate() {
             swap_array(machine, number, self.arrays.remove(name).unwrap_or_default());
         }
-        let outcome = machine.run(out);
+        let outcome = match &mut self.file {
+            Some(file) => machine.run_with_input(&mut file.input, out),
+            None => machine.run_with_input(&mut self.typed, out),
+        };
         for (number, name) in program.array_names().enumerate() {
             self.arrays.insert(name.into(), swap_array(machine, number, Array::Missing));
         }
@@ -146,9 +187,16 @@ impl Repl<'_> {
     }
 }
 
+fn is_refused_input(outcome: &Result<(), RunError>, program: &Program) -> bool {
+    let Err(RunError::Trap(trap)) = outcome else { return false };
+    let instruction = code::decode(module_of(program).code(), trap.offset());
+    instruction.is_some_and(|it| it.opcode == Opcode::Read) && trap.kind() != TrapKind::StackLimit
+}
+
 fn write_help(out: &mut impl Write) -> io::Result<()> {
     let (jumps, others): (Vec<Opcode>, Vec<Opcode>) = Opcode::ALL
         .iter()
+        .filter(|&&opcode| opcode != Opcode::ReadOr)
         .partition(|opcode| matches!(opcode.info().group, Group::Jump | Group::Call));
     for opcode in others {
         writeln!(out, "  {:<18} {}", opcode.example(), opcode.info().summary)?;

@@ -171,7 +171,8 @@ impl Expected {
             }
         });
         let start = self.output.len();
-        let outcome = single_step(machine, &mut self.output);
+        let outcome =
+            single_step(machine, &mut avmrt::Input::new(std::io::empty()), &mut self.output);
         self.steps.extend(recorded.map(|step| Step { has_trapped: outcome.is_err(), ..step }));
 
         let written = &self.output[start..];

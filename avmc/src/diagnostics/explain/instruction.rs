@@ -1,7 +1,9 @@
 //! Errors in a mnemonic or in a text, and what `--strict` refuses.
 
-use shared::internal::{ArgumentKind, Opcode, Quoted, code_point, is_blank, nearest};
-use shared::{Operand, Type};
+use shared::Type;
+use shared::internal::{
+    ArgumentKind, ESCAPE_RULE, Opcode, Quoted, code_point, is_blank, nearest, parse_literal,
+};
 
 use super::help::{Help, Target};
 use super::phrases::{Explanation, did_you_mean, foreign_comment_mark, write};
@@ -13,7 +15,7 @@ pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
     if Type::from_name(word).is_some() {
         return write(Target::MarkedToEnd, &format!("push {rest}"));
     }
-    let mnemonics = || Opcode::ALL.iter().map(|opcode| opcode.info().mnemonic);
+    let mnemonics = || Opcode::first_forms().map(|opcode| opcode.info().mnemonic);
     let glued = mnemonics().find_map(|mnemonic| {
         let (first, second) = word.split_at_checked(mnemonic.len())?;
         (first.eq_ignore_ascii_case(mnemonic) && Type::from_name(second).is_some()).then_some(first)
@@ -42,7 +44,9 @@ pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
 pub fn unexpected_operand(opcode: Opcode, text: &str) -> Explanation {
     let takes = if opcode.info().argument == ArgumentKind::None { "no" } else { "only one" };
     let first_word = text.split(is_blank).next().unwrap_or_default();
-    let mut help = if Opcode::from_mnemonic(first_word).is_some() {
+    let mut help = if opcode == Opcode::Read && foreign_comment_mark(text).is_none() {
+        "it pushes what it reads; to jump at the end of the input, add `else LABEL`".into()
+    } else if Opcode::from_mnemonic(first_word).is_some() {
         own_line("give each instruction its own line")
     } else if opcode.operation().is_some() {
         "it works on the top two values of the stack, so `push` them first".into()
@@ -99,7 +103,7 @@ pub fn not_strict(violation: StrictViolation, text: &str) -> Explanation {
             ("blanks in a literal".into(), write(Target::Marked, &text.replace(is_blank, "")))
         }
         StrictViolation::NumberForm(ty) => {
-            let plain = Operand::parse(ty, text).map(|value| value.to_string()).unwrap_or_default();
+            let plain = parse_literal(ty, text).map(|value| value.to_string()).unwrap_or_default();
             let point = if ty.is_integer() || plain.contains('.') { "" } else { ".0" };
             (format!("{quoted} as a number for {ty}"), write(Target::Marked, &(plain + point)))
         }
@@ -115,9 +119,7 @@ pub fn bad_text(error: TextError, text: &str) -> Explanation {
     let curly = text.chars().find(|each| !each.is_ascii() && OTHER_QUOTES.contains(each));
     match (error, curly) {
         (TextError::UnknownEscape, _) => {
-            let help =
-                r#"the escapes are `\n`, `\t`, `\\`, `\"`, and `\x` with two hexadecimal digits"#;
-            (format!("{} is not an escape", Quoted(text)), Some(help.into()))
+            (format!("{} is not an escape", Quoted(text)), Some(ESCAPE_RULE.into()))
         }
         (_, Some(quote)) => {
             let number = code_point(quote);

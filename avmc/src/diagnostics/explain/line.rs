@@ -1,7 +1,8 @@
 //! The diagnostic for each kind of error in a line.
 
 use shared::internal::{
-    ArgumentKind, MAX_ARRAYS, MAX_NAMED_REGISTERS, NAME_RULE, Quoted, is_blank,
+    ArgumentKind, MAX_ARRAYS, MAX_DECIMALS, MAX_HOST_FUNCTIONS, MAX_NAMED_REGISTERS, NAME_RULE,
+    Opcode, Quoted, is_blank,
 };
 
 use super::characters::{name_odd_character, terminal_codes};
@@ -9,7 +10,9 @@ use super::help::Target;
 use super::instruction::{
     as_comment, bad_text, instruction_help, not_strict, own_line, unexpected_operand,
 };
-use super::literal::{bad_number, character_help, missing_type, register_help, unknown_type};
+use super::literal::{
+    bad_number, character_help, missing_type, register_help, unknown_readable, unknown_type,
+};
 use super::phrases::{Context, LITERAL_RULE, foreign_comment_mark, literal, write};
 use crate::diagnostics::diagnostic::Diagnostic;
 use crate::diagnostics::position::Position;
@@ -39,10 +42,14 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
         LineErrorKind::MissingOperand(opcode) => {
             let what = match opcode.info().argument {
                 ArgumentKind::Register => "a register",
+                ArgumentKind::Label if opcode == Opcode::ReadOr => "a label after `else`",
                 ArgumentKind::Label => "a label",
                 ArgumentKind::Type => "a type",
                 ArgumentKind::Array => "an array",
                 ArgumentKind::Text => "a text",
+                ArgumentKind::Decimals => "a number of decimals",
+                ArgumentKind::Readable => "a type, or `byte`",
+                ArgumentKind::Host => "the name of a function",
                 ArgumentKind::Constant | ArgumentKind::None => "a value",
             };
             let help = format!("for example `{}`", opcode.example());
@@ -84,6 +91,21 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
             format!("{quoted} is one more than the {MAX_ARRAYS} array names there are"),
             Some("reuse a name: `alloc` replaces an array".into()),
         ),
+        LineErrorKind::BadHost => {
+            (format!("{quoted} cannot name a host function"), Some(NAME_RULE.into()))
+        }
+        LineErrorKind::TooManyHosts => (
+            format!("{quoted} is one more than the {MAX_HOST_FUNCTIONS} host functions there are"),
+            Some("let one function do several jobs, chosen by an argument".into()),
+        ),
+        LineErrorKind::BadDecimals => (
+            format!("{quoted} is not a number of decimals from 0 to {MAX_DECIMALS}"),
+            Some(
+                "`write` prints the top value of the stack, and `write 2` gives it 2 decimals"
+                    .into(),
+            ),
+        ),
+        LineErrorKind::UnknownReadable => unknown_readable(text),
         LineErrorKind::BadText(error) => bad_text(error, text),
         LineErrorKind::NotStrict(violation) => not_strict(violation, text),
     };

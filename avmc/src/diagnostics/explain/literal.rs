@@ -1,6 +1,8 @@
 //! Errors in a literal: its type and its number.
 
-use shared::internal::{Quoted, describe_range, is_blank, is_name, nearest, wider_types};
+use shared::internal::{
+    ESCAPE_RULE, Quoted, character, describe_range, is_blank, is_name, nearest, wider_types,
+};
 use shared::{Operand, OperandError, Type};
 
 use super::help::{Help, Target};
@@ -28,6 +30,15 @@ pub fn unknown_type(name: &str) -> Explanation {
     }
     let meant = type_meant(name);
     (format!("unknown type {}", Quoted(name)), Some(meant.map_or(TYPE_LIST.into(), did_you_mean)))
+}
+
+pub fn unknown_readable(name: &str) -> Explanation {
+    let meant = match name.to_ascii_lowercase().as_str() {
+        "char" | "character" => Some("byte"),
+        _ => type_meant(name).or_else(|| nearest(name, ["byte"].into_iter())),
+    };
+    let list = "`read` takes int8, int16, int32, float, double or byte, and pushes what it reads";
+    (format!("unknown type {}", Quoted(name)), Some(meant.map_or(list.into(), did_you_mean)))
 }
 
 pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Explanation {
@@ -60,6 +71,9 @@ pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Explanation {
                 None => "write a whole number".into(),
             }),
         ),
+        _ if text.starts_with('\'') && ty.is_integer() => {
+            (format!("{quoted} is not one ASCII character"), None)
+        }
         _ if text.starts_with('(') => (
             "there is no number in the parentheses".into(),
             write(Target::Literal, &format!("{ty}(0)")),
@@ -107,28 +121,33 @@ pub fn register_help(word: &str, context: &Context<'_>) -> Option<Help> {
     })
 }
 
-/// For `push int8('A')`: the number of the character. The comment counts too, because of `';'`.
+/// For a character in the wrong quotes or without its type: the literal that was meant. The comment
+/// counts too, because of `‘;’`.
 pub fn character_help(context: &Context<'_>) -> Option<Help> {
     const QUOTES: [char; 6] = ['\'', '"', '‘', '’', '“', '”'];
     let (before, rest) = context.code.split_once(QUOTES)?;
-    let mut rest = rest.chars().chain(context.comment.chars());
-    let character = match (rest.next()?, rest.clone().next()?) {
-        ('\\', 'n') => rest.next().map(|_| '\n')?,
-        ('\\', 't') => rest.next().map(|_| '\t')?,
-        ('\\', '0') => rest.next().map(|_| '\0')?,
-        ('\\', '\\' | '\'') => rest.next()?,
-        (plain, _) => plain,
+    let rest = format!("{rest}{}", context.comment);
+    // The first character may be a quote itself, and so may the one after a backslash.
+    let skipped = if rest.starts_with(r"\')") || !rest.starts_with('\\') { 1 } else { 2 };
+    let (close, quote) = rest.char_indices().skip(skipped).find(|(_, it)| QUOTES.contains(it))?;
+    let written = match &rest[..close] {
+        inside @ ("'" | "\\") => format!(r"'\{inside}'"),
+        inside => format!("'{inside}'"),
     };
-    if !character.is_ascii() || !QUOTES.contains(&rest.next()?) {
-        return Some(r#"a literal holds a number; to print a text, write `text "..."`"#.into());
-    }
+    let Some(byte) = character(&written) else {
+        let is_escape = rest.starts_with('\\') && close <= r"\xNN".len();
+        let rule = r#"a literal holds one ASCII character; to print more, write `text "..."`"#;
+        return Some(if is_escape { ESCAPE_RULE } else { rule }.into());
+    };
     let ty = before.rsplit(|each| is_blank(each) || each == '(').find_map(Type::from_name);
-    let fixed = format!("{}({})", ty.unwrap_or(Type::Int8), u32::from(character));
-    let unread: String = rest.collect();
-    let after = unread.trim_start_matches(is_blank).strip_prefix(')').unwrap_or(&unread);
+    let fixed = match ty.unwrap_or(Type::Int8) {
+        ty if ty.is_integer() => format!("{ty}({written})"),
+        ty => format!("{ty}({byte})"),
+    };
+    let unread = &rest[close + quote.len_utf8()..];
+    let after = unread.trim_start_matches(is_blank).strip_prefix(')').unwrap_or(unread);
     let end = context.code.len() + context.comment.len() - after.len();
-    let help = Help::from(format!("a literal holds a number, so write {}", Quoted(&fixed)));
-    Some(help.replacing(Target::OperandUntil(end), &fixed))
+    write(Target::OperandUntil(end), &fixed).filter(|_| !context.code.contains(&fixed))
 }
 
 fn type_meant(name: &str) -> Option<&'static str> {

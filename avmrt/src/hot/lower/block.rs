@@ -44,7 +44,7 @@ fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
     if merges || is_at_meeting_point || done == MAX_BLOCK_INSTRUCTIONS {
         return block.finish_with_jump(offset, false);
     }
-    let Some(Instruction { opcode, argument, mut next }) = code::decode(module.code(), offset)
+    let Some(Instruction { opcode, argument, mut next, .. }) = code::decode(module.code(), offset)
     else {
         return block.finish(Op::BailOut);
     };
@@ -96,7 +96,15 @@ fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
         }
 
         Opcode::Text => return block.finish_with_step(block.state.at(next)),
-        Opcode::Dump | Opcode::Print | Opcode::Write | Opcode::Sort | Opcode::Clear => {
+        Opcode::Dump
+        | Opcode::Print
+        | Opcode::Write
+        | Opcode::Fixed
+        | Opcode::Read
+        | Opcode::ReadOr
+        | Opcode::Host
+        | Opcode::Sort
+        | Opcode::Clear => {
             block.spill_down_to(0);
             return block.finish_with_step(block.state.at(next));
         }

@@ -102,7 +102,7 @@ fn instructions_from(code: &[Word], offset: usize) -> impl Iterator<Item = Instr
 fn size_of_function(code: &[Word], entry: usize) -> Option<usize> {
     let mut furthest_target = entry;
     let mut size = 0;
-    for Instruction { opcode, argument, next } in instructions_from(code, entry) {
+    for Instruction { opcode, argument, next, .. } in instructions_from(code, entry) {
         size += 1;
         if opcode == Opcode::Call {
             size += SIZE_OF_CALL;

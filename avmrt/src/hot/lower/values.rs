@@ -48,7 +48,13 @@ impl Builder<'_> {
 
     pub fn binary(&mut self, mut operation: Operation) -> Lowered {
         let [left, right] = self.operands()?;
-        let ty = left.ty().max(right.ty());
+        let ty = operation.result_type(left.ty().max(right.ty()));
+        // There is only one scratch cell, so if both need converting, the top one is cast in place.
+        // Only `atan2` comes here. It cannot trap, so nothing ever sees that value.
+        if !has_same_bits(left.ty(), ty) && !has_same_bits(right.ty(), ty) {
+            self.cast(ty)?;
+            return self.binary(operation);
+        }
         if operation.is_bitwise() {
             self.require_integer(ty)?;
         }
@@ -70,6 +76,9 @@ impl Builder<'_> {
         let [value] = self.operands()?;
         if operation == UnaryOperation::Not {
             self.require_integer(value.ty())?;
+        }
+        if operation.is_rounding() && value.ty().is_integer() {
+            return Continue(());
         }
         let ty = operation.result_type(value.ty());
         let a = self.convert(value, ty);

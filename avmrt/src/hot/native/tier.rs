@@ -16,7 +16,7 @@ use super::profiler::Profiler;
 use super::region::{Region, Scope};
 use crate::engine::{Statistics, Tuning};
 use crate::hot::cache::Cache;
-use crate::hot::runtime::Host;
+use crate::hot::runtime::Runner;
 use crate::hot::threaded::{Pause, SlotId, ThreadedCode};
 
 /// The fuel between two samples. It is a prime, so that it does not keep step with a loop.
@@ -92,25 +92,25 @@ impl NativeTier {
         block: BlockId,
         cache: &mut Cache,
         threaded: &mut ThreadedCode,
-        host: &mut Host<'_>,
+        runner: &mut Runner<'_, '_>,
         statistics: &mut Statistics,
     ) -> Option<Stop> {
         let mut next = threaded.start_of(block);
         loop {
             // Only the first round can find no frame. Machine code that finds none returns below.
-            let mut frame = host.frame()?;
+            let mut frame = runner.frame()?;
             let portion = frame.progress.fuel.min(self.fuel_until_sample);
             let reserve = std::mem::replace(&mut frame.progress.fuel, portion) - portion;
             let (pause, progress, time) = threaded.run(next, &mut cache.cells, frame);
             self.fuel_until_sample -= portion - progress.fuel;
             self.time_since_sample += time + COST_OF_ENTRY;
-            host.update(Progress { fuel: progress.fuel + reserve, ..progress });
+            runner.update(Progress { fuel: progress.fuel + reserve, ..progress });
 
             next = match pause {
                 Pause::AfterEdge(edge) => return Some(Stop::AfterEdge(edge)),
                 Pause::BeforeSlot(slot) => slot,
             };
-            match self.divert(next, cache, threaded, host, statistics) {
+            match self.divert(next, cache, threaded, runner, statistics) {
                 Diversion::Ran(stop) => return Some(stop),
                 Diversion::Removed(block) => self.warm(block, 0, cache, threaded, statistics),
                 // The slot is tried again with more fuel. If fuel was not its problem, it stops again.
@@ -136,7 +136,7 @@ impl NativeTier {
         slot: SlotId,
         cache: &mut Cache,
         threaded: &mut ThreadedCode,
-        host: &mut Host<'_>,
+        runner: &mut Runner<'_, '_>,
         statistics: &mut Statistics,
     ) -> Diversion {
         let Some((entry, code)) = self.installed.get(slot) else { return Diversion::None };
@@ -148,11 +148,11 @@ impl NativeTier {
             self.installed.remove(slot, threaded);
             return Diversion::Removed(block);
         }
-        let fuel = host.core.fuel;
-        let Some(stop) = code.run(entry.number, &mut cache.cells, host) else {
+        let fuel = runner.core.fuel;
+        let Some(stop) = code.run(entry.number, &mut cache.cells, runner) else {
             return Diversion::Ran(Stop::BeforeOp(threaded.first_op(slot)));
         };
-        let used = fuel - host.core.fuel;
+        let used = fuel - runner.core.fuel;
         statistics.native_fuel += used;
         statistics.native_entries += 1;
         let saved = used.saturating_mul(entry.time_per_fuel).saturating_sub(2 * COST_OF_ENTRY);

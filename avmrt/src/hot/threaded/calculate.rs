@@ -7,16 +7,25 @@ use std::hint::cold_path;
 
 use avm_ir::{from_bits, to_bits};
 use shared::Type;
-use shared::internal::{Array, Operation, cast, type_bits};
+use shared::internal::{Array, Operation, UnaryOperation, cast, type_bits};
 
 use super::form::{Head, Tail};
 
 /// `a head b`, for any head that does not read an array.
 #[inline(always)]
 pub fn apply_head(ty: Type, head: Head, a: u64, b: u64) -> Option<u64> {
+    // These take so long that the first tier's own code serves.
+    let binary = |it: Operation| it.apply(from_bits(ty, a)?, from_bits(ty, b)?).ok().map(to_bits);
+    let unary = |it: UnaryOperation| it.apply(from_bits(ty, a)?).ok().map(to_bits);
     match head {
         Head::Read => Some(a),
-        Head::Pow => Operation::Pow.apply(from_bits(ty, a)?, from_bits(ty, b)?).ok().map(to_bits),
+        Head::Pow => binary(Operation::Pow),
+        Head::Atan2 => binary(Operation::Atan2),
+        Head::Sin => unary(UnaryOperation::Sin),
+        Head::Cos => unary(UnaryOperation::Cos),
+        Head::Tan => unary(UnaryOperation::Tan),
+        Head::Exp => unary(UnaryOperation::Exp),
+        Head::Log => unary(UnaryOperation::Log),
         Head::FromReal if ty.is_integer() => {
             in_range(ty, f64::from_bits(a) as i64).map(|it| it as u64)
         }
@@ -148,6 +157,9 @@ fn real(ty: Type, head: Head, a_bits: u64, b: f64) -> Option<f64> {
         Head::FromInteger => return Some(round(a_bits as i64 as f64)),
         Head::Neg => return Some(-a),
         Head::Abs => return Some(a.abs()),
+        Head::Floor => return Some(a.floor()),
+        Head::Ceil => return Some(a.ceil()),
+        Head::Round => return Some(a.round()),
         Head::Min => return Some(if b < a { b } else { a }),
         Head::Max => return Some(if b > a { b } else { a }),
         Head::Add => a + b,

@@ -24,9 +24,10 @@ listed_enum! {
     Head {
         /// The value is `a`.
         Read,
-        Add, Sub, Mul, Div, Mod, Min, Max, Pow,
+        Add, Sub, Mul, Div, Mod, Min, Max, Pow, Atan2,
         And, Or, Xor, Shl, Shr,
         Neg, Abs, Sqrt, Not,
+        Floor, Ceil, Round, Sin, Cos, Tan, Exp, Log,
         /// Converts an integer to the slot's type.
         FromInteger,
         /// Converts a real to the slot's type.
@@ -88,7 +89,7 @@ pub struct Fields {
 }
 
 /// How many forms have a handler. The table of handlers needs it as a literal.
-pub const FORM_COUNT: usize = 825;
+pub const FORM_COUNT: usize = 861;
 
 /// The forms that have a handler, ordered by [`Form::key`].
 pub const FORMS: [Form; FORM_COUNT] = {
@@ -185,7 +186,10 @@ impl Form {
             Head::And | Head::Or | Head::Xor | Head::Shl | Head::Shr | Head::Not if is_real => {
                 return false;
             }
-            Head::Sqrt if !is_real => return false,
+            Head::Floor | Head::Ceil | Head::Round | Head::Sqrt if !is_real => return false,
+            Head::Sin | Head::Cos | Head::Tan | Head::Exp | Head::Log | Head::Atan2 if !is_real => {
+                return false;
+            }
             Head::Add | Head::Sub | Head::Mul | Head::Div | Head::Mod | Head::Get | Head::Sqrt => {
                 true
             }

@@ -112,7 +112,7 @@ pub struct Context<'a> {
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 
 /// The handler for each of [`FORMS`], in the same order. `seq!` writes out the list.
-static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..825 { [#(execute::<INDEX>,)*] });
+static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..861 { [#(execute::<INDEX>,)*] });
 
 /// Returns the handler for a form.
 ///

@@ -65,6 +65,7 @@ fn binary_head(operation: Operation) -> Head {
         Operation::Min => Head::Min,
         Operation::Max => Head::Max,
         Operation::Pow => Head::Pow,
+        Operation::Atan2 => Head::Atan2,
         Operation::And => Head::And,
         Operation::Or => Head::Or,
         Operation::Xor => Head::Xor,
@@ -79,6 +80,14 @@ fn unary_head(operation: UnaryOperation) -> Head {
         UnaryOperation::Abs => Head::Abs,
         UnaryOperation::Sqrt => Head::Sqrt,
         UnaryOperation::Not => Head::Not,
+        UnaryOperation::Floor => Head::Floor,
+        UnaryOperation::Ceil => Head::Ceil,
+        UnaryOperation::Round => Head::Round,
+        UnaryOperation::Sin => Head::Sin,
+        UnaryOperation::Cos => Head::Cos,
+        UnaryOperation::Tan => Head::Tan,
+        UnaryOperation::Exp => Head::Exp,
+        UnaryOperation::Log => Head::Log,
     }
 }
 

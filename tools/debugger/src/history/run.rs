@@ -120,7 +120,11 @@ impl Run {
         let undo = instruction.filter(|_| keeps_journal);
         let undo = undo.and_then(|instruction| Undo::before(instruction, &self.machine));
 
-        match single_step(&mut self.machine, &mut self.progress.output) {
+        match single_step(
+            &mut self.machine,
+            &mut avmrt::Input::new(std::io::empty()),
+            &mut self.progress.output,
+        ) {
             Ok(true) => {}
             Ok(false) => self.ending = Some(Ending::Exit),
             Err(RunError::Trap(trap)) => {

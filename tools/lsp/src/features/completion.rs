@@ -23,13 +23,18 @@ pub fn complete(document: &Document, At { position }: At, client: Client) -> Vec
     let cursor = utf16_length(before);
     let typed = Range::new(at(cursor - utf16_length(typed)), at(cursor));
     match expected {
-        Expected::Mnemonic => Opcode::ALL.iter().map(|&opcode| mnemonic(opcode, typed)).collect(),
+        Expected::Mnemonic => Opcode::first_forms().map(|opcode| mnemonic(opcode, typed)).collect(),
         Expected::Operand(kind @ (ArgumentKind::Constant | ArgumentKind::Type)) => {
             let lacks_number = kind == ArgumentKind::Constant
                 && !after.split(';').next().is_some_and(|code| code.contains('('));
             let adds_parentheses = lacks_number && client.has_snippets;
             Type::ALL.iter().map(|&ty| type_name(ty, typed, adds_parentheses)).collect()
         }
+        Expected::Operand(ArgumentKind::Readable) => {
+            let types = Type::ALL.iter().map(|&ty| type_name(ty, typed, false));
+            types.chain([keyword("byte", "The next byte, as an int8.", typed)]).collect()
+        }
+        Expected::Else => vec![keyword("else", Opcode::ReadOr.info().summary, typed)],
         Expected::Operand(kind) => {
             SymbolKind::of_operand(kind).map_or(Vec::new(), |kind| names(document, kind, typed))
         }
@@ -46,12 +51,16 @@ fn item(label: &str, kind: CompletionItemKind, detail: String, typed: Range) -> 
     }
 }
 
+fn keyword(word: &str, summary: &str, typed: Range) -> CompletionItem {
+    item(word, CompletionItemKind::KEYWORD, summary.into(), typed)
+}
+
 fn mnemonic(opcode: Opcode, typed: Range) -> CompletionItem {
     let info = opcode.info();
     let usage = format!("{}\nStack effect: {}.", opcode.example(), wording::effect(opcode));
     CompletionItem {
         documentation: Some(Documentation::String(usage)),
-        ..item(info.mnemonic, CompletionItemKind::KEYWORD, info.summary.into(), typed)
+        ..keyword(info.mnemonic, info.summary, typed)
     }
 }
 
@@ -68,7 +77,7 @@ fn type_name(ty: Type, typed: Range, adds_parentheses: bool) -> CompletionItem {
 /// A label must be defined. A register or an array need not be, because it may be an input.
 fn names(document: &Document, kind: SymbolKind, typed: Range) -> Vec<CompletionItem> {
     let item_kind = match kind {
-        SymbolKind::Label => CompletionItemKind::FUNCTION,
+        SymbolKind::Label | SymbolKind::Host => CompletionItemKind::FUNCTION,
         SymbolKind::Register | SymbolKind::Array => CompletionItemKind::VARIABLE,
     };
     let mut seen = HashSet::new();

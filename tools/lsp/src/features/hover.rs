@@ -15,7 +15,7 @@ pub fn hover(document: &Document, At { position }: At, client: Client) -> Option
         WordKind::Mnemonic(opcode) => instruction(document, opcode, word.position.line),
         WordKind::Type(ty) => describe_range(ty),
         WordKind::Definition(symbol) | WordKind::Use(symbol) => name(document, symbol, word),
-        WordKind::Number | WordKind::Text | WordKind::Comment => return None,
+        WordKind::Keyword | WordKind::Number | WordKind::Text | WordKind::Comment => return None,
     };
     let kind = if client.has_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
     Some(Hover {
@@ -48,6 +48,7 @@ fn name(document: &Document, symbol: Symbol, word: &Word) -> String {
         (SymbolKind::Register, None) => "no `store` fills it, so it must be an input".into(),
         (SymbolKind::Array, Some(line)) => format!("its first `alloc` is on line {line}"),
         (SymbolKind::Array, None) => "no `alloc` makes it, so it must be an input".into(),
+        (SymbolKind::Host, _) => "the embedding program defines it".into(),
     };
     let noun = symbol.kind.noun();
     let name = Quoted(document.text.slice(word.position));

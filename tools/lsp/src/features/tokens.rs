@@ -26,13 +26,13 @@ const TYPES: [SemanticTokenType; 8] = [
 /// Returns the index in [`TYPES`].
 fn token_type(kind: WordKind) -> u32 {
     match kind {
-        WordKind::Mnemonic(_) => 0,
+        WordKind::Mnemonic(_) | WordKind::Keyword => 0,
         WordKind::Type(_) => 1,
         WordKind::Number => 2,
         WordKind::Text => 3,
         WordKind::Comment => 4,
         WordKind::Definition(symbol) | WordKind::Use(symbol) => match symbol.kind {
-            SymbolKind::Label => 5,
+            SymbolKind::Label | SymbolKind::Host => 5,
             SymbolKind::Register => 6,
             SymbolKind::Array => 7,
         },

@@ -46,6 +46,7 @@ pub fn effect(opcode: Opcode) -> String {
         Effect::Top(inputs, outputs) => {
             format!("takes {}, leaves {outputs}", counted(inputs, "value"))
         }
+        Effect::Whole if opcode == Opcode::Host => "takes and leaves what the function does".into(),
         Effect::Whole => "works on the whole stack".into(),
     }
 }

@@ -1,4 +1,7 @@
-//! `pow`.
+//! `pow` and the other functions of reals.
+//!
+//! They come from the crate `libm`. Those of `std` are the platform's, and platforms differ in the
+//! last digit.
 
 use super::error::ArithmeticError;
 use super::types::Type;
@@ -20,9 +23,7 @@ pub fn power(ty: Type, base: f64, exponent: f64) -> Result<Operand, ArithmeticEr
         };
         return Operand::in_range(ty, value);
     }
-    // The `pow` of `std` is the platform's, and platforms differ in the last digit.
-    let value = libm::pow(base, exponent);
-    let value = if ty == Type::Float { f64::from(value as f32) } else { value };
+    let value = rounded(ty, libm::pow(base, exponent));
     if value.is_nan() {
         Err(ArithmeticError::Domain)
     } else if value == 0.0 && base != 0.0 {
@@ -30,4 +31,15 @@ pub fn power(ty: Type, base: f64, exponent: f64) -> Result<Operand, ArithmeticEr
     } else {
         Operand::in_range(ty, value)
     }
+}
+
+/// Returns `atan2` as a real of type `ty`.
+pub fn angle(ty: Type, y: f64, x: f64) -> Operand {
+    Operand { value: rounded(ty, libm::atan2(y, x)), ty }
+}
+
+/// Returns the nearest value of a real type.
+#[inline(always)]
+pub fn rounded(ty: Type, value: f64) -> f64 {
+    if ty == Type::Float { f64::from(value as f32) } else { value }
 }

@@ -4,13 +4,6 @@
 //! REPL and the language server all read it.
 //! `docs/architecture.md` says how to add a row.
 
-use std::fmt;
-
-use crate::operand::arithmetic::Operation;
-use crate::operand::unary::UnaryOperation;
-use crate::operand::value::Operand;
-use crate::trap_kind::TrapKind;
-
 macro_rules! instructions {
     ($(
         $name:ident = $number:literal, $mnemonic:literal, $argument:ident,
@@ -101,6 +94,15 @@ instructions! {
     Min    = 0x44, "min",    None,     Top(2, 1), Number,   2, "Keep the lesser of the top two values.";
     Max    = 0x45, "max",    None,     Top(2, 1), Number,   2, "Keep the greater of the top two values.";
     Pow    = 0x46, "pow",    None,     Top(2, 1), Number,   2, "Raise the second value to the power of the top one.";
+    Floor  = 0x47, "floor",  None,     Top(1, 1), Number,   3, "Round the top value down.";
+    Ceil   = 0x48, "ceil",   None,     Top(1, 1), Number,   3, "Round the top value up.";
+    Round  = 0x49, "round",  None,     Top(1, 1), Number,   3, "Round the top value, halves away from zero.";
+    Sin    = 0x4a, "sin",    None,     Top(1, 1), Number,   3, "Replace the top value, in radians, with its sine.";
+    Cos    = 0x4b, "cos",    None,     Top(1, 1), Number,   3, "Replace the top value, in radians, with its cosine.";
+    Tan    = 0x4c, "tan",    None,     Top(1, 1), Number,   3, "Replace the top value, in radians, with its tangent.";
+    Exp    = 0x4d, "exp",    None,     Top(1, 1), Number,   3, "Raise e to the power of the top value.";
+    Log    = 0x4e, "log",    None,     Top(1, 1), Number,   3, "Replace the top value with its natural logarithm.";
+    Atan2  = 0x4f, "atan2",  None,     Top(2, 1), Number,   3, "Replace y, and x on top, with the angle of that point.";
 
     And    = 0x50, "and",    None,     Top(2, 1), Bits,     2, "Keep the bits that are in both integers.";
     Or     = 0x51, "or",     None,     Top(2, 1), Bits,     2, "Keep the bits that are in either integer.";
@@ -116,6 +118,12 @@ instructions! {
 
     Write  = 0x70, "write",  None,     Top(1, 1), Output,   2, "Print the top value, with no newline.";
     Text   = 0x71, "text",   Text,     Top(0, 0), Output,   2, "Print the text.";
+    Fixed  = 0x72, "write",  Decimals, Top(1, 1), Output,   3, "Print the top value with this many decimals.";
+
+    Read   = 0x78, "read",   Readable, Top(0, 1), Input,    3, "Push the next number, or byte, of the input.";
+    ReadOr = 0x79, "read",   Label,    Top(0, 1), Input,    3, "Read; if the input has ended, jump and push nothing.";
+
+    Host   = 0x7c, "host",   Host,     Whole,     Host,     3, "Call a function of the program that embeds this one.";
 }
 
 /// What the table says about one opcode.
@@ -144,7 +152,7 @@ pub enum ArgumentKind {
     Constant,
     /// A register's name or number.
     Register,
-    /// A label.
+    /// A label. For `read`, it comes after what to read and the word `else`.
     Label,
     /// The name of a type.
     Type,
@@ -152,6 +160,12 @@ pub enum ArgumentKind {
     Array,
     /// Text between double quotes.
     Text,
+    /// A number of decimals.
+    Decimals,
+    /// The name of a type, or `byte`.
+    Readable,
+    /// The name of a host function.
+    Host,
 }
 
 /// What an instruction does to the stack.
@@ -184,98 +198,8 @@ pub enum Group {
     Array,
     /// Printing numbers and text.
     Output,
-}
-
-impl Opcode {
-    /// The opcode with this mnemonic, in any letter case.
-    #[inline]
-    pub fn from_mnemonic(text: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|opcode| opcode.info().mnemonic.eq_ignore_ascii_case(text))
-    }
-
-    /// How many values must be on the stack.
-    #[inline]
-    pub const fn inputs(self) -> usize {
-        match self.info().effect {
-            Effect::Top(inputs, _) => inputs,
-            Effect::Whole => 0,
-        }
-    }
-
-    /// The trap for a stack that holds fewer values than its [`inputs`](Self::inputs).
-    pub const fn shortage_trap(self) -> TrapKind {
-        if self.inputs() == 1 { TrapKind::EmptyStack } else { TrapKind::TooFewValues }
-    }
-
-    /// Whether the next instruction can run directly after this one.
-    pub const fn falls_through(self) -> bool {
-        !matches!(self, Self::Exit | Self::Jmp | Self::Call | Self::Ret)
-    }
-
-    /// The operation with which it makes one number out of two, if any.
-    #[inline]
-    pub const fn operation(self) -> Option<Operation> {
-        match self {
-            Self::Add => Some(Operation::Add),
-            Self::Sub => Some(Operation::Sub),
-            Self::Mul => Some(Operation::Mul),
-            Self::Div => Some(Operation::Div),
-            Self::Mod => Some(Operation::Mod),
-            Self::Min => Some(Operation::Min),
-            Self::Max => Some(Operation::Max),
-            Self::Pow => Some(Operation::Pow),
-            Self::And => Some(Operation::And),
-            Self::Or => Some(Operation::Or),
-            Self::Xor => Some(Operation::Xor),
-            Self::Shl => Some(Operation::Shl),
-            Self::Shr => Some(Operation::Shr),
-            _ => None,
-        }
-    }
-
-    /// The operation that it applies to the top value, if any.
-    #[inline]
-    pub const fn unary_operation(self) -> Option<UnaryOperation> {
-        match self {
-            Self::Neg => Some(UnaryOperation::Neg),
-            Self::Abs => Some(UnaryOperation::Abs),
-            Self::Sqrt => Some(UnaryOperation::Sqrt),
-            Self::Not => Some(UnaryOperation::Not),
-            _ => None,
-        }
-    }
-
-    /// Whether this is a conditional jump that is taken for these two values.
-    #[inline(always)]
-    pub fn jumps_for(self, second: Operand, top: Operand) -> bool {
-        match self {
-            Self::Jeq => second.value == top.value,
-            Self::Jne => second.value != top.value,
-            Self::Jlt => second.value < top.value,
-            Self::Jle => second.value <= top.value,
-            Self::Jgt => second.value > top.value,
-            Self::Jge => second.value >= top.value,
-            _ => false,
-        }
-    }
-
-    /// The instruction with a made-up argument, for messages: `push int32(42)`.
-    pub fn example(self) -> String {
-        match self.info().argument {
-            ArgumentKind::None => self.to_string(),
-            ArgumentKind::Constant => format!("{self} int32(42)"),
-            ArgumentKind::Register => format!("{self} total"),
-            ArgumentKind::Label if self == Self::Call => format!("{self} square"),
-            ArgumentKind::Label => format!("{self} again"),
-            ArgumentKind::Type => format!("{self} int32"),
-            ArgumentKind::Array => format!("{self} items"),
-            ArgumentKind::Text => format!(r#"{self} "Hi\n""#),
-        }
-    }
-}
-
-impl fmt::Display for Opcode {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(self.info().mnemonic)
-    }
+    /// Reading numbers and bytes.
+    Input,
+    /// Calling the embedding program.
+    Host,
 }

@@ -1,0 +1,167 @@
+//! Finding the next number among the bytes that have arrived.
+//!
+//! A *field* is what stands between two separators. A *word* is the same, but goes on over commas.
+
+use std::borrow::Cow;
+
+use shared::internal::{
+    MAX_NUMBER_BYTES, Readable, is_blank, parse_short_integer, parse_short_real,
+};
+use shared::{Operand, Type};
+
+use super::buffer::Buffer;
+use super::comma::{Comma, Readings};
+use super::explain::{Fault, explain};
+use crate::halt::Cause;
+
+/// How far ahead the end of a word is looked for. Two of the longest numbers fit, with their blanks.
+const MAX_AHEAD: usize = 4 * MAX_NUMBER_BYTES;
+
+/// What the unread bytes start with.
+pub enum Next {
+    /// A value, and the length of its text.
+    Value(Operand, usize),
+    End,
+    Bad(Box<Cause>),
+    /// That depends on bytes that have not arrived.
+    Incomplete,
+}
+
+#[derive(Clone, Default)]
+pub struct Scanner {
+    pub buffer: Buffer,
+    pub comma: Comma,
+    /// In `1,2,3`, the `2,3` that is left after one read is not a word of its own.
+    pub is_after_comma: bool,
+}
+
+/// Whether a byte is a separator, whatever a comma means.
+#[inline(always)]
+fn ends_word(byte: u8) -> bool {
+    const CTRL_Z: u8 = 0x1a;
+    matches!(byte, b' ' | b'\t'..=b'\r' | b';' | b'"' | CTRL_Z)
+}
+
+impl Scanner {
+    /// Looks at the next value. It moves past the separators before it, and nothing else.
+    #[inline(always)]
+    pub fn peek(&mut self, readable: Readable) -> Next {
+        let Readable::Number(ty) = readable else {
+            self.buffer.settle_for_bytes();
+            let first = self.buffer.unread().first();
+            return first
+                .map_or_else(|| self.nothing(), |&byte| Next::Value((byte as i8).into(), 1));
+        };
+        if !self.buffer.settle_for_numbers() {
+            return Next::Incomplete;
+        }
+        self.skip_separators();
+        self.short_number(ty).unwrap_or_else(|| self.any_number(ty))
+    }
+
+    #[inline(always)]
+    pub fn consume(&mut self, length: usize) {
+        self.is_after_comma = self.buffer.unread()[length - 1] == b',';
+        self.buffer.position += length;
+    }
+
+    fn nothing(&self) -> Next {
+        if self.buffer.has_ended { Next::End } else { Next::Incomplete }
+    }
+
+    #[inline(always)]
+    fn ends_field(&self, byte: u8) -> bool {
+        ends_word(byte) || byte == b',' && self.comma != Comma::Decimal
+    }
+
+    /// Whether a comma after the next field may be a part of a number.
+    #[inline(always)]
+    fn doubts_comma(&self) -> bool {
+        self.comma == Comma::Checked && !self.is_after_comma
+    }
+
+    #[inline(always)]
+    fn skip_separators(&mut self) {
+        while self.buffer.unread().first().is_some_and(|&byte| self.ends_field(byte)) {
+            self.consume(1);
+        }
+    }
+
+    /// The fast path, for a number of a few digits that certainly ends after them.
+    #[inline(always)]
+    fn short_number(&self, ty: Type) -> Option<Next> {
+        let bytes = self.buffer.unread().first_chunk()?;
+        let (value, length) = match ty.is_integer() {
+            true => parse_short_integer(ty, bytes)?,
+            false if self.comma == Comma::Decimal => return None,
+            false => parse_short_real(ty, bytes)?,
+        };
+        let after = *bytes.get(length)?;
+        let has_ended = ends_word(after) || self.ends_field(after) && !self.doubts_comma();
+        has_ended.then_some(Next::Value(value, length))
+    }
+
+    #[inline(never)]
+    fn any_number(&mut self, ty: Type) -> Next {
+        loop {
+            let Some(field) = self.up_to(|byte| self.ends_field(byte)) else {
+                return Next::Incomplete;
+            };
+            let length = field.len();
+            let text = decode(field);
+            let number = text.trim_matches(is_blank);
+            if length == 0 {
+                return Next::End;
+            } else if length == MAX_AHEAD || number.len() > MAX_NUMBER_BYTES {
+                return self.refuse(Fault::TooLong, number);
+            } else if !number.is_empty() {
+                return self.judge(ty, number, length);
+            }
+            // The field has only unusual blanks.
+            self.consume(length);
+            self.skip_separators();
+        }
+    }
+
+    /// `number` is the next field without its blanks, and `length` is the length of all of it.
+    fn judge(&self, ty: Type, number: &str, length: usize) -> Next {
+        if self.doubts_comma() && self.buffer.unread().get(length) == Some(&b',') {
+            let Some(word) = self.up_to(ends_word).map(decode) else { return Next::Incomplete };
+            let word = word.trim_matches(is_blank);
+            if let Some(readings) = Readings::of(word) {
+                return self.refuse(Fault::Ambiguous(readings), word);
+            }
+        }
+        let parsed = match self.comma {
+            Comma::Decimal if number.contains('.') => return self.refuse(Fault::Point, number),
+            Comma::Decimal => Operand::parse(ty, &number.replace(',', ".")),
+            _ => Operand::parse(ty, number),
+        };
+        match parsed {
+            Ok(value) => Next::Value(value, length),
+            Err(error) => self.refuse(Fault::Invalid(ty, error), number),
+        }
+    }
+
+    /// Returns the unread bytes before the first that `is_end`, unless that may be still to come.
+    fn up_to(&self, is_end: impl Fn(u8) -> bool) -> Option<&[u8]> {
+        let unread = self.buffer.unread();
+        let ahead = &unread[..unread.len().min(MAX_AHEAD)];
+        match ahead.iter().position(|&byte| is_end(byte)) {
+            Some(length) => Some(&ahead[..length]),
+            None => (self.buffer.has_ended || ahead.len() == MAX_AHEAD).then_some(ahead),
+        }
+    }
+
+    #[cold]
+    fn refuse(&self, fault: Fault, text: &str) -> Next {
+        Next::Bad(Box::new(explain(fault, text, self.buffer.line())))
+    }
+}
+
+/// Reads bytes as UTF-8 if they are that. Otherwise they are Windows-1252, as far as a number can
+/// tell: it agrees with Latin-1 on the no-break space, and has the en dash elsewhere.
+fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let character = |&byte: &u8| if byte == 0x96 { '\u{2013}' } else { char::from(byte) };
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(character).collect(), Cow::Borrowed)
+}

@@ -1,0 +1,6 @@
+//! The instructions: one table, and the questions that it answers.
+
+mod queries;
+mod table;
+
+pub use self::table::*;
