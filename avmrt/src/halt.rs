@@ -19,7 +19,6 @@ pub enum Halt {
 pub struct Cause {
     pub kind: TrapKind,
     pub message: String,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the commands show help"))]
     pub help: Option<String>,
     /// What a host function returned. It is only ever read, so no panic can leave it half changed.
     pub source: Option<AssertUnwindSafe<Box<dyn Error + Send + Sync>>>,

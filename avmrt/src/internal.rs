@@ -6,7 +6,7 @@
 pub use crate::cli::{
     command::{Arguments, main},
     input::{CommandInput, InputOptions},
-    options::{Limits, RunOptions, apply_settings, parse_setting},
+    options::{Limits, RunOptions, apply_settings, parse_setting, refuse_array},
     read::load_failure,
     report::{report_trap, trap_help},
     run::Job,

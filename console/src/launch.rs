@@ -1,14 +1,17 @@
 //! From the command line to an exit status.
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
 use clap::{ArgMatches, Args, ColorChoice, Command, FromArgMatches, Parser};
 use clap_complete::Shell;
 use shared::internal::Printable;
 
 use crate::console::Console;
 use crate::status::{Failure, Status};
+use crate::stray::stray_setting;
 use crate::stream::Stdout;
 
 // The flags of every command. This is not a doc comment, because clap would show one in `--help`.
@@ -44,7 +47,12 @@ pub fn launch<A: Parser>(main: impl FnOnce(A, &Console) -> Result<Status, Failur
         })
     };
     let outcome = command().try_get_matches().and_then(run);
-    let outcome = outcome.unwrap_or_else(|error| explain_usage(&error, &console));
+    let outcome = outcome.unwrap_or_else(|error| {
+        let has_set = command().get_arguments().any(|flag| flag.get_long() == Some("set"));
+        let unexpected = error.get(ContextKind::InvalidArg).filter(|_| has_set);
+        let stray = unexpected.and_then(|argument| stray_setting(Path::new(&argument.to_string())));
+        stray.map_or_else(|| explain_usage(&error, &console), Err)
+    });
     let status = outcome.unwrap_or_else(|failure| console.fail(&failure));
     ExitCode::from(status as u8)
 }

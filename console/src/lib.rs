@@ -12,6 +12,7 @@ mod report;
 mod signal;
 mod status;
 mod stdin;
+mod stray;
 mod stream;
 
 pub use auto_flush::AutoFlush;
@@ -23,4 +24,5 @@ pub use report::{Excerpt, Place, Report, Severity};
 pub use signal::{is_signal_ignored, terminating_signals};
 pub use status::{Failure, Status};
 pub use stdin::Stdin;
+pub use stray::stray_setting;
 pub use stream::{Stderr, Stdout};

@@ -5,7 +5,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use shared::internal::{
     COMMAND_MAX_CALLS, COMMAND_MAX_MEMORY, DEFAULT_FUEL, DEFAULT_MAX_STACK, OddCharacter, Quoted,
-    describe_range, is_blank, wider_types,
+    describe_range, is_blank, wider_type_for,
 };
 use shared::{Operand, OperandError};
 
@@ -100,7 +100,7 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
             | OperandError::Underflow(ty)
             | OperandError::RoundsToZero(ty) => {
                 let number = value.rsplit('(').next().unwrap_or(value).trim_matches([' ', ')']);
-                let fits = wider_types(ty).find(|&wider| Operand::parse(wider, number).is_ok());
+                let fits = wider_type_for(ty, number);
                 let fix = fits.map(|wider| format!("; it fits in `{wider}`")).unwrap_or_default();
                 format!("the value is {error} ({}{fix})", describe_range(ty))
             }
@@ -113,6 +113,24 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
     }
 }
 
+/// Refuses an argument of `--set` that names an array of `program`, or an element of one.
+///
+/// # Errors
+///
+/// It does so.
+pub fn refuse_array(setting: &str, program: &Program) -> Result<(), Failure> {
+    let target = setting.split('=').next().unwrap_or_default().trim_matches(is_blank);
+    let name = target.split(['[', '(']).next().unwrap_or_default();
+    if program.register(target).is_some() || program.module().array_names().find(name).is_none() {
+        return Ok(());
+    }
+    let why = format!("`{name}` is an array, and `--set` fills only registers");
+    let failure = Failure::new("usage", format!("cannot use `--set` {}: {why}", Quoted(setting)));
+    let help =
+        format!("give the elements as input, and let the program `read` each and `put {name}`");
+    Err(failure.with_help(help))
+}
+
 /// Fills a register for each argument of `--set`.
 ///
 /// # Errors
@@ -120,6 +138,7 @@ pub fn parse_setting(setting: &str) -> Result<(&str, Operand), Failure> {
 /// An argument is not a valid `NAME=VALUE`, or the program has no such register.
 pub fn apply_settings(machine: &mut Machine, settings: &[String]) -> Result<(), Failure> {
     for setting in settings {
+        refuse_array(setting, &machine.program)?;
         let (name, value) = parse_setting(setting)
             .map_err(|error| error.with_help(machine.program.registers_text()))?;
         machine.set(name, value).map_err(|error| Failure::new("usage", error))?;

@@ -33,7 +33,7 @@ pub fn trap_help(trap: &Trap, line: Option<&str>) -> Option<String> {
     trap.help(line)
 }
 
-/// A line for each caller, innermost first.
+/// A line for each caller, innermost first. Of very many, those in the middle are only counted.
 fn backtrace(trap: &Trap, file: &str) -> Vec<String> {
     let describe = |caller: &Caller| {
         let place = caller
@@ -43,8 +43,9 @@ fn backtrace(trap: &Trap, file: &str) -> Vec<String> {
             if caller.count > 1 { format!(" ({} times)", caller.count) } else { String::new() };
         format!("called from {file}{place}{repeats}")
     };
-    let omitted =
-        trap.call_depth() - trap.callers().iter().map(|caller| caller.count).sum::<usize>();
-    let rest = (omitted > 0).then(|| format!("and {}", counted(omitted, "more call")));
-    trap.callers().iter().map(describe).chain(rest).collect()
+    let [innermost, outermost] = trap.ends_of_backtrace();
+    let listed: usize = innermost.iter().chain(outermost).map(|caller| caller.count).sum();
+    let omitted = trap.call_depth() - listed;
+    let middle = (omitted > 0).then(|| format!("and {}", counted(omitted, "more call")));
+    innermost.iter().map(describe).chain(middle).chain(outermost.iter().map(describe)).collect()
 }

@@ -3,8 +3,8 @@
 use shared::internal::Module;
 use shared::internal::code::LONG_WORDS;
 
-/// The callers that are kept. The rest are only counted.
-const MAX_CALLERS: usize = 20;
+/// The most callers that are listed. The rest are only counted.
+pub const MAX_CALLERS: usize = 20;
 
 /// A `call` that had not returned when a [`Trap`](crate::Trap) happened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,11 +18,15 @@ pub struct Caller {
     pub count: usize,
 }
 
-/// The innermost callers. Outside a call this does not allocate.
+/// Returns the [`MAX_CALLERS`] innermost callers, and then up to half as many outermost ones. Outside
+/// a call this does not allocate.
 pub fn callers(return_offsets: &[u32], module: &Module) -> Box<[Caller]> {
     let caller = |run: &[u32]| {
         let offset = run[0] as usize - LONG_WORDS;
         Caller { line: module.line(offset), offset, count: run.len() }
     };
-    return_offsets.chunk_by(|a, b| a == b).rev().take(MAX_CALLERS).map(caller).collect()
+    let mut runs = return_offsets.chunk_by(|a, b| a == b);
+    let innermost: Vec<_> = runs.by_ref().rev().take(MAX_CALLERS).collect();
+    let outermost: Vec<_> = runs.take(MAX_CALLERS / 2).collect();
+    innermost.into_iter().chain(outermost.into_iter().rev()).map(caller).collect()
 }

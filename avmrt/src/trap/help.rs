@@ -3,8 +3,8 @@
 use shared::Type;
 use shared::internal::code::Instruction;
 use shared::internal::{
-    NUMBERED_REGISTERS, Opcode, TrapKind, cast, describe_range, misspelt_names, type_bits,
-    wider_types,
+    EXACT_WHOLE_LIMIT, NUMBERED_REGISTERS, Opcode, TrapKind, cast, describe_range, misspelt_names,
+    type_bits, wider_types,
 };
 
 use super::record::Trap;
@@ -22,17 +22,8 @@ impl Trap {
         let flag_help = |text: &str| self.limit.map(|_| text.into());
         Some(match self.kind {
             TrapKind::Overflow | TrapKind::Underflow => {
-                let range = describe_range(self.result_type()?);
-                match self.type_that_fits(opcode) {
-                    Some(ty) if opcode == Opcode::Cast => format!("{range}; it fits in `{ty}`"),
-                    Some(ty) if opcode == Opcode::Put => {
-                        format!("{range}; it fits in an array of `{ty}`")
-                    }
-                    Some(ty) => format!(
-                        "{range}; the result fits in `{ty}`, so use that type or `cast {ty}`"
-                    ),
-                    None => range,
-                }
+                describe_range(self.result_type()?)
+                    + &self.wider_type_help(opcode).unwrap_or_default()
             }
             TrapKind::AssertFailed => {
                 let same_value = self.top?.compare(module.constant(argument)).is_eq();
@@ -43,6 +34,14 @@ impl Trap {
             TrapKind::Domain if matches!(opcode, Opcode::Shl | Opcode::Shr) => {
                 let ty = self.result_type()?;
                 format!("an {ty} can be shifted by 0 to {} bits", type_bits(ty) - 1)
+            }
+            TrapKind::EmptyRegister
+                if let name = module.register_text(argument).to_string()
+                    && module.array_names().find(&name).is_some() =>
+            {
+                format!(
+                    "`{name}` is also an array; for an element, push its index, then `get {name}`"
+                )
             }
             TrapKind::EmptyRegister | TrapKind::NoArray
                 if let Some(meant) = self.name_meant(instruction) =>
@@ -84,15 +83,32 @@ impl Trap {
         })
     }
 
-    /// The narrowest type in which the instruction would have succeeded.
-    fn type_that_fits(&self, opcode: Opcode) -> Option<Type> {
-        wider_types(self.result_type()?).find(|&ty| {
-            let Some(Ok(top)) = self.top.map(|top| cast(top, ty)) else { return false };
-            match (opcode.operation().zip(self.second), opcode.unary_operation()) {
-                (Some((operation, second)), _) => operation.apply(second, top).is_ok(),
-                (_, Some(operation)) => operation.apply(top).is_ok(),
-                _ => true,
+    /// Returns a clause on the narrowest type in which the instruction would have succeeded. It says
+    /// that the result fits only if that type holds it exactly.
+    fn wider_type_help(&self, opcode: Opcode) -> Option<String> {
+        let result_in = |ty| {
+            let top = cast(self.top?, ty).ok()?;
+            match (opcode.operation(), opcode.unary_operation()) {
+                (Some(operation), _) => operation.apply(self.second?, top).ok(),
+                (_, Some(operation)) => operation.apply(top).ok(),
+                _ => Some(top),
             }
+        };
+        let narrow = self.result_type()?;
+        let result = wider_types(narrow).find_map(result_in)?;
+        let ty = result.ty();
+        let is_exact = match narrow {
+            // The product of two `float`s has at most 48 binary digits.
+            Type::Float => opcode == Opcode::Mul,
+            _ => result.to_f64().abs() < EXACT_WHOLE_LIMIT,
+        };
+        Some(match opcode {
+            Opcode::Cast => format!("; it fits in `{ty}`"),
+            Opcode::Put => format!("; it fits in an array of `{ty}`"),
+            _ if is_exact => {
+                format!("; the result fits in `{ty}`, so use that type or `cast {ty}`")
+            }
+            _ => format!("; `{ty}` has a wider range, but may round the result"),
         })
     }
 

@@ -7,7 +7,7 @@ use shared::internal::code::{self, Instruction};
 use shared::internal::{ArgumentKind, TrapKind, element_bytes};
 use shared::{Operand, Type};
 
-use super::backtrace::{Caller, callers};
+use super::backtrace::{Caller, MAX_CALLERS, callers};
 use crate::halt::Cause;
 use crate::program::Program;
 use crate::state::Core;
@@ -100,7 +100,14 @@ impl Trap {
     /// The calls that had not returned, innermost first. There are at most 20 entries, and the
     /// calls of a recursion share one.
     pub fn callers(&self) -> &[Caller] {
-        &self.callers
+        &self.callers[..self.callers.len().min(MAX_CALLERS)]
+    }
+
+    /// Returns the innermost and the outermost callers, at most [`MAX_CALLERS`] together.
+    #[cfg(feature = "cli")]
+    pub(crate) fn ends_of_backtrace(&self) -> [&[Caller]; 2] {
+        let (innermost, rest) = self.callers.split_at(self.callers.len().min(MAX_CALLERS / 2));
+        [innermost, &rest[rest.len().saturating_sub(MAX_CALLERS / 2)..]]
     }
 
     /// How many calls had not returned, including those beyond [`callers`](Self::callers).

@@ -12,3 +12,4 @@ pub mod parse_fast;
 pub mod types;
 pub mod unary;
 pub mod value;
+pub mod widen;

@@ -66,12 +66,6 @@ pub const fn type_bits(ty: Type) -> u32 {
     }
 }
 
-/// Returns the types to suggest for a number that `ty` cannot hold, narrowest first. `float` is not
-/// among them: an integer is meant exactly, and a `float` would round a large one.
-pub fn wider_types(ty: Type) -> impl Iterator<Item = Type> {
-    Type::ALL.iter().copied().filter(move |&wider| wider > ty && wider != Type::Float)
-}
-
 impl fmt::Display for Type {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(self.name())

@@ -4,4 +4,5 @@ pub mod display;
 pub mod escapes;
 pub mod lookalike;
 pub mod rules;
+mod slip;
 pub mod suggest;

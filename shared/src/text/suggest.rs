@@ -1,21 +1,25 @@
 //! Finding the name that was probably meant.
 
+use super::slip::{Slip, slip};
+
 /// Longer words get no suggestion, since comparing two takes quadratic time.
 const MAX_WORD_BYTES: usize = 64;
 
-/// The candidate that `word` is most likely a misspelling of. Candidates are in lower case.
+/// Returns the candidate that `word` is most likely a slip of the hand for. Candidates are in lower
+/// case. If two are equally likely there is none, since a wrong guess is worse than no guess.
 pub fn nearest<'a>(word: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     if word.len() > MAX_WORD_BYTES {
         return None;
     }
     let word = word.to_lowercase();
-    let allowed = (word.chars().count() / 3).max(1);
-    candidates
-        .filter(|candidate| candidate.len().abs_diff(word.len()) <= MAX_WORD_BYTES / 3)
-        .map(|candidate| (strsim::osa_distance(&word, candidate), candidate))
-        .filter(|&(distance, _)| distance <= allowed)
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, candidate)| candidate)
+    let mut slips: Vec<(Slip, &str)> =
+        candidates.filter_map(|name| Some((slip(&word, name)?, name))).collect();
+    slips.sort_unstable();
+    slips.dedup();
+    match slips[..] {
+        [(best, _), (second, _), ..] if best == second => None,
+        _ => Some(slips.first()?.1),
+    }
 }
 
 /// Like [`nearest`], for a word that may be correct as it is, such as the name of an input.
@@ -69,7 +73,10 @@ impl<'a> Dictionary<'a> {
         let by_start = self.forwards.partition_point(|&name| name < word);
         let by_end =
             self.backwards.partition_point(|name| name.bytes().rev().lt(word.bytes().rev()));
-        nearest(word, around(&self.forwards, by_start).chain(around(&self.backwards, by_end)))
+        // `loop2` beside `loop1` is another name, and not a slip.
+        let stem = |name: &str| name.replace(|each: char| each.is_ascii_digit(), "");
+        let close = around(&self.forwards, by_start).chain(around(&self.backwards, by_end));
+        nearest(word, close).filter(|&name| stem(name) != stem(word))
     }
 }
 

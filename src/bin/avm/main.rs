@@ -7,7 +7,7 @@ use std::mem;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use avm_console::{Console, Failure, Status};
+use avm_console::{Console, Failure, Status, stray_setting};
 use avmc::internal::{Source, SourceOptions, build};
 use avmrt::Program;
 use avmrt::internal::{CommandInput, Job, RunOptions, load_failure};
@@ -54,6 +54,9 @@ fn main() -> std::process::ExitCode {
 fn run_all(mut arguments: Arguments, console: &Console) -> Result<Status, Failure> {
     if arguments.repl {
         return avm_repl::run(&arguments.source, &arguments.run, console);
+    }
+    if let Some(failure) = arguments.files.iter().find_map(|file| stray_setting(file)) {
+        return Err(failure);
     }
     let input = &mut arguments.run.input.open()?;
     match &mem::take(&mut arguments.files)[..] {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use avm_console::Failure;
 use avmc::internal::{Source, SourceOptions};
 use avmrt::Program;
-use avmrt::internal::parse_setting;
+use avmrt::internal::{parse_setting, refuse_array};
 use shared::internal::Quoted;
 
 /// The arguments of `--set`.
@@ -19,6 +19,8 @@ struct Setting {
     argument: String,
     register: String,
     is_used: bool,
+    /// What to say if no program uses it, and one has an array of its name.
+    refusal: Option<Failure>,
 }
 
 impl Settings {
@@ -30,7 +32,7 @@ impl Settings {
     pub fn parse(arguments: Vec<String>) -> Result<Self, Failure> {
         let parse = |argument: String| {
             let register = parse_setting(&argument)?.0.to_owned();
-            Ok(Setting { argument, register, is_used: false })
+            Ok(Setting { argument, register, is_used: false, refusal: None })
         };
         let all = arguments.into_iter().map(parse).collect::<Result<_, Failure>>()?;
         Ok(Self { all, programs: 0 })
@@ -44,6 +46,8 @@ impl Settings {
             if program.register_names().any(|name| name.eq_ignore_ascii_case(&setting.register)) {
                 setting.is_used = true;
                 selected.push(setting.argument.clone());
+            } else if let Err(refusal) = refuse_array(&setting.argument, program) {
+                setting.refusal = Some(refusal);
             }
         }
         selected
@@ -76,17 +80,17 @@ impl Settings {
     /// # Errors
     ///
     /// No program has the register of a setting. That is not known if a file failed to assemble.
-    pub fn check_used(&self, files: &[PathBuf]) -> Result<(), Failure> {
-        let Some(setting) = self.first_unused().filter(|_| self.programs == files.len()) else {
-            return Ok(());
-        };
+    pub fn check_used(&mut self, files: &[PathBuf]) -> Result<(), Failure> {
+        let has_seen_all = self.programs == files.len();
+        let Some(setting) = self.first_unused().filter(|_| has_seen_all) else { return Ok(()) };
         let argument = Quoted(&setting.argument);
         let why = format!("none of the programs has a register {}", Quoted(&setting.register));
-        Err(Failure::new("usage", format!("cannot use `--set` {argument}: {why}")))
+        let unknown = Failure::new("usage", format!("cannot use `--set` {argument}: {why}"));
+        Err(setting.refusal.take().unwrap_or(unknown))
     }
 
-    fn first_unused(&self) -> Option<&Setting> {
-        self.all.iter().find(|setting| !setting.is_used)
+    fn first_unused(&mut self) -> Option<&mut Setting> {
+        self.all.iter_mut().find(|setting| !setting.is_used)
     }
 }
 

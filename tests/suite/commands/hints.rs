@@ -1,6 +1,9 @@
 //! What the commands say about common mistakes in a program that assembles.
 
-use crate::support::Sandbox;
+use avmrt::{Machine, RunError};
+use shared::internal::counted;
+
+use crate::support::{Sandbox, program};
 
 #[test]
 fn a_trap_comes_with_the_likely_fix() {
@@ -16,6 +19,8 @@ fn a_trap_comes_with_the_likely_fix() {
             &["called from p.avm:5 (127 times)\n", "called from p.avm:2\n"],
         ),
         ("a: call b|b: call a", &["and 1048556 more calls", "raise `--max-calls`"]),
+        ("call a|a: call b|b: call a", &["more calls\n", "called from p.avm:1\n"]),
+        ("push int8(1)|dup|alloc a|load a", &["push its index, then `get a`"]),
     ] {
         let sandbox = Sandbox::with_program(&source.replace('|', "\n"));
         sandbox.run("avm p.avm").says(1, pieces);
@@ -23,7 +28,52 @@ fn a_trap_comes_with_the_likely_fix() {
 }
 
 #[test]
-fn an_overflow_that_no_type_can_hold_names_no_type() {
-    let finished = Sandbox::with(&[]).pipe("avm", "push double(1e300)\ndup\nmul");
-    assert!(!finished.says(1, &["error[overflow]"]).stderr.contains("fits"));
+fn a_type_is_promised_only_if_it_holds_the_number_exactly() {
+    let sandbox = Sandbox::with(&[("p.avm", "load n\nread int32\nexit")]);
+    for (command, input) in [
+        ("avm", "push double(1e300)\ndup\nmul"),
+        ("avm", "push int32(2147483647)\ndup\nmul"),
+        ("avm", "push int8(3)\npush int8(40)\npow"),
+        ("avm", "push float(3e38)\npush float(0.3)\ndiv"),
+        ("avm", "push int32(9007199254740993)"),
+        ("avm", "push 9007199254740993"),
+        ("avm p.avm --set n=9007199254740993", ""),
+        ("avm p.avm --set n=1", "9007199254740993"),
+    ] {
+        let said = sandbox.pipe(command, input).stderr;
+        let promises = ["fits", "would take", "write `double"];
+        assert!(said.contains("error[") && !promises.iter().any(|it| said.contains(it)), "{said}");
+    }
+}
+
+#[test]
+fn a_long_backtrace_counts_its_middle() {
+    for depth in [20, 21, 30, 31] {
+        let calls: String = (0..depth).map(|it| format!("f{it}: call f{}\n", it + 1)).collect();
+        let source = format!("{calls}f{depth}: pop\nexit");
+        let said = Sandbox::with(&[]).pipe("avm", &source).stderr;
+        let notes = said.lines().filter_map(|line| line.split_once("note: ")).map(|it| it.1);
+        let called = |line| format!("called from <stdin>:{line}");
+        let middle = (depth > 20).then(|| format!("and {}", counted(depth - 20, "more call")));
+        let inner = (depth - 9..=depth).rev().map(called);
+        assert!(notes.eq(inner.chain(middle).chain((1..=10).rev().map(called))), "{said}");
+
+        let outcome = Machine::new(&program(source)).run(&mut std::io::sink());
+        let Err(RunError::Trap(trap)) = outcome else { panic!("{outcome:?}") };
+        let lines = trap.callers().iter().map(|caller| caller.line.unwrap());
+        assert!(lines.eq((depth - 19..=depth).rev()));
+    }
+}
+
+#[test]
+fn a_setting_in_the_wrong_form_gets_the_right_one() {
+    let sandbox = Sandbox::with_program("text \"ran\"\nload n\nlen a\nexit");
+    for command in ["avm p.avm n=3", "avm n=3 p.avm", "avmrt p.avmb n=3", "avm-debug p.avm n=3"] {
+        assert_eq!(sandbox.run(command).says(2, &["write `--set n=3`"]).stdout, "");
+    }
+    for rest in ["--set a=1", "--set A[0]=1", "--set a=1,2", "p.avm --set a=1"] {
+        sandbox.run(&format!("avm p.avm {rest}")).says(2, &["is an array", "`read`"]);
+    }
+    sandbox.write("n=3", "exit");
+    sandbox.run("avm n=3").prints("");
 }

@@ -62,11 +62,24 @@ fn a_byte_that_is_not_utf8_does_not_end_the_session() {
     let sandbox = Sandbox::with(&[]);
     let mut terminal = repl(&sandbox, "exec avm --repl");
     enter(&mut terminal, "push int8(1)", "[int8(1)]");
-    terminal.send(b"pop ; \xff").wait_for("not UTF-8").wait_for_end(PROMPT);
-    enter(&mut terminal, "dup", "[int8(1), int8(1)]");
+    terminal.send(b"pop ; \xff").wait_for("not UTF-8").wait_for_end("avm> pop ;");
+    enter(&mut terminal, "", "[]");
+    // The start of a character in UTF-8, as a Latin-1 terminal sends it for a letter.
+    terminal.send(b"push int8(3) ; caf\xe9\r").wait_for_end("below\navm> push int8(3) ; caf");
+    enter(&mut terminal, "", "[int8(3)]");
 
     let mut terminal = repl(&sandbox, "TERM=dumb exec avm --repl");
     enter(&mut terminal, b"push int8(2) ; caf\xe9", "[int8(2)]");
+}
+
+#[test]
+fn a_resize_in_the_middle_of_a_key_loses_nothing() {
+    const CTRL_V: &str = "\x16";
+    let sandbox = Sandbox::with(&[]);
+    let mut terminal = repl(&sandbox, "exec avm --repl");
+    terminal.send(format!("push int8(4{CTRL_V}")).wait_for_end("int8(4").resize(30, 70);
+    terminal.wait_for_end("int8(4\navm> push int8(4");
+    enter(&mut terminal, "2)", "[int8(42)]");
 }
 
 #[test]

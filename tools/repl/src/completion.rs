@@ -1,12 +1,19 @@
 //! What Tab completes.
 
+use std::cell::RefCell;
+
 use rustyline::Context;
 use rustyline::completion::Completer;
+use rustyline::highlight::{CmdKind, Highlighter};
 use shared::Type;
 use shared::internal::{ArgumentKind, Group, Opcode};
 
-/// Completes mnemonics and types.
-pub struct Words;
+/// Completes mnemonics and types, and remembers the line that is being edited.
+#[derive(Default)]
+pub struct Words {
+    /// The text before and after the cursor. The editor drops its own copy at any error.
+    pub draft: RefCell<(String, String)>,
+}
 
 impl Completer for Words {
     type Candidate = String;
@@ -22,10 +29,17 @@ impl Completer for Words {
 }
 
 impl rustyline::Helper for Words {}
-impl rustyline::highlight::Highlighter for Words {}
 impl rustyline::validate::Validator for Words {}
 impl rustyline::hint::Hinter for Words {
     type Hint = String;
+}
+
+impl Highlighter for Words {
+    /// The editor calls this after each change of the line or the cursor.
+    fn highlight_char(&self, line: &str, cursor: usize, _: CmdKind) -> bool {
+        self.draft.replace((line[..cursor].into(), line[cursor..].into()));
+        false
+    }
 }
 
 /// Returns where the last word of `typed` starts, and what it could become.

@@ -37,7 +37,7 @@ impl<'a> LineEditor<'a> {
             .max_history_size(MAX_HISTORY_LINES)
             .map_err(unreadable)?;
         let mut editor = Editor::with_config(config.build()).map_err(unreadable)?;
-        editor.set_helper(Some(Words));
+        editor.set_helper(Some(Words::default()));
         let history_file = HistoryFile::load(editor.history_mut(), console);
         Ok(Some(Self { editor, history_file, console }))
     }
@@ -48,18 +48,24 @@ impl<'a> LineEditor<'a> {
     ///
     /// The terminal cannot be read.
     pub fn read(&mut self, prompt: &str) -> Result<Option<String>, Failure> {
+        let mut draft = (String::new(), String::new());
         loop {
-            match self.editor.readline(prompt) {
+            let outcome = self.editor.readline_with_initial(prompt, (&draft.0, &draft.1));
+            draft = self.editor.helper().map(|words| words.draft.take()).unwrap_or_default();
+            match outcome {
                 Ok(text) => {
                     // Saved at once, because a closed window or a signal may end the process.
                     self.history_file.append(self.editor.history_mut());
                     return Ok(Some(text));
                 }
-                Err(ReadlineError::Interrupted) => {}
+                Err(ReadlineError::Interrupted) => draft = Default::default(),
+                // The editor handles a resize itself, except in the middle of Ctrl-V or a paste.
+                Err(ReadlineError::Signal(_)) => {}
                 Err(ReadlineError::Eof) => return Ok(None),
                 Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
                     let failure = Failure::new("io", "the terminal sent a byte that is not UTF-8");
-                    let help = "enter this line again, and any lines that were pasted after it";
+                    let help =
+                        "that byte is left out, and so is what came with it; check the line below";
                     self.console.fail(&failure.with_help(help));
                 }
                 Err(error) => return Err(unreadable(error)),

@@ -37,6 +37,8 @@ pub enum Target {
     Mnemonic,
     /// From the mnemonic to the end of the marked part.
     Instruction,
+    /// From the mnemonic to the end of the code.
+    Statement,
     /// The literal whose number is marked.
     Literal,
     /// From the start of the operand to this offset, which may be in the comment.
@@ -98,6 +100,7 @@ impl Target {
             Self::BlanksAndMarked => (blanks(), marked.end),
             Self::Mnemonic => return mnemonic(),
             Self::Instruction => (mnemonic()?.start, marked.end),
+            Self::Statement => (mnemonic()?.start, code.trim_end_matches(is_blank).len()),
             Self::Literal => (operand()?, marked.start + code[marked.start..].find(')')? + 1),
             Self::OperandUntil(end) => (operand()?, end),
             Self::LineUntil(end) => (0, end),

@@ -5,9 +5,11 @@ use shared::internal::{
     ArgumentKind, ESCAPE_RULE, Opcode, Quoted, code_point, is_blank, nearest, parse_literal,
 };
 
+use super::foreign::foreign_instruction;
 use super::help::{Help, Target};
 use super::phrases::{Explanation, did_you_mean, foreign_comment_mark, write};
 use crate::syntax::error::{StrictViolation, TextError};
+use crate::syntax::parser::parse;
 
 /// `word` stands where a mnemonic should, at the start of `rest`.
 pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
@@ -25,20 +27,11 @@ pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
         let help = Help::from(format!("put a blank after `{mnemonic}`: {}", Quoted(&fixed)));
         return Some(help.replacing(Target::MarkedToEnd, &fixed));
     }
-    // What other languages and other VMs call the same thing.
-    let synonym = match word.to_ascii_lowercase().as_str() {
-        "return" => Some("ret"),
-        "drop" => Some("pop"),
-        "jump" | "goto" => Some("jmp"),
-        "quit" | "halt" | "stop" | "end" => Some("exit"),
-        _ => None,
-    };
-    // `multiply`, `divide` and `modulo` are too far from their mnemonics to count as typing errors.
-    let spelt_out = || {
-        mnemonics()
-            .find(|name| word.get(..name.len()).is_some_and(|s| s.eq_ignore_ascii_case(name)))
-    };
-    synonym.or_else(|| nearest(word, mnemonics())).or_else(spelt_out).map(did_you_mean)
+    // Among equally likely slips, the operand may tell which instruction is meant.
+    let suits = |name: &&str| parse(&format!("{name}{}", &rest[word.len()..])).instruction.is_ok();
+    let by_spelling =
+        || nearest(word, mnemonics()).or_else(|| nearest(word, mnemonics().filter(suits)));
+    foreign_instruction(word).or_else(|| by_spelling().map(did_you_mean))
 }
 
 pub fn unexpected_operand(opcode: Opcode, text: &str) -> Explanation {

@@ -6,6 +6,7 @@ use shared::internal::{
 };
 
 use super::characters::{name_odd_character, terminal_codes};
+use super::element::element_help;
 use super::help::Target;
 use super::instruction::{
     as_comment, bad_text, instruction_help, not_strict, own_line, unexpected_operand,
@@ -119,6 +120,7 @@ pub fn explain(LineError { kind, span }: LineError, context: &Context<'_>) -> Di
     let (message, help) = match kind {
         _ if let Some(words) = terminal_codes(context) => words,
         LineErrorKind::BadText(_) | LineErrorKind::NotStrict(_) => (message, help),
+        _ if let Some(help) = element_help(line) => (message, Some(help)),
         _ if is_in_literal && let Some(help) = character_help(context) => (message, Some(help)),
         _ => name_odd_character((message, help), text, line),
     };

@@ -1,16 +1,18 @@
 //! Errors in a literal: its type and its number.
 
 use shared::internal::{
-    ESCAPE_RULE, Quoted, character, describe_range, is_blank, is_name, nearest, wider_types,
+    ESCAPE_RULE, Quoted, character, describe_range, holds, is_blank, is_name, nearest,
+    wider_type_for,
 };
-use shared::{Operand, OperandError, Type};
+use shared::{OperandError, Type};
 
+use super::foreign::foreign_type;
 use super::help::{Help, Target};
 use super::phrases::{Context, Explanation, TYPE_LIST, did_you_mean, literal, write};
 
 pub fn missing_type(text: &str) -> Explanation {
     let number = text.trim_matches(|each| is_blank(each) || each == '(' || each == ')');
-    match [Type::Int32, Type::Double].into_iter().find(|&ty| Operand::parse(ty, number).is_ok()) {
+    match [Type::Int32, Type::Double].into_iter().find(|&ty| holds(ty, number)) {
         Some(ty) => (
             format!("the number {} has no type", Quoted(number)),
             write(Target::Marked, &format!("{ty}({number})")),
@@ -28,17 +30,16 @@ pub fn unknown_type(name: &str) -> Explanation {
         let help = help.replacing(Target::Marked, "double");
         return ("the type `bigdecimal` is not supported".into(), Some(help));
     }
-    let meant = type_meant(name);
-    (format!("unknown type {}", Quoted(name)), Some(meant.map_or(TYPE_LIST.into(), did_you_mean)))
+    (format!("unknown type {}", Quoted(name)), Some(type_help(name).unwrap_or(TYPE_LIST.into())))
 }
 
 pub fn unknown_readable(name: &str) -> Explanation {
-    let meant = match name.to_ascii_lowercase().as_str() {
-        "char" | "character" => Some("byte"),
-        _ => type_meant(name).or_else(|| nearest(name, ["byte"].into_iter())),
+    let help = match name.to_ascii_lowercase().as_str() {
+        "char" | "character" => Some(did_you_mean("byte")),
+        _ => nearest(name, ["byte"].into_iter()).map(did_you_mean).or_else(|| type_help(name)),
     };
     let list = "`read` takes int8, int16, int32, float, double or byte, and pushes what it reads";
-    (format!("unknown type {}", Quoted(name)), Some(meant.map_or(list.into(), did_you_mean)))
+    (format!("unknown type {}", Quoted(name)), Some(help.unwrap_or(list.into())))
 }
 
 pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Explanation {
@@ -51,7 +52,7 @@ pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Explanation {
             (format!("{quoted} is not a number for {ty}"), Some(help.into()))
         }
         OperandError::Overflow(_) | OperandError::Underflow(_) | OperandError::RoundsToZero(_) => {
-            let fits = wider_types(ty).find(|&wider| Operand::parse(wider, text).is_ok());
+            let fits = wider_type_for(ty, text);
             let widen = |intro: &str, wider| {
                 Help::from(format!("{intro}it fits in `{wider}`"))
                     .replacing(Target::Literal, &format!("{wider}({text})"))
@@ -88,7 +89,8 @@ fn not_a_number(ty: Type, text: &str) -> Explanation {
     let groups_thousands = ty.is_integer() && text.split(',').skip(1).all(|group| group.len() == 3);
     if text.contains(',')
         && !groups_thousands
-        && let Some(real) = literal(ty.max(Type::Float), &text.replacen(',', ".", 1))
+        && let Some(real) =
+            literal(if ty.is_integer() { Type::Double } else { ty }, &text.replacen(',', ".", 1))
     {
         let help = Help::from(format!("use a point: {}", Quoted(&real)));
         let help = help.replacing(Target::Literal, &real);
@@ -113,7 +115,7 @@ pub fn register_help(word: &str, context: &Context<'_>) -> Option<Help> {
     let is_pushed = words.next() == Some(word)
         && words.next().is_some_and(|mnemonic| mnemonic.eq_ignore_ascii_case("push"));
     let is_known = context.registers.find(word.to_ascii_lowercase().as_bytes()).is_some();
-    let may_be_register = is_name(word) && (is_known || type_meant(word).is_none());
+    let may_be_register = is_name(word) && (is_known || type_help(word).is_none());
     (is_pushed && may_be_register).then(|| {
         let fixed = format!("load {word}");
         Help::from(format!("to push the value of a register, write {}", Quoted(&fixed)))
@@ -150,14 +152,7 @@ pub fn character_help(context: &Context<'_>) -> Option<Help> {
     write(Target::OperandUntil(end), &fixed).filter(|_| !context.code.contains(&fixed))
 }
 
-fn type_meant(name: &str) -> Option<&'static str> {
-    match name.to_ascii_lowercase().as_str() {
-        "char" | "byte" | "i8" => Some("int8"),
-        "short" | "i16" => Some("int16"),
-        "int" | "integer" | "i32" => Some("int32"),
-        "f32" => Some("float"),
-        "f64" | "float64" => Some("double"),
-        "int64" | "long" => None,
-        _ => nearest(name, Type::ALL.iter().map(|ty| ty.name())),
-    }
+fn type_help(name: &str) -> Option<Help> {
+    let by_spelling = || nearest(name, Type::ALL.iter().map(|ty| ty.name()));
+    foreign_type(name).or_else(|| by_spelling().map(did_you_mean))
 }

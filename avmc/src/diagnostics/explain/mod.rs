@@ -3,6 +3,8 @@
 //! `line.rs` has one arm for each kind of error. The other files word the larger families.
 
 mod characters;
+mod element;
+mod foreign;
 mod help;
 mod instruction;
 mod line;

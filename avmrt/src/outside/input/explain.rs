@@ -1,7 +1,7 @@
 //! Input that is refused: the cause, and the fix.
 
 use shared::internal::{
-    MAX_NUMBER_BYTES, OddCharacter, Quoted, TrapKind, describe_range, is_blank, wider_types,
+    MAX_NUMBER_BYTES, OddCharacter, Quoted, TrapKind, describe_range, is_blank, wider_type_for,
 };
 use shared::{Operand, OperandError, Type};
 
@@ -78,8 +78,8 @@ fn ambiguous(
 }
 
 fn range_help(ty: Type, text: &str) -> String {
-    let fits = |&wider: &Type| Operand::parse(wider, &text.replace(',', ".")).is_ok();
-    let fix = wider_types(ty).find(fits).map(|wider| format!("; `read {wider}` would take it"));
+    let fix = wider_type_for(ty, &text.replace(',', "."))
+        .map(|wider| format!("; `read {wider}` would take it"));
     describe_range(ty) + &fix.unwrap_or_default()
 }
 
