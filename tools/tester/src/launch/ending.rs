@@ -8,6 +8,14 @@ use signal_hook::low_level::signal_name;
 /// The most memory that a run may use.
 pub const MAX_MEMORY_BYTES: u64 = 1 << 30;
 
+/// What the C++ libraries of GNU and of macOS write before they abort.
+const UNCAUGHT_EXCEPTION: [&str; 3] =
+    ["terminate called after throwing", "libc++abi: terminating", "libc++abi.dylib: terminat"];
+
+/// What a shell writes when a command crashes.
+const CRASH_IN_A_SHELL: [&str; 5] =
+    ["Floating point exception", "Aborted", "Bus error", "Illegal instruction", "Trace/breakpoint"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Ending {
     #[error("exit status {0}")]
@@ -32,7 +40,7 @@ impl Ending {
     pub fn of(status: ExitStatus, stderr: &[u8]) -> Self {
         let stderr = String::from_utf8_lossy(stderr);
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| stderr.contains(phrase));
-        if says(&["terminate called after throwing", "libc++abi: terminating"]) {
+        if says(&UNCAUGHT_EXCEPTION) {
             return Self::UncaughtException;
         }
         if stderr.lines().any(is_sanitizer_report) {
@@ -42,14 +50,29 @@ impl Ending {
         if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
             return Self::Signalled(signal);
         }
-        let from_shell =
-            ["Floating point exception", "Aborted", "Bus error", "Illegal instruction"];
+        // On macOS the shell names the signal, even if the script then ends with another status.
+        if let Some(signal) = stderr.lines().find_map(signal_in_macos_report) {
+            return Self::Signalled(signal);
+        }
         match status.code().unwrap_or_default() {
             _ if says(&["Segmentation fault"]) => Self::Signalled(signal::SIGSEGV),
-            code @ 129..=159 if says(&from_shell) => Self::Signalled(code - 128),
+            code @ 129..=159 if says(&CRASH_IN_A_SHELL) => Self::Signalled(code - 128),
             code => Self::Exited(code),
         }
     }
+}
+
+/// Returns the number in a line such as `vm: line 2: 81 Abort trap: 6  ./avm`.
+fn signal_in_macos_report(line: &str) -> Option<i32> {
+    const REPORTS: [(&str, i32); 5] = [
+        ("Illegal instruction", 4),
+        ("Trace/BPT trap", 5),
+        ("Abort trap", 6),
+        ("Floating point exception", 8),
+        ("Bus error", 10),
+    ];
+    let found = REPORTS.iter().find(|(name, number)| line.contains(&format!("{name}: {number}")));
+    found.map(|&(_, number)| number)
 }
 
 /// A leak is not a crash, so the lines that report one do not count.
