@@ -75,8 +75,9 @@ impl Machine {
     /// # Errors
     ///
     /// The program has no register with this name.
+    #[inline(always)]
     pub fn set(&mut self, name: &str, value: impl Into<Operand>) -> Result<(), UnknownRegister> {
-        let unknown = || UnknownRegister { name: name.into(), program: self.program.clone() };
+        let unknown = || UnknownRegister::new(name, &self.program);
         self.store(self.program.register(name).ok_or_else(unknown)?, value);
         Ok(())
     }
@@ -200,7 +201,7 @@ impl Machine {
     }
 
     /// The value in the register with this name, unless there is none or it is empty.
-    #[inline]
+    #[inline(always)]
     pub fn register(&self, name: &str) -> Option<Operand> {
         self.load(self.program.register(name)?)
     }

@@ -44,7 +44,7 @@ impl Program {
     }
 
     /// The register with this name, in any letter case, if it has one.
-    #[inline]
+    #[inline(always)]
     pub fn register(&self, name: &str) -> Option<Register> {
         Some(Register((NUMBERED_REGISTERS + self.module.register_names().find(name)?) as u8))
     }

@@ -26,8 +26,15 @@ pub enum RunError {
 /// A name that is not one of the program's registers. Its message lists those.
 #[derive(Clone, Debug, thiserror::Error)]
 pub struct UnknownRegister {
-    pub(crate) name: String,
-    pub(crate) program: Program,
+    name: String,
+    program: Program,
+}
+
+impl UnknownRegister {
+    #[cold]
+    pub(crate) fn new(name: &str, program: &Program) -> Self {
+        Self { name: name.into(), program: program.clone() }
+    }
 }
 
 impl fmt::Display for UnknownRegister {

@@ -28,6 +28,7 @@ use shared::{Operand, Type};
 
 use crate::halt::Halt;
 use crate::outside::Outside;
+use crate::outside::values::write_number;
 use crate::state::Core;
 
 /// Where an instruction leaves the run.
@@ -60,17 +61,8 @@ impl Core {
     /// Executes the next instruction.
     #[inline(always)]
     pub fn step(&mut self, module: &Module, outside: &mut Outside<'_>) -> Result<Flow, Halt> {
-        let instruction = code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
-        self.execute(instruction, module, outside)
-    }
-
-    #[inline(always)]
-    pub fn execute(
-        &mut self,
-        Instruction { opcode, argument, low_byte, next }: Instruction,
-        module: &Module,
-        outside: &mut Outside<'_>,
-    ) -> Result<Flow, Halt> {
+        let Instruction { opcode, argument, low_byte, next } =
+            code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
         if self.stack.depth() < opcode.inputs() {
             return Err(opcode.shortage_trap().into());
         }
@@ -171,9 +163,9 @@ impl Core {
             }
             Opcode::Len => self.stack.push(self.heap.length(argument)?.into())?,
 
-            Opcode::Write => self.write(top, out).map_err(Halt::Output)?,
+            Opcode::Write => write_number(top, None, out).map_err(Halt::Output)?,
             Opcode::Text => out.write_all(module.text(argument)).map_err(Halt::Output)?,
-            Opcode::Fixed => self.write_fixed(top, argument, out).map_err(Halt::Output)?,
+            Opcode::Fixed => write_number(top, Some(argument), out).map_err(Halt::Output)?,
 
             Opcode::Read | Opcode::ReadOr => {
                 let readable = Readable::from_number(low_byte);

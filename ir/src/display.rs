@@ -48,6 +48,10 @@ impl Listing<'_> {
             |ty: Type, to, value: String| format!("{} = {value}  ; {ty}", self.cell(to, ty));
         let array = |number: u8| self.module.array_names().get(number.into());
         let site = |cell: Cell| self.place(self.cells[usize::from(cell)] as u32);
+        let instruction = || {
+            let found = code::decode(self.module.code(), self.graph.origin(id).offset as usize);
+            found.map(|it| self.module.instruction_text(it).to_string()).unwrap_or_default()
+        };
         match op {
             Op::Copy { ty, to, .. } => assign(ty, to, a),
             Op::Cast { ty, to, .. } => assign(ty, to, format!("cast {a}")),
@@ -64,6 +68,8 @@ impl Listing<'_> {
             Op::Len { to, array: number, .. } => {
                 assign(Type::Int32, to, format!("len {}", array(number)))
             }
+            Op::Input { ty, to, .. } => assign(ty, to, format!("`{}`", instruction())),
+            Op::Output { .. } => format!("`{}` with {a}", instruction()),
             Op::Spill { ty, .. } => format!("spill {a}  ; {ty}"),
             Op::Pull { ty, to, otherwise } => {
                 assign(ty, to, format!("pull, else {}", self.edge(otherwise)))
@@ -81,12 +87,7 @@ impl Listing<'_> {
                 let known = self.graph.edges_of(op).skip(1).map(|edge| self.edge(edge));
                 format!("return: {}", known.collect::<Vec<_>>().join(", or "))
             }
-            Op::Step { edge } => {
-                let instruction =
-                    code::decode(self.module.code(), self.graph.origin(id).offset as usize);
-                let text = instruction.map(|it| self.module.instruction_text(it).to_string());
-                format!("step `{}`, then {}", text.unwrap_or_default(), self.edge(edge))
-            }
+            Op::Step { edge } => format!("step `{}`, then {}", instruction(), self.edge(edge)),
             Op::BailOut => "bail out".into(),
         }
     }

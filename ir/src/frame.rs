@@ -12,9 +12,12 @@ pub trait Runtime {
 
     /// Takes back the numbers of the last frame.
     fn update(&mut self, progress: Progress);
+}
 
-    /// Has the first tier execute the instruction at `offset`, and returns whether that succeeded.
-    fn step(&mut self, offset: u32) -> bool;
+/// The first tier, for a machine whose input and output are `S`.
+pub trait FirstTier<S>: Runtime {
+    /// Executes the instruction at `offset`, and returns whether that succeeded.
+    fn step(&mut self, offset: u32, streams: &mut S) -> bool;
 }
 
 /// Everything that operations can change, apart from the cells. Nothing here can grow: an operation

@@ -11,9 +11,11 @@ mod frame;
 mod graph;
 mod op;
 mod state;
+mod streams;
 
 pub use cell::*;
-pub use frame::{Frame, Progress, Runtime, Stop};
+pub use frame::{FirstTier, Frame, Progress, Runtime, Stop};
 pub use graph::{Block, Edge, Graph};
 pub use op::{BlockId, Condition, EdgeId, Op, OpId};
 pub use state::{MAX_INLINED_CALLS, State};
+pub use streams::{Request, Streams};

@@ -34,6 +34,10 @@ pub enum Op {
     Put { ty: Type, array: u8, index: Cell, a: Cell },
     /// `to` is the length of an array whose elements have the type `ty`.
     Len { ty: Type, to: Cell, array: u8 },
+    /// `to` is the next value of the input. `request` holds a constant [`Request`](crate::Request).
+    Input { ty: Type, to: Cell, request: Cell },
+    /// Prints `a`, as `request` says. For `text`, `a` is the number of the text.
+    Output { ty: Type, a: Cell, request: Cell },
     /// Pushes `a` on to the real stack.
     Spill { ty: Type, a: Cell },
     /// A guard: pops the real stack if its top has the type `ty`, and else takes the edge.
@@ -120,6 +124,7 @@ impl Op {
             | Self::Binary { to, .. }
             | Self::Get { to, .. }
             | Self::Len { to, .. }
+            | Self::Input { to, .. }
             | Self::Pull { to, .. } => Some(to),
             _ => None,
         }
@@ -151,6 +156,8 @@ impl Op {
             Self::Binary { ty, a, b, .. } | Self::Branch { ty, a, b, .. } => {
                 [Some((a, ty)), Some((b, ty))]
             }
+            Self::Input { request, .. } => [Some((request, Type::Int32)), None],
+            Self::Output { ty, a, request } => [Some((a, ty)), Some((request, Type::Int32))],
             Self::Get { index, .. } => [Some((index, Type::Int32)), None],
             Self::Put { ty, index, a, .. } => [Some((index, Type::Int32)), Some((a, ty))],
             _ => [None, None],

@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::io;
 
-use avm_ir::{BlockId, Cell, Cells, Runtime, Stop};
+use avm_ir::{BlockId, Cell, Cells, FirstTier, Stop, Streams};
 use memmap2::{Mmap, MmapMut};
 
 use crate::context;
@@ -51,14 +51,15 @@ impl MachineCode {
     /// Runs from the entry with this number, unless the runtime has no frame. The results are only
     /// right if there are no [unexpected cells](Self::unexpected_cells).
     #[expect(unsafe_code, reason = "generated code can only be called through a raw pointer")]
-    pub fn run(
+    pub fn run<S: Streams>(
         &mut self,
         entry: usize,
         cells: &mut Cells,
-        runtime: &mut impl Runtime,
+        runtime: &mut impl FirstTier<S>,
+        streams: &mut S,
     ) -> Option<Stop> {
         let context = std::cell::Cell::from_mut(&mut self.context[..]).as_slice_of_cells();
-        let mut session = Session::new(runtime, context, &self.interface.arrays);
+        let mut session = Session::new(runtime, streams, context, &self.interface.arrays);
         session.borrow_frame()?;
 
         // SAFETY:
@@ -75,12 +76,12 @@ impl MachineCode {
         //   than expected has length 0. `translate/memory.rs` has all these accesses.
         // - That frame stays valid until the runtime is used again, which only `call_out` does. The
         //   code keeps no address across that call, and goes on only if there is a new frame.
-        // - It only passes the session on, to the `call_out` for its type that it put in the context.
-        //   The code never writes that word, and nothing else uses the session meanwhile.
+        // - It only passes the session on, to the `call_out` and the `transfer` for its type that it
+        //   put in the context. The code never writes those words, and nothing else uses the session meanwhile.
         // - The only value with invalid bit patterns that it writes is the `Type` in an `Operand`,
         //   and that is a constant taken from a real `Type`.
-        // - It does not recurse, and guards each division. Nothing unwinds through it: `call_out`
-        //   catches a panic, and the other function that it calls has none.
+        // - It does not recurse, and guards each division. Nothing unwinds through it: those two
+        //   catch a panic, and the other function that it calls has none.
         // None of this depends on the ranges: if they are wrong, only numbers are.
         let exit = unsafe {
             let function = std::mem::transmute::<*const u8, Function>(self.memory.as_ptr());

@@ -14,7 +14,10 @@ pub const CALLS: Bounds = Bounds(4);
 /// The address of the function that has the first tier execute an instruction.
 pub const CALL_OUT: usize = 7;
 
-const FIRST_ARRAY: usize = 8;
+/// The address of the function that reads or prints a value.
+pub const TRANSFER: usize = 8;
+
+const FIRST_ARRAY: usize = 9;
 
 /// Three words that hold the addresses of a stack.
 #[derive(Clone, Copy)]
@@ -44,6 +47,10 @@ pub type ArrayUse = (u8, Type);
 pub const fn array_words(index: usize) -> (usize, usize) {
     (FIRST_ARRAY + 2 * index, FIRST_ARRAY + 2 * index + 1)
 }
+
+/// What a function that returns the bits of a cell returns if it has none. It is neither a finite real
+/// nor an `int32`.
+pub const NO_RESULT: u64 = i64::MAX as u64;
 
 /// What a call out returns if the code may go on. No stop has this number.
 pub const GO_ON: u32 = u32::MAX;

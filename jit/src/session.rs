@@ -4,14 +4,17 @@ use std::any::Any;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use avm_ir::{Frame, Progress, Runtime};
+use avm_ir::{FirstTier, Frame, Progress, Request, Streams};
 use shared::internal::Array;
 use shared::{Operand, Type};
 
-use crate::context::{ArrayUse, Bounds, CALL_OUT, CALLS, FUEL, GO_ON, STACK, array_words};
+use crate::context::{
+    ArrayUse, Bounds, CALL_OUT, CALLS, FUEL, GO_ON, NO_RESULT, STACK, TRANSFER, array_words,
+};
 
-pub struct Session<'a, R> {
+pub struct Session<'a, R, S> {
     runtime: &'a mut R,
+    streams: &'a mut S,
     /// The words that are shared with the code.
     context: &'a [Cell<u64>],
     arrays: &'a [ArrayUse],
@@ -20,10 +23,16 @@ pub struct Session<'a, R> {
     pub panic: Option<Box<dyn Any + Send>>,
 }
 
-impl<'a, R: Runtime> Session<'a, R> {
-    pub fn new(runtime: &'a mut R, context: &'a [Cell<u64>], arrays: &'a [ArrayUse]) -> Self {
-        context[CALL_OUT].set((call_out::<R> as *const ()).expose_provenance() as u64);
-        Self { runtime, context, arrays, spare_fuel: None, panic: None }
+impl<'a, R: FirstTier<S>, S: Streams> Session<'a, R, S> {
+    pub fn new(
+        runtime: &'a mut R,
+        streams: &'a mut S,
+        context: &'a [Cell<u64>],
+        arrays: &'a [ArrayUse],
+    ) -> Self {
+        context[CALL_OUT].set((call_out::<R, S> as *const ()).expose_provenance() as u64);
+        context[TRANSFER].set((transfer::<R, S> as *const ()).expose_provenance() as u64);
+        Self { runtime, streams, context, arrays, spare_fuel: None, panic: None }
     }
 
     /// Takes a frame from the runtime, and writes all its addresses to the context. The runtime is
@@ -67,15 +76,15 @@ impl<'a, R: Runtime> Session<'a, R> {
 ///
 /// The instruction may call the host's reader, writer or functions. If one panics, the code must return first, since
 /// nothing can unwind through it.
-extern "C" fn call_out<R: Runtime>(
-    session: &mut Session<'_, R>,
+extern "C" fn call_out<R: FirstTier<S>, S: Streams>(
+    session: &mut Session<'_, R, S>,
     offset: u32,
     before: u32,
     after: u32,
 ) -> u32 {
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         session.give_back();
-        if !session.runtime.step(offset) {
+        if !session.runtime.step(offset, session.streams) {
             return before;
         }
         session.borrow_frame().map_or(after, |()| GO_ON)
@@ -84,6 +93,21 @@ extern "C" fn call_out<R: Runtime>(
         session.panic = Some(panic);
         before
     })
+}
+
+/// Generated code calls this to read or print. It leaves the runtime alone, so the frame stays valid.
+extern "C" fn transfer<R, S: Streams>(
+    session: &mut Session<'_, R, S>,
+    request: u64,
+    bits: u64,
+) -> u64 {
+    let outcome =
+        catch_unwind(AssertUnwindSafe(|| session.streams.transfer(Request(request), bits)));
+    let bits = outcome.unwrap_or_else(|panic| {
+        session.panic = Some(panic);
+        None
+    });
+    bits.unwrap_or(NO_RESULT)
 }
 
 fn address<T>(slice: &mut [T]) -> u64 {

@@ -1,7 +1,6 @@
 //! Reading the pieces of one plain line.
 
-use fast_float2::parse_partial;
-use shared::internal::exact_operand;
+use shared::internal::parse_long_real;
 use shared::{Operand, Type};
 
 use super::tables::{OPENING_KEY_BYTES, OPENINGS, low_bytes};
@@ -53,19 +52,10 @@ pub fn scan_literal(ahead: &[u8], strict: bool, parse: impl Parse) -> Option<(Op
 fn scan_other_number(ty: Type, ahead: &[u8]) -> Option<(Operand, usize)> {
     const MAX_BYTES: usize = 64;
     let ahead = ahead.get(..MAX_BYTES)?;
-    let real = match ty {
-        Type::Float => {
-            parse_partial(ahead).ok().map(|(real, length): (f32, _)| (real.into(), length))
-        }
-        Type::Double => parse_partial(ahead).ok(),
-        _ => None,
-    };
-    // Besides our reals, that crate reads only infinities and NaN. A zero may be an underflow.
-    if let Some((real, length)) = real
-        && real != 0.0
+    if let Some((value, length)) = parse_long_real(ty, ahead)
         && ahead.get(length) == Some(&b')')
     {
-        return Some((exact_operand(ty, real)?, length));
+        return Some((value, length));
     }
     let length = memchr::memchr(b')', ahead)?;
     Some((Operand::parse(ty, str::from_utf8(&ahead[..length]).ok()?).ok()?, length))

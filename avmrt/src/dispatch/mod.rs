@@ -31,10 +31,13 @@ use crate::outside::Outside;
 use crate::state::Core;
 use crate::step::Flow;
 
+/// A program of up to this many words is likely to be a formula, which its host runs many times.
+const MAX_FORMULA_WORDS: usize = 1024;
+
 /// The dispatch tier of one machine.
 #[derive(Default)]
 pub struct Dispatcher {
-    /// Made at the first backward jump or call. Before that, nothing can repeat.
+    /// Made when code may first repeat: at a backward jump or a call, or at the end of a formula.
     decoded: Option<DecodedCode>,
 }
 
@@ -67,7 +70,8 @@ impl Dispatcher {
             }
             let flow = core.step(module, outside)?;
             *count += 1;
-            if flow == Flow::Repeat && self.decoded.is_none() {
+            let ends_formula = || flow == Flow::Exit && module.code().len() <= MAX_FORMULA_WORDS;
+            if self.decoded.is_none() && (flow == Flow::Repeat || ends_formula()) {
                 self.decoded = Some(DecodedCode::new(core, module).unwrap_or_default());
             }
             if flow == Flow::Exit || flow == Flow::Repeat && *count >= budget {

@@ -1,23 +1,33 @@
 //! The machine, as the back ends see it.
 
-use avm_ir::{Frame, Progress, Runtime};
-use shared::internal::{Module, Opcode, TrapKind, code};
+use avm_ir::{FirstTier, Frame, Progress, Request, Runtime, Streams, from_bits, to_bits};
+use shared::internal::{Module, Opcode, Readable};
 
 use crate::halt::Halt;
 use crate::outside::Outside;
+use crate::outside::values::write_number;
 use crate::state::Core;
 
+/// A run in lowered code. A back end uses its two parts at the same time.
 pub struct Runner<'a, 'o> {
+    pub inside: Inside<'a>,
+    pub streams: Channels<'a, 'o>,
+}
+
+pub struct Inside<'a> {
     pub core: &'a mut Core,
-    pub module: &'a Module,
-    pub outside: &'a mut Outside<'o>,
     /// The most values that any block holds in cells.
     pub widest_window: usize,
-    /// Why the last step failed. No step runs after that.
+}
+
+pub struct Channels<'a, 'o> {
+    pub module: &'a Module,
+    pub outside: &'a mut Outside<'o>,
+    /// Why a step or a transfer failed. The run leaves lowered code after that.
     pub halt: Option<Halt>,
 }
 
-impl Runtime for Runner<'_, '_> {
+impl Runtime for Inside<'_> {
     #[inline(always)]
     fn frame(&mut self) -> Option<Frame<'_>> {
         let Core { stack, calls, heap, fuel, .. } = &mut *self.core;
@@ -40,25 +50,59 @@ impl Runtime for Runner<'_, '_> {
         self.core.calls.set_depth(calls);
         self.core.fuel = fuel;
     }
+}
 
-    fn step(&mut self, offset: u32) -> bool {
-        let (None, Some(mut instruction)) =
-            (&self.halt, code::decode(self.module.code(), offset as usize))
-        else {
-            return false;
+impl FirstTier<Channels<'_, '_>> for Inside<'_> {
+    fn step(
+        &mut self,
+        offset: u32,
+        Channels { module, outside, halt }: &mut Channels<'_, '_>,
+    ) -> bool {
+        if halt.is_none() {
+            self.core.offset = offset as usize;
+            *halt = self.core.step(module, outside).err();
+        }
+        halt.is_none()
+    }
+}
+
+impl Streams for Channels<'_, '_> {
+    #[inline(always)]
+    fn transfer(&mut self, request: Request, bits: u64) -> Option<u64> {
+        const READ: u8 = Opcode::Read as u8;
+        const PRINT: u8 = Opcode::Print as u8;
+        let outcome = match request.opcode() {
+            READ => self.read(Readable::from_number(request.low_byte())),
+            PRINT => {
+                self.outside.out.write_all(&[bits as u8]).map(|()| Some(bits)).map_err(Halt::Output)
+            }
+            _ => self.write(request, bits),
         };
-        // A step leads only to the next instruction. So at the end of the input, `read ... else`
-        // fails here, and the dispatch loop takes its jump.
-        let has_else = instruction.opcode == Opcode::ReadOr;
-        if has_else {
-            instruction.opcode = Opcode::Read;
-        }
-        self.core.offset = offset as usize;
-        match self.core.execute(instruction, self.module, self.outside) {
-            Ok(_) => return true,
-            Err(Halt::Trap(TrapKind::EndOfInput)) if has_else => {}
-            Err(halt) => self.halt = Some(halt),
-        }
-        false
+        outcome.unwrap_or_else(|halt| {
+            self.halt = Some(halt);
+            None
+        })
+    }
+}
+
+impl Channels<'_, '_> {
+    #[inline(always)]
+    fn read(&mut self, readable: Readable) -> Result<Option<u64>, Halt> {
+        let Outside { out, input: Some(input), .. } = self.outside else { return Ok(None) };
+        let Some((value, length)) = input.peek(readable, *out)? else { return Ok(None) };
+        input.consume(length);
+        Ok(Some(to_bits(value)))
+    }
+
+    #[inline(never)]
+    fn write(&mut self, request: Request, bits: u64) -> Result<Option<u64>, Halt> {
+        let out = &mut *self.outside.out;
+        let Some(value) = request.ty().and_then(|ty| from_bits(ty, bits)) else { return Ok(None) };
+        let written = match Opcode::from_number(request.opcode()) {
+            Some(Opcode::Text) => out.write_all(self.module.text(bits as usize)),
+            Some(Opcode::Fixed) => write_number(value, Some(request.low_byte().into()), out),
+            _ => write_number(value, None, out),
+        };
+        written.map(|()| Some(bits)).map_err(Halt::Output)
     }
 }

@@ -3,14 +3,14 @@
 //! Running earns credit, and lowering and entering spend it. Without credit the run stays in the
 //! dispatch loop. So whatever a program does, the time lost here is a small share of its own time.
 
-use avm_ir::{BlockId, EdgeId, Op, Runtime, State, Stop};
+use avm_ir::{BlockId, EdgeId, FirstTier, Op, Runtime, State, Stop};
 use shared::internal::{Module, check_available};
 
 use super::cache::Cache;
 use super::lower::lower_block;
 #[cfg(feature = "jit")]
 use super::native::NativeTier;
-use super::runtime::Runner;
+use super::runtime::{Channels, Inside, Runner};
 use super::threaded::{Pause, ThreadedCode};
 use super::transfer;
 use crate::engine::{Engine, Statistics, Tuning};
@@ -106,9 +106,12 @@ impl HotTiers {
             code.native.iter_mut().for_each(NativeTier::clear);
         }
         let entry = transfer::enter(core, module, &mut code.cache);
-        let mut runner = Runner { core, module, outside, widest_window: 0, halt: None };
+        let mut runner = Runner {
+            inside: Inside { core, widest_window: 0 },
+            streams: Channels { module, outside, halt: None },
+        };
         let exit = self.follow_blocks(&mut code, entry, &mut runner);
-        let result = runner.halt.map_or(Ok(()), Err);
+        let result = runner.streams.halt.map_or(Ok(()), Err);
         transfer::leave(&exit, core, module, &code.cache);
         let variables = module.register_count() + module.array_names().count();
         self.credit =
@@ -158,18 +161,22 @@ impl HotTiers {
     ) -> State {
         let Some(mut block) = self.find_or_lower(code, None, entry, runner) else { return entry };
         loop {
-            runner.widest_window = code.cache.widest_window;
-            let fuel = runner.core.fuel;
+            runner.inside.widest_window = code.cache.widest_window;
+            let fuel = runner.inside.core.fuel;
             let stop = code.run(block, runner, &mut self.statistics);
-            self.statistics.lowered_fuel += fuel - runner.core.fuel;
-            self.earn(fuel - runner.core.fuel);
+            self.statistics.lowered_fuel += fuel - runner.inside.core.fuel;
+            self.earn(fuel - runner.inside.core.fuel);
 
             let graph = &code.cache.graph;
             let id = match stop {
                 None => return graph.block(block).state,
                 Some(Stop::AfterEdge(edge)) => edge,
                 Some(Stop::BeforeOp(op)) => match graph.op(op) {
-                    Op::Step { edge } if runner.step(graph.origin(op).offset) => edge,
+                    Op::Step { edge }
+                        if runner.inside.step(graph.origin(op).offset, &mut runner.streams) =>
+                    {
+                        edge
+                    }
                     _ => return *graph.origin(op),
                 },
             };
@@ -181,7 +188,7 @@ impl HotTiers {
             let mut state = edge.state;
             let is_return = edge.is_unknown_return;
             if is_return {
-                let Some(offset) = runner.core.calls.pop() else { return state };
+                let Some(offset) = runner.inside.core.calls.pop() else { return state };
                 state = state.at(offset as usize);
             }
             match self.find_or_lower(code, (!is_return).then_some(id), state, runner) {
@@ -209,7 +216,8 @@ impl HotTiers {
         let block = match cache.find(&state) {
             Some(block) => block,
             None if self.has_credit(self.overdraft) && !cache.is_full() => {
-                let (block, instructions) = lower_block(cache, runner.module, runner.core, state);
+                let (block, instructions) =
+                    lower_block(cache, runner.streams.module, runner.inside.core, state);
                 threaded.add_block(&cache.graph, block, via);
                 self.credit = self
                     .credit
@@ -248,8 +256,13 @@ impl LoweredCode {
             return native.run(block, cache, threaded, runner, statistics);
         }
         let start = self.threaded.start_of(block);
-        let (pause, progress, _) = self.threaded.run(start, &mut self.cache.cells, runner.frame()?);
-        runner.update(progress);
+        let (pause, progress, _) = self.threaded.run(
+            start,
+            &mut self.cache.cells,
+            runner.inside.frame()?,
+            &mut runner.streams,
+        );
+        runner.inside.update(progress);
         Some(match pause {
             Pause::AfterEdge(edge) => Stop::AfterEdge(edge),
             Pause::BeforeSlot(slot) => Stop::BeforeOp(self.threaded.first_op(slot)),

@@ -2,7 +2,7 @@
 
 pub mod host;
 pub mod input;
-mod values;
+pub mod values;
 
 use std::io::{Read, Write};
 

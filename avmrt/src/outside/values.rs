@@ -1,6 +1,6 @@
 //! Moving values in and out, for `read`, `write` and `dump`.
 
-use std::fmt::Write as _;
+use std::fmt::{self, Write as _};
 use std::io::{self, Read, Write};
 
 use shared::Operand;
@@ -9,6 +9,42 @@ use shared::internal::{Readable, write_operand};
 use super::input::Input;
 use crate::halt::Halt;
 use crate::state::Core;
+
+/// The longest text of a number: the 309 digits of the largest `double`, a sign, and 20 decimals.
+const MAX_TEXT_BYTES: usize = 336;
+
+/// Gathers the text of a number, so that it takes one write and no allocation.
+struct NumberText {
+    bytes: [u8; MAX_TEXT_BYTES],
+    length: usize,
+}
+
+impl fmt::Write for NumberText {
+    #[inline]
+    fn write_str(&mut self, piece: &str) -> fmt::Result {
+        let room = self.bytes.get_mut(self.length..self.length + piece.len()).ok_or(fmt::Error)?;
+        room.copy_from_slice(piece.as_bytes());
+        self.length += piece.len();
+        Ok(())
+    }
+}
+
+/// Prints a value with this many decimals, or else as `dump` does.
+#[inline(never)]
+pub fn write_number(
+    value: Operand,
+    decimals: Option<usize>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut text = NumberText { bytes: [0; _], length: 0 };
+    let written = match decimals {
+        // `std` rounds the exact value, with ties to even, as C does.
+        Some(decimals) => write!(text, "{:.decimals$}", value.to_f64()),
+        None => write_operand(value, &mut text),
+    };
+    written.map_err(io::Error::other)?;
+    out.write_all(&text.bytes[..text.length])
+}
 
 impl Core {
     /// Pushes the next value of the input, and returns whether there was one.
@@ -23,26 +59,6 @@ impl Core {
         self.stack.push(value)?;
         input.consume(length);
         Ok(true)
-    }
-
-    /// `std` rounds the exact value, with ties to even, as C does.
-    #[inline(never)]
-    pub fn write_fixed(
-        &mut self,
-        value: Operand,
-        decimals: usize,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        self.text.clear();
-        write!(self.text, "{:.decimals$}", value.to_f64()).map_err(io::Error::other)?;
-        out.write_all(self.text.as_bytes())
-    }
-
-    #[inline(never)]
-    pub fn write(&mut self, value: Operand, out: &mut dyn Write) -> io::Result<()> {
-        self.text.clear();
-        write_operand(value, &mut self.text).map_err(io::Error::other)?;
-        out.write_all(self.text.as_bytes())
     }
 
     #[inline(never)]

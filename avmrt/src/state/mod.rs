@@ -23,7 +23,7 @@ pub struct Core {
     pub offset: usize,
     /// The backward jumps and calls that may still be taken.
     pub fuel: u64,
-    /// Where `dump` and `write` gather their text.
+    /// Where `dump` gathers its text.
     pub text: String,
 }
 

@@ -77,7 +77,9 @@ impl<'a> Ranges<'a> {
                 let is_square = operation == Operation::Mul && a == b;
                 (ty, if is_square { Range { low: range.low.max(0.0), ..range } } else { range })
             }
-            Op::Get { ty, .. } | Op::Pull { ty, .. } => (ty, Range::of_type(ty)),
+            Op::Get { ty, .. } | Op::Input { ty, .. } | Op::Pull { ty, .. } => {
+                (ty, Range::of_type(ty))
+            }
             Op::Len { .. } => (Type::Int32, LENGTHS),
             _ => return None,
         })

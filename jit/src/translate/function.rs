@@ -115,6 +115,16 @@ impl<'a> Translator<'a> {
             Op::Get { ty, to, array, index } => (to, builder.get((array, ty), index)),
             Op::Len { ty, to, array } => (to, builder.length((array, ty))),
             Op::Put { ty, array, index, a } => return builder.put((array, ty), index, a),
+            Op::Input { ty, to, request } => {
+                let value = builder.transfer(ty, request, None);
+                builder.write(to, value);
+                // The next checkpoint comes after the read, and expects a register to be stored.
+                return builder.commit();
+            }
+            Op::Output { ty, a, request } => {
+                builder.transfer(ty, request, Some(a));
+                return;
+            }
             Op::Spill { ty, a } => return builder.spill(ty, a),
             Op::InlineCall { depth } => return builder.begin_call(depth),
             Op::PushReturn { return_offset } => return builder.push_return(return_offset),

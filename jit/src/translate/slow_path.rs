@@ -1,7 +1,7 @@
-//! Operations that have no machine instruction: `pow`, `mod` of reals, `sin` and the like.
-//! Generated code calls the first tier's own arithmetic for them.
+//! Operations that have no machine instruction: `pow`, `mod` of reals, `sin` and the like, and
+//! reading and printing. Generated code calls the first tier's own functions for them.
 
-use avm_ir::{from_bits, to_bits};
+use avm_ir::{Cell, from_bits, to_bits};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Value};
@@ -9,9 +9,8 @@ use shared::Type;
 use shared::internal::Opcode;
 
 use super::builder::Builder;
-
-/// Neither a finite real nor an `int32`.
-const NO_RESULT: u64 = i64::MAX as u64;
+use super::places::Place;
+use crate::context::{NO_RESULT, TRANSFER};
 
 extern "C" fn calculate(a: u64, b: u64, precision: u64, opcode: u64) -> u64 {
     let result = || {
@@ -49,14 +48,30 @@ impl Builder<'_> {
         let Some(opcode) = Opcode::first_forms().find(|&opcode| is_wanted(opcode)) else {
             return self.always_bail_out(a);
         };
-        let [a, b] = [a, b].map(|value| match ty.is_integer() {
-            true => value,
-            false => self.ins().bitcast(I64, MemFlagsData::new(), value),
-        });
+        let [a, b] = [a, b].map(|value| self.bits_of(ty, value));
         let precision = self.ins().iconst(I64, i64::from(ty.precision()));
         let opcode = self.ins().iconst(I64, opcode as i64);
         let address = self.ins().iconst(I64, (calculate as *const ()).expose_provenance() as i64);
         let bits = self.call(address, &[a, b, precision, opcode], I64);
+        self.require_result(ty, bits)
+    }
+
+    /// Reads or prints a value. That cannot be done again, so it comes between two checkpoints.
+    pub fn transfer(&mut self, ty: Type, request: Cell, printed: Option<Cell>) -> Value {
+        let request = self.read(request, Type::Int32);
+        let value = printed.map(|cell| self.read(cell, ty));
+        self.commit();
+        let bits = value.map_or(request, |value| self.bits_of(ty, value));
+        let address = self.load(Place::Word(TRANSFER));
+        let bits = self.call(address, &[self.session, request, bits], I64);
+        self.require_result(ty, bits)
+    }
+
+    fn bits_of(&mut self, ty: Type, value: Value) -> Value {
+        if ty.is_integer() { value } else { self.ins().bitcast(I64, MemFlagsData::new(), value) }
+    }
+
+    fn require_result(&mut self, ty: Type, bits: Value) -> Value {
         let has_result = self.ins().icmp_imm_u(IntCC::NotEqual, bits, NO_RESULT as i64);
         self.require(has_result);
         if ty.is_integer() { bits } else { self.ins().bitcast(F64, MemFlagsData::new(), bits) }

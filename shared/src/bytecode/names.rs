@@ -54,13 +54,15 @@ impl NameList {
     }
 
     /// The index of a name in any letter case.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, name: &str) -> Option<usize> {
-        // An embedder may do this for each run. Most names differ in length or in the first byte.
+        // An embedder may do this for each run. Most names differ in length, and most are asked
+        // for in lower case, so those two tests come first.
+        let name = name.as_bytes();
         self.starts.array_windows().position(|&[start, end]| {
-            let known = self.text.as_bytes().iter().skip(start as usize);
+            let known = || &self.text.as_bytes()[start as usize..][..name.len()];
             (end - start) as usize == name.len() + 1
-                && known.zip(name.bytes()).all(|(&known, byte)| known == byte.to_ascii_lowercase())
+                && (known() == name || known().eq_ignore_ascii_case(name))
         })
     }
 

@@ -5,8 +5,10 @@
 
 use std::hint::select_unpredictable;
 
+use fast_float2::parse_partial;
+
 use super::types::Type;
-use super::value::Operand;
+use super::value::{Operand, exact_operand};
 
 const EACH_BYTE: u64 = u64::from_le_bytes([1; 8]);
 const POWERS_OF_TEN: [u32; 9] =
@@ -62,6 +64,20 @@ pub fn parse_short_real(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> 
 
     let is_exact = digits < 1 << f64::MANTISSA_DIGITS && magnitude & dropped != HALFWAY;
     (!ty.is_integer() && is_exact).then_some((Operand { value, ty }, end))
+}
+
+/// Like [`parse_short_real`], for a real of any form and length. It takes about twice as long.
+#[inline]
+pub fn parse_long_real(ty: Type, bytes: &[u8]) -> Option<(Operand, usize)> {
+    let (real, length) = match ty {
+        Type::Float => {
+            parse_partial(bytes).map(|(real, length): (f32, _)| (real.into(), length)).ok()?
+        }
+        Type::Double => parse_partial(bytes).ok()?,
+        _ => return None,
+    };
+    // Besides our reals, that crate reads only infinities and NaN. A zero may be an underflow.
+    Some((exact_operand(ty, real).filter(|_| real != 0.0)?, length))
 }
 
 /// The value of the digits that `bytes` starts with, and how many there are. Without any, the

@@ -44,7 +44,8 @@ fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
     if merges || is_at_meeting_point || done == MAX_BLOCK_INSTRUCTIONS {
         return block.finish_with_jump(offset, false);
     }
-    let Some(Instruction { opcode, argument, mut next, .. }) = code::decode(module.code(), offset)
+    let Some(Instruction { opcode, argument, low_byte, mut next }) =
+        code::decode(module.code(), offset)
     else {
         return block.finish(Op::BailOut);
     };
@@ -95,16 +96,12 @@ fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
             return block.finish_with_step(State { types, ..block.state.at(next) });
         }
 
-        Opcode::Text => return block.finish_with_step(block.state.at(next)),
-        Opcode::Dump
-        | Opcode::Print
-        | Opcode::Write
-        | Opcode::Fixed
-        | Opcode::Read
-        | Opcode::ReadOr
-        | Opcode::Host
-        | Opcode::Sort
-        | Opcode::Clear => {
+        // At the end of the input this bails out, and the first tier takes the jump of an `else`.
+        Opcode::Read | Opcode::ReadOr => block.input(low_byte),
+        Opcode::Print | Opcode::Write | Opcode::Fixed => block.output(opcode, low_byte)?,
+        Opcode::Text => block.text(argument),
+
+        Opcode::Dump | Opcode::Host | Opcode::Sort | Opcode::Clear => {
             block.spill_down_to(0);
             return block.finish_with_step(block.state.at(next));
         }

@@ -7,6 +7,7 @@
 mod block;
 mod builder;
 mod calls;
+mod streams;
 mod values;
 
 pub use self::block::lower_block;

@@ -98,13 +98,14 @@ impl NativeTier {
         let mut next = threaded.start_of(block);
         loop {
             // Only the first round can find no frame. Machine code that finds none returns below.
-            let mut frame = runner.frame()?;
+            let mut frame = runner.inside.frame()?;
             let portion = frame.progress.fuel.min(self.fuel_until_sample);
             let reserve = std::mem::replace(&mut frame.progress.fuel, portion) - portion;
-            let (pause, progress, time) = threaded.run(next, &mut cache.cells, frame);
+            let (pause, progress, time) =
+                threaded.run(next, &mut cache.cells, frame, &mut runner.streams);
             self.fuel_until_sample -= portion - progress.fuel;
             self.time_since_sample += time + COST_OF_ENTRY;
-            runner.update(Progress { fuel: progress.fuel + reserve, ..progress });
+            runner.inside.update(Progress { fuel: progress.fuel + reserve, ..progress });
 
             next = match pause {
                 Pause::AfterEdge(edge) => return Some(Stop::AfterEdge(edge)),
@@ -148,11 +149,13 @@ impl NativeTier {
             self.installed.remove(slot, threaded);
             return Diversion::Removed(block);
         }
-        let fuel = runner.core.fuel;
-        let Some(stop) = code.run(entry.number, &mut cache.cells, runner) else {
+        let fuel = runner.inside.core.fuel;
+        let Some(stop) =
+            code.run(entry.number, &mut cache.cells, &mut runner.inside, &mut runner.streams)
+        else {
             return Diversion::Ran(Stop::BeforeOp(threaded.first_op(slot)));
         };
-        let used = fuel - runner.core.fuel;
+        let used = fuel - runner.inside.core.fuel;
         statistics.native_fuel += used;
         statistics.native_entries += 1;
         let saved = used.saturating_mul(entry.time_per_fuel).saturating_sub(2 * COST_OF_ENTRY);

@@ -1,6 +1,6 @@
 //! The threaded code of all blocks: adding a block, linking an edge, and running.
 
-use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, Progress, is_temporary};
+use avm_ir::{BlockId, Cells, EdgeId, Frame, Graph, Op, OpId, Progress, Streams, is_temporary};
 
 use super::form::{FORMS, Fields, Form, Tail};
 use super::fuse::fuse;
@@ -136,9 +136,15 @@ impl ThreadedCode {
         mut next: SlotId,
         cells: &mut Cells,
         frame: Frame<'_>,
+        streams: &mut dyn Streams,
     ) -> (Pause, Progress, u64) {
-        let mut context =
-            Context { slots: &self.slots, frame, returns: &self.returns, has_bailed_out: false };
+        let mut context = Context {
+            slots: &self.slots,
+            frame,
+            returns: &self.returns,
+            streams,
+            has_bailed_out: false,
+        };
         let mut work = 0;
         let pause = loop {
             next = handlers::jump(next, cells, MAX_CHAIN, &mut context);

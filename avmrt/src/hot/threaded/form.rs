@@ -56,6 +56,8 @@ listed_enum! {
         IfEqual, IfNotEqual, IfLess, IfLessOrEqual, IfGreater, IfGreaterOrEqual,
         // The rest come only after `Head::Read`. The first six are the operations of these names.
         Spill, Pull, InlineCall, PushReturn, Return, BailOut,
+        /// Reads or prints, as the request in `c` says.
+        Transfer,
         /// Spills `a`, and then `c`.
         SpillTwo,
         /// Pulls into `to`, and then into `c`.
@@ -89,7 +91,7 @@ pub struct Fields {
 }
 
 /// How many forms have a handler. The table of handlers needs it as a literal.
-pub const FORM_COUNT: usize = 861;
+pub const FORM_COUNT: usize = 862;
 
 /// The forms that have a handler, ordered by [`Form::key`].
 pub const FORMS: [Form; FORM_COUNT] = {

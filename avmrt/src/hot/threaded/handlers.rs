@@ -73,7 +73,7 @@
 
 use std::hint::cold_path;
 
-use avm_ir::{Cell, Cells, Frame, from_bits, to_bits};
+use avm_ir::{Cell, Cells, Frame, Request, Streams, from_bits, to_bits};
 use seq_macro::seq;
 
 use super::calculate::{apply_head, apply_tail, get, is_taken, put};
@@ -101,6 +101,7 @@ pub struct Context<'a> {
     /// The real stack, the calls, the arrays and the fuel.
     pub frame: Frame<'a>,
     pub returns: &'a ReturnTable,
+    pub streams: &'a mut dyn Streams,
     /// Tells a slot that failed from one at which the chain only reached its length.
     pub has_bailed_out: bool,
 }
@@ -112,7 +113,7 @@ pub struct Context<'a> {
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 
 /// The handler for each of [`FORMS`], in the same order. `seq!` writes out the list.
-static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..861 { [#(execute::<INDEX>,)*] });
+static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..862 { [#(execute::<INDEX>,)*] });
 
 /// Returns the handler for a form.
 ///
@@ -206,7 +207,7 @@ fn perform(
     cells: &mut Cells,
     context: &mut Context<'_>,
 ) -> Option<Next> {
-    let Context { frame, returns, .. } = context;
+    let Context { frame, returns, streams, .. } = context;
     let Form { ty, head, tail } = form;
     let cell = |index: Cell| cells[usize::from(index)];
     let head_array = &frame.arrays[usize::from(slot.head_array)];
@@ -227,6 +228,7 @@ fn perform(
             put(ty, &mut frame.arrays[usize::from(slot.tail_array)], index, value)?;
             return Some(next);
         }
+        Tail::Transfer => value = streams.transfer(Request(cell(slot.c)), value)?,
         Tail::Spill => {
             *frame.stack.get_mut(frame.progress.depth)? = from_bits(ty, value)?;
             frame.progress.depth += 1;

@@ -35,6 +35,13 @@ pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
         Op::Put { ty, array, index, a } => {
             tail(ty, Tail::Put, Fields { a, c: index, tail_array: array, ..none })
         }
+        Op::Input { to, request, .. } => {
+            tail(Type::Int32, Tail::Transfer, Fields { to, c: request, ..none })
+        }
+        // Its result is `a` again, so it may go back to the same cell.
+        Op::Output { a, request, .. } => {
+            tail(Type::Int32, Tail::Transfer, Fields { to: a, a, c: request, ..none })
+        }
         Op::Spill { ty, a } => tail(ty, Tail::Spill, Fields { a, ..none }),
         Op::Pull { ty, to, otherwise } => tail(ty, Tail::Pull, Fields { to, ..jump(otherwise) }),
         Op::Branch { ty, condition, a, b, edge } => {

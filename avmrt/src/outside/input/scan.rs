@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 
 use shared::internal::{
-    MAX_NUMBER_BYTES, Readable, is_blank, parse_short_integer, parse_short_real,
+    MAX_NUMBER_BYTES, Readable, is_blank, parse_long_real, parse_short_integer, parse_short_real,
 };
 use shared::{Operand, Type};
 
@@ -16,6 +16,9 @@ use crate::halt::Cause;
 
 /// How far ahead the end of a word is looked for. Two of the longest numbers fit, with their blanks.
 const MAX_AHEAD: usize = 4 * MAX_NUMBER_BYTES;
+
+/// The fast path looks at this many bytes.
+const MAX_PLAIN_BYTES: usize = 32;
 
 /// What the unread bytes start with.
 pub enum Next {
@@ -56,7 +59,7 @@ impl Scanner {
             return Next::Incomplete;
         }
         self.skip_separators();
-        self.short_number(ty).unwrap_or_else(|| self.any_number(ty))
+        self.plain_number(ty).unwrap_or_else(|| self.any_number(ty))
     }
 
     #[inline(always)]
@@ -87,14 +90,15 @@ impl Scanner {
         }
     }
 
-    /// The fast path, for a number of a few digits that certainly ends after them.
+    /// The fast path, for a number in ASCII that certainly ends after its last digit.
     #[inline(always)]
-    fn short_number(&self, ty: Type) -> Option<Next> {
-        let bytes = self.buffer.unread().first_chunk()?;
+    fn plain_number(&self, ty: Type) -> Option<Next> {
+        let bytes: &[u8; MAX_PLAIN_BYTES] = self.buffer.unread().first_chunk()?;
+        let short = bytes.first_chunk()?;
         let (value, length) = match ty.is_integer() {
-            true => parse_short_integer(ty, bytes)?,
+            true => parse_short_integer(ty, short)?,
             false if self.comma == Comma::Decimal => return None,
-            false => parse_short_real(ty, bytes)?,
+            false => parse_short_real(ty, short).or_else(|| parse_long_real(ty, bytes))?,
         };
         let after = *bytes.get(length)?;
         let has_ended = ends_word(after) || self.ends_field(after) && !self.doubts_comma();
