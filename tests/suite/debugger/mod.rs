@@ -3,8 +3,13 @@
 mod backward;
 mod files;
 mod forward;
+mod input;
+mod navigation;
 mod picture;
 mod screen;
+mod timeline;
+mod traps;
+mod watch;
 
 use crate::support::Sandbox;
 use crate::support::terminal::Terminal;

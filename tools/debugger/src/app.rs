@@ -1,10 +1,15 @@
-//! The main loop: take a command, work on the run, draw.
+//! The main loop: take a key, work on the run, draw.
 
 use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, Instant};
 
+use avm_timeline::Move;
+use crossterm::event::KeyEvent;
+
+use crate::input::Supply;
 use crate::keys::{self, Command};
+use crate::prompt::{Prompt, Question, Reply};
 use crate::session::Session;
 use crate::terminal::{Event, Events, Screen};
 use crate::view::View;
@@ -12,12 +17,14 @@ use crate::view::View;
 /// How often the screen is drawn during a long move.
 const FRAME_TIME: Duration = Duration::from_millis(100);
 
-struct App<'a> {
+struct App<'a, 'options> {
     session: &'a mut Session,
+    supply: &'a mut Supply<'options>,
     view: View,
     screen: Screen,
-    /// Commands that were typed during a move, and wait for its end.
-    waiting: VecDeque<Command>,
+    prompt: Option<Prompt>,
+    /// Keys that were typed during a move, and wait for its end or for its prompt.
+    waiting: VecDeque<KeyEvent>,
     /// When the move under way is drawn next.
     next_frame: Instant,
     /// Whether that move has been drawn. A shorter one looks instant to the user.
@@ -30,13 +37,15 @@ struct App<'a> {
 /// # Errors
 ///
 /// The terminal cannot be read or written.
-pub fn run(session: &mut Session, is_coloured: bool) -> io::Result<()> {
+pub fn run(session: &mut Session, supply: &mut Supply<'_>, is_coloured: bool) -> io::Result<()> {
     // Signals are caught first, so that none can end the process while the screen is open.
     let events = Events::catch_signals()?;
     let mut app = App {
         view: View::new(session, is_coloured),
         session,
+        supply,
         screen: Screen::open()?,
+        prompt: None,
         waiting: VecDeque::new(),
         next_frame: Instant::now(),
         is_move_shown: false,
@@ -46,10 +55,10 @@ pub fn run(session: &mut Session, is_coloured: bool) -> io::Result<()> {
     while !app.must_quit {
         if let Some(event) = events.try_next() {
             app.receive(event?)?;
-        } else if app.is_moving() {
+        } else if app.is_busy() {
             app.proceed()?;
-        } else if let Some(command) = app.waiting.pop_front() {
-            app.obey(command)?;
+        } else if let Some(key) = app.waiting.pop_front() {
+            app.press(key)?;
         } else {
             app.draw()?;
             app.receive(events.next()?)?;
@@ -58,36 +67,32 @@ pub fn run(session: &mut Session, is_coloured: bool) -> io::Result<()> {
     Ok(())
 }
 
-impl App<'_> {
-    fn is_moving(&self) -> bool {
-        self.session.timeline().is_moving()
+impl App<'_, '_> {
+    /// Returns whether a move is under way, and does not wait for the user.
+    fn is_busy(&self) -> bool {
+        self.session.timeline.is_moving() && self.prompt.is_none()
     }
 
     fn receive(&mut self, event: Event) -> io::Result<()> {
         match event {
-            Event::Key(key) => keys::commands(key).try_for_each(|command| self.accept(command)),
+            Event::Key(key) => {
+                self.waiting.extend(keys::separate(key));
+                self.obey_urgent_key()
+            }
             Event::Resize => self.screen.clear(),
             #[cfg(unix)]
             Event::Signal(signal) => self.screen.obey_signal(signal),
         }
     }
 
-    /// Commands keep their order, except those that must work during an endless loop.
-    fn accept(&mut self, command: Command) -> io::Result<()> {
-        self.waiting.push_back(command);
-        if self.is_moving() && self.is_move_shown {
-            self.obey_urgent_command()?;
-        }
-        Ok(())
-    }
-
-    fn obey_urgent_command(&mut self) -> io::Result<()> {
-        use Command::{Interrupt, Quit, Redraw, Suspend};
-        let is_urgent = |command: &_| matches!(command, Interrupt | Quit | Redraw | Suspend);
-        if let Some(index) = self.waiting.iter().position(is_urgent)
-            && let Some(command) = self.waiting.remove(index)
+    /// Keys keep their order, except those that must work during an endless loop.
+    fn obey_urgent_key(&mut self) -> io::Result<()> {
+        if self.is_busy()
+            && self.is_move_shown
+            && let Some(index) = keys::first_urgent(&self.waiting)
+            && let Some(command) = self.waiting.remove(index).map(keys::command)
         {
-            if command == Interrupt {
+            if command == Command::Interrupt {
                 self.waiting.drain(..index);
             }
             self.obey(command)?;
@@ -97,12 +102,45 @@ impl App<'_> {
 
     fn proceed(&mut self) -> io::Result<()> {
         self.session.proceed();
+        if self.session.timeline.needs_input() {
+            self.fetch_input();
+        }
         self.view.follow(self.session);
-        if self.is_moving() && Instant::now() >= self.next_frame {
+        if self.is_busy() && Instant::now() >= self.next_frame {
             self.draw()?;
             self.next_frame = Instant::now() + FRAME_TIME;
             self.is_move_shown = true;
-            self.obey_urgent_command()?;
+            self.obey_urgent_key()?;
+        }
+        Ok(())
+    }
+
+    fn fetch_input(&mut self) {
+        let Some(file) = &mut self.supply.file else { return self.ask(Question::Input) };
+        let timeline = &mut self.session.timeline;
+        match file.next_piece() {
+            None => {}
+            Some(Ok(piece)) if piece.is_empty() => timeline.end_input(),
+            Some(Ok(piece)) => timeline.give_input(&piece),
+            Some(Err(error)) => timeline.fail_input(error),
+        }
+    }
+
+    fn press(&mut self, key: KeyEvent) -> io::Result<()> {
+        // The key may start a move, or let one go on.
+        self.next_frame = Instant::now() + FRAME_TIME;
+        self.is_move_shown = false;
+        match (keys::command(key), &mut self.prompt) {
+            (command @ (Command::Redraw | Command::Suspend), _) | (command, None) => {
+                self.obey(command)?;
+            }
+            (_, Some(prompt)) => {
+                if let Some(reply) = prompt.press(key)
+                    && let Some(prompt) = self.prompt.take()
+                {
+                    self.close(&prompt, reply);
+                }
+            }
         }
         Ok(())
     }
@@ -114,19 +152,22 @@ impl App<'_> {
             Command::Redraw => self.screen.clear()?,
             Command::Suspend => self.screen.suspend()?,
             _ if closes_help => {}
-            Command::Move(wanted) => {
-                self.next_frame = Instant::now() + FRAME_TIME;
-                self.is_move_shown = false;
-                self.session.start(wanted);
+            Command::Move(wanted) => self.session.start(wanted),
+            Command::RestartAfresh => {
+                if self.supply.file.is_none() {
+                    self.session.timeline.restart_with(self.supply.empty_input());
+                }
+                self.session.start(Move::ToStep(0));
             }
             Command::ToggleBreakpoint => {
                 self.view.cursor = self.session.toggle_breakpoint(self.view.cursor);
             }
+            Command::Ask(question) => self.ask(question),
             Command::Scroll(direction) => self.view.scroll(direction, self.session),
             Command::NextPane => self.view.choose_pane(1),
             Command::PreviousPane => self.view.choose_pane(-1),
             Command::Help => self.view.shows_help = true,
-            Command::Interrupt if self.is_moving() => self.session.interrupt(),
+            Command::Interrupt if self.is_busy() => self.session.interrupt(),
             Command::Interrupt => self.session.tell("Nothing is running. q quits."),
             Command::Quit => self.must_quit = true,
             Command::Unknown => self.session.tell("That key does nothing. ? lists the keys."),
@@ -134,7 +175,40 @@ impl App<'_> {
         Ok(())
     }
 
+    fn ask(&mut self, question: Question) {
+        let default = match question {
+            Question::Watch => self.session.name_on_row(self.view.cursor),
+            Question::Search => self.session.last_search.clone(),
+            Question::Input | Question::Line | Question::Step => None,
+        };
+        self.prompt = Some(Prompt::new(question, default));
+    }
+
+    fn close(&mut self, prompt: &Prompt, reply: Reply) {
+        let session = &mut *self.session;
+        let answer = prompt.answer();
+        match (prompt.question, reply) {
+            (Question::Input, Reply::Answer) => {
+                session.timeline.give_input(format!("{answer}\n").as_bytes());
+            }
+            (Question::Input, Reply::EndOfInput) => {
+                session.timeline.give_input(answer.as_bytes());
+                session.timeline.end_input();
+            }
+            (Question::Input, Reply::Cancel) => session.interrupt(),
+            (_, Reply::Cancel) => {}
+            _ if answer.is_empty() => {}
+            (Question::Watch, _) => {
+                session.toggle_watchpoint(answer);
+                self.view.update_panes(session);
+            }
+            (Question::Search, _) => self.view.go_to(session.search(answer, self.view.cursor)),
+            (Question::Line, _) => self.view.go_to(session.find_line(answer)),
+            (Question::Step, _) => session.go_to_step(answer),
+        }
+    }
+
     fn draw(&mut self) -> io::Result<()> {
-        self.screen.draw(|buffer| self.view.draw(self.session, buffer))
+        self.screen.draw(|buffer| self.view.draw(self.session, self.prompt.as_ref(), buffer))
     }
 }

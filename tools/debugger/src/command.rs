@@ -4,17 +4,24 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use avm_console::{Console, Failure, Status};
-use avmrt::internal::{Limits, apply_settings, report_trap};
+use avm_timeline::{Budget, Ending, Timeline, Watch};
+use avmrt::internal::{InputOptions, Limits, apply_settings, report_trap};
 use avmrt::{Engine, Machine};
 use clap::Parser;
+use shared::internal::Quoted;
 
 use crate::app;
+use crate::input::Supply;
 use crate::load::{Loaded, load};
 use crate::session::Session;
+
+/// `docs/debugger.md` states these.
+const BUDGET: Budget = Budget { history_bytes: 256 << 20, input_bytes: 256 << 20 };
 
 /// Step through an AbstractVM program, forward and backward.
 #[derive(Debug, Parser)]
 #[command(name = "avm-debug", version, after_help = EXAMPLES)]
+#[command(mut_arg("input", |flag| flag.help(INPUT_HELP)))]
 pub struct Arguments {
     /// The program: a source file, or the .avmb file that avmc wrote
     file: PathBuf,
@@ -23,22 +30,32 @@ pub struct Arguments {
     #[arg(long = "break", value_name = "LINE")]
     breakpoints: Vec<u32>,
 
+    /// Stop where this register or element changes: total, 'items[3]'
+    #[arg(long, value_name = "NAME")]
+    watch: Vec<String>,
+
     /// Fill a register before the run: n=10, rate=0.05, c='int8(65)'
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
 
     #[command(flatten)]
+    input: InputOptions,
+
+    #[command(flatten)]
     limits: Limits,
 }
+
+const INPUT_HELP: &str = "The file that `read` takes its input from; without one, you are asked";
 
 const EXAMPLES: &str = "\
 Examples:
   avm-debug prog.avm                  start before the first instruction
   avm-debug primes.avm --set n=100    fill the register n first
   avm-debug prog.avm --break 12       press c to run to line 12
+  avm-debug prog.avm --watch total    press c to run until total changes
 
 Keys: s step, n step over a call, f finish the call, c continue, b breakpoint,
-u step back, U run back, r restart, q quit. ? lists them all.
+w watch, u step back, U run back, r restart, q quit. ? lists them all.
 
 Exit status: 0 success, 1 an assembly error or quitting at a trap, 2 bad usage,
 I/O or bytecode.";
@@ -47,7 +64,7 @@ I/O or bytecode.";
 ///
 /// # Errors
 ///
-/// There is no terminal, the file cannot be loaded, or a `--set` or a `--break` is wrong.
+/// There is no terminal, a file cannot be read, or a flag names what the program does not have.
 pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure> {
     check_terminal()?;
     let Some(Loaded { name, program, listing, mut source }) = load(&arguments.file, console)?
@@ -58,23 +75,44 @@ pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure>
     arguments.limits.apply(&mut machine);
     apply_settings(&mut machine, &arguments.set)?;
 
-    let breakpoints = arguments.breakpoints.iter().map(|&number| {
-        listing.offset_from_number(number).ok_or_else(|| {
-            let why = format!("there is no instruction from {} {number} on", listing.unit());
-            Failure::new("usage", format!("cannot use `--break {number}`: {why}"))
-        })
-    });
-    let breakpoints = breakpoints.collect::<Result<Vec<_>, _>>()?;
-    let mut session = Session::new(machine, listing, &breakpoints)
+    let mut supply = Supply::open(&arguments.input)?;
+    let timeline = Timeline::new(machine, supply.empty_input(), BUDGET)
         .map_err(|error| Failure::new("io", format!("cannot debug `{name}`: {error}")))?;
-    app::run(&mut session, console.is_stdout_coloured())
+    let mut session = Session::new(timeline, listing);
+    set_stops(arguments, &mut session)?;
+    app::run(&mut session, &mut supply, console.is_stdout_coloured())
         .map_err(|error| Failure::new("io", format!("cannot use the terminal: {error}")))?;
 
-    // The debugger's screen is gone now, so this keeps the message in sight during the repair.
-    let Some(trap) = session.run().trap() else { return Ok(Status::Success) };
-    let excerpt = trap.line().and_then(|line| source.as_mut()?.excerpt(line));
-    report_trap(console, trap, &program, &name, excerpt);
-    Ok(Status::ProgramError)
+    // The debugger's screen is gone now, so this keeps an error in sight during the repair.
+    match session.run().ending() {
+        None | Some(Ending::Exit) => Ok(Status::Success),
+        Some(Ending::Unreadable(error)) => Err(supply.failure(error)),
+        Some(Ending::Trap(trap)) => {
+            let excerpt = trap.line().and_then(|line| source.as_mut()?.excerpt(line));
+            report_trap(console, trap, &program, &name, excerpt);
+            Ok(Status::ProgramError)
+        }
+    }
+}
+
+/// Applies `--break` and `--watch`.
+fn set_stops(arguments: &Arguments, session: &mut Session) -> Result<(), Failure> {
+    let Session { listing, timeline, .. } = session;
+    for &number in &arguments.breakpoints {
+        let offset = listing.offset_from_number(number).ok_or_else(|| {
+            let why = format!("there is no instruction from {} {number} on", listing.unit());
+            Failure::new("usage", format!("cannot use `--break {number}`: {why}"))
+        })?;
+        timeline.set_breakpoint(offset, true);
+    }
+    for text in &arguments.watch {
+        let watch = Watch::parse(text, timeline.run().view().module).map_err(|why| {
+            let flag = format!("--watch {text}");
+            Failure::new("usage", format!("cannot use {}: {why}", Quoted(&flag)))
+        })?;
+        timeline.set_watchpoint(watch, true);
+    }
+    Ok(())
 }
 
 fn check_terminal() -> Result<(), Failure> {

@@ -1,11 +1,17 @@
 //! The keys, and the commands that they stand for.
 
+use avm_timeline::Move;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use crate::prompt::Question;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Command {
     Move(Move),
+    /// Go to the start, and forget the input that was typed.
+    RestartAfresh,
     ToggleBreakpoint,
+    Ask(Question),
     Scroll(Direction),
     NextPane,
     PreviousPane,
@@ -16,18 +22,6 @@ pub enum Command {
     Quit,
     /// A key that has no meaning.
     Unknown,
-}
-
-/// A command that moves the run.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Move {
-    Step,
-    StepOver,
-    Finish,
-    Continue,
-    StepBack,
-    RunBack,
-    Restart,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,15 +37,18 @@ pub enum Direction {
 }
 
 /// A key, its word at the bottom of the screen if it is there, and its line in the help.
-pub const KEYS: [(&str, Option<&str>, &str); 16] = [
+pub const KEYS: [(&str, Option<&str>, &str); 19] = [
     ("s", Some("step"), "Run one instruction"),
     ("n", Some("step over"), "The same, but run a call until it returns"),
     ("f", Some("finish call"), "Run until the current call returns"),
-    ("c", Some("continue"), "Run to a breakpoint, or to the end"),
+    ("c", Some("continue"), "Run to a breakpoint, a watched change, or the end"),
     ("u", Some("step back"), "Take back one instruction"),
-    ("U", Some("run back"), "Run backward to a breakpoint, or to the start"),
+    ("U", Some("run back"), "Run backward to a breakpoint, a watched change, or the start"),
+    ("w", Some("watch"), "Watch a register or an element, or stop watching it"),
     ("b", Some("breakpoint"), "Set or remove a breakpoint at the cursor"),
-    ("r", Some("restart"), "Go back to the start, and keep the breakpoints"),
+    ("r", Some("restart"), "Go back to the start. R also forgets the input that you typed"),
+    ("/", Some("search"), "Find a text in the source. Enter alone finds it again"),
+    ("g", Some("go to line"), "Move the cursor to a line. G moves the run to a step"),
     ("Tab", Some("next pane"), "Choose the next pane, and give it more room"),
     ("q", Some("quit"), "Quit"),
     ("?", Some("help"), "Show this list"),
@@ -62,14 +59,32 @@ pub const KEYS: [(&str, Option<&str>, &str); 16] = [
     ("Ctrl-Z", None, "Pause the debugger; `fg` brings it back"),
 ];
 
-/// Returns the commands of a key. A key that follows Esc very quickly arrives as that key with Alt,
-/// so it stands for two.
-pub fn commands(key: KeyEvent) -> impl Iterator<Item = Command> {
-    let escape = key.modifiers.contains(KeyModifiers::ALT).then_some(Command::Interrupt);
-    escape.into_iter().chain([command(key)])
+/// Returns the keys that were pressed. A key that follows Esc very quickly arrives as that key with
+/// Alt, so it stands for two.
+pub fn separate(key: KeyEvent) -> impl Iterator<Item = KeyEvent> {
+    // Windows reports AltGr, with which many keyboards type `[`, as these two.
+    let alt_gr = KeyModifiers::CONTROL | KeyModifiers::ALT;
+    let is_alt_gr = cfg!(windows) && key.modifiers.contains(alt_gr);
+    let modifiers = if is_alt_gr { key.modifiers - alt_gr } else { key.modifiers };
+    let escape = modifiers.contains(KeyModifiers::ALT).then_some(KeyCode::Esc.into());
+    escape.into_iter().chain([KeyEvent::new(key.code, modifiers - KeyModifiers::ALT)])
 }
 
-fn command(key: KeyEvent) -> Command {
+/// Returns the place of the first key that must not wait for the end of a move.
+pub fn first_urgent<'a>(keys: impl IntoIterator<Item = &'a KeyEvent>) -> Option<usize> {
+    let mut is_in_prompt = false;
+    keys.into_iter().position(|&key| match command(key) {
+        Command::Interrupt | Command::Redraw | Command::Suspend => true,
+        Command::Quit => !is_in_prompt,
+        other => {
+            is_in_prompt |= matches!(other, Command::Ask(_));
+            is_in_prompt &= key.code != KeyCode::Enter;
+            false
+        }
+    })
+}
+
+pub fn command(key: KeyEvent) -> Command {
     let has_control = key.modifiers.contains(KeyModifiers::CONTROL);
     match key.code {
         KeyCode::Char('c') if has_control => Command::Interrupt,
@@ -83,7 +98,12 @@ fn command(key: KeyEvent) -> Command {
         KeyCode::Char('c') => Command::Move(Move::Continue),
         KeyCode::Char('u') => Command::Move(Move::StepBack),
         KeyCode::Char('U') => Command::Move(Move::RunBack),
-        KeyCode::Char('r') => Command::Move(Move::Restart),
+        KeyCode::Char('r') => Command::Move(Move::ToStep(0)),
+        KeyCode::Char('R') => Command::RestartAfresh,
+        KeyCode::Char('w') => Command::Ask(Question::Watch),
+        KeyCode::Char('/') => Command::Ask(Question::Search),
+        KeyCode::Char('g' | ':') => Command::Ask(Question::Line),
+        KeyCode::Char('G') => Command::Ask(Question::Step),
         KeyCode::Char('b') => Command::ToggleBreakpoint,
         KeyCode::Char('q') => Command::Quit,
         KeyCode::Char('?') => Command::Help,

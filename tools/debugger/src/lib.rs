@@ -1,14 +1,24 @@
 //! The `avm-debug` command: steps through a program on the real machine, forward and backward.
 //!
-//! `history` moves a run through time. `session` turns the user's commands into such moves, `view`
-//! draws a session, and `terminal` reads keys and owns the screen. `app` is the loop that joins them.
+//! The crate `avm-timeline` moves a run through time. This one is its face on a terminal.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `command`, `load` | The flags, and the way from a file to a session. |
+//! | `app` | The loop that joins all of the following. |
+//! | `view` | Draws a session. |
+//! | `session`, `listing` | What each command does to a program, and the program's text. |
+//! | `keys`, `prompt` | Keys as commands, and as a line of text. |
+//! | `input` | Where the program's input comes from. |
+//! | `terminal` | Reads keys, and owns the screen. |
 
 mod app;
 mod command;
-mod history;
+mod input;
 mod keys;
 mod listing;
 mod load;
+mod prompt;
 mod session;
 mod terminal;
 mod view;

@@ -27,6 +27,12 @@ struct Place {
     row: usize,
 }
 
+impl Row {
+    pub fn text(&self) -> String {
+        format!("{}{}", self.code, self.comment)
+    }
+}
+
 impl Listing {
     /// `lines` has the code and the comment of each line that `program` was assembled from.
     pub fn of_source(program: &Program, mut lines: Vec<(String, String)>) -> Self {
@@ -108,6 +114,30 @@ impl Listing {
     /// Returns the first instruction whose number in the margin is this one or higher.
     pub fn offset_from_number(&self, number: u32) -> Option<usize> {
         self.first_offset(|place| self.rows[place.row].number < Some(number))
+    }
+
+    /// Returns the instructions before the one at `offset`, the nearest first.
+    pub fn offsets_before(&self, offset: usize) -> impl Iterator<Item = usize> {
+        let earlier = self.places.partition_point(|place| place.offset < offset);
+        self.places[..earlier].iter().rev().map(|place| place.offset)
+    }
+
+    /// Returns the first row whose number in the margin is this one or higher.
+    pub fn row_from_number(&self, number: u32) -> Option<usize> {
+        self.rows.iter().position(|row| row.number >= Some(number))
+    }
+
+    /// Returns the highest number in the margin.
+    pub fn last_number(&self) -> u32 {
+        self.rows.iter().rev().find_map(|row| row.number).unwrap_or(0)
+    }
+
+    /// Returns the first row after `row` that has `text` in any letter case. After the last row it
+    /// goes on with the first.
+    pub fn search(&self, text: &str, row: usize) -> Option<usize> {
+        let text = text.to_lowercase();
+        let mut order = (1..=self.rows.len()).map(|distance| (row + distance) % self.rows.len());
+        order.find(|&index| self.rows[index].text().to_lowercase().contains(&text))
     }
 
     fn first_offset(&self, is_too_early: impl FnMut(&Place) -> bool) -> Option<usize> {

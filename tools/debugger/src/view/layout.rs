@@ -17,12 +17,16 @@ pub struct Areas {
 }
 
 impl Areas {
-    /// The `chosen` pane gets more room.
-    pub fn of(area: Rect, chosen: Kind) -> Self {
-        let (side_width, output_height) = match chosen {
-            Kind::Source => (area.width / 7 * 3, area.height / 4),
-            Kind::Output => (area.width / 7 * 3, area.height / 4 * 3),
-            _ => (area.width / 3 * 2, area.height / 4),
+    /// The `chosen` pane gets more room. The message of a trap takes its room from the output.
+    pub fn of(area: Rect, chosen: Kind, is_at_trap: bool) -> Self {
+        let side_width = match chosen {
+            Kind::Source | Kind::Output => area.width / 7 * 3,
+            _ => area.width / 3 * 2,
+        };
+        let output_height = match chosen {
+            Kind::Output => area.height / 4 * 3,
+            _ if is_at_trap => area.height / 7,
+            _ => area.height / 4,
         };
         let output_height = output_height.max(2).min(area.height);
         let top = Rect { height: area.height - output_height, ..area };
@@ -37,11 +41,16 @@ impl Areas {
     }
 }
 
-/// Divides `area` among panes that want this many rows each, besides their titles. Each gets a
-/// title and a row, then the `chosen` one gets what it wants, and then the others take turns. The
-/// first pane gets what is left.
-pub fn stack_up(area: Rect, wanted: &[usize], chosen: Option<usize>) -> Vec<Rect> {
-    let mut heights = vec![0; wanted.len()];
+/// The rows that a pane asks for, besides its title.
+pub struct Claim {
+    pub needed: usize,
+    pub wanted: usize,
+}
+
+/// Divides `area` among panes. Each gets what it needs, and then a title and a row. Then the `chosen`
+/// one gets what it wants, and the others take turns. The first pane gets what is left.
+pub fn stack_up(area: Rect, claims: &[Claim], chosen: Option<usize>) -> Vec<Rect> {
+    let mut heights = vec![0; claims.len()];
     let mut free = area.height;
     let mut grow = |pane: usize, rows: usize| {
         let more = (rows + 1).saturating_sub(heights[pane].into()).min(free.into()) as u16;
@@ -51,15 +60,18 @@ pub fn stack_up(area: Rect, wanted: &[usize], chosen: Option<usize>) -> Vec<Rect
     if let Some(pane) = chosen {
         grow(pane, 1);
     }
-    for pane in 0..wanted.len() {
+    for (pane, claim) in claims.iter().enumerate().filter(|(_, claim)| claim.needed > 0) {
+        grow(pane, claim.needed);
+    }
+    for pane in 0..claims.len() {
         grow(pane, 1);
     }
     if let Some(pane) = chosen {
-        grow(pane, wanted[pane]);
+        grow(pane, claims[pane].wanted);
     }
     for rows in 2..area.height.into() {
-        for (pane, &wanted) in wanted.iter().enumerate() {
-            grow(pane, wanted.min(rows));
+        for (pane, claim) in claims.iter().enumerate() {
+            grow(pane, claim.wanted.min(rows));
         }
     }
     grow(0, area.height.into());

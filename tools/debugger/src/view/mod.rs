@@ -1,14 +1,13 @@
-//! Drawing a session. Each pane has a module that says what is in its rows.
+//! Drawing a session. `state` puts the screen together, from the `panes` and the `footer`.
 
-mod arrays;
 mod footer;
+mod help;
 mod layout;
-mod output;
 mod pane;
-mod source;
+mod panes;
 mod state;
 mod style;
+mod suspects;
 mod text;
-mod values;
 
 pub use state::View;

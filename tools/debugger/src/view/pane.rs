@@ -16,6 +16,7 @@ const SIDEWAYS_STEP: usize = 8;
 pub enum Kind {
     Source,
     Stack,
+    Watches,
     Registers,
     Arrays,
     Calls,
@@ -28,6 +29,8 @@ pub struct Content<'a> {
     pub length: usize,
     /// The row to keep in sight, until the user scrolls.
     pub anchor: usize,
+    /// How many of the first rows explain a trap. They get room before anything else.
+    pub needed: usize,
     /// The row and the name of each heading. The left and the right key jump between them.
     pub sections: Vec<(usize, &'a str)>,
     pub row: Box<dyn Fn(usize) -> Line<'static> + 'a>,
@@ -35,11 +38,17 @@ pub struct Content<'a> {
 
 impl<'a> Content<'a> {
     pub fn new(title: String, length: usize, row: impl Fn(usize) -> Line<'static> + 'a) -> Self {
-        Self { title, length, anchor: 0, sections: Vec::new(), row: Box::new(row) }
+        Self { title, length, anchor: 0, needed: 0, sections: Vec::new(), row: Box::new(row) }
     }
 
     pub fn anchored(self, anchor: usize) -> Self {
         Self { anchor, ..self }
+    }
+
+    /// Keeps this many of the first rows in sight, if there are any, in place of the anchor.
+    pub fn needing(self, rows: usize) -> Self {
+        let anchor = if rows == 0 { self.anchor } else { 0 };
+        Self { anchor, needed: rows.min(self.length), ..self }
     }
 }
 

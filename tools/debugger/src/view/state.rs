@@ -8,14 +8,20 @@ use ratatui_core::style::Color;
 use ratatui_core::text::Line;
 use shared::internal::{ArgumentKind, Opcode, code};
 
-use super::layout::{self, Areas, MIN_SIZE};
+use super::layout::{self, Areas, Claim, MIN_SIZE};
 use super::pane::{Content, Kind, Pane};
-use super::{arrays, footer, output, source, style, text, values};
+use super::panes::{arrays, output, source, values};
+use super::suspects::Suspects;
+use super::{footer, help, style, text};
 use crate::keys::Direction;
+use crate::prompt::Prompt;
 use crate::session::Session;
 
 /// The stack keeps this many rows, so that the panes do not move with every step.
 const STEADY_ROWS: usize = 3;
+/// The places of two panes among the others.
+const SOURCE: usize = 0;
+const WATCHES: usize = 2;
 
 pub struct View {
     pub shows_help: bool,
@@ -47,7 +53,28 @@ impl View {
         ];
         let panes = kinds.into_iter().flatten().map(Pane::new).collect();
         let cursor = session.current_row();
-        Self { shows_help: false, panes, chosen: 0, cursor, registers, is_coloured }
+        let mut view =
+            Self { shows_help: false, panes, chosen: SOURCE, cursor, registers, is_coloured };
+        view.update_panes(session);
+        view
+    }
+
+    /// Makes the pane of the watchpoints appear with the first one, and go with the last.
+    pub fn update_panes(&mut self, session: &Session) {
+        let chosen = self.panes[self.chosen].kind;
+        self.panes.retain(|pane| pane.kind != Kind::Watches);
+        if !session.timeline.watches().is_empty() {
+            self.panes.insert(WATCHES, Pane::new(Kind::Watches));
+        }
+        self.chosen = self.panes.iter().position(|pane| pane.kind == chosen).unwrap_or(SOURCE);
+    }
+
+    /// Puts the cursor on a row of the source, if one was found.
+    pub fn go_to(&mut self, row: Option<usize>) {
+        if let Some(row) = row {
+            self.cursor = row;
+            self.choose(SOURCE);
+        }
     }
 
     /// Brings the next instruction and the latest changes into sight.
@@ -56,11 +83,19 @@ impl View {
         for pane in &mut self.panes {
             pane.is_scrolled = false;
         }
+        // A chosen output leaves no room for the values of a trap.
+        if session.run().trap().is_some() && self.panes[self.chosen].kind == Kind::Output {
+            self.choose(SOURCE);
+        }
     }
 
     pub fn choose_pane(&mut self, step: isize) {
+        self.choose((self.chosen as isize + step).rem_euclid(self.panes.len() as isize) as usize);
+    }
+
+    fn choose(&mut self, pane: usize) {
         self.panes[self.chosen].is_scrolled = false;
-        self.chosen = (self.chosen as isize + step).rem_euclid(self.panes.len() as isize) as usize;
+        self.chosen = pane;
     }
 
     pub fn scroll(&mut self, direction: Direction, session: &Session) {
@@ -74,7 +109,7 @@ impl View {
         }
     }
 
-    pub fn draw(&mut self, session: &Session, buffer: &mut Buffer) {
+    pub fn draw(&mut self, session: &Session, prompt: Option<&Prompt>, buffer: &mut Buffer) {
         let area = buffer.area;
         let width = usize::from(area.width);
         if area.width < MIN_SIZE.width || area.height < MIN_SIZE.height {
@@ -83,11 +118,9 @@ impl View {
                 format!("The window is too small: it needs {columns} by {rows}. q quits.");
             draw_lines(text::wrap(&message, width).into_iter().map(Line::raw), area, buffer);
         } else if self.shows_help {
-            draw_lines(footer::help(), area, buffer);
+            draw_lines(help::lines(), area, buffer);
         } else {
-            let mut footer = footer::trap(session, width);
-            footer.extend(footer::status(session, width));
-            footer.extend(footer::keys(width));
+            let footer = footer::lines(session, prompt, width);
             let panes = Rect { height: area.height.saturating_sub(footer.len() as u16), ..area };
             self.draw_panes(session, panes, buffer);
             let rest = Rect { y: panes.bottom(), height: area.height - panes.height, ..area };
@@ -102,24 +135,32 @@ impl View {
 
     fn draw_panes(&mut self, session: &Session, area: Rect, buffer: &mut Buffer) {
         let chosen = self.panes[self.chosen].kind;
-        let areas = Areas::of(area, chosen);
+        let areas = Areas::of(area, chosen, session.run().trap().is_some());
+        let suspects = Suspects::of(session);
         let content = |pane: &Pane| match pane.kind {
             Kind::Source => source::content(session, self.cursor, pane.left),
-            Kind::Stack => values::stack(session),
-            Kind::Registers => values::registers(session, &self.registers),
-            Kind::Arrays => arrays::content(session, areas.side.width.into(), chosen == pane.kind),
+            Kind::Stack => values::stack(session).needing(suspects.values),
+            Kind::Watches => values::watches(session),
+            Kind::Registers => values::registers(session, &self.registers, &suspects.registers),
+            Kind::Arrays => arrays::content(
+                session,
+                &suspects.arrays,
+                areas.side.width.into(),
+                chosen == pane.kind,
+            ),
             Kind::Calls => values::calls(session),
             Kind::Output => output::content(session, areas.output.width.into()),
         };
         let contents: Vec<Content<'_>> = self.panes.iter().map(content).collect();
 
         let side = 1..self.panes.len() - 1;
-        let wanted = side.clone().map(|index| match self.panes[index].kind {
-            Kind::Stack => contents[index].length.max(STEADY_ROWS),
-            _ => contents[index].length,
+        let claims = side.clone().map(|index| {
+            let Content { length, needed, .. } = contents[index];
+            let is_stack = self.panes[index].kind == Kind::Stack;
+            Claim { needed, wanted: if is_stack { length.max(STEADY_ROWS) } else { length } }
         });
         let chosen_at_side = side.clone().position(|index| index == self.chosen);
-        let side = layout::stack_up(areas.side, &Vec::from_iter(wanted), chosen_at_side);
+        let side = layout::stack_up(areas.side, &Vec::from_iter(claims), chosen_at_side);
 
         for y in areas.divider.top()..areas.divider.bottom() {
             let sign = match side.iter().any(|pane| pane.y == y) {

@@ -52,6 +52,17 @@ pub fn wrap(message: &str, width: usize) -> Vec<String> {
     lines
 }
 
+/// Returns as much of the end of `text` as fits in `width` columns, made safe.
+pub fn end_of(text: &str, width: usize) -> String {
+    let mut used = 0;
+    let fits = |character: &char| {
+        used += character.width().unwrap_or(0);
+        used <= width
+    };
+    let reversed: Vec<_> = text.chars().rev().map(printable).take_while(fits).collect();
+    reversed.into_iter().rev().collect()
+}
+
 /// Returns a value without its type.
 pub fn number(value: Operand) -> String {
     let literal = compact(value).to_string();

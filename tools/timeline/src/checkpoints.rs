@@ -3,12 +3,8 @@
 
 use shared::internal::OutOfMemory;
 
-use super::journal::MAX_JOURNAL_BYTES;
-use super::run::{BYTES_PER_WORK, Checkpoint, Run};
+use crate::run::{BYTES_PER_WORK, Checkpoint, Run};
 
-/// The cap on all history. `docs/debugger.md` states it.
-const MAX_HISTORY_BYTES: usize = 256 << 20;
-const MAX_BYTES: usize = MAX_HISTORY_BYTES - MAX_JOURNAL_BYTES;
 const MAX_COUNT: usize = 128;
 /// The least work between two checkpoints. Replaying it takes a few milliseconds.
 const MIN_GAP: u64 = 1 << 18;
@@ -17,12 +13,13 @@ pub struct Checkpoints {
     start: Checkpoint,
     /// Oldest first. None is later than the run.
     later: Vec<Checkpoint>,
+    max_bytes: usize,
 }
 
 impl Checkpoints {
     /// `run` must be at its start.
-    pub fn new(run: &Run) -> Result<Self, OutOfMemory> {
-        Ok(Self { start: run.checkpoint()?, later: Vec::new() })
+    pub fn new(run: &Run, max_bytes: usize) -> Result<Self, OutOfMemory> {
+        Ok(Self { start: run.checkpoint()?, later: Vec::new(), max_bytes })
     }
 
     pub fn latest(&self) -> &Checkpoint {
@@ -37,7 +34,7 @@ impl Checkpoints {
     pub fn offer(&mut self, run: &Run) {
         let bytes = run.checkpoint_bytes();
         let gap = MIN_GAP.max((bytes / BYTES_PER_WORK) as u64);
-        let Some(room) = MAX_BYTES.checked_sub(self.start.bytes + bytes) else { return };
+        let Some(room) = self.max_bytes.checked_sub(self.start.bytes + bytes) else { return };
         if run.work() - self.latest().work() < gap || run.ending().is_some() {
             return;
         }

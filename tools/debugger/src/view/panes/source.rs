@@ -2,11 +2,11 @@
 
 use ratatui_core::text::{Line, Span};
 
-use super::pane::Content;
-use super::style;
-use super::text::SafeText;
 use crate::listing::Row;
 use crate::session::Session;
+use crate::view::pane::Content;
+use crate::view::style;
+use crate::view::text::SafeText;
 
 /// More characters than any window is wide. A line may have millions.
 const MAX_CHARACTERS: usize = 2000;
@@ -15,14 +15,13 @@ const MAX_CHARACTERS: usize = 2000;
 pub fn content(session: &Session, cursor: usize, left: usize) -> Content<'_> {
     let listing = &session.listing;
     let current = session.current_row();
-    let digits =
-        listing.rows.iter().rev().find_map(|row| row.number).unwrap_or(0).to_string().len();
+    let digits = listing.last_number().to_string().len();
     let view = session.run().view();
     let has_next = view.offset < view.module.code().len();
     let row = move |index: usize| {
         let row = &listing.rows[index];
         let offset = listing.offset_on_row(index);
-        let has_breakpoint = offset.is_some_and(|offset| session.timeline().has_breakpoint(offset));
+        let has_breakpoint = offset.is_some_and(|offset| session.timeline.has_breakpoint(offset));
         let (arrow, code_style) = match session.run().trap() {
             Some(_) if index == current => ("!", style::ERROR),
             None if index == current && has_next => (">", style::CURRENT),

@@ -8,6 +8,7 @@ const SHOWN_BYTES: usize = 64 << 10;
 const MIN_KEPT_BYTES: usize = 2 * SHOWN_BYTES;
 const MAX_KEPT_BYTES: usize = 3 * SHOWN_BYTES;
 
+/// The end of what a run has printed.
 #[derive(Clone, Default)]
 pub struct Output {
     kept: Vec<u8>,
@@ -27,17 +28,17 @@ impl Output {
     }
 
     /// Returns the memory that a copy takes.
-    pub fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.kept.len()
     }
 
     /// Returns whether the [`tail`](Self::tail) that it had at this length is still kept.
-    pub fn can_truncate(&self, length: u64) -> bool {
+    pub(crate) fn can_truncate(&self, length: u64) -> bool {
         self.dropped <= length.saturating_sub(SHOWN_BYTES as u64)
     }
 
     /// Goes back to a length that [`can_truncate`](Self::can_truncate) allows.
-    pub fn truncate(&mut self, length: u64) {
+    pub(crate) fn truncate(&mut self, length: u64) {
         self.kept.truncate((length - self.dropped) as usize);
     }
 }

@@ -2,10 +2,10 @@
 
 use ratatui_core::text::{Line, Span};
 
-use super::pane::Content;
-use super::style;
-use super::text::{SafeText, grouped};
 use crate::session::Session;
+use crate::view::pane::Content;
+use crate::view::style;
+use crate::view::text::{SafeText, grouped};
 
 #[derive(Default)]
 struct Row {
@@ -16,7 +16,7 @@ struct Row {
 
 pub fn content(session: &Session, width: usize) -> Content<'static> {
     let output = session.run().output();
-    let old_length = session.timeline().baseline().map_or(output.length(), |old| old.output_length);
+    let old_length = session.timeline.baseline().map_or(output.length(), |old| old.output_length);
     let tail = output.tail();
     let hidden = output.length() - tail.len() as u64;
     let rows = split(tail, old_length.saturating_sub(hidden) as usize, width.saturating_sub(2));

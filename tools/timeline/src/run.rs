@@ -1,14 +1,16 @@
 //! A machine, and what the debugger records while it runs.
 
-use avmrt::internal::{Snapshot, Undo, View, inspect, single_step};
-use avmrt::{Machine, RunError, Trap};
+use std::io::{self, ErrorKind};
+
+use avmrt::internal::{Feed, InputMark, Snapshot, Undo, View, inspect, single_step};
+use avmrt::{Input, Machine, RunError, Trap};
 use shared::internal::code::{self, Instruction};
 use shared::internal::{Opcode, OutOfMemory};
 
-use super::journal::{Access, Entry, Journal};
-use super::output::Output;
+use crate::journal::{Access, Entry, Journal};
+use crate::output::Output;
 
-/// The work between two looks at the keyboard. It takes about a millisecond.
+/// The work between two chances to pause. It takes about a millisecond.
 const SLICE_WORK: u64 = 1 << 16;
 /// Copying or filling this many bytes takes about as long as one plain instruction.
 pub const BYTES_PER_WORK: usize = 16;
@@ -16,18 +18,33 @@ pub const BYTES_PER_WORK: usize = 16;
 /// A journal slows a run down, and a smaller machine goes back fast enough without one.
 const MIN_BYTES_FOR_JOURNAL: usize = 1 << 20;
 
+/// A machine at one moment of its run, with its input and its output.
 pub struct Run {
     machine: Machine,
+    /// It keeps every byte, so that a `read` can be repeated.
+    input: Input<Feed>,
+    max_input_bytes: usize,
     progress: Progress,
     ending: Option<Ending>,
     journal: Journal,
 }
 
-/// How a run ended.
+/// How a run ended. An instruction that failed changed nothing, and does not count as a step.
+#[derive(Debug)]
 pub enum Ending {
+    /// It reached `exit`.
     Exit,
-    /// The instruction that trapped changed nothing, and does not count as a step.
+    /// The next instruction trapped.
     Trap(Trap),
+    /// The next instruction reads, and the input failed or is too long to keep.
+    Unreadable(io::Error),
+}
+
+/// Why a run has not yet arrived.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pause {
+    SliceIsOver,
+    NeedsInput,
 }
 
 #[derive(Clone)]
@@ -43,6 +60,7 @@ struct Progress {
 /// A copy of a [`Run`].
 pub struct Checkpoint {
     snapshot: Snapshot,
+    input: InputMark,
     progress: Progress,
     pub bytes: usize,
 }
@@ -58,19 +76,33 @@ impl Checkpoint {
 }
 
 impl Run {
-    pub fn new(machine: Machine) -> Self {
+    pub(crate) fn new(
+        machine: Machine,
+        mut input: Input<Feed>,
+        max_input_bytes: usize,
+        journal: Journal,
+    ) -> Self {
+        InputMark::allow(&mut input, max_input_bytes);
         let accesses = vec![Access::default(); inspect(&machine).arrays.len()];
         let progress = Progress { steps: 0, work: 0, output: Output::default(), accesses };
-        Self { machine, progress, ending: None, journal: Journal::default() }
+        Self { machine, input, max_input_bytes, progress, ending: None, journal }
     }
 
+    /// Returns the machine, which has the stack.
     pub fn machine(&self) -> &Machine {
         &self.machine
     }
 
+    /// Returns the rest of the machine: its place, registers, arrays and calls.
     #[inline]
     pub fn view(&self) -> View<'_> {
         inspect(&self.machine)
+    }
+
+    /// Returns the next instruction, unless the run is past the last one.
+    #[inline]
+    pub fn next_instruction(&self) -> Option<Instruction> {
+        code::decode(self.view().module.code(), self.view().offset)
     }
 
     /// Returns the number of instructions that have been executed.
@@ -78,72 +110,102 @@ impl Run {
         self.progress.steps
     }
 
-    pub(super) fn work(&self) -> u64 {
+    pub(crate) fn work(&self) -> u64 {
         self.progress.work
     }
 
+    /// Returns what has been printed.
     pub fn output(&self) -> &Output {
         &self.progress.output
     }
 
+    /// Returns the latest `get` or `put` on the array with this number.
     pub fn access(&self, array: usize) -> Access {
         self.progress.accesses[array]
     }
 
+    /// Returns how the run ended, if it has.
     pub fn ending(&self) -> Option<&Ending> {
         self.ending.as_ref()
     }
 
+    /// Returns the trap that ended it, if one did.
     pub fn trap(&self) -> Option<&Trap> {
         if let Some(Ending::Trap(trap)) = &self.ending { Some(trap) } else { None }
     }
 
-    /// Steps until the run ends or `has_arrived` holds, and then returns `true`. After a slice of
-    /// work it returns `false`, so that the caller can answer the user.
-    pub(super) fn advance(&mut self, mut has_arrived: impl FnMut(&Self) -> bool) -> bool {
+    pub(crate) fn feed(&mut self) -> &mut Feed {
+        self.input.get_mut()
+    }
+
+    pub(crate) fn fail_input(&mut self, error: io::Error) {
+        self.ending.get_or_insert(Ending::Unreadable(error));
+    }
+
+    /// The run must be at its start.
+    pub(crate) fn replace_input(&mut self, input: Input<Feed>) {
+        self.input = input;
+        InputMark::allow(&mut self.input, self.max_input_bytes);
+    }
+
+    /// Steps until the run ends or `has_arrived` holds. That is asked before each step, and again
+    /// after a pause.
+    pub(crate) fn advance(
+        &mut self,
+        mut has_arrived: impl FnMut(&Self) -> bool,
+    ) -> Result<(), Pause> {
         let is_large = self.checkpoint_bytes() >= MIN_BYTES_FOR_JOURNAL;
         let pause_at = self.progress.work + SLICE_WORK;
-        while self.progress.work < pause_at {
-            if self.ending.is_some() || has_arrived(self) {
-                return true;
+        while self.ending.is_none() && !has_arrived(self) {
+            if self.progress.work >= pause_at {
+                return Err(Pause::SliceIsOver);
             }
-            self.step(is_large);
+            self.step(is_large)?;
         }
-        false
+        Ok(())
     }
 
     #[inline]
-    fn step(&mut self, keeps_journal: bool) {
-        let instruction = code::decode(self.view().module.code(), self.view().offset);
+    fn step(&mut self, keeps_journal: bool) -> Result<(), Pause> {
+        let instruction = self.next_instruction();
         let access = instruction.and_then(|instruction| self.access_by(instruction));
         let output_length = self.progress.output.length();
+        let input = InputMark::of(&self.input);
         let undo = instruction.filter(|_| keeps_journal);
         let undo = undo.and_then(|instruction| Undo::before(instruction, &self.machine));
 
-        match single_step(
-            &mut self.machine,
-            &mut avmrt::Input::new(std::io::empty()),
-            &mut self.progress.output,
-        ) {
+        match single_step(&mut self.machine, &mut self.input, &mut self.progress.output) {
             Ok(true) => {}
             Ok(false) => self.ending = Some(Ending::Exit),
-            Err(RunError::Trap(trap)) => {
-                self.ending = Some(Ending::Trap(trap));
-                return;
-            }
-            Err(error) => unreachable!("writing to memory cannot fail: {error}"),
+            Err(error) => return self.fail(error),
         }
 
         let Progress { steps, work, output, accesses } = &mut self.progress;
         let access =
             access.map(|(array, new)| (array, std::mem::replace(&mut accesses[array], new)));
         match undo {
-            Some(undo) => self.journal.push(Entry { undo, work: *work, output_length, access }),
+            Some(undo) => {
+                self.journal.push(Entry { undo, work: *work, output_length, input, access })
+            }
             None => self.journal.clear(),
         }
         let extra = instruction.map_or(0, |it| extra_work(it, &self.machine));
         *work += 1 + extra as u64 + (output.length() - output_length);
         *steps += 1;
+        Ok(())
+    }
+
+    #[cold]
+    fn fail(&mut self, error: RunError) -> Result<(), Pause> {
+        self.ending = Some(match error {
+            RunError::Trap(trap) => Ending::Trap(trap),
+            RunError::Input(error) if error.kind() == ErrorKind::WouldBlock => {
+                return Err(Pause::NeedsInput);
+            }
+            RunError::Input(error) => Ending::Unreadable(error),
+            error => unreachable!("writing to memory cannot fail: {error}"),
+        });
+        Ok(())
     }
 
     /// Returns the array that the next instruction uses, and how.
@@ -158,17 +220,18 @@ impl Run {
     }
 
     /// Returns the earliest step that [`undo_to`](Self::undo_to) can reach.
-    pub(super) fn journal_start(&self) -> u64 {
+    pub(crate) fn journal_start(&self) -> u64 {
         self.progress.steps - self.journal.reach(&self.progress.output) as u64
     }
 
     /// Takes back steps until this many are left.
-    pub(super) fn undo_to(&mut self, steps: u64) {
+    pub(crate) fn undo_to(&mut self, steps: u64) {
         self.ending = None;
         while self.progress.steps > steps
-            && let Some(Entry { undo, work, output_length, access }) = self.journal.pop()
+            && let Some(Entry { undo, work, output_length, input, access }) = self.journal.pop()
         {
             undo.apply(&mut self.machine);
+            input.restore(&mut self.input);
             self.progress.output.truncate(output_length);
             if let Some((array, access)) = access {
                 self.progress.accesses[array] = access;
@@ -179,18 +242,23 @@ impl Run {
     }
 
     /// Returns the memory that a checkpoint would take now.
-    pub(super) fn checkpoint_bytes(&self) -> usize {
+    pub(crate) fn checkpoint_bytes(&self) -> usize {
         let Progress { output, accesses, .. } = &self.progress;
         Snapshot::bytes_for(&self.machine) + output.bytes() + size_of_val(&accesses[..])
     }
 
-    pub(super) fn checkpoint(&self) -> Result<Checkpoint, OutOfMemory> {
-        let snapshot = Snapshot::of(&self.machine)?;
-        Ok(Checkpoint { snapshot, progress: self.progress.clone(), bytes: self.checkpoint_bytes() })
+    pub(crate) fn checkpoint(&self) -> Result<Checkpoint, OutOfMemory> {
+        Ok(Checkpoint {
+            snapshot: Snapshot::of(&self.machine)?,
+            input: InputMark::of(&self.input),
+            progress: self.progress.clone(),
+            bytes: self.checkpoint_bytes(),
+        })
     }
 
-    pub(super) fn restore(&mut self, checkpoint: &Checkpoint) {
+    pub(crate) fn restore(&mut self, checkpoint: &Checkpoint) {
         checkpoint.snapshot.restore(&mut self.machine);
+        checkpoint.input.restore(&mut self.input);
         self.progress = checkpoint.progress.clone();
         self.ending = None;
         self.journal.clear();

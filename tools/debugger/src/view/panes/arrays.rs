@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
+use avm_timeline::Watch;
 use ratatui_core::text::{Line, Span};
 use shared::Type;
 use shared::internal::Array;
 
-use super::pane::Content;
-use super::style;
-use super::text::{grouped, number};
 use crate::session::Session;
+use crate::view::pane::Content;
+use crate::view::text::{grouped, number};
+use crate::view::{style, suspects};
 
 /// The columns of a longer array are as wide as its type needs, since measuring would take long.
 const MAX_MEASURED: usize = 1024;
@@ -33,15 +34,26 @@ struct Section<'a> {
 }
 
 /// If the pane `is_chosen`, it has every element. Otherwise each array shows those around the one
-/// that was used last, so that a long array does not hide the others.
-pub fn content(session: &Session, width: usize, is_chosen: bool) -> Content<'_> {
+/// that was used last, so that a long array does not hide the others. The `suspects` of a trap come
+/// first.
+pub fn content<'a>(
+    session: &'a Session,
+    suspects: &[usize],
+    width: usize,
+    is_chosen: bool,
+) -> Content<'a> {
     let run = session.run();
-    let baseline = session.timeline().baseline();
+    let baseline = session.timeline.baseline();
     let count = run.view().arrays.len();
-    let max_rows = if is_chosen || count == 1 { usize::MAX } else { SHARED_ROWS.div_ceil(count) };
+    let max_rows = match count {
+        _ if is_chosen => usize::MAX,
+        _ if !suspects.is_empty() => 1,
+        1 => usize::MAX,
+        _ => SHARED_ROWS.div_ceil(count),
+    };
     let mut sections = Vec::new();
     let mut length = 0;
-    for number in 0..count {
+    for number in suspects::first(suspects, 0..count) {
         let section = Section::new(session, number, length, width, max_rows);
         length += 1 + section.rows.len();
         sections.push(section);
@@ -60,7 +72,10 @@ pub fn content(session: &Session, width: usize, is_chosen: bool) -> Content<'_> 
             row => section.elements(session, section.rows.start + row - 1),
         }
     };
-    Content { sections: starts, ..Content::new("Arrays".into(), length, row).anchored(anchor) }
+    // Each suspect has a heading and a row.
+    let content =
+        Content::new("Arrays".into(), length, row).anchored(anchor).needing(2 * suspects.len());
+    Content { sections: starts, ..content }
 }
 
 impl<'a> Section<'a> {
@@ -93,7 +108,7 @@ impl<'a> Section<'a> {
     }
 
     fn heading(&self, session: &Session) -> Line<'static> {
-        let baseline = session.timeline().baseline();
+        let baseline = session.timeline.baseline();
         let is_changed =
             baseline.is_some_and(|old| old.is_array_changed(session.run(), self.number));
         let length = grouped(self.array.length() as u64);
@@ -107,11 +122,11 @@ impl<'a> Section<'a> {
 
     fn elements(&self, session: &Session, row: usize) -> Line<'static> {
         let first = row * self.per_row;
-        let baseline = session.timeline().baseline();
+        let baseline = session.timeline.baseline();
         let label = format!("{:>1$}", format!("[{first}]"), self.label_width);
         let element = |index| {
-            let is_changed = baseline
-                .is_some_and(|old| old.is_element_changed(session.run(), self.number, index));
+            let element = Watch::Element { array: self.number, index };
+            let is_changed = baseline.is_some_and(|old| old.is_changed(session.run(), element));
             let text =
                 format!("{}{}", if is_changed { "*" } else { "" }, number(self.array.get(index)?));
             let text = format!("{text:>0$}", self.element_width + 2);

@@ -1,13 +1,14 @@
-//! The panes of the stack, the registers and the calls.
+//! The panes of the stack, the registers, what is watched, and the calls.
 
+use avm_timeline::Watch;
 use ratatui_core::text::{Line, Span};
 use shared::Operand;
 use shared::internal::code::{self, LONG_WORDS};
 
-use super::pane::Content;
-use super::style;
-use super::text::{grouped, number};
 use crate::session::Session;
+use crate::view::pane::Content;
+use crate::view::text::{grouped, number};
+use crate::view::{style, suspects};
 
 /// Longer names are not lined up.
 const MAX_NAME_WIDTH: usize = 12;
@@ -15,7 +16,7 @@ const MAX_NAME_WIDTH: usize = 12;
 /// Shows the values, the top one first.
 pub fn stack(session: &Session) -> Content<'_> {
     let values = session.run().machine().stack();
-    let baseline = session.timeline().baseline();
+    let baseline = session.timeline.baseline();
     let title = title("Stack", values.len(), baseline.map(|old| old.stack.depth));
     Content::new(title, values.len(), move |row| {
         let index = values.len() - 1 - row;
@@ -24,32 +25,44 @@ pub fn stack(session: &Session) -> Content<'_> {
     })
 }
 
-/// Shows the registers with these numbers.
-pub fn registers<'a>(session: &'a Session, numbers: &'a [usize]) -> Content<'a> {
+/// Shows the registers with these numbers. The `suspects` of a trap come first.
+pub fn registers<'a>(session: &'a Session, numbers: &[usize], suspects: &[usize]) -> Content<'a> {
+    let numbers = suspects::first(suspects, numbers.iter().copied());
+    let places = numbers.into_iter().map(Watch::Register).collect();
+    named_values(session, "Registers", places).needing(suspects.len())
+}
+
+/// Shows the registers and the elements that are watched.
+pub fn watches(session: &Session) -> Content<'_> {
+    named_values(session, "Watched", session.timeline.watches().into())
+}
+
+fn named_values<'a>(session: &'a Session, title: &str, places: Vec<Watch>) -> Content<'a> {
     let run = session.run();
-    let baseline = session.timeline().baseline();
-    let is_changed =
-        move |&register: &usize| baseline.is_some_and(|old| old.is_register_changed(run, register));
-    let name = |register| run.view().module.register_text(register).to_string();
-    let widths = numbers.iter().map(|&register| name(register).len());
+    let baseline = session.timeline.baseline();
+    let is_changed = move |&place: &Watch| baseline.is_some_and(|old| old.is_changed(run, place));
+    let name = |place: Watch| place.text(run.view().module).to_string();
+    let widths = places.iter().map(|&place| name(place).len());
     let width = widths.max().unwrap_or(0).min(MAX_NAME_WIDTH);
+    let anchor = places.iter().position(is_changed).unwrap_or(0);
+    let length = places.len();
     let row = move |row: usize| {
-        let register = numbers[row];
-        let is_changed = is_changed(&register);
-        let value = run.view().registers[register].map(|value| typed(value, is_changed));
+        let place = places[row];
+        let is_changed = is_changed(&place);
+        let absence = if matches!(place, Watch::Register(_)) { "empty" } else { "does not exist" };
+        let value = place.value(run).map(|value| typed(value, is_changed));
         Line::from_iter([
             style::margin(is_changed),
-            Span::styled(format!("{:width$} ", name(register)), style::NAME),
-            value.unwrap_or(Span::styled("empty", style::FAINT)),
+            Span::styled(format!("{:width$} ", name(place)), style::NAME),
+            value.unwrap_or(Span::styled(absence, style::FAINT)),
         ])
     };
-    let anchor = numbers.iter().position(is_changed).unwrap_or(0);
-    Content::new("Registers".into(), numbers.len(), row).anchored(anchor)
+    Content::new(title.into(), length, row).anchored(anchor)
 }
 
 /// Shows the calls that have not returned, the latest first.
 pub fn calls(session: &Session) -> Content<'_> {
-    let baseline = session.timeline().baseline();
+    let baseline = session.timeline.baseline();
     let module = session.run().view().module;
     let offsets = session.run().view().return_offsets;
     let title = title("Calls", offsets.len(), baseline.map(|old| old.return_offsets.depth));

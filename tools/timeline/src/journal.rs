@@ -2,21 +2,21 @@
 
 use std::collections::VecDeque;
 
-use avmrt::internal::Undo;
+use avmrt::internal::{InputMark, Undo};
 
-use super::output::Output;
+use crate::output::Output;
 
 const MAX_STEPS: usize = 1 << 14;
-/// The most that its copies of whole stacks and arrays may take.
-const MAX_COPIED_BYTES: usize = 16 << 20;
-/// The most memory that a journal takes.
-pub const MAX_JOURNAL_BYTES: usize = MAX_STEPS * size_of::<Entry>() + MAX_COPIED_BYTES;
+/// The steps may take this fraction of the whole history, and so may their copies of whole stacks
+/// and arrays.
+const SHARE: usize = 16;
 
-#[derive(Default)]
 pub struct Journal {
     /// Oldest first, and without a gap.
     entries: VecDeque<Entry>,
+    max_steps: usize,
     copied_bytes: usize,
+    max_copied_bytes: usize,
 }
 
 /// What is needed to take back one step.
@@ -24,6 +24,7 @@ pub struct Entry {
     pub undo: Undo,
     pub work: u64,
     pub output_length: u64,
+    pub input: InputMark,
     /// An array, and its access before this step.
     pub access: Option<(usize, Access)>,
 }
@@ -31,21 +32,38 @@ pub struct Entry {
 /// The latest `get` or `put` on an array.
 #[derive(Clone, Copy, Default)]
 pub struct Access {
+    /// The element that it used.
     pub index: usize,
     /// The number of the step, if it was a `put`.
     pub written_at: Option<u64>,
 }
 
 impl Journal {
-    /// Adds the latest step, and forgets the oldest ones to make room.
+    /// Returns a journal that takes its share of a history of this many bytes.
+    pub fn within(history_bytes: usize) -> Self {
+        let share = history_bytes / SHARE;
+        let max_steps = MAX_STEPS.min(share / size_of::<Entry>());
+        let entries = VecDeque::with_capacity(max_steps);
+        Self { entries, max_steps, copied_bytes: 0, max_copied_bytes: share }
+    }
+
+    /// Returns the most memory that it takes.
+    pub fn max_bytes(&self) -> usize {
+        self.max_steps * size_of::<Entry>() + self.max_copied_bytes
+    }
+
+    /// Adds the latest step, and forgets the oldest ones to make room. If it does not fit even
+    /// alone, nothing is left.
     #[inline]
     pub fn push(&mut self, entry: Entry) {
-        self.copied_bytes += entry.undo.copied_bytes();
-        while (self.entries.len() == MAX_STEPS || self.copied_bytes > MAX_COPIED_BYTES)
-            && let Some(oldest) = self.entries.pop_front()
+        let bytes = entry.undo.copied_bytes();
+        while self.entries.len() == self.max_steps
+            || self.copied_bytes + bytes > self.max_copied_bytes
         {
+            let Some(oldest) = self.entries.pop_front() else { return };
             self.copied_bytes -= oldest.undo.copied_bytes();
         }
+        self.copied_bytes += bytes;
         self.entries.push_back(entry);
     }
 

@@ -1,0 +1,136 @@
+//! The debugger without its terminal, as the playground uses it.
+
+use avm_timeline::{Budget, Ending, Move, Progress, Refusal, Stop, Timeline, Watch};
+use avmrt::internal::Feed;
+use avmrt::{Input, Machine, Operand, Program};
+
+const MIB: usize = 1 << 20;
+
+fn timeline(source: &str, history_bytes: usize) -> Timeline {
+    let assembly = avmc::Assembler::new().assemble(source.replace('|', "\n").as_bytes()).unwrap();
+    let mut machine = Machine::new(&Program::load(assembly.bytecode).unwrap());
+    machine.set_max_memory(64 * MIB);
+    let budget = Budget { history_bytes, input_bytes: MIB };
+    Timeline::new(machine, Input::new(Feed::default()), budget).unwrap()
+}
+
+fn go(timeline: &mut Timeline, wanted: Move) -> Progress {
+    timeline.start(wanted).unwrap();
+    timeline.proceed(|| false)
+}
+
+fn watch(timeline: &mut Timeline, text: &str) {
+    let watch = Watch::parse(text, timeline.run().view().module).unwrap();
+    timeline.set_watchpoint(watch, true);
+}
+
+/// Repeats a move until it meets no watchpoint, and returns the number of each step with a change.
+fn changes(timeline: &mut Timeline, wanted: Move) -> Vec<u64> {
+    let next = || match go(timeline, wanted) {
+        Progress::Stopped(Stop::AfterChange(_)) => Some(timeline.run().steps()),
+        Progress::Stopped(Stop::BeforeChange(_)) => Some(timeline.run().steps() + 1),
+        _ => None,
+    };
+    std::iter::from_fn(next).collect()
+}
+
+/// Each kind of history: none, checkpoints alone, and a journal with and without checkpoints.
+const HISTORIES: [(usize, usize); 4] =
+    [(0, 2 * MIB), (64 * MIB, 10), (64 * MIB, 2 * MIB), (MIB, 2 * MIB)];
+
+#[test]
+fn any_step_can_be_reached_with_its_input_under_any_budget() {
+    let input: String = (1..=100_000).map(|number| format!("{number}, ")).collect();
+    for (history_bytes, size) in HISTORIES {
+        let source = format!(
+            "push int32({size})|push int8(0)|alloc ballast|a: read int32 else b|store x|jmp a|b: exit"
+        );
+        let timeline = &mut timeline(&source, history_bytes);
+        let mut progress = go(timeline, Move::Continue);
+        // The pieces end in the middle of numbers.
+        for piece in input.as_bytes().chunks(9973) {
+            assert_eq!(progress, Progress::NeedsInput);
+            timeline.give_input(piece);
+            progress = timeline.proceed(|| false);
+        }
+        timeline.end_input();
+        assert_eq!(timeline.proceed(|| false), Progress::Stopped(Stop::Done));
+        for number in [100_000, 99_999, 99_000, 3, 95_000, 94_999, 1] {
+            go(timeline, Move::ToStep(3 * number + 1));
+            let step = timeline.baseline().unwrap().last_step(timeline.run()).unwrap();
+            assert_eq!(step.exchange.unwrap().left, [Operand::from(number as i32)]);
+        }
+        assert_eq!(timeline.furthest_step(), 300_005);
+    }
+}
+
+#[test]
+fn going_back_meets_the_same_changes_as_going_forward() {
+    for (history_bytes, size) in HISTORIES {
+        let source = format!(
+            "push int32({size})|push int8(0)|alloc a|push int32(0)|again: push int8(1)|add|\
+             dup|push int32(20000)|div|push int8(5)|over|put a|store int8(2)|\
+             dup|push int32(50000)|jlt again|push int8(1)|dup|alloc a|exit"
+        );
+        let timeline = &mut timeline(&source, history_bytes);
+        watch(timeline, "a[5]");
+        watch(timeline, "int32(2)");
+        let expected = [3, 13, 240_000, 240_001, 480_000, 480_001, 600_007];
+        assert_eq!(changes(timeline, Move::Continue), expected);
+        assert!(changes(timeline, Move::RunBack).iter().eq(expected.iter().rev()));
+        assert_eq!(timeline.start(Move::RunBack), Err(Refusal::AtStart));
+    }
+}
+
+#[test]
+fn a_change_is_another_type_or_sign_but_not_the_same_value() {
+    let source = "push int8(0)|store x|push int8(0)|store x|push float(0)|store x|\
+                  push float(-0)|store x|call f|exit|f: push int8(1)|store x|ret";
+    let timeline = &mut timeline(source, MIB);
+    watch(timeline, "x");
+    assert_eq!(changes(timeline, Move::Continue), [2, 6, 8, 11]);
+    go(timeline, Move::ToStep(8));
+    assert_eq!(changes(timeline, Move::StepOver), [11]);
+}
+
+#[test]
+fn a_wrong_name_to_watch_is_explained() {
+    let timeline = timeline("load n|len a|exit", MIB);
+    for (text, message) in [
+        ("m", "there is no register `m`; the program's registers are: n"),
+        ("b[0]", "there is no array `b`; the program's arrays are: a"),
+        ("a", "name one element, such as `a[0]`"),
+        ("n[0]", "`n` is a register"),
+        ("a[-1]", "an index is a whole number"),
+        ("a[n]", "an index is a whole number"),
+        ("a[1", "an index is a whole number"),
+        ("a[99999999999]", "an index is a whole number"),
+        ("int8(16)", "`int8(0)` to `int8(15)`"),
+        ("float(1)", "`int8(0)` to `int8(15)`"),
+        ("3", "`int8(0)` to `int8(15)`"),
+    ] {
+        let error = Watch::parse(text, timeline.run().view().module).unwrap_err().to_string();
+        assert!(error.contains(message), "{text}: {error}");
+    }
+}
+
+#[test]
+fn the_caller_decides_when_to_pause() {
+    let timeline = &mut timeline("a: jmp a", MIB);
+    timeline.start(Move::Continue).unwrap();
+    assert_eq!(timeline.proceed(|| true), Progress::Paused);
+    let slice = timeline.run().steps();
+    let mut answers = [false, true].into_iter();
+    assert_eq!(timeline.proceed(|| answers.next().unwrap()), Progress::Paused);
+    assert_eq!(timeline.run().steps(), 3 * slice);
+}
+
+#[test]
+fn input_past_the_budget_ends_the_run_and_leaves_its_past() {
+    let timeline = &mut timeline("dump|read int8|exit", MIB);
+    timeline.give_input(&vec![b' '; 2 * MIB]);
+    go(timeline, Move::Continue);
+    assert!(matches!(timeline.run().ending(), Some(Ending::Unreadable(_))));
+    go(timeline, Move::StepBack);
+    assert!(timeline.run().ending().is_none() && timeline.run().steps() == 0);
+}

@@ -1,0 +1,6 @@
+//! What is in the rows of each pane.
+
+pub mod arrays;
+pub mod output;
+pub mod source;
+pub mod values;

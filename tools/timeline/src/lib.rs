@@ -1,0 +1,38 @@
+//! A run that can go backward: all of a debugger but its screen.
+//!
+//! Runs are deterministic, once their input is kept. So going back means restoring an earlier
+//! checkpoint, and running forward again to the step that is wanted. Checkpoints of a large machine
+//! are slow to copy and far apart, or do not fit at all. Such a machine therefore also keeps a
+//! journal, from which its latest steps are taken back one by one.
+//!
+//! There is no clock, thread or file here, so it also runs in a browser. The caller
+//! [starts](Timeline::start) a [`Move`], and calls [`Timeline::proceed`] until that has stopped. In
+//! between it can draw, give input or interrupt.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `timeline` | Does moves, a slice at a time. Start here. |
+//! | `moves` | What can be asked of a timeline, and its answers. |
+//! | `watchpoints`, `watch` | Notice the change of a register or an element, and name one. |
+//! | `baseline` | What a move changed, and what the last instruction took and left. |
+//! | `checkpoints`, `journal` | The two ways back. |
+//! | `run`, `output` | The machine, its input, and the end of its output. |
+
+mod baseline;
+mod checkpoints;
+mod journal;
+mod moves;
+mod output;
+mod run;
+mod timeline;
+mod watch;
+mod watchpoints;
+
+pub use baseline::{Baseline, Exchange, LastStep, Top};
+pub use journal::Access;
+pub use moves::{Move, Progress, Refusal, Stop};
+pub use output::Output;
+pub use run::{Ending, Run};
+pub use timeline::{Budget, Timeline};
+pub use watch::{Watch, WatchError};
+pub use watchpoints::Change;
