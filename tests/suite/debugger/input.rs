@@ -79,6 +79,7 @@ fn wrong_input_and_its_end_are_traps() {
 
     let terminal = &mut debug("read byte\nread byte\nread byte\nexit\n", "");
     press(terminal, &format!("ca\r{CTRL_D}"), &["error[end-of-input]", "int8   10", "int8   97"]);
+    press(terminal, "", &["R starts again with new input."]);
 }
 
 #[test]

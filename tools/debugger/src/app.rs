@@ -154,7 +154,7 @@ impl App<'_, '_> {
             _ if closes_help => {}
             Command::Move(wanted) => self.session.start(wanted),
             Command::RestartAfresh => {
-                if self.supply.file.is_none() {
+                if self.session.is_input_typed {
                     self.session.timeline.restart_with(self.supply.empty_input());
                 }
                 self.session.start(Move::ToStep(0));

@@ -78,7 +78,7 @@ pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure>
     let mut supply = Supply::open(&arguments.input)?;
     let timeline = Timeline::new(machine, supply.empty_input(), BUDGET)
         .map_err(|error| Failure::new("io", format!("cannot debug `{name}`: {error}")))?;
-    let mut session = Session::new(timeline, listing);
+    let mut session = Session::new(timeline, listing, supply.file.is_none());
     set_stops(arguments, &mut session)?;
     app::run(&mut session, &mut supply, console.is_stdout_coloured())
         .map_err(|error| Failure::new("io", format!("cannot use the terminal: {error}")))?;

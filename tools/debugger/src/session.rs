@@ -15,11 +15,19 @@ pub struct Session {
     /// The answer to the last command, where the screen alone would not give it.
     pub notice: Option<String>,
     pub last_search: Option<String>,
+    /// Whether the input comes from the user, and not from a file.
+    pub is_input_typed: bool,
 }
 
 impl Session {
-    pub fn new(timeline: Timeline, listing: Listing) -> Self {
-        Self { notice: listing.remark.clone(), listing, timeline, last_search: None }
+    pub fn new(timeline: Timeline, listing: Listing, is_input_typed: bool) -> Self {
+        Self {
+            notice: listing.remark.clone(),
+            listing,
+            timeline,
+            last_search: None,
+            is_input_typed,
+        }
     }
 
     pub fn run(&self) -> &Run {

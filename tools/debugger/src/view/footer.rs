@@ -3,7 +3,7 @@
 use avm_timeline::{Ending, Exchange, LastStep};
 use avmrt::internal::{stack_text, trap_help};
 use ratatui_core::text::{Line, Span};
-use shared::internal::{Opcode, Quoted};
+use shared::internal::{Group, Opcode, Quoted};
 
 use super::style;
 use super::text::{end_of, grouped, wrap};
@@ -67,11 +67,16 @@ fn news(session: &Session) -> String {
         let read = run.view().module.instruction_text(read);
         return format!("Waiting for input at {place}, {read}. Esc interrupts.");
     }
+    let is_at_read =
+        run.next_instruction().is_some_and(|it| it.opcode.info().group == Group::Input);
     match (timeline.baseline(), &session.notice, run.ending()) {
         (None, ..) if timeline.is_moving_back() => "Going back... Esc interrupts.".into(),
         (None, ..) => "Running... Esc interrupts.".into(),
         (_, Some(notice), _) => notice.clone(),
         (.., Some(Ending::Exit)) => "The program has reached `exit`.".into(),
+        (.., Some(Ending::Trap(_))) if session.is_input_typed && is_at_read => {
+            format!("A trap at {place}. u steps back, R starts again with new input.")
+        }
         (.., Some(Ending::Trap(_))) => format!("A trap at {place}. u steps back."),
         (.., Some(Ending::Unreadable(_))) => format!("The input failed at {place}. u steps back."),
         (Some(old), ..) => match (old.last_step(run), run.steps() - old.steps) {

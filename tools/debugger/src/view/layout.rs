@@ -25,7 +25,7 @@ impl Areas {
         };
         let output_height = match chosen {
             Kind::Output => area.height / 4 * 3,
-            _ if is_at_trap => area.height / 7,
+            _ if is_at_trap => area.height / 5,
             _ => area.height / 4,
         };
         let output_height = output_height.max(2).min(area.height);
