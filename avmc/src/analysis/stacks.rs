@@ -65,13 +65,13 @@ pub fn steps(source: &str, outline: &Outline) -> Vec<Step> {
     flow.walk(|offset, instruction, state| {
         let before = state.as_deref().map(Stack::of);
         let after = state.map_or(Outcome::Unreachable, |state| {
-            let fails = flow.step(state, instruction).is_some();
+            let fails = flow.blocks.step(state, instruction).is_some();
             // The missing `call` or `ret` may be on a faulty line.
             match instruction.opcode {
                 _ if fails => Outcome::Fails,
                 Opcode::Ret if !has_errors && !flow.is_called(offset) => Outcome::Fails,
-                Opcode::Call => match flow.returned_from(instruction.argument) {
-                    Some(returned) => Outcome::Stack(Stack::of(returned)),
+                Opcode::Call => match flow.after_call(instruction.argument, state) {
+                    Some(returned) => Outcome::Stack(Stack::of(&returned)),
                     None if has_errors => Outcome::Stack(Stack::UNKNOWN),
                     None => Outcome::NeverReturns,
                 },

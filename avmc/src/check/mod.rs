@@ -1,10 +1,15 @@
 //! `--check`: finding what is certain to fail, without running anything.
 //!
-//! `flow.rs` is a data-flow pass. For each instruction it finds an abstract state (`state.rs`):
-//! bounds on the stack and the registers that hold on every path to it. `warnings.rs` warns of an
-//! instruction only if it fails for everything within those bounds.
+//! `flow.rs` is a data-flow pass over the basic blocks (`blocks.rs`). For each instruction it finds
+//! an abstract state (`state.rs`, `apply.rs`): bounds on the stack and the registers that hold on
+//! every path to it. `effects.rs` first finds what each function does to its caller's state.
+//! `warnings.rs` warns of an instruction only if it fails for everything within those bounds.
 
+mod apply;
+mod blocks;
+mod effects;
 mod flow;
+mod frame;
 mod gap;
 mod junction;
 mod state;

@@ -1,12 +1,9 @@
-//! What is certain about the stack and the registers at one place, and how instructions change it.
+//! What is certain about the stack and the registers at one place.
 
 use std::rc::Rc;
 
-use shared::Type;
-use shared::internal::code::Instruction;
-use shared::internal::{Effect, Opcode, PackedOperand, Readable};
-
-use super::value::AbstractValue;
+use super::frame::{Frame, Numbers};
+use super::value::{ARGUMENTS, AbstractValue};
 
 /// The values near the top that are followed. Deeper ones may be anything.
 const FOLLOWED_VALUES: usize = 32;
@@ -22,18 +19,8 @@ pub struct AbstractState {
     registers: Rc<[AbstractValue]>,
     /// The type of the elements of each array.
     arrays: Rc<[AbstractValue]>,
-}
-
-/// Why an instruction cannot succeed.
-#[derive(Clone, Copy)]
-pub enum CertainTrap {
-    /// The stack holds at most this many values.
-    TooFewValues(usize),
-    NotInt8(AbstractValue),
-    WrongType(AbstractValue, Type),
-    NotInteger(AbstractValue),
-    ZeroDivisor,
-    NoCaller,
+    /// Only while a function is followed on its own. `top` then starts where its arguments did.
+    frame: Option<Box<Frame>>,
 }
 
 impl AbstractState {
@@ -41,7 +28,13 @@ impl AbstractState {
     pub fn at_start(registers: usize, arrays: usize) -> Self {
         let registers = vec![AbstractValue::ANYTHING; registers].into();
         let arrays = vec![AbstractValue::ANYTHING; arrays].into();
-        Self { max_depth: 0, top: Vec::new(), registers, arrays }
+        Self { max_depth: 0, top: Vec::new(), registers, arrays, frame: None }
+    }
+
+    /// Turns the state at the start of the program into that at the start of any call.
+    pub(super) fn into_function(self) -> Self {
+        let top = (0..ARGUMENTS).rev().map(AbstractValue::argument).collect();
+        Self { max_depth: usize::MAX, top, frame: Some(Box::new(Frame::UNTOUCHED)), ..self }
     }
 
     /// Returns the top values, oldest first.
@@ -49,135 +42,34 @@ impl AbstractState {
         &self.top
     }
 
-    /// Gives up every bound.
-    pub fn forget(&mut self) {
-        self.max_depth = usize::MAX;
-        self.top = Vec::new();
-        self.forget_registers_and_arrays();
+    /// Returns the value that has `depth` others above it.
+    pub(super) fn peek(&self, depth: usize) -> AbstractValue {
+        self.top.iter().rev().nth(depth).copied().unwrap_or(AbstractValue::ANYTHING)
     }
 
-    pub fn forget_registers_and_arrays(&mut self) {
-        for values in [&mut self.registers, &mut self.arrays] {
-            if values.iter().any(|&value| value != AbstractValue::ANYTHING) {
-                Rc::make_mut(values).fill(AbstractValue::ANYTHING);
-            }
+    pub(super) fn push(&mut self, value: AbstractValue) {
+        let room = FOLLOWED_VALUES + if self.frame.is_some() { ARGUMENTS } else { 0 };
+        if self.top.len() >= room {
+            self.top.remove(0);
+            self.frame = None;
         }
+        self.top.push(value);
+        self.max_depth = self.max_depth.saturating_add(1);
     }
 
-    /// Returns the bounds that hold for both.
-    pub fn join(&self, other: &Self) -> Self {
-        let followed = self.top.len().min(other.top.len());
-        let ours = &self.top[self.top.len() - followed..];
-        let theirs = &other.top[other.top.len() - followed..];
-        let either = |(a, b): (&AbstractValue, &AbstractValue)| a.or(*b);
-        let join_all = |ours: &Rc<[_]>, theirs: &Rc<[_]>| match Rc::ptr_eq(ours, theirs) {
-            true => Rc::clone(ours),
-            false => ours.iter().zip(theirs.iter()).map(either).collect(),
-        };
-        Self {
-            max_depth: self.max_depth.max(other.max_depth),
-            top: ours.iter().zip(theirs).map(either).collect(),
-            registers: join_all(&self.registers, &other.registers),
-            arrays: join_all(&self.arrays, &other.arrays),
+    pub(super) fn pop(&mut self) -> AbstractValue {
+        if self.max_depth != usize::MAX {
+            self.max_depth = self.max_depth.saturating_sub(1);
         }
-    }
-
-    /// Moves past an instruction, and returns the trap that is certain, if any. It goes on as if
-    /// the values had been there, so that one mistake gives one warning.
-    pub fn apply(
-        &mut self,
-        instruction: Instruction,
-        constants: &[PackedOperand],
-    ) -> Option<CertainTrap> {
-        let Instruction { opcode, argument, low_byte, .. } = instruction;
-        let shortage =
-            (self.max_depth < opcode.inputs()).then_some(CertainTrap::TooFewValues(self.max_depth));
-        let top = self.peek(0);
-        let second = self.peek(1);
-        let is_bitwise = opcode.operation().is_some_and(|operation| operation.is_bitwise());
-        let trap = match opcode {
-            Opcode::Print if !top.may_be(Type::Int8) => Some(CertainTrap::NotInt8(top)),
-            Opcode::Assert if !top.may_be(constants[argument].unpack().ty()) => {
-                Some(CertainTrap::WrongType(top, constants[argument].unpack().ty()))
-            }
-            Opcode::Div | Opcode::Mod if top.is_zero => Some(CertainTrap::ZeroDivisor),
-            _ if (is_bitwise || matches!(opcode, Opcode::Not | Opcode::Get)) && top.is_real() => {
-                Some(CertainTrap::NotInteger(top))
-            }
-            _ if (is_bitwise || matches!(opcode, Opcode::Alloc | Opcode::Put))
-                && second.is_real() =>
-            {
-                Some(CertainTrap::NotInteger(second))
-            }
-            _ => None,
-        };
-
-        match opcode {
-            Opcode::Push => self.push(AbstractValue::exactly(constants[argument].unpack())),
-            Opcode::Load => self.push(self.registers[argument]),
-            Opcode::Store => {
-                let value = self.pop();
-                if self.registers[argument] != value {
-                    Rc::make_mut(&mut self.registers)[argument] = value;
-                }
-            }
-            Opcode::Assert | Opcode::Print | Opcode::Write | Opcode::Fixed => {
-                self.replace(1, &[top])
-            }
-            Opcode::Dup => self.replace(1, &[top, top]),
-            Opcode::Swap => self.replace(2, &[top, second]),
-            Opcode::Over => self.replace(2, &[second, top, second]),
-            Opcode::Rot => self.replace(3, &[second, top, self.peek(2)]),
-            Opcode::Cast => self.replace(1, &[AbstractValue::of_type(Type::ALL[argument])]),
-            Opcode::Len => self.push(AbstractValue::of_type(Type::Int32)),
-            Opcode::Read | Opcode::ReadOr => {
-                self.push(AbstractValue::of_type(Readable::from_number(low_byte).ty()));
-            }
-            Opcode::Get => self.replace(1, &[self.arrays[argument]]),
-            Opcode::Alloc => {
-                self.replace(2, &[]);
-                Rc::make_mut(&mut self.arrays)[argument] = top.map_type(|ty| ty);
-            }
-            _ if let Some(operation) = opcode.unary_operation() => {
-                self.replace(1, &[top.map_type(|ty| operation.result_type(ty))]);
-            }
-            Opcode::Clear => {
-                self.max_depth = 0;
-                self.top = Vec::new();
-            }
-            Opcode::Sort => match self.top.iter().copied().reduce(AbstractValue::or) {
-                Some(any) if self.top.len() == self.max_depth => self.top.fill(any),
-                _ => self.top.clear(),
-            },
-            _ if let Some(operation) = opcode.operation() => {
-                let result = top.promoted_with(second).map_type(|ty| operation.result_type(ty));
-                self.replace(2, &[result]);
-            }
-            // It may change any value on the stack, but nothing else.
-            Opcode::Host => {
-                self.max_depth = usize::MAX;
-                self.top = Vec::new();
-            }
-            _ => self.apply_effect(opcode),
+        let value = self.top.pop();
+        match (&mut self.frame, value) {
+            (Some(frame), Some(_)) => frame.untouched = frame.untouched.min(self.top.len()),
+            _ => self.frame = None,
         }
-        shortage.or(trap)
+        value.unwrap_or(AbstractValue::ANYTHING)
     }
 
-    /// Applies the stack effect from the instruction table, and assumes nothing about the results.
-    /// That is correct for a new instruction too.
-    pub fn apply_effect(&mut self, opcode: Opcode) {
-        match opcode.info().effect {
-            Effect::Top(needs, leaves) => {
-                self.replace(needs, &[]);
-                for _ in 0..leaves {
-                    self.push(AbstractValue::ANYTHING);
-                }
-            }
-            Effect::Whole => self.forget(),
-        }
-    }
-
-    fn replace(&mut self, count: usize, values: &[AbstractValue]) {
+    pub(super) fn replace(&mut self, count: usize, values: &[AbstractValue]) {
         for _ in 0..count {
             self.pop();
         }
@@ -186,23 +78,138 @@ impl AbstractState {
         }
     }
 
-    /// Returns the value that has `depth` others above it.
-    fn peek(&self, depth: usize) -> AbstractValue {
-        self.top.iter().rev().nth(depth).copied().unwrap_or(AbstractValue::ANYTHING)
+    /// Replaces the whole stack with one of at most this many values, which may be anything.
+    pub(super) fn replace_stack(&mut self, max_depth: usize) {
+        self.max_depth = max_depth;
+        self.top = Vec::new();
+        self.frame = None;
     }
 
-    fn push(&mut self, value: AbstractValue) {
-        if self.top.len() == FOLLOWED_VALUES {
-            self.top.remove(0);
-        }
-        self.top.push(value);
-        self.max_depth = self.max_depth.saturating_add(1);
+    pub(super) fn register(&self, register: usize) -> AbstractValue {
+        self.registers[register]
     }
 
-    fn pop(&mut self) -> AbstractValue {
-        if self.max_depth != usize::MAX {
-            self.max_depth = self.max_depth.saturating_sub(1);
+    pub(super) fn set_register(&mut self, register: usize, value: AbstractValue) {
+        set(&mut self.registers, register, value);
+        if let Some(frame) = &mut self.frame {
+            frame.registers.insert(register);
         }
-        self.top.pop().unwrap_or(AbstractValue::ANYTHING)
     }
+
+    pub(super) fn array(&self, array: usize) -> AbstractValue {
+        self.arrays[array]
+    }
+
+    pub(super) fn set_array(&mut self, array: usize, element: AbstractValue) {
+        set(&mut self.arrays, array, element);
+        if let Some(frame) = &mut self.frame {
+            frame.arrays.insert(array);
+        }
+    }
+
+    /// Gives up every bound.
+    pub fn forget(&mut self) {
+        self.replace_stack(usize::MAX);
+        self.forget_registers_and_arrays();
+    }
+
+    /// Returns a state of the same program without any bound.
+    pub(super) fn forgotten(&self) -> Self {
+        let mut state = self.clone();
+        state.forget();
+        state
+    }
+
+    pub fn forget_registers_and_arrays(&mut self) {
+        for values in [&mut self.registers, &mut self.arrays] {
+            for number in 0..values.len() {
+                set(values, number, AbstractValue::ANYTHING);
+            }
+        }
+        if let Some(frame) = &mut self.frame {
+            frame.registers = Numbers::ALL;
+            frame.arrays = Numbers::ALL;
+        }
+    }
+
+    /// Gives up the bounds of each value that differs from the one in `earlier`.
+    pub(super) fn forget_changes_since(&mut self, earlier: &Self) {
+        let tops = self.top.iter_mut().rev().zip(earlier.top.iter().rev());
+        let registers = Rc::make_mut(&mut self.registers).iter_mut().zip(earlier.registers.iter());
+        let arrays = Rc::make_mut(&mut self.arrays).iter_mut().zip(earlier.arrays.iter());
+        for (value, _) in tops.chain(registers).chain(arrays).filter(|(new, old)| *new != *old) {
+            *value = AbstractValue::ANYTHING;
+        }
+    }
+
+    /// Returns the bounds that hold for both.
+    pub fn join(&self, other: &Self) -> Self {
+        let followed = self.top.len().min(other.top.len());
+        let ours = &self.top[self.top.len() - followed..];
+        let theirs = &other.top[other.top.len() - followed..];
+        let frames = self.frame.as_ref().zip(other.frame.as_ref());
+        let frames = frames.filter(|_| self.top.len() == other.top.len());
+        Self {
+            max_depth: self.max_depth.max(other.max_depth),
+            top: ours.iter().zip(theirs).map(|(ours, theirs)| ours.or(*theirs)).collect(),
+            registers: combine(&self.registers, &other.registers, AbstractValue::or),
+            arrays: combine(&self.arrays, &other.arrays, AbstractValue::or),
+            frame: frames.map(|(ours, theirs)| Box::new(ours.or(theirs))),
+        }
+    }
+
+    /// Adds the bounds of `other`, which holds at the same place.
+    pub(super) fn narrowed_by(mut self, other: &Self) -> Self {
+        let known = self.top.len().max(other.top.len().min(self.max_depth));
+        self.top = (0..known).rev().map(|depth| self.peek(depth).and(other.peek(depth))).collect();
+        self.max_depth = self.max_depth.min(other.max_depth).max(known);
+        self.registers = combine(&self.registers, &other.registers, AbstractValue::and);
+        self.arrays = combine(&self.arrays, &other.arrays, AbstractValue::and);
+        self
+    }
+
+    /// Returns the state after a call of a function that returns in the state `effect` when it is
+    /// followed on its own. There is none if it has no effect, or takes more than there can be.
+    pub(super) fn after_call(&self, effect: &Self) -> Option<Self> {
+        let frame = effect.frame.as_ref()?;
+        let taken = ARGUMENTS - frame.untouched;
+        if taken > self.max_depth {
+            return None;
+        }
+        let for_us = |value: AbstractValue| value.with_arguments(|depth| self.peek(depth));
+        let results: Vec<_> = effect.top[frame.untouched..].iter().copied().map(for_us).collect();
+        let mut after = self.clone();
+        after.replace(taken, &results);
+        // Some path may take fewer, so the call does not prove that the deeper values exist.
+        let certain = (self.top.len() + results.len()).saturating_sub(taken);
+        after.top.drain(..after.top.len().saturating_sub(certain));
+        for register in (0..self.registers.len()).filter(|&it| frame.registers.contains(it)) {
+            after.set_register(register, for_us(effect.registers[register]));
+        }
+        for array in (0..self.arrays.len()).filter(|&it| frame.arrays.contains(it)) {
+            after.set_array(array, for_us(effect.arrays[array]));
+        }
+        Some(after)
+    }
+}
+
+/// Copies shared values only if one of them changes.
+fn set(values: &mut Rc<[AbstractValue]>, number: usize, value: AbstractValue) {
+    if values[number] != value {
+        Rc::make_mut(values)[number] = value;
+    }
+}
+
+fn combine(
+    ours: &Rc<[AbstractValue]>,
+    theirs: &Rc<[AbstractValue]>,
+    operation: impl Fn(AbstractValue, AbstractValue) -> AbstractValue,
+) -> Rc<[AbstractValue]> {
+    let mut combined = Rc::clone(ours);
+    if !Rc::ptr_eq(ours, theirs) {
+        for (number, (&ours, &theirs)) in ours.iter().zip(theirs.iter()).enumerate() {
+            set(&mut combined, number, operation(ours, theirs));
+        }
+    }
+    combined
 }

@@ -3,8 +3,8 @@
 use shared::internal::code::Instruction;
 use shared::internal::{ArgumentKind, MisspeltName, Opcode, Quoted, TrapKind, misspelt_names};
 
+use super::apply::CertainTrap;
 use super::flow::Flow;
-use super::state::CertainTrap;
 use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
 use crate::diagnostics::fix::Fix;
 use crate::diagnostics::position::Position;
@@ -16,7 +16,7 @@ pub fn report(
     has_exit_in_comment: bool,
     warnings: &mut Diagnostics,
 ) {
-    let program = flow.program;
+    let program = flow.blocks.program;
     let end = program.code.len();
     let misspelt = misspelt_names(
         &program.code,

@@ -36,6 +36,14 @@ fn finds_what_is_bound_to_fail() {
         ("call f|exit|f: pop|ret", &[(3, "empty-stack")]),
         ("call f|print|exit|f: push double(1)|ret", &[(2, "not-int8")]),
         ("call f|pop|exit|f: exit", &[(2, "unreachable")]),
+        ("call f|len a|call f|add|exit|f: ret", &[(4, "too-few-values")]),
+        ("read int8|call f|len a|call f|print|exit|f: dup|mul|ret", &[(5, "not-int8")]),
+        ("call f|print|exit|f: add|ret", &[(4, "too-few-values")]),
+        // `read` jumps without a value, and `host` keeps the registers.
+        ("read int8 else e|print|exit|e: pop|exit", &[(4, "empty-stack")]),
+        ("read int16 else e|print|e: exit", &[(2, "not-int8")]),
+        ("len a|store x|host f|load x|print|exit", &[(5, "not-int8")]),
+        ("read int8|exp|not|exit", &[(3, "not-integer")]),
         ("load a|dup|jeq on|ret|on: exit", &[(4, "no-caller")]),
         ("load a|sqrt|not|exit", &[(3, "not-integer")]),
         ("load a|cast int16|print|exit", &[(3, "not-int8")]),
@@ -57,6 +65,10 @@ fn is_silent_where_some_run_succeeds() {
         // One function with callers of other types and depths, a recursion, and inputs.
         "push float(1)|call f|push int8(1)|call f|print|add|exit|f: dup|pop|ret",
         "load n|call f|pop|exit|f: dup|load z|jeq on|call f|on: ret",
+        "host f|add|print|exit",
+        "push float(1)|host f|print|exit",
+        "top: read byte else e|jmp top|e: print|exit",
+        "call f|add|exit|f: host h|ret",
         "load a|store b|load c|len items|exit",
     ] {
         assert_eq!(warnings(&source.replace('|', "\n")), [], "{source}");
