@@ -23,6 +23,12 @@ pub fn position(line: u32, character: u32) -> Value {
     json!({ "line": line, "character": character })
 }
 
+/// The abilities of a client that takes quick fixes as edits.
+pub fn with_literals() -> Value {
+    let support = json!({ "codeActionKind": { "valueSet": ["quickfix"] } });
+    json!({ "textDocument": { "codeAction": { "codeActionLiteralSupport": support } } })
+}
+
 pub fn everywhere() -> Value {
     json!({ "range": { "start": position(0, 0), "end": position(u32::MAX, 0) }, "context": {} })
 }
@@ -86,7 +92,7 @@ impl Client {
 
     /// A server with this text open.
     pub fn with(text: &str) -> Self {
-        let mut client = Self::start("avm-lsp --stdio", json!({}));
+        let mut client = Self::start("avm-lsp --stdio", with_literals());
         client.set_text(text);
         client
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::client::{Client, URI, edited, everywhere, items, position, span, texts};
+use super::client::{Client, URI, edited, everywhere, items, position, span, texts, with_literals};
 use crate::support::{Sandbox, generate};
 
 #[test]
@@ -140,7 +140,7 @@ fn fixes_are_for_the_lines_and_the_kinds_asked_for() {
 
 #[test]
 fn strict_holds_the_source_to_the_assignment() {
-    let mut client = Client::start("avm-lsp --strict", json!({}));
+    let mut client = Client::start("avm-lsp --strict", with_literals());
     assert_eq!(texts(&client.set_text("dup\nexit"), "code"), ["not-strict"]);
     for faulty in ["PUSH float(1.0)", "push\u{a0}float(1.0)", "push float( 1.0)", "push float(1)"] {
         assert_eq!(fixed(&mut client, &format!("{faulty}\nexit")), ["push float(1.0)\nexit"]);

@@ -30,6 +30,15 @@ fn hints_show_the_types_and_say_what_is_unknown() {
         ("ret", "will fail"),
         ("call f|exit|f: len a|ret", "[int32]; [int32]; [int32]; [int32]"),
         ("call f|dump|f: exit", "never returns; unreachable; []"),
+        ("read float else e|read byte|exit|e: dump", "[float]; [float, int8]; [float, int8]; []"),
+        (
+            "read float|sin|read int8|floor|atan2",
+            "[float]; [float]; [float, int8]; [float, int8]; [float]",
+        ),
+        (
+            "read int8|log|write 2|host f|len a",
+            "[int8]; [double]; [double]; unknown stack; [..., int32]",
+        ),
     ] {
         assert_hints(&mut client, source, expected);
     }
@@ -84,9 +93,16 @@ fn describes(hint: &str, stack: &[Operand]) -> bool {
 
 #[test]
 fn every_hint_is_true_of_a_real_run() {
+    let sources = (0..300).flat_map(|seed| [generate::tangled(seed), generate::looping(seed)]);
+    let exact = compare_with_runs(sources);
+    assert!(exact > 5000, "only {exact} hints were exact");
+}
+
+/// Checks each hint against a run, and returns how many times one was exact.
+pub fn compare_with_runs(sources: impl Iterator<Item = String>) -> u32 {
     let mut client = Client::with("");
     let mut exact = 0;
-    for source in (0..300).flat_map(|seed| [generate::tangled(seed), generate::looping(seed)]) {
+    for source in sources {
         client.set_text(&source);
         let hints = client.ask("inlayHint", everywhere());
         let by_line: HashMap<_, _> = items(&hints)
@@ -123,7 +139,7 @@ fn every_hint_is_true_of_a_real_run() {
             }
         }
     }
-    assert!(exact > 5000, "only {exact} hints were exact");
+    exact
 }
 
 fn hover(client: &mut Client, line: u32, character: u32) -> String {
@@ -150,6 +166,16 @@ fn a_hover_explains_the_word() {
 }
 
 #[test]
+fn a_hover_tells_the_forms_of_an_instruction_apart() {
+    let mut client = Client::with("read int16 else end\nwrite 2\nhost plot\nend: exit");
+    assert!(hover(&mut client, 0, 0).contains("leaves 1, or none if it jumps"));
+    assert!(hover(&mut client, 0, 6).starts_with("int16 holds"));
+    assert_eq!(hover(&mut client, 0, 17), "label `end`: defined on line 4; 1 use");
+    assert!(hover(&mut client, 1, 0).contains("this many decimals"));
+    assert!(hover(&mut client, 2, 6).starts_with("host function `plot`"));
+}
+
+#[test]
 fn every_instruction_has_a_hover_from_the_table() {
     let formats = json!({ "textDocument": { "hover": { "contentFormat": ["markdown"] } } });
     let mut client = Client::start("avm-lsp", formats);
@@ -165,8 +191,8 @@ fn tokens_colour_every_clear_word() {
     let mut client = Client::spawn("avm-lsp");
     let answer = client.request("initialize", json!({ "capabilities": {} }));
     let legend = &answer["result"]["capabilities"]["semanticTokensProvider"]["legend"];
-    let source =
-        "#!avm\r\na: push int8(1 ; x\r\ntext \"😀;\" ;é\r\noops b\r\nload int8(3)\r\nget a";
+    let source = "#!avm\r\na: push int8(1 ; x\r\ntext \"😀;\" ;é\r\noops b\r\nload int8(3)\r\nget a\r\n\
+         read byte ELSE a\r\nread int8\r\nwrite 2\r\nhost f\r\npush int8(';')\r\natan2";
     client.set_text(source);
     let mut decode = |method, params| {
         let data: Vec<usize> =
@@ -187,8 +213,10 @@ fn tokens_colour_every_clear_word() {
     assert_eq!(
         decode("semanticTokens/full", json!({})),
         "#!avm=comment a=function! push=keyword int8=type 1=number ; x=comment text=keyword \
-         \"😀;\"=string ;é=comment load=keyword int8(3)=variable get=keyword a=property"
+         \"😀;\"=string ;é=comment load=keyword int8(3)=variable get=keyword a=property \
+         read=keyword byte=keyword ELSE=keyword a=function read=keyword int8=type write=keyword \
+         2=number host=keyword f=function push=keyword int8=type ';'=number atan2=keyword"
     );
-    let range = json!({ "range": { "start": position(5, 0), "end": position(6, 0) } });
+    let range = json!({ "range": { "start": position(5, 0), "end": position(5, 5) } });
     assert_eq!(decode("semanticTokens/range", range), "get=keyword a=property");
 }

@@ -122,3 +122,15 @@ fn a_type_comes_with_parentheses_where_they_are_missing() {
     }
     assert_eq!(Client::with("push ").ask_at("completion", 0, 5)[0]["textEdit"]["newText"], "int8");
 }
+
+#[test]
+fn names_are_followed_through_read_and_host() {
+    let source = "read int32 else Done\nhost done\nread byte else done ; done\ndone: host DONE";
+    let mut client = Client::with(source);
+    assert_eq!(spans(&client.ask_at("definition", 0, 17)), [(3, 0, 4)]);
+    assert_eq!(spans(&client.ask_at("references", 1, 6)), [(1, 5, 9), (3, 11, 15)]);
+    assert_eq!(client.ask_at("prepareRename", 0, 12), Value::Null);
+    let edit = client.ask("rename", json!({ "position": position(2, 16), "newName": "end" }));
+    let renamed = "read int32 else end\nhost done\nread byte else end ; done\nend: host DONE";
+    assert_eq!(edited(source, &edit), renamed);
+}

@@ -160,3 +160,53 @@ fn names_past_the_limits_are_only_errors() {
     let hints = client.ask("inlayHint", everywhere());
     assert_eq!(texts(&hints, "label")[240 + 256..], ["[?]", "[?, int32]"]);
 }
+
+#[test]
+fn a_cancelled_request_is_not_computed() {
+    let mut client = Client::with("");
+    let document = json!({ "uri": URI, "version": 2 });
+    let text = "push int8(1)\npop\n".repeat(200_000) + "exit";
+    let change = json!({ "textDocument": document, "contentChanges": [{ "text": text }] });
+    let hover = json!({ "textDocument": document, "position": position(0, 0) });
+    let request = |id| json!({ "id": id, "method": "textDocument/hover", "params": hover });
+    let cancel = |id| json!({ "method": "$/cancelRequest", "params": { "id": id } });
+    // The long text keeps the server busy until the rest has arrived.
+    let burst = [
+        json!({ "method": "textDocument/didChange", "params": change }),
+        cancel(json!(3)),
+        request(json!(1)),
+        request(json!("2")),
+        request(json!(2)),
+        request(json!(3)),
+        cancel(json!("2")),
+        cancel(json!(1)),
+        cancel(json!(1)),
+    ];
+    let frame = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
+    client.send_bytes(burst.map(|message| frame(message.to_string())).concat());
+    let answers = (0..5).map(|_| client.receive()).filter(|it| it.get("id").is_some());
+    let codes: Vec<_> = answers.map(|it| json!([it["id"], it["error"]["code"]])).collect();
+    assert_eq!(json!(codes), json!([[1, -32800], ["2", -32800], [2, null], [3, null]]));
+}
+
+#[test]
+fn an_editor_that_cannot_be_seen_is_served() {
+    for flag in ["--clientProcessId=2147483647", "--clientProcessId 0"] {
+        let mut client = Client::start(&format!("avm-lsp --stdio {flag}"), json!({}));
+        assert_eq!(client.set_text("exit"), json!([]));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_server_ends_with_its_editor() {
+    for is_flag in [true, false] {
+        let mut editor = std::process::Command::new("sleep").arg("600").spawn().unwrap();
+        let flag = if is_flag { format!(" --clientProcessId={}", editor.id()) } else { "".into() };
+        let mut client = Client::spawn(&format!("avm-lsp{flag}"));
+        client.request("initialize", json!({ "processId": (!is_flag).then(|| editor.id()) }));
+        editor.kill().unwrap();
+        editor.wait().unwrap();
+        assert_eq!(client.exit_status(), Some(1));
+    }
+}

@@ -1,15 +1,18 @@
 //! The `avm-lsp` command: its flags, and its main loop.
 
-use std::io::{self, BufReader, BufWriter, IsTerminal};
-use std::sync::mpsc::{self, Receiver};
-use std::thread;
+use std::io::{self, BufWriter, IsTerminal};
+use std::sync::mpsc::RecvTimeoutError;
+use std::time::Duration;
 
 use avm_console::{Console, Failure, Status, Stdin, Stdout};
 use clap::Parser;
-use serde_json::Value;
 
-use crate::rpc::{Message, read_frame};
+use crate::editor::EditorProcess;
+use crate::inbox::Inbox;
 use crate::server::Server;
+
+/// How often an idle server checks that its editor is still there.
+const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 /// A language server for AbstractVM source. An editor starts it.
 #[derive(Debug, Parser)]
@@ -18,6 +21,10 @@ pub struct Arguments {
     /// Use standard input and output. It always does; some editors pass this flag
     #[arg(long)]
     stdio: bool,
+
+    /// Stop when this process, the editor, has ended
+    #[arg(long = "clientProcessId", value_name = "PID")]
+    client_process_id: Option<u64>,
 
     /// Accept only the grammar of the 42 school's assignment, as `avmc --strict` does
     #[arg(long)]
@@ -34,7 +41,7 @@ Examples:
 
 Exit status: 0 the editor asked for `shutdown` first, 1 it did not, 2 bad usage or I/O.";
 
-/// Serves one editor, until it sends `exit` or closes the input.
+/// Serves one editor, until it sends `exit`, closes the input or ends.
 ///
 /// # Errors
 ///
@@ -44,38 +51,24 @@ pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure>
         console.note("avm-lsp is waiting for an editor. See `avm-lsp --help`; Ctrl-C stops it.");
     }
     let unreadable = |error| Failure::reading("<stdin>", &error);
-    let inbox = read_in_background().map_err(unreadable)?;
-    let mut server = Server::new(BufWriter::new(Stdout), arguments.strict);
+    let mut inbox = Inbox::of(Stdin).map_err(unreadable)?;
+    let editor = arguments.client_process_id.and_then(EditorProcess::find);
+    let mut server = Server::new(BufWriter::new(Stdout), arguments.strict, editor);
     loop {
         // Diagnostics wait until no message does, so a burst of edits is analysed only once.
-        let waiting = inbox.try_recv().ok();
-        if waiting.is_none() {
+        let mut next = inbox.next(Duration::ZERO);
+        if next.is_err() {
             server.publish_diagnostics().map_err(Failure::writing)?;
+            next = inbox.next(CHECK_INTERVAL);
         }
-        let Some(message) = waiting.or_else(|| inbox.recv().ok()) else { break };
-        if server.handle(message.map_err(unreadable)?).map_err(Failure::writing)?.is_break() {
+        let message = match next {
+            Ok(message) => message.map_err(unreadable)?,
+            Err(RecvTimeoutError::Timeout) if !server.has_lost_editor() => continue,
+            Err(_) => break,
+        };
+        if server.handle(message, &mut inbox).map_err(Failure::writing)?.is_break() {
             break;
         }
     }
     Ok(if server.is_shut_down() { Status::Success } else { Status::ProgramError })
-}
-
-/// Reads on a thread of its own. Otherwise an editor that writes a long message while the server
-/// writes a long answer would leave both waiting forever.
-fn read_in_background() -> io::Result<Receiver<io::Result<Message>>> {
-    let (sender, receiver) = mpsc::channel();
-    let mut input = BufReader::new(Stdin);
-    thread::Builder::new().spawn(move || {
-        while let Some(frame) = read_frame(&mut input).transpose() {
-            let has_failed = frame.is_err();
-            let message = frame.map(|frame| match frame {
-                Ok(body) => Message::parse(&body),
-                Err(error) => Message::Malformed { id: Value::Null, error },
-            });
-            if sender.send(message).is_err() || has_failed {
-                break;
-            }
-        }
-    })?;
-    Ok(receiver)
 }

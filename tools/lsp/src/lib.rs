@@ -6,6 +6,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `rpc` | JSON-RPC messages, and their framing on a stream |
+//! | `inbox`, `editor` | the messages that wait, and the process that sends them |
 //! | `params`, `capabilities` | what a client sends, and what each side can do |
 //! | `text` | a document's lines, and positions in UTF-16 |
 //! | `document` | an open document, and its analysis |
@@ -17,7 +18,9 @@
 mod capabilities;
 mod command;
 mod document;
+mod editor;
 mod features;
+mod inbox;
 mod params;
 mod request;
 mod rpc;

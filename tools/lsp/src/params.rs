@@ -3,9 +3,9 @@
 //! Those of `lsp-types` refuse a URI with a blank or a bracket in it, which some editors send. Here
 //! a URI is only a name. Leaving out the unused fields also makes the build shorter.
 
-use lsp_types::{Position, Range, ReferenceContext, TextDocumentContentChangeEvent};
-use serde::Deserialize;
+use lsp_types::{Position, Range, ReferenceContext, TextDocumentContentChangeEvent, TextEdit};
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::rpc::RpcError;
@@ -81,4 +81,18 @@ pub struct CodeActions {
 #[derive(Default, Deserialize)]
 pub struct CodeActionFilter {
     pub only: Option<Vec<String>>,
+}
+
+#[derive(Deserialize)]
+pub struct Command {
+    pub command: String,
+    pub arguments: [OfferedFix; 1],
+}
+
+/// A quick fix as the argument of a command. The client sends it back unchanged.
+#[derive(Deserialize, Serialize)]
+pub struct OfferedFix {
+    pub uri: String,
+    pub version: Option<i64>,
+    pub edit: TextEdit,
 }

@@ -22,7 +22,9 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     pub fn route(&self, method: String, client: Client) -> Body {
         match method.strip_prefix("textDocument/").unwrap_or_default() {
-            "codeAction" => self.answer(fixes::quick_fixes),
+            "codeAction" => {
+                self.answer(|document, range| fixes::quick_fixes(document, range, client))
+            }
             "completion" => self.answer(|document, at| completion::complete(document, at, client)),
             "definition" => self.answer(names::definitions),
             "documentHighlight" => self.answer(names::highlights),

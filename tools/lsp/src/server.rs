@@ -9,11 +9,13 @@ use serde_json::Value;
 
 use crate::capabilities::{self, Client};
 use crate::document::Document;
+use crate::editor::EditorProcess;
 use crate::features::diagnostics::Publication;
-use crate::features::tokens;
+use crate::features::{fixes, tokens};
+use crate::inbox::Inbox;
 use crate::params::{About, Change, Identifier, Open, read};
 use crate::request::Request;
-use crate::rpc::{self, Body, Message, RpcError, failure};
+use crate::rpc::{self, Message, RpcError, failure};
 use crate::text::Text;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,16 +32,20 @@ pub struct Server<W> {
     documents: HashMap<String, Document>,
     /// The documents that have changed since their diagnostics were published.
     changed: BTreeSet<String>,
+    editor: Option<EditorProcess>,
+    requests_sent: u64,
 }
 
 impl<W: Write> Server<W> {
-    pub fn new(output: W, is_strict: bool) -> Self {
+    pub fn new(output: W, is_strict: bool, editor: Option<EditorProcess>) -> Self {
         Self {
             output,
             is_strict,
             phase: Phase::Starting,
             documents: HashMap::new(),
             changed: BTreeSet::new(),
+            editor,
+            requests_sent: 0,
         }
     }
 
@@ -47,13 +53,24 @@ impl<W: Write> Server<W> {
         self.phase == Phase::ShutDown
     }
 
-    /// Handles one message. It breaks at `exit`.
-    pub fn handle(&mut self, message: Message) -> io::Result<ControlFlow<()>> {
+    pub fn has_lost_editor(&self) -> bool {
+        self.editor.is_some_and(EditorProcess::has_ended)
+    }
+
+    /// Handles one message, after which those in `inbox` came. It breaks at `exit`.
+    pub fn handle(&mut self, message: Message, inbox: &mut Inbox) -> io::Result<ControlFlow<()>> {
         match message {
             Message::Request { id, method, params } => {
+                let mut is_cancelled = || method.starts_with("textDocument/") && inbox.cancels(&id);
                 // A client that has an answer then also has the diagnostics of the same text.
-                self.publish_diagnostics()?;
-                let body = self.respond(&id, method, &params)?;
+                if !is_cancelled() {
+                    self.publish_diagnostics()?;
+                }
+                // That may have taken long enough for the user to type on.
+                let body = match is_cancelled() {
+                    true => failure(&id, RpcError::Cancelled)?,
+                    false => self.respond(&id, method, &params)?,
+                };
                 rpc::write_frame(&mut self.output, &body)?;
             }
             Message::Notification { method, .. } if method == "exit" => {
@@ -86,12 +103,14 @@ impl<W: Write> Server<W> {
         Ok(())
     }
 
-    fn respond(&mut self, id: &Value, method: String, params: &Value) -> Body {
+    fn respond(&mut self, id: &Value, method: String, params: &Value) -> io::Result<Vec<u8>> {
         let invalid = |reason| failure(id, RpcError::InvalidRequest(reason));
-        match (self.phase, method.as_str()) {
+        let body = match (self.phase, method.as_str()) {
             (Phase::Starting, "initialize") => {
                 let client = Client::of(params);
                 self.phase = Phase::Running(client);
+                self.editor =
+                    self.editor.or(params["processId"].as_u64().and_then(EditorProcess::find));
                 rpc::response(id, Ok(capabilities::announce(client, &tokens::legend())))
             }
             (Phase::Starting, _) => failure(id, RpcError::NotInitialized),
@@ -100,11 +119,24 @@ impl<W: Write> Server<W> {
                 self.phase = Phase::ShutDown;
                 rpc::response(id, Ok(()))
             }
+            (Phase::Running(_), "workspace/executeCommand") => {
+                let edit = read(params).and_then(|it| fixes::edit_of_command(it, &self.documents));
+                if let Ok(edit) = &edit {
+                    self.send_request("workspace/applyEdit", edit)?;
+                }
+                rpc::response(id, edit.map(drop))
+            }
             (Phase::Running(client), _) => {
                 Request { id, params, documents: &self.documents }.route(method, client)
             }
             (Phase::ShutDown, _) => invalid("the server is shut down"),
-        }
+        };
+        Ok(body?)
+    }
+
+    fn send_request(&mut self, method: &str, params: &Value) -> io::Result<()> {
+        self.requests_sent += 1;
+        rpc::write_frame(&mut self.output, &rpc::request(self.requests_sent, method, params)?)
     }
 
     /// Follows the editor's documents. Other notifications are ignored, as the protocol allows.

@@ -43,6 +43,9 @@ fn types(value: AbstractValue) -> String {
 pub fn effect(opcode: Opcode) -> String {
     match opcode.info().effect {
         Effect::Top(0, 0) => "takes and leaves no values".into(),
+        Effect::Top(..) if opcode == Opcode::ReadOr => {
+            "takes 0 values, leaves 1, or none if it jumps".into()
+        }
         Effect::Top(inputs, outputs) => {
             format!("takes {}, leaves {outputs}", counted(inputs, "value"))
         }

@@ -1,6 +1,6 @@
 //! Why a message gets an error as its answer.
 
-use lsp_types::error_codes::{REQUEST_FAILED, SERVER_NOT_INITIALIZED};
+use lsp_types::error_codes::{REQUEST_CANCELLED, REQUEST_FAILED, SERVER_NOT_INITIALIZED};
 
 #[derive(Debug, thiserror::Error)]
 pub enum RpcError {
@@ -16,6 +16,8 @@ pub enum RpcError {
     InvalidParams(serde_json::Error),
     #[error("the first request must be `initialize`")]
     NotInitialized,
+    #[error("the request was cancelled")]
+    Cancelled,
     /// The request is valid, but cannot be done. The editor shows the reason to the user.
     #[error("{0}")]
     Refused(String),
@@ -30,6 +32,7 @@ impl RpcError {
             Self::UnknownMethod(_) => -32601,
             Self::InvalidParams(_) => -32602,
             Self::NotInitialized => SERVER_NOT_INITIALIZED,
+            Self::Cancelled => REQUEST_CANCELLED,
             Self::Refused(_) => REQUEST_FAILED,
         }
     }

@@ -21,7 +21,7 @@ pub enum Message {
         method: String,
         params: Value,
     },
-    /// This server sends no requests, so it has no use for a response.
+    /// This server only asks for edits, and has no use for the answer.
     Response,
     /// The id is null unless it could be read.
     Malformed {
@@ -100,6 +100,11 @@ pub fn response(id: &Value, outcome: Result<impl Serialize, RpcError>) -> Body {
 /// Returns the body of an answer that is an error.
 pub fn failure(id: &Value, error: RpcError) -> Body {
     response(id, Err::<(), _>(error))
+}
+
+/// Returns the body of a request to the client.
+pub fn request(id: u64, method: &str, params: &Value) -> Body {
+    serde_json::to_vec(&json!({ "jsonrpc": VERSION, "id": id, "method": method, "params": params }))
 }
 
 /// Returns the body of a notification.

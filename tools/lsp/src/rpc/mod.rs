@@ -9,4 +9,4 @@ mod message;
 
 pub use self::error::RpcError;
 pub use self::framing::{read_frame, write_frame};
-pub use self::message::{Body, Message, failure, notification, response};
+pub use self::message::{Body, Message, failure, notification, request, response};
