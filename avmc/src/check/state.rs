@@ -207,7 +207,8 @@ fn combine(
 ) -> Rc<[AbstractValue]> {
     let mut combined = Rc::clone(ours);
     if !Rc::ptr_eq(ours, theirs) {
-        for (number, (&ours, &theirs)) in ours.iter().zip(theirs.iter()).enumerate() {
+        let pairs = ours.iter().zip(theirs.iter()).enumerate();
+        for (number, (&ours, &theirs)) in pairs.filter(|(_, (ours, theirs))| ours != theirs) {
             set(&mut combined, number, operation(ours, theirs));
         }
     }

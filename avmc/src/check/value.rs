@@ -88,6 +88,9 @@ impl AbstractValue {
 
     /// Returns what a function's value is for a caller. `argument` takes a depth.
     pub(super) fn with_arguments(self, argument: impl Fn(usize) -> Self) -> Self {
+        if self.sources == 0 {
+            return self;
+        }
         let argument = &argument;
         let chosen = |bits: u16| (0..ARGUMENTS).filter(move |it| bits >> it & 1 != 0).map(argument);
         let any = chosen(self.sources).fold(Self::one_of(self.own_types), Self::or);
