@@ -1,12 +1,32 @@
-//! Links GCC's unwinder into the `avmrt` command. Loading it as a shared library would take a tenth
-//! of a short run. The library is not affected.
+//! Settings that depend on the target.
 
 use std::env::var;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    let is_static = var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|all| all.contains("crt-static"));
+
+    println!("cargo::rustc-check-cfg=cfg(native_tier)");
+    if var("CARGO_FEATURE_JIT").is_ok() && has_back_end() {
+        println!("cargo::rustc-cfg=native_tier");
+    }
+
+    // Loading GCC's unwinder as a shared library would take a tenth of a short run of the command.
+    let is_static = target("FEATURE").contains("crt-static");
     if var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu")) && !is_static {
         println!("cargo::rustc-link-arg-bin=avmrt=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
     }
+}
+
+/// Whether `avm-jit` makes machine code for the target. For any other, that crate is empty.
+fn has_back_end() -> bool {
+    let is_known = matches!(
+        (&*target("ARCH"), &*target("OS")),
+        ("x86_64", _) | ("aarch64", "linux" | "macos")
+    );
+    is_known && target("POINTER_WIDTH") == "64" && target("ENDIAN") == "little"
+}
+
+/// Returns a property of the target. `cfg!` would describe the machine that runs this script.
+fn target(property: &str) -> String {
+    var(format!("CARGO_CFG_TARGET_{property}")).unwrap_or_default()
 }

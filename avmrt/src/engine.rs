@@ -13,8 +13,9 @@ pub enum Engine {
     /// Hot code is also lowered to typed operations. This is the library's default.
     #[default]
     Typed,
-    /// The hottest code is also compiled to machine code. That needs the feature `jit`, an x86-64
-    /// processor, and a system that allows it. Otherwise this is the same as `Typed`.
+    /// The hottest code is also compiled to machine code. That needs the feature `jit`, and a system
+    /// that allows it: any on x86-64, or Linux or macOS on 64-bit Arm. Otherwise this is the same
+    /// as `Typed`.
     Native,
 }
 

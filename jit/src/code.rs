@@ -4,9 +4,9 @@ use std::ffi::c_void;
 use std::io;
 
 use avm_ir::{BlockId, Cell, Cells, FirstTier, Stop, Streams};
-use memmap2::{Mmap, MmapMut};
 
 use crate::context;
+use crate::executable::Executable;
 use crate::session::Session;
 use crate::translate::Interface;
 
@@ -16,7 +16,7 @@ type Function = unsafe extern "C" fn(*mut u64, *mut u64, *mut c_void, u32) -> u3
 
 /// A compiled region. Its memory is freed when it is dropped.
 pub struct MachineCode {
-    memory: Mmap,
+    memory: Executable,
     interface: Interface,
     context: Vec<u64>,
 }
@@ -25,16 +25,18 @@ impl MachineCode {
     /// `code` must be what Cranelift made of the function for which `translate` returned `interface`.
     /// The safety of [`run`](Self::run) depends on that, so only `job.rs` calls this.
     pub(crate) fn load(code: &[u8], interface: Interface) -> io::Result<Self> {
-        // The memory is first writable and then executable, never both.
-        let mut writable = MmapMut::map_anon(code.len())?;
-        writable.copy_from_slice(code);
         let context = vec![0; context::array_words(interface.arrays.len()).0];
-        Ok(Self { memory: writable.make_exec()?, interface, context })
+        Ok(Self { memory: Executable::new(code)?, interface, context })
     }
 
     /// Returns the bytes of its instructions.
     pub fn size(&self) -> usize {
-        self.memory.len()
+        self.memory.size()
+    }
+
+    /// Returns the bytes of memory that those take, which is a number of whole pages.
+    pub fn mapped_size(&self) -> usize {
+        self.memory.mapped_size()
     }
 
     /// Returns the blocks at which it can be entered. The first is that of the region.
@@ -65,6 +67,8 @@ impl MachineCode {
         // SAFETY:
         // - `memory` starts with a whole function of the signature `Function` (see `load`). It needs
         //   no relocation, and stays mapped and unchanged while `self` lives.
+        // - Its calling convention is the default of this system, and so is that of `extern "C"`.
+        // - `entry` makes sure that this thread runs those bytes, and none that were there before.
         // - Every block of it ends in a terminator, so it never runs past its own end. Lowering ends
         //   each block with a jump of some kind, and `translate` asserts that. An entry number that
         //   is too large selects the first entry.
@@ -84,7 +88,7 @@ impl MachineCode {
         //   catch a panic, and the other function that it calls has none.
         // None of this depends on the ranges: if they are wrong, only numbers are.
         let exit = unsafe {
-            let function = std::mem::transmute::<*const u8, Function>(self.memory.as_ptr());
+            let function = std::mem::transmute::<*const u8, Function>(self.memory.entry());
             let words = context.as_ptr().cast_mut().cast();
             function(cells.as_mut_ptr(), words, (&raw mut session).cast(), entry as u32)
         };

@@ -31,7 +31,7 @@ const MAX_OPTIMISED_OPS: usize = 500;
 /// Why there is no machine code.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The back end is only tested, and so only used, on x86-64.
+    /// The processor lacks instructions that Cranelift needs.
     #[error("this processor is not supported")]
     UnsupportedProcessor,
     /// The system refused the memory or the thread for compiling.
@@ -108,7 +108,7 @@ fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
     let shape = Shape::of(input);
     let ranges = analyse(input, &shape);
     let mut context = Context::new();
-    let interface = translate(&mut context.func, isa.default_call_conv(), input, &shape, &ranges);
+    let interface = translate(&mut context.func, &*isa, input, &shape, &ranges);
     context.set_disasm(keeps_listing);
     let compiled = context
         .compile(&*isa, &mut ControlPlane::default())
@@ -131,11 +131,7 @@ fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
 }
 
 fn this_processor(ops: usize) -> Result<OwnedTargetIsa, Error> {
-    let is_tested = cfg!(all(target_arch = "x86_64", target_pointer_width = "64"));
-    let isa = cranelift_native::builder()
-        .ok()
-        .filter(|_| is_tested)
-        .ok_or(Error::UnsupportedProcessor)?;
+    let isa = cranelift_native::builder().map_err(|_| Error::UnsupportedProcessor)?;
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if ops > MAX_OPTIMISED_OPS { "none" } else { "speed" }),

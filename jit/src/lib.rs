@@ -6,16 +6,29 @@
 //! 2. `shape.rs` finds its loops, and the cells that each block needs.
 //! 3. `ranges/` finds the checks that cannot fail.
 //! 4. `translate/` writes Cranelift's instructions, and `job.rs` has them compiled.
+//! 5. `executable.rs` puts the result where the processor can run it, and `code.rs` calls it.
 //!
 //! A call of the program is a jump inside that function, with its return offset on the machine's own
 //! call stack, so recursion never uses the host's stack.
 //!
-//! This is the only crate of the toolchain with `unsafe` code: one block, in `code.rs`.
+//! This is the only crate of the toolchain with `unsafe` code: one block in `code.rs`, and two
+//! in `executable.rs`.
 //!
 //! It serves the runtime alone, and may change in any release.
 
+// For any other target the crate is empty, and Cranelift is not built.
+#![cfg(all(
+    target_pointer_width = "64",
+    target_endian = "little",
+    any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", any(target_os = "linux", target_os = "macos"))
+    )
+))]
+
 mod code;
 mod context;
+mod executable;
 mod input;
 mod job;
 mod ranges;

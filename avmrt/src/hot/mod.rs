@@ -41,7 +41,7 @@
 
 mod cache;
 mod lower;
-#[cfg(feature = "jit")]
+#[cfg(native_tier)]
 mod native;
 mod runtime;
 mod threaded;

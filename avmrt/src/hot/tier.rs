@@ -8,7 +8,7 @@ use shared::internal::{Module, check_available};
 
 use super::cache::Cache;
 use super::lower::lower_block;
-#[cfg(feature = "jit")]
+#[cfg(native_tier)]
 use super::native::NativeTier;
 use super::runtime::{Channels, Inside, Runner};
 use super::threaded::{Pause, ThreadedCode};
@@ -48,15 +48,19 @@ pub struct HotTiers {
 struct LoweredCode {
     cache: Cache,
     threaded: ThreadedCode,
-    #[cfg(feature = "jit")]
+    #[cfg(native_tier)]
     native: Option<NativeTier>,
 }
 
 impl HotTiers {
     pub fn new(engine: Engine, tuning: Tuning) -> Self {
         let mut statistics = Statistics::default();
-        if engine == Engine::Native && !cfg!(feature = "jit") {
-            statistics.native_refusal = Some("this build does not have the feature `jit`".into());
+        if engine == Engine::Native && !cfg!(native_tier) {
+            let reason = match cfg!(feature = "jit") {
+                true => "there is no back end for this processor and system",
+                false => "this build does not have the feature `jit`",
+            };
+            statistics.native_refusal = Some(reason.into());
         }
         Self { engine, tuning, statistics, credit: -PRICE_OF_CACHE, overdraft: 0, code: None }
     }
@@ -102,7 +106,7 @@ impl HotTiers {
             self.statistics.cache_clears += 1;
             code.cache.clear();
             code.threaded.clear();
-            #[cfg(feature = "jit")]
+            #[cfg(native_tier)]
             code.native.iter_mut().for_each(NativeTier::clear);
         }
         let entry = transfer::enter(core, module, &mut code.cache);
@@ -146,7 +150,7 @@ impl HotTiers {
             Box::new(LoweredCode {
                 cache: Cache::new(),
                 threaded: ThreadedCode::new(!self.tuning.skips_fusing),
-                #[cfg(feature = "jit")]
+                #[cfg(native_tier)]
                 native: (self.engine == Engine::Native).then(|| NativeTier::new(self.tuning)),
             })
         })
@@ -241,14 +245,14 @@ impl HotTiers {
 impl LoweredCode {
     /// Runs from a block in the fastest back end there is. `None` means that it could not start.
     #[inline(always)]
-    #[cfg_attr(not(feature = "jit"), expect(unused_variables, reason = "the native tier counts"))]
+    #[cfg_attr(not(native_tier), expect(unused_variables, reason = "the native tier counts"))]
     fn run(
         &mut self,
         block: BlockId,
         runner: &mut Runner<'_, '_>,
         statistics: &mut Statistics,
     ) -> Option<Stop> {
-        #[cfg(feature = "jit")]
+        #[cfg(native_tier)]
         if let Some(native) = &mut self.native
             && statistics.native_refusal.is_none()
         {

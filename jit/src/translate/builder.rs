@@ -5,6 +5,7 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, Function, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::isa::TargetIsa;
 use foldhash::HashMap;
 use shared::Type;
 use shared::internal::Operation;
@@ -56,6 +57,7 @@ pub struct Suspect {
 
 pub struct Builder<'a> {
     pub cursor: FuncCursor<'a>,
+    pub processor: &'a dyn TargetIsa,
     pub places: &'a Places,
     /// What is known of the numbers before the present operation.
     pub ranges: Ranges<'a>,
@@ -86,6 +88,7 @@ impl<'a> Builder<'a> {
     /// Starts with the function's first block. Also returns its last argument.
     pub fn new(
         function: &'a mut Function,
+        processor: &'a dyn TargetIsa,
         places: &'a Places,
         ranges: Ranges<'a>,
     ) -> (Self, Value) {
@@ -96,6 +99,7 @@ impl<'a> Builder<'a> {
             [I64, I64, I64, I32].map(|ty| cursor.func.dfg.append_block_param(first, ty));
         let builder = Self {
             cursor,
+            processor,
             places,
             ranges,
             known: Known::default(),

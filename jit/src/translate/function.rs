@@ -3,7 +3,7 @@
 use avm_ir::{BlockId, Op, OpId, State};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Value};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::TargetIsa;
 
 use super::builder::{Builder, Known};
 use super::control::{Start, Translator};
@@ -24,16 +24,17 @@ pub struct Interface {
 /// Fills `function` with the blocks of `input`. `ranges` has those at the start of each block.
 pub fn translate(
     function: &mut Function,
-    convention: CallConv,
+    processor: &dyn TargetIsa,
     input: &Input,
     shape: &Shape,
     ranges: &[Option<Ranges<'_>>],
 ) -> Interface {
-    function.signature = Signature::new(convention);
+    function.signature = Signature::new(processor.default_call_conv());
     function.signature.params = [I64, I64, I64, I32].map(AbiParam::new).into();
     function.signature.returns = vec![AbiParam::new(I32)];
     let places = Places::of(input, shape, ranges);
-    let (mut builder, entry) = Builder::new(function, &places, Ranges::unknown(&input.cells));
+    let unknown = Ranges::unknown(&input.cells);
+    let (mut builder, entry) = Builder::new(function, processor, &places, unknown);
     let mut start_of = |(index, block): (usize, &crate::input::Block)| {
         let ranges = ranges[index].as_ref().filter(|_| shape.is_join[index]);
         let passed = ranges.map(|ranges| places.passed_to(index, &block.state, shape, ranges));

@@ -42,6 +42,7 @@ impl Builder<'_> {
             Operation::Div => self.ins().fdiv(a, b),
             // These do not always pass an infinity on, so their operands stay on the list.
             Operation::Min | Operation::Max => {
+                // The processors' own instructions differ on which of two zeros they return.
                 let order = if operation == Operation::Min {
                     FloatCC::LessThan
                 } else {
@@ -66,6 +67,8 @@ impl Builder<'_> {
         // The root of a negative number is NaN.
         let may_fail = operation == UnaryOperation::Sqrt && self.ranges.of(a, ty).may_be_negative();
         let a = self.read(a, ty);
+        // For an x86-64 without SSE4.1, Cranelift would call the C library, which needs a linker.
+        let can_round = self.processor.has_round();
         let result = match operation {
             UnaryOperation::Neg => self.ins().fneg(a),
             UnaryOperation::Abs => self.ins().fabs(a),
@@ -73,9 +76,9 @@ impl Builder<'_> {
                 let root = self.ins().sqrt(a);
                 self.round(ty, root)
             }
-            UnaryOperation::Floor => self.ins().floor(a),
-            UnaryOperation::Ceil => self.ins().ceil(a),
-            UnaryOperation::Round => {
+            UnaryOperation::Floor if can_round => self.ins().floor(a),
+            UnaryOperation::Ceil if can_round => self.ins().ceil(a),
+            UnaryOperation::Round if can_round => {
                 // Adding 0.5 itself would round the number just below 0.5 up to 1.
                 let almost_half = self.ins().f64const(0.5_f64.next_down());
                 let outward = self.ins().fcopysign(almost_half, a);

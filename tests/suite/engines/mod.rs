@@ -4,6 +4,7 @@ mod cliffs;
 mod dispatch;
 mod fused;
 mod native;
+mod processors;
 mod specialised;
 mod tiers;
 mod versions;

@@ -13,6 +13,7 @@ use snapbox::Data;
 use snapbox::filter::NormalizeToExpected;
 
 use crate::support::Sandbox;
+use crate::support::tiers::HAS_NATIVE_TIER;
 
 fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -33,6 +34,17 @@ fn assert_shown(printed: &str, shown: &str, context: &str) {
     let pattern = Data::text(shown);
     let printed = NormalizeToExpected::new().redact().normalize(Data::text(printed), &pattern);
     assert_eq!(printed.to_string(), pattern.to_string(), "{context}");
+}
+
+/// The pages show a target with machine code. For any other, what they say of that is left open.
+fn for_this_target(shown: &str) -> String {
+    let native_part = ["native tier:", "machine code for"].iter().find_map(|it| shown.find(it));
+    match native_part {
+        Some(start) if !HAS_NATIVE_TIER => {
+            format!("{}\n...", shown[..start].trim_end_matches(['.', '\n']))
+        }
+        _ => shown.into(),
+    }
 }
 
 #[test]
@@ -63,7 +75,7 @@ fn every_command_prints_what_is_shown() {
                 sandbox.write(file, format!("{}\n", shown.trim_end()));
             }
             let printed = sandbox.shell(&format!("exec 2>&1; {command}")).stdout;
-            assert_shown(&printed, shown, &format!("`{command}` in {path:?}"));
+            assert_shown(&printed, &for_this_target(shown), &format!("`{command}` in {path:?}"));
             commands += 1;
         }
     }

@@ -25,6 +25,14 @@ fn binaries() -> &'static Path {
     Path::new(env!("CARGO_BIN_EXE_avm")).parent().unwrap()
 }
 
+/// A build for another processor runs only in the emulator that `AVM_EMULATOR` names.
+fn starter_of(binary: PathBuf) -> Command {
+    let Some(emulator) = std::env::var_os("AVM_EMULATOR") else { return Command::new(binary) };
+    let mut command = Command::new(emulator);
+    command.arg(binary);
+    command
+}
+
 /// Under `nohup` or in the background, the tests start with some signals ignored, and the commands
 /// would inherit that. A handler that does nothing has the same effect here, and is not inherited.
 #[cfg(unix)]
@@ -92,7 +100,7 @@ impl Sandbox {
             binary.exists(),
             "run `cargo test` on the whole workspace, which builds {binary:?}"
         );
-        let mut command = self.prepare(Command::new(binary));
+        let mut command = self.prepare(starter_of(binary));
         command.args(words);
         command
     }

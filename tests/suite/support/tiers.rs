@@ -9,8 +9,10 @@ use shared::internal::code::LONG_WORDS;
 
 use super::reference::Reference;
 
-/// Whether this processor has a native tier.
-pub const HAS_NATIVE_TIER: bool = cfg!(target_arch = "x86_64");
+/// Whether this target must have a native tier. Asking the runtime would hide it if one got lost.
+pub const HAS_NATIVE_TIER: bool = cfg!(all(target_pointer_width = "64", target_endian = "little"))
+    && (cfg!(target_arch = "x86_64")
+        || cfg!(all(target_arch = "aarch64", any(target_os = "linux", target_os = "macos"))));
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tier {

@@ -8,7 +8,6 @@ use crate::hot::threaded::{SlotId, ThreadedCode};
 
 /// The memory for machine code, counted in whole pages. Past it, all the code is dropped.
 const MAX_CODE_BYTES: usize = 8 << 20;
-const PAGE_BYTES: usize = 4096;
 
 /// A way into machine code.
 pub struct Entry {
@@ -31,7 +30,7 @@ pub struct Installed {
 
 impl Installed {
     pub fn has_room_for(&self, code: &MachineCode) -> bool {
-        self.bytes + code.size() <= MAX_CODE_BYTES
+        self.bytes + code.mapped_size() <= MAX_CODE_BYTES
     }
 
     /// Diverts the first slot of each entry for which `is_wanted` holds.
@@ -57,7 +56,7 @@ impl Installed {
             self.entries.insert(slot, entry);
             threaded.set_diverted(slot, true);
         }
-        self.bytes += code.size().next_multiple_of(PAGE_BYTES);
+        self.bytes += code.mapped_size();
         self.codes.push(code);
     }
 

@@ -166,7 +166,7 @@ impl ThreadedCode {
 }
 
 /// What the native tier needs in order to take over.
-#[cfg(feature = "jit")]
+#[cfg(native_tier)]
 impl ThreadedCode {
     /// While a slot is diverted it always bails out, so that machine code can run in its place.
     pub fn set_diverted(&mut self, slot: SlotId, is_diverted: bool) {

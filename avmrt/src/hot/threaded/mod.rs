@@ -36,6 +36,6 @@ mod handlers;
 mod returns;
 mod select;
 
-#[cfg(feature = "jit")]
+#[cfg(native_tier)]
 pub use self::code::SlotId;
 pub use self::code::{Pause, ThreadedCode};
