@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::status::Failure;
 use crate::stream::{Stderr, Stdout};
+use crate::system;
 
 /// How much of an existing file is read to recognise it.
 const MAX_HEAD_BYTES: u64 = 1024;
@@ -13,9 +14,9 @@ const MAX_LINKS: usize = 64;
 
 /// Writes `contents` to `path`, following links.
 ///
-/// A regular file is replaced in one step, and keeps its permissions. If its folder does not allow
-/// that, it is overwritten in place. A device, a pipe or an open descriptor such as `/dev/fd/3` is
-/// appended to.
+/// A regular file is replaced in one step, and keeps its permissions. If its folder or its file
+/// system does not allow that, it is overwritten in place. A device, a pipe or an open descriptor
+/// such as `/dev/fd/3` is appended to.
 ///
 /// # Errors
 ///
@@ -29,8 +30,10 @@ pub fn write_file(
     let written = match (descriptor_number(path), fs::metadata(path)) {
         (Some(1), _) => Stdout.write_all(contents),
         (Some(2), _) => Stderr.write_all(contents),
-        (None, Ok(old)) if old.is_file() => replace_or_overwrite(path, contents, &old),
-        (None, Err(error)) if error.kind() == ErrorKind::NotFound => replace(path, contents, None),
+        (None, Ok(old)) if old.is_file() => replace_or_overwrite(path, contents, Some(&old)),
+        (None, Err(error)) if error.kind() == ErrorKind::NotFound => {
+            replace_or_overwrite(path, contents, None)
+        }
         // For a folder or an unusable path, opening gives the error.
         _ => File::options().append(true).open(path).and_then(|mut file| file.write_all(contents)),
     };
@@ -83,11 +86,16 @@ fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS)
 }
 
-fn replace_or_overwrite(path: &Path, contents: &[u8], old: &Metadata) -> io::Result<()> {
+fn replace_or_overwrite(path: &Path, contents: &[u8], old: Option<&Metadata>) -> io::Result<()> {
     use ErrorKind::{PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
-    replace(path, contents, Some(old)).or_else(|error| match error.kind() {
+    let old_length = old.map_or(0, Metadata::len);
+    replace(path, contents, old).or_else(|error| match error.kind() {
         // The folder is read-only, or the file is mounted on its own, as in a container.
-        PermissionDenied | ReadOnlyFilesystem | ResourceBusy => overwrite(path, contents, old),
+        PermissionDenied | ReadOnlyFilesystem | ResourceBusy => {
+            overwrite(path, contents, old_length)
+        }
+        // Some network shares cannot rename a file, or set its permissions.
+        _ if is_unsupported(&error) => overwrite(path, contents, old_length),
         _ => Err(error),
     })
 }
@@ -113,25 +121,34 @@ fn replace(path: &Path, contents: &[u8], old: Option<&Metadata>) -> io::Result<(
 }
 
 /// Writes the end first, so that a full disk or a size limit stops it before the old bytes change.
-fn overwrite(path: &Path, contents: &[u8], old: &Metadata) -> io::Result<()> {
+fn overwrite(path: &Path, contents: &[u8], old_length: u64) -> io::Result<()> {
     // Otherwise Ctrl-C could leave the file half written.
     #[cfg(unix)]
     let _blocked = crate::signal::BlockedSignals::new()?;
-    let mut file = File::options().write(true).open(path)?;
-    let middle = old.len().min(contents.len().saturating_sub(1) as u64);
+    let mut file = File::options().write(true).create(old_length == 0).open(path)?;
+    let middle = old_length.min(contents.len().saturating_sub(1) as u64);
     let (start, end) = contents.split_at(middle as usize);
     file.seek(SeekFrom::Start(middle))?;
-    file.write_all(end).inspect_err(|_| drop(file.set_len(old.len())))?;
+    file.write_all(end).inspect_err(|_| drop(file.set_len(old_length)))?;
     file.rewind()?;
     file.write_all(start)?;
     file.set_len(contents.len() as u64)?;
     sync(&file)
 }
 
-/// Waits until the data is on the disk, if the file system supports that.
+/// Waits until the data is on the disk, as far as the file system supports that.
 fn sync(file: &File) -> io::Result<()> {
-    file.sync_all().or_else(|error| match error.kind() {
-        ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(()),
-        _ => Err(error),
-    })
+    let synced = file.sync_all();
+    // On macOS that also empties the drive's own cache, which a share cannot. It may still `fsync`.
+    #[cfg(target_vendor = "apple")]
+    let synced = match synced {
+        Err(error) if is_unsupported(&error) => nix::unistd::fsync(file).map_err(io::Error::from),
+        other => other,
+    };
+    synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+}
+
+/// Whether the file system lacks an operation, as opposed to having failed at it.
+fn is_unsupported(error: &io::Error) -> bool {
+    error.raw_os_error().is_some_and(|code| system::UNSUPPORTED.contains(&code))
 }

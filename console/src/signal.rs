@@ -1,16 +1,18 @@
 //! Signals that would end the process before its output is safe.
 
+use std::io;
 use std::os::unix::thread::JoinHandleExt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::SyncSender;
+use std::sync::{Arc, LazyLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
-use std::{fs, io};
 
 use nix::sys::pthread::pthread_kill;
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow, Signal, raise};
+
+use crate::ignored_signal::{is_listed_as_ignored, is_signal_ignored};
 
 /// The signals with which a user, a terminal or a time limit ends a process.
 const TERMINATING: [Signal; 8] = [
@@ -23,26 +25,11 @@ const TERMINATING: [Signal; 8] = [
     Signal::SIGUSR1,
     Signal::SIGUSR2,
 ];
-/// Wakes a [`Watcher`] so that it can stop. It must be one of the blocked signals.
-const WAKE_UP: Signal = Signal::SIGUSR2;
+/// Wakes a [`Watcher`] so that it can stop. This signal has no effect by default, so using it
+/// changes nothing for whoever else sends it.
+const WAKE_UP: Signal = Signal::SIGURG;
 /// The longest time that a signal waits for output, which a full pipe could block forever.
 const MAX_DELAY: Duration = Duration::from_millis(500);
-
-/// Returns whether this process ignores `signal`, as it ignores `SIGHUP` under `nohup`.
-///
-/// Ask before installing a handler, since a handler replaces that setting. The answer comes from
-/// `/proc`, and is `false` on a system that does not have it.
-pub fn is_signal_ignored(signal: i32) -> bool {
-    let is_listed = || {
-        let status = fs::read("/proc/self/status").ok()?;
-        let status = String::from_utf8_lossy(&status);
-        let digits = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-        // The lowest bit stands for signal 1.
-        let mask = u128::from_str_radix(digits.trim(), 16).ok()?;
-        Some(mask.checked_shr(u32::try_from(signal).ok()?.checked_sub(1)?)? & 1 == 1)
-    };
-    is_listed().unwrap_or(false)
-}
 
 /// Returns the signals with which a user, a terminal or a time limit can end this process.
 pub fn terminating_signals() -> impl Iterator<Item = i32> {
@@ -51,24 +38,28 @@ pub fn terminating_signals() -> impl Iterator<Item = i32> {
 
 /// Makes a write past the limit of `ulimit -f` fail with an error, instead of killing the process.
 pub fn survive_file_size_limit() {
-    static WAS_RAISED: AtomicBool = AtomicBool::new(false);
-    let signal = Signal::SIGXFSZ as i32;
     let is_limited = getrlimit(Resource::RLIMIT_FSIZE).is_ok_and(|(soft, _)| soft != RLIM_INFINITY);
-    if is_limited && !is_signal_ignored(signal) {
+    if is_limited && !is_signal_ignored(Signal::SIGXFSZ as i32) {
         // Child processes would inherit a blocked signal, but they do not inherit a handler.
-        let _ = signal_hook::flag::register(signal, &WAS_RAISED);
+        let _ = install_idle_handler(Signal::SIGXFSZ);
     }
 }
 
-/// Blocks the terminating signals in this thread, and in the threads that it starts. A signal that
-/// is still pending takes effect when this is dropped.
+fn install_idle_handler(signal: Signal) -> io::Result<()> {
+    static WAS_RAISED: AtomicBool = AtomicBool::new(false);
+    signal_hook::flag::register(signal as i32, &WAS_RAISED).map(drop)
+}
+
+/// Blocks the terminating signals and [`WAKE_UP`] in this thread, and in the threads that it starts.
+/// A signal that is still pending takes effect when this is dropped.
 #[derive(Debug)]
 pub struct BlockedSignals(SigSet);
 
 impl BlockedSignals {
     pub fn new() -> io::Result<Self> {
-        let before = SigSet::from_iter(TERMINATING).thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
-        Ok(Self(TERMINATING.into_iter().filter(|&signal| !before.contains(signal)).collect()))
+        let wanted = SigSet::from_iter(TERMINATING) | WAKE_UP;
+        let before = wanted.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
+        Ok(Self(wanted.iter().filter(|&signal| !before.contains(signal)).collect()))
     }
 }
 
@@ -94,7 +85,7 @@ impl Caught {
 /// A thread that waits for a terminating signal, and sends it to another thread to be delivered.
 /// If the process is still there after [`MAX_DELAY`], it delivers the signal itself.
 ///
-/// No handler is installed, so the signal keeps the effect that the parent process chose for it.
+/// The signal gets no handler, so it keeps the effect that the parent process chose for it.
 pub struct Watcher {
     thread: Option<JoinHandle<()>>,
     is_stopping: Arc<AtomicBool>,
@@ -107,6 +98,12 @@ impl Watcher {
         blocked: BlockedSignals,
         recipient: SyncSender<Caught>,
     ) -> io::Result<Self> {
+        // macOS drops a signal that would have no effect, even if a thread is waiting for it.
+        static CAN_BE_WOKEN: LazyLock<bool> =
+            LazyLock::new(|| install_idle_handler(WAKE_UP).is_ok());
+        if !*CAN_BE_WOKEN {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
         let is_stopping = Arc::new(AtomicBool::new(false));
         let watched = blocked.0;
         let must_stop = Arc::clone(&is_stopping);
@@ -115,7 +112,8 @@ impl Watcher {
                 if signal == WAKE_UP && must_stop.load(Ordering::SeqCst) {
                     return;
                 }
-                if watched.contains(signal) && !is_signal_ignored(signal as i32) {
+                // Linux hands over a blocked signal even if it is ignored.
+                if signal != WAKE_UP && is_listed_as_ignored(signal as i32) != Some(true) {
                     let _ = recipient.try_send(Caught(signal));
                     thread::sleep(MAX_DELAY);
                     Caught(signal).deliver();

@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::stream::system;
+use crate::system;
 
 /// Standard input.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +31,7 @@ impl Stdin {
     /// Returns it as a file, if it is a regular one. Both have the same position.
     pub fn as_file() -> Option<File> {
         let file = same_file::Handle::stdin().ok()?.as_file().try_clone().ok()?;
-        file.metadata().ok()?.is_file().then_some(file)
+        system::is_regular_file(&file).then_some(file)
     }
 
     /// Takes back the last bytes that were read. In a file, the next command finds them too.
@@ -63,7 +63,7 @@ impl Read for Stdin {
             Leftover { bytes, is_closed, .. } if *is_closed || !bytes.is_empty() => {
                 bytes.read(buffer)?
             }
-            _ => system::read(io::stdin(), buffer)?,
+            _ => system::read_stdin(buffer)?,
         };
         if !(std::mem::take(&mut leftover.skips_line_feed) && buffer[..count].starts_with(b"\n")) {
             return Ok(count);

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use avm_console::{Failure, Stdout, descriptor_number, write_file};
+use avm_console::{Failure, Stdout, descriptor_number, is_regular_file, write_file};
 use same_file::Handle;
 use shared::internal::is_bytecode;
 
@@ -78,9 +78,7 @@ fn is_device(path: &Path) -> bool {
 /// Returns the regular file that `path` leads to, in a form that is equal for all of its names.
 fn identify(path: &Path, standard_stream: fn() -> io::Result<Handle>) -> Option<Handle> {
     if path == "-" {
-        let is_file =
-            |handle: &Handle| handle.as_file().metadata().is_ok_and(|found| found.is_file());
-        return standard_stream().ok().filter(is_file);
+        return standard_stream().ok().filter(|handle| is_regular_file(handle.as_file()));
     }
     // Opening a named pipe would block.
     path.is_file().then(|| Handle::from_path(path).ok())?

@@ -1,5 +1,8 @@
 //! The assembler's fast path for plain lines, against its general lexer and parser.
 
+use std::fs::File;
+use std::io;
+
 use avmc::Assembler;
 use fastrand::Rng;
 
@@ -118,7 +121,13 @@ fn a_long_source_reports_its_errors_in_order_and_stops_at_its_terminator() {
     let stderr = sandbox.run("avm faulty.avm").says(1, &[]).stderr.clone();
     let places: Vec<_> = stderr.lines().filter_map(|line| line.split("--> ").nth(1)).collect();
     assert_eq!(places, ["faulty.avm:100001:1", "faulty.avm:200002:11"]);
-    sandbox.shell("{ avm; cat; } < whole.avm").prints("7\nrest\n");
+
+    // The command gets a copy of the handle, and both have one position.
+    let mut input = File::open(sandbox.path("whole.avm")).unwrap();
+    let output = sandbox.command("avm").stdin(input.try_clone().unwrap()).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    assert_eq!(output.stdout, b"7\n");
+    assert_eq!(io::read_to_string(&mut input).unwrap(), "rest\n");
 }
 
 #[test]

@@ -8,6 +8,8 @@ mod input;
 mod inspect;
 #[cfg(target_os = "linux")]
 mod memory;
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod network_share;
 mod repl;
 #[cfg(unix)]
 mod signals;

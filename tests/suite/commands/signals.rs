@@ -1,11 +1,10 @@
 //! Output arrives while a program runs, and before a signal ends it.
 
-use std::io::{self, Read};
+use std::io;
 use std::os::fd::AsFd;
 use std::thread;
 use std::time::Duration;
 
-use nix::fcntl::{FcntlArg, fcntl};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 
@@ -42,6 +41,8 @@ fn output_arrives_while_a_loop_runs_and_a_signal_still_kills() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_signal_waits_for_what_is_still_buffered() {
+    use nix::fcntl::{FcntlArg, fcntl};
+
     // The last `dump` is one write that fits in the buffer, and is larger than the pipe.
     let small = "dump\n".repeat(100);
     let large = "dup\n".repeat(999);
@@ -49,7 +50,7 @@ fn a_signal_waits_for_what_is_still_buffered() {
     let expected = "7\n".repeat(100) + &format!("{}\n", 1e40).repeat(1000);
     let sandbox = Sandbox::with_program(&source);
     for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
-        let (mut reader, writer) = io::pipe().unwrap();
+        let (reader, writer) = io::pipe().unwrap();
         if fcntl(&writer, FcntlArg::F_SETPIPE_SZ(1 << 14)) != Ok(1 << 14) {
             eprintln!("skipped: a pipe holds at least one page, and pages are large here");
             return;
@@ -63,8 +64,7 @@ fn a_signal_waits_for_what_is_still_buffered() {
         running.signal(signal);
         // A process that did not catch the signal would now end with its output unwritten.
         thread::sleep(Duration::from_millis(10));
-        let mut output = String::new();
-        reader.read_to_string(&mut output).unwrap();
+        let output = io::read_to_string(reader).unwrap();
         running.assert_dies_by(signal);
         assert!(output == expected, "{} bytes of {}", output.len(), expected.len());
     }
@@ -105,6 +105,24 @@ fn an_ignored_signal_stays_ignored() {
     }
     running.signal(Signal::SIGTERM);
     running.assert_dies_by(Signal::SIGTERM);
+}
+
+#[test]
+fn a_run_ends_whichever_signals_are_ignored() {
+    let sandbox = Sandbox::with_program(&format!("push int8(7)\n{}exit", "dump\n".repeat(200)));
+    let script = "trap '' HUP INT QUIT TERM ALRM XCPU USR1 USR2 URG; avmrt p.avmb";
+    sandbox.shell(script).prints(&"7\n".repeat(200));
+}
+
+#[test]
+fn a_signal_without_an_effect_gets_none() {
+    let sandbox = Sandbox::with_program(DUMP_FOREVER);
+    let mut running = Running::start(&sandbox, "exec avm p.avm --fuel unlimited");
+    running.assert_reads(&"7\n".repeat(1000));
+    running.signal(Signal::SIGURG);
+    running.assert_reads(&"7\n".repeat(1_000_000));
+    running.signal(Signal::SIGUSR2);
+    running.assert_dies_by(Signal::SIGUSR2);
 }
 
 #[test]

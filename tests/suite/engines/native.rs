@@ -82,15 +82,13 @@ fn deep_recursion_runs_on_a_small_host_stack() {
     assert!(inspect(&machine).statistics.native_fuel > 900_000 || !HAS_NATIVE_TIER);
 }
 
-#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod with_a_security_policy {
     use nix::libc::{EACCES, PROT_EXEC, PROT_WRITE, SYS_mmap, SYS_mprotect};
-    use seccompiler::{
-        BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-        SeccompRule, TargetArch,
-    };
+    use seccompiler::{SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompRule};
 
-    use super::{FIB, Sandbox, thread, tier_line};
+    use super::{FIB, Sandbox, tier_line};
+    use crate::support::refusing::refusing;
 
     /// What `--stats` says of the native tier, where these system calls refuse this protection.
     fn native_tier_if_refused(calls: &[i64], protection: i32) -> String {
@@ -99,16 +97,9 @@ mod with_a_security_policy {
             SeccompCondition::new(2, SeccompCmpArgLen::Dword, SeccompCmpOp::MaskedEq(mask), mask);
         let rule = SeccompRule::new(vec![has_mask.unwrap()]).unwrap();
         let rules = calls.iter().map(|&call| (call, vec![rule.clone()])).collect();
-        let refuse = SeccompAction::Errno(EACCES as u32);
-        let filter = SeccompFilter::new(rules, SeccompAction::Allow, refuse, TargetArch::x86_64);
-        let filter = BpfProgram::try_from(filter.unwrap()).unwrap();
-        // A filter stays with its thread, and with the processes that this thread starts.
-        let filtered = thread::spawn(move || {
-            seccompiler::apply_filter(&filter).unwrap();
-            Sandbox::with(&[("p.avm", FIB)])
-                .run("avm p.avm --set n=28 --stats --compile-after 9999")
-        });
-        let finished = filtered.join().unwrap();
+        let sandbox = Sandbox::with(&[("p.avm", FIB)]);
+        let command = "avm p.avm --set n=28 --stats --compile-after 9999";
+        let finished = refusing(rules, EACCES, || sandbox.run(command));
         assert_eq!(finished.says(0, &[]).stdout, "317811\n");
         tier_line(&finished.stderr, "native").unwrap().into()
     }

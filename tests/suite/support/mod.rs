@@ -2,6 +2,8 @@
 
 pub mod generate;
 pub mod reference;
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+pub mod refusing;
 #[cfg(unix)]
 pub mod running;
 mod sandbox;

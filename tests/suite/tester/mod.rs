@@ -5,8 +5,6 @@ mod extensions;
 mod random;
 mod wrapper;
 
-use std::fs;
-
 use self::wrapper::{report, wrapper};
 use crate::support::Sandbox;
 
@@ -139,7 +137,7 @@ fn no_process_is_left_behind() {
     report(&sandbox, "--filter exit-alone", 0);
     let pids = String::from_utf8(sandbox.read("pids")).unwrap();
     assert!(pids.lines().count() >= 8);
-    assert!(pids.lines().all(|pid| !fs::exists(format!("/proc/{pid}")).unwrap()));
+    assert!(pids.lines().all(|pid| !std::fs::exists(format!("/proc/{pid}")).unwrap()));
 }
 
 #[test]
