@@ -17,7 +17,9 @@ pub fn judge(
 ) -> Option<Symptom> {
     match run.ending {
         Ending::Exited(_) => {}
-        Ending::Signalled(_) | Ending::SanitizerReport => return Some(Symptom::Crash),
+        Ending::Signalled(_) | Ending::CrashedOnWindows(_) | Ending::SanitizerReport => {
+            return Some(Symptom::Crash);
+        }
         Ending::UncaughtException => return Some(Symptom::UncaughtException),
         Ending::TimedOut | Ending::OutOfMemory => return Some(Symptom::Hang),
         Ending::TooMuchOutput => return Some(Symptom::EndlessOutput),

@@ -16,12 +16,18 @@ const UNCAUGHT_EXCEPTION: [&str; 3] =
 const CRASH_IN_A_SHELL: [&str; 5] =
     ["Floating point exception", "Aborted", "Bus error", "Illegal instruction", "Trace/breakpoint"];
 
+/// The statuses of a crash on Windows that lie outside its range of errors.
+const BREAKPOINT: u32 = 0x8000_0003;
+const MSVC_EXCEPTION: u32 = 0xE06D_7363;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Ending {
     #[error("exit status {0}")]
     Exited(i32),
     #[error("killed by signal {0}, {name}", name = signal_name(*.0).unwrap_or("which has no name"))]
     Signalled(i32),
+    #[error("crashed with status {0:#X}, {name}", name = windows_crash_name(*.0))]
+    CrashedOnWindows(u32),
     #[error("killed by a signal, after an exception that nothing caught")]
     UncaughtException,
     #[error("a sanitizer reported a crash")]
@@ -50,6 +56,9 @@ impl Ending {
         if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
             return Self::Signalled(signal);
         }
+        if let Some(crash) = status.code().and_then(Self::of_windows_crash) {
+            return crash;
+        }
         // On macOS the shell names the signal, even if the script then ends with another status.
         if let Some(signal) = stderr.lines().find_map(signal_in_macos_report) {
             return Self::Signalled(signal);
@@ -58,6 +67,17 @@ impl Ending {
             _ if says(&["Segmentation fault"]) => Self::Signalled(signal::SIGSEGV),
             code @ 129..=159 if says(&CRASH_IN_A_SHELL) => Self::Signalled(code - 128),
             code => Self::Exited(code),
+        }
+    }
+
+    /// Windows has no signals. Its statuses have 32 bits, and it keeps some of them for crashes.
+    fn of_windows_crash(code: i32) -> Option<Self> {
+        match code.cast_unsigned() {
+            MSVC_EXCEPTION => Some(Self::UncaughtException),
+            status @ (BREAKPOINT | 0xC000_0001..=0xC000_FFFF) => {
+                Some(Self::CrashedOnWindows(status))
+            }
+            _ => None,
         }
     }
 }
@@ -73,6 +93,21 @@ fn signal_in_macos_report(line: &str) -> Option<i32> {
     ];
     let found = REPORTS.iter().find(|(name, number)| line.contains(&format!("{name}: {number}")));
     found.map(|&(_, number)| number)
+}
+
+fn windows_crash_name(status: u32) -> &'static str {
+    match status {
+        BREAKPOINT => "a breakpoint",
+        0xC000_0005 => "an access violation",
+        0xC000_001D => "an illegal instruction",
+        0xC000_0094 => "an integer division by zero",
+        0xC000_0095 => "an integer overflow",
+        0xC000_00FD => "a stack overflow",
+        0xC000_0135 | 0xC000_0139 => "a DLL that is missing or of the wrong version",
+        0xC000_0374 => "a corrupted heap",
+        0xC000_0409 => "an abort, such as after an exception that nothing caught",
+        _ => "an error of Windows",
+    }
 }
 
 /// A leak is not a crash, so the lines that report one do not count.
@@ -98,4 +133,27 @@ pub fn without_leak_report(stderr: &[u8]) -> &[u8] {
     let is_decoration = |byte: &u8| *byte == b'=' || *byte == b'\n' || byte.is_ascii_digit();
     let decoration = stderr[..start].iter().rev().take_while(|byte| is_decoration(byte)).count();
     &stderr[..start - decoration]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Ending;
+
+    #[test]
+    fn a_crash_on_windows_is_known_by_its_status() {
+        let crash = |status: u32| Ending::of_windows_crash(status.cast_signed());
+        for status in [0x8000_0003, 0xC000_0005, 0xC000_0409, 0xC000_0602] {
+            assert_eq!(crash(status), Some(Ending::CrashedOnWindows(status)));
+        }
+        assert_eq!(crash(0xE06D_7363), Some(Ending::UncaughtException));
+        let text = Ending::CrashedOnWindows(0xC000_0005).to_string();
+        assert_eq!(text, "crashed with status 0xC0000005, an access violation");
+    }
+
+    #[test]
+    fn a_status_that_a_program_chose_is_not_a_crash() {
+        for code in [0, 3, 255, -1, -84, i32::MIN] {
+            assert_eq!(Ending::of_windows_crash(code), None);
+        }
+    }
 }

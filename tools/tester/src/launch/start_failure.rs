@@ -9,11 +9,19 @@ use avm_console::Failure;
 /// The system reads no more of a `#!` line than this.
 const MAX_LINE_BYTES: u64 = 256;
 
+/// The error for a file that the system cannot run: `ERROR_BAD_EXE_FORMAT` or `ENOEXEC`. On
+/// Windows, which does not read `#!` lines, that includes scripts.
+const NOT_A_PROGRAM: i32 = if cfg!(windows) { 193 } else { 8 };
+
 /// Explains why the system refused to start `program`.
 pub fn refused(program: &Path, error: &io::Error) -> Failure {
     let failure = cannot_start(program, error);
     match error.kind() {
         io::ErrorKind::Interrupted => Failure::new("io", "the tests were interrupted"),
+        _ if error.raw_os_error() == Some(NOT_A_PROGRAM) => failure.with_help(format!(
+            "build it on this machine; for a script, write `--against INTERPRETER --arg {}`",
+            program.display()
+        )),
         // The system gives this error for a missing interpreter too.
         io::ErrorKind::NotFound if locate(program).is_some() => {
             let interpreter = interpreter_line(program)
