@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, LineWriter, Write};
+use std::sync::{Mutex, PoisonError};
 
 use annotate_snippets::Renderer;
 use anstream::AutoStream;
@@ -16,11 +17,20 @@ use crate::stream::{Stderr, Stdout};
 #[derive(Debug)]
 pub struct Console {
     choice: ColorChoice,
+    /// If there is one, it gets the text in place of standard error.
+    record: Option<Mutex<String>>,
 }
 
 impl Console {
     pub(crate) fn new(choice: ColorChoice) -> Self {
-        Self { choice }
+        Self { choice, record: None }
+    }
+
+    /// Returns all that `job` writes to a console, without colours. No stream is used.
+    pub fn record(job: impl FnOnce(&Self)) -> String {
+        let console = Self { choice: ColorChoice::Never, record: Some(Mutex::default()) };
+        job(&console);
+        console.record.and_then(|record| record.into_inner().ok()).unwrap_or_default()
     }
 
     /// Standard output, for a report. It removes colours where they are not wanted.
@@ -40,7 +50,11 @@ impl Console {
 
     /// Writes one line.
     pub fn note(&self, text: impl Display) {
-        let _ = Stderr.write_all(format!("{text}\n").as_bytes());
+        let line = format!("{text}\n");
+        match &self.record {
+            Some(record) => record.lock().unwrap_or_else(PoisonError::into_inner).push_str(&line),
+            None => _ = Stderr.write_all(line.as_bytes()),
+        }
     }
 
     /// Writes a diagnostic.

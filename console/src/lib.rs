@@ -18,6 +18,7 @@ mod stray;
 mod stream;
 #[cfg_attr(unix, path = "system/unix.rs")]
 #[cfg_attr(windows, path = "system/windows.rs")]
+#[cfg_attr(not(any(unix, windows)), path = "system/other.rs")]
 mod system;
 #[cfg(any(windows, test))]
 mod valid_text;

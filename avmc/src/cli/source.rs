@@ -37,8 +37,13 @@ pub struct Source {
 enum Input {
     /// A file, and where in it the source starts.
     File(File, u64),
+    Bytes(io::Cursor<Vec<u8>>),
     /// An input that cannot seek. `record` is a copy of what was read, and may grow by `room` bytes.
-    Stream { stream: Box<dyn Read>, record: SpooledTempFile, room: usize },
+    Stream {
+        stream: Box<dyn Read>,
+        record: SpooledTempFile,
+        room: usize,
+    },
 }
 
 impl Source {
@@ -68,22 +73,27 @@ impl Source {
     pub fn typed(name: &str, number: u32, line: &[u8]) -> Self {
         let lines_before = number.saturating_sub(1);
         let framing = Framing { lines_before, is_fragment: true, ..Framing::default() };
-        Self::stream(name, io::Cursor::new(line.to_vec()), framing)
+        Self::of_bytes(name, line.to_vec(), framing)
     }
 
     /// Bytes, read as a file or as standard input would be.
     pub fn in_memory(bytes: &[u8], stops_at_terminator: bool) -> Self {
         let framing = Framing { stops_at_terminator, ..Framing::default() };
-        Self::stream("<script>", io::Cursor::new(bytes.to_vec()), framing)
+        Self::of_bytes("<script>", bytes.to_vec(), framing)
     }
 
     /// Wraps the contents of the file called `name`, which have been read already.
     pub fn from_contents(name: &str, contents: Vec<u8>) -> Self {
-        Self::stream(name, io::Cursor::new(contents), Framing::default())
+        Self::of_bytes(name, contents, Framing::default())
     }
 
-    fn stream(name: &str, input: impl Read + 'static, framing: Framing) -> Self {
-        Self { name: name.into(), input: Input::stream(input), framing, is_stdin: false }
+    fn of_bytes(name: &str, bytes: Vec<u8>, framing: Framing) -> Self {
+        Self {
+            name: name.into(),
+            input: Input::Bytes(io::Cursor::new(bytes)),
+            framing,
+            is_stdin: false,
+        }
     }
 
     /// Returns the name that diagnostics use for the source at `path`.
@@ -112,7 +122,7 @@ impl Source {
     ) -> Result<AssemblyResult, Failure> {
         let start = match self.input {
             Input::File(_, start) => Some(start),
-            Input::Stream { .. } => None,
+            _ => None,
         };
         let lines = Lines::new(&mut self.input as &mut dyn Read, self.framing);
         let result = lines.map_err(undecodable).and_then(|mut lines| {
@@ -226,6 +236,7 @@ impl Input {
             Self::File(file, start) => {
                 file.seek(SeekFrom::Start(*start)).is_ok().then(|| Box::new(file) as _)
             }
+            Self::Bytes(bytes) => Some(Box::new(&bytes.get_ref()[..])),
             Self::Stream { record, .. } => record.rewind().is_ok().then(|| Box::new(record) as _),
         }
     }
@@ -235,6 +246,7 @@ impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::File(file, _) => file.read(out),
+            Self::Bytes(bytes) => bytes.read(out),
             Self::Stream { stream, record, room } => {
                 let count = stream.read(out)?;
                 let kept = &out[..count.min(*room)];

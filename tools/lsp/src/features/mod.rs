@@ -7,4 +7,3 @@ pub mod hints;
 pub mod hover;
 pub mod names;
 pub mod tokens;
-mod wording;

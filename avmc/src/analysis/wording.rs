@@ -1,8 +1,15 @@
 //! How stacks and instructions are written in hints, hovers and completions.
 
-use avmc::internal::analysis::{AbstractValue, Outcome, Stack};
 use shared::Type;
 use shared::internal::{Effect, Opcode, counted};
+
+use super::stacks::{Outcome, Stack};
+use crate::check::AbstractValue;
+
+/// Returns the hint to show beside an instruction. More values would not fit on its line.
+pub fn hint(after: &Outcome) -> String {
+    outcome(after, 6)
+}
 
 /// Returns what an instruction leaves, with at most this many values.
 pub fn outcome(outcome: &Outcome, max_values: usize) -> String {

@@ -1,0 +1,57 @@
+// What the Rust side returns as JSON. `wasm/src` writes each of these.
+
+/** Offsets in the source. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+export interface Problem extends Span {
+  severity: "error" | "warning";
+  code: string;
+  message: string;
+  help: string | null;
+  fixes: (Span & { title: string; insert: string })[];
+}
+
+export interface Marks {
+  colours: (Span & { kind: string })[];
+  hints: { at: number; text: string }[];
+}
+
+export type Help = (Span & { text: string }) | null;
+
+export type Completions = {
+  from: number;
+  choices: { word: string; detail: string; lacksNumber: boolean }[];
+} | null;
+
+export interface ReferenceRow {
+  group: string;
+  example: string;
+  summary: string;
+}
+
+export interface Value {
+  type: string;
+  number: string;
+  /** Whether the last move made or changed it. */
+  isNew: boolean;
+}
+
+/** A run at one moment. Stacks go from the top down. */
+export interface Frame {
+  status: "running" | "waiting" | "paused" | "exited" | "failed";
+  steps: number;
+  furthestStep: number;
+  /** The line of the next instruction, or of the one that failed. */
+  line: number | null;
+  /** The bytes of output that came before those that are shown. */
+  hiddenBytes: number;
+  error: string;
+  stack: { depth: number; values: Value[]; last: string | null; taken: Value[] };
+  registers: { name: string; value: Value }[];
+  arrays: { name: string; type: string; length: number; start: number; values: Value[] }[];
+  calls: { text: string; line: number | null }[];
+  callDepth: number;
+}
