@@ -13,7 +13,7 @@ const address = "http://localhost:4179/some/folder/";
 export default defineConfig({
   testDir: "tests",
   timeout: 90_000,
-  expect: { timeout: 30_000 },
+  expect: { timeout: 20_000 },
   reporter: "list",
   use: { baseURL: address, launchOptions: { executablePath } },
   webServer: { command: "vite preview --port 4179 --base /some/folder/", url: address },

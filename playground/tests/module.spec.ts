@@ -27,6 +27,11 @@ function unescape(text: string): string {
     .replace(/\\(n|\\|x..)/g, byte);
 }
 
+/** A missing `exit` belongs to the end of a run, and not to one line. */
+function located(code: string, line: number): string {
+  return code === "no-exit" ? code : `${code} on ${line}`;
+}
+
 /** Reads the comments that `docs/testing.md` describes. */
 function parse(source: string) {
   const script = { output: "", errors: [] as string[], flags: "", input: "" };
@@ -35,7 +40,7 @@ function parse(source: string) {
     const value = rest.trim();
     if (key === "out") script.output += `${Buffer.from(value).toString("latin1")}\n`;
     if (key === "text") script.output += unescape(value);
-    if (key === "error") script.errors.push(`${value} on ${index + 1}`);
+    if (key === "error") script.errors.push(located(value, index + 1));
     if (key === "flags") script.flags += ` ${value}`;
     if (key === "avm-input") script.input += unescape(value);
   }
@@ -70,7 +75,7 @@ test("the language's scripts pass", () => {
     const script = parse(source);
     const [output, report] = run(source, script.flags, script.input);
     const found = report.matchAll(/^error\[(.*?)\].*\n *--> p:(\d+)/gm);
-    const errors = Array.from(found, ([, code = "", line = ""]) => `${code} on ${line}`);
+    const errors = Array.from(found, ([, code = "", line = ""]) => located(code, Number(line)));
     expect.soft({ output, errors }, path).toEqual({ output: script.output, errors: script.errors });
     count += 1;
   }

@@ -55,11 +55,11 @@ export class Playground {
 
 /** Every test also checks that nothing throws, and that nothing is asked of another place. */
 export const test = base.extend<{ playground: Playground }>({
-  playground: async ({ page, baseURL = "" }, use) => {
+  playground: async ({ page, baseURL }, use) => {
     const faults: string[] = [];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("request", (request) => {
-      const isOwn = request.url().startsWith(baseURL) || /^(blob|data):/.test(request.url());
+      const isOwn = request.url().startsWith(String(baseURL)) || /^(blob|data):/.test(request.url());
       if (!isOwn) faults.push(request.url());
     });
     await page.goto("./");

@@ -65,7 +65,7 @@ test("a run stops at breakpoints, and starts again once it has ended", async ({
 
 test("a trap reads as in a terminal, and marks its line", async ({ playground, page }) => {
   await playground.run('text "<b>a</b>"|push int8(100)|dup|add|exit');
-  await expect(playground.output).toContainText("<b>a</b>error[overflow]: int8(100) + int8(100)");
+  await expect(playground.output).toContainText("<b>a</b> error[overflow]: int8(100) + int8(100)");
   await expect(playground.output).toContainText("--> hello.avm:4 | 4 | add | ^^^ | = help: int8");
   await expect(page.locator(".failed-line")).toHaveText("add");
   await playground.run("psuh int8(1)|exit");

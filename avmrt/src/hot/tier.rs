@@ -25,6 +25,9 @@ const PRICE_OF_ENTRY: i64 = 128;
 const PRICE_OF_VARIABLE: i64 = 4;
 const PRICE_OF_BLOCK: i64 = 640;
 const PRICE_OF_INSTRUCTION: i64 = 80;
+/// For a cache that filled up before its code was of use. The loop is probably too long for it, and
+/// lowering that again and again would take as long as the dispatch loop needs to run it.
+const PRICE_OF_WASTED_CACHE: i64 = 1 << 26;
 /// One long loop must not pay for lowering everything that follows it.
 const MAX_CREDIT: i64 = 1 << 19;
 /// A run that leaves for lack of credit comes back at some other place. If it could lower only one
@@ -41,6 +44,8 @@ pub struct HotTiers {
     pub statistics: Statistics,
     credit: i64,
     overdraft: i64,
+    /// The fuel that lowered code had used when the cache was last emptied.
+    fuel_at_clear: u64,
     /// Made when code first gets hot.
     code: Option<Box<LoweredCode>>,
 }
@@ -62,7 +67,15 @@ impl HotTiers {
             };
             statistics.native_refusal = Some(reason.into());
         }
-        Self { engine, tuning, statistics, credit: -PRICE_OF_CACHE, overdraft: 0, code: None }
+        Self {
+            engine,
+            tuning,
+            statistics,
+            credit: -PRICE_OF_CACHE,
+            overdraft: 0,
+            fuel_at_clear: 0,
+            code: None,
+        }
     }
 
     /// Short runs must not add up to a hot one, or repeating a run could allocate the cache.
@@ -104,6 +117,12 @@ impl HotTiers {
         let Some(mut code) = self.code.take().or_else(|| self.allocate()) else { return Ok(()) };
         if code.cache.is_full() {
             self.statistics.cache_clears += 1;
+            let fuel = self.statistics.lowered_fuel;
+            if fuel - std::mem::replace(&mut self.fuel_at_clear, fuel)
+                < code.cache.graph.blocks.len() as u64
+            {
+                self.credit = self.credit.saturating_sub(PRICE_OF_WASTED_CACHE);
+            }
             code.cache.clear();
             code.threaded.clear();
             #[cfg(native_tier)]

@@ -36,14 +36,14 @@ const setMarks = StateEffect.define<Marks>();
 
 const decorations = StateField.define<DecorationSet>({
   create: () => Decoration.none,
-  update(old, { changes, effects, newDoc }) {
+  update(old, { changes, effects }) {
     const marks = effects.find((effect) => effect.is(setMarks))?.value;
     if (!marks) return old.map(changes);
     const colours = marks.colours
       .filter(({ from, to }) => from < to)
       .map(({ from, to, kind }) => Decoration.mark({ class: `is-${kind}` }).range(from, to));
     const hints = marks.hints.map(({ at, text }) =>
-      Decoration.widget({ widget: new Hint(text), side: 1 }).range(newDoc.lineAt(at).to),
+      Decoration.widget({ widget: new Hint(text), side: 1 }).range(at),
     );
     return Decoration.set([...colours, ...hints], true);
   },
