@@ -23,7 +23,8 @@ fn a_slip_or_a_synonym_gets_an_edit() {
         ("print", "prnt|pritn|prent|putchar"),
         ("exit", "exti|exi|halt|exot"),
         ("jmp", "jpm|jmo|goto"),
-        ("jeq", "je|beq"),
+        ("jeq", "je|beq|jqe"),
+        ("jgt", "jnle|jggt"),
         ("int32", "push itn32(1)|push int23(1)|push in32(1)|cast i32"),
         ("double", "push doubel(1)|push duble(1)|read real"),
         ("again", "again: jmp agin|again: jmp agaim"),
@@ -45,6 +46,10 @@ fn a_word_from_elsewhere_gets_the_way_to_do_its_job_and_no_edit() {
         ("mov a, b|set x|let", "`store NAME`"),
         ("jz end", "`jeq LABEL`"),
         ("jnz end", "`jne LABEL`"),
+        ("jgz end|jlez end", "`push int8(0)`"),
+        ("printd", "`write`"),
+        ("read string", "`read byte`"),
+        ("push double(1,000)", "`double(1.000)` or `double(1000)`"),
         ("inc", "`add`"),
         ("nop", "empty"),
         ("loop|for|next", "`again:`"),
@@ -64,7 +69,7 @@ fn a_word_from_elsewhere_gets_the_way_to_do_its_job_and_no_edit() {
 #[test]
 fn a_word_that_only_looks_like_an_instruction_gets_no_guess() {
     let words = "band hand tmp cup sup top bin win mix tax fog ten pot address order notice \
-                 lookup minimal popcount retry getenv divmod sun";
+                 lookup minimal popcount retry getenv divmod sun jlq jgw jnlt";
     for word in words.split_whitespace() {
         assert_eq!(advice(word), (String::new(), false), "{word}");
     }

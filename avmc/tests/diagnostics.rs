@@ -24,6 +24,7 @@ fn each_fault_is_marked_and_has_its_fix() {
         ("push float(1e-60)", "underflow", "1e-60", "1e-45 to 3.4028235e38; it fits in `double`"),
         ("push double(1e999)", "overflow", "1e999", "5e-324 to 1.7976931348623157e308"),
         ("push float(4,2)", "bad-number", "4,2", "use a point: `float(4.2)`"),
+        ("push int32(0,500)", "bad-number", "0,500", "use a point: `double(0.500)`"),
         ("push int8(4.2)", "bad-number", "4.2", "`double(4.2)`"),
         ("push int32(1 000)", "bad-number", "1 000", "write `int32(1000)`"),
         ("push int32(1,000)", "bad-number", "1,000", "write `int32(1000)`"),

@@ -44,9 +44,10 @@ export class Runner {
     }
     try {
       let picture = await this.#remote.call("perform", action);
-      while (own === this.#latest) {
+      // Without a run there is nothing new, and the errors that prevented one must stay.
+      while (picture && own === this.#latest) {
         this.#page.show(picture, "");
-        if (picture?.status !== "running") break;
+        if (picture.status !== "running") break;
         picture = await this.#remote.call("perform", { kind: "proceed" });
       }
     } catch (error) {

@@ -45,6 +45,21 @@ test("an error comes with its fix, and the strict grammar is a switch", async ({
   await expect(playground.output).toContainText("error[not-strict]");
 });
 
+test("a breakpoint follows its line, and goes with it", async ({ playground, page }) => {
+  const breakpoints = page.locator(".cm-lineNumbers .breakpoint");
+  await playground.write("dump|clear|exit");
+  for (const [keys, lines] of [
+    ["F9", ["3"]],
+    ["Home Enter", ["4"]],
+    ["Control+Home Shift+ArrowDown Delete", ["3"]],
+    ["Control+Home F9", ["1", "3"]],
+    ["ControlOrMeta+a Delete", []],
+  ] as const) {
+    for (const key of keys.split(" ")) await page.keyboard.press(key);
+    await expect(breakpoints).toHaveText(lines);
+  }
+});
+
 test("it has a reference and a disassembly", async ({ playground, page }) => {
   await page.getByText("Instructions", { exact: true }).click();
   await expect(page.locator("#reference")).toContainText("read int32 else done");

@@ -59,7 +59,8 @@ export const test = base.extend<{ playground: Playground }>({
     const faults: string[] = [];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("request", (request) => {
-      const isOwn = request.url().startsWith(String(baseURL)) || /^(blob|data):/.test(request.url());
+      const isOwn =
+        request.url().startsWith(String(baseURL)) || /^(blob|data):/.test(request.url());
       if (!isOwn) faults.push(request.url());
     });
     await page.goto("./");

@@ -70,6 +70,8 @@ test("a trap reads as in a terminal, and marks its line", async ({ playground, p
   await expect(page.locator(".failed-line")).toHaveText("add");
   await playground.run("psuh int8(1)|exit");
   await expect(playground.output).toContainText("error[unknown-instruction]");
+  await playground.press("Stop", "Back");
+  await expect(playground.output).toContainText("error[unknown-instruction]");
   await playground.box("Flags").fill("--sett n=1");
   await playground.run("exit");
   await expect(playground.output).toContainText("unexpected argument '--sett'");

@@ -20,9 +20,16 @@ export const toggleBreakpoint = StateEffect.define<number>();
 
 const breakpoints = StateField.define<RangeSet<GutterMarker>>({
   create: () => RangeSet.empty as RangeSet<GutterMarker>,
-  update(old, { changes, effects, newDoc }) {
-    // An edit can move a breakpoint into the middle of a line, or join two.
-    const starts = new Set(offsets(old.map(changes)).map((at) => newDoc.lineAt(at).from));
+  update(old, { changes, effects, newDoc, startState }) {
+    const replaced: [number, number][] = [];
+    changes.iterChangedRanges((start, end) => replaced.push([start, end]));
+    // A breakpoint follows the text of its line, and goes when all of that is replaced.
+    const isKept = (at: number) => {
+      const { from, to } = startState.doc.lineAt(at);
+      return !replaced.some(([start, end]) => start <= from && end >= Math.max(to, from + 1));
+    };
+    const kept = offsets(old).filter(isKept);
+    const starts = new Set(kept.map((at) => newDoc.lineAt(changes.mapPos(at, 1)).from));
     for (const effect of effects) {
       if (effect.is(toggleBreakpoint) && !starts.delete(effect.value)) starts.add(effect.value);
     }

@@ -152,5 +152,7 @@ mod on_unix {
         terminal.wait_for_end("avm>").send("read int8\r").wait_for_end("input>").send("\x04");
         terminal.wait_for("end-of-input").wait_for_end("avm>").send("read int8\r");
         terminal.wait_for_end("input>").send("5\r").wait_for("[int8(5)]");
+        terminal.wait_for_end("avm>").send("read int8\r").wait_for_end("input>").send("\x03");
+        terminal.wait_for_end("[int8(5)]\navm>");
     }
 }

@@ -65,7 +65,7 @@ fn a_byte_that_is_not_utf8_does_not_end_the_session() {
     terminal.send(b"pop ; \xff").wait_for("not UTF-8").wait_for_end("avm> pop ;");
     enter(&mut terminal, "", "[]");
     // The start of a character in UTF-8, as a Latin-1 terminal sends it for a letter.
-    terminal.send(b"push int8(3) ; caf\xe9\r").wait_for_end("below\navm> push int8(3) ; caf");
+    terminal.send(b"push int8(3) ; caf\xe9\r").wait_for_end("file\navm> push int8(3) ; caf");
     enter(&mut terminal, "", "[int8(3)]");
 
     let mut terminal = repl(&sandbox, "TERM=dumb exec avm --repl");

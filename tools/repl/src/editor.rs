@@ -15,6 +15,23 @@ const MAX_HISTORY_LINES: usize = 1000;
 /// The values of `TERM` for which `rustyline` does no editing.
 const TERMINALS_WITHOUT_EDITING: [&str; 3] = ["dumb", "cons25", "emacs"];
 
+/// What a line is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    Instruction,
+    /// The input of a `read`. Ctrl-C gives that up.
+    Input,
+}
+
+impl Question {
+    pub fn prompt(self) -> &'static str {
+        match self {
+            Self::Instruction => "avm> ",
+            Self::Input => "input> ",
+        }
+    }
+}
+
 pub struct LineEditor<'a> {
     editor: Editor<Words, FileHistory>,
     history_file: HistoryFile<'a>,
@@ -47,10 +64,11 @@ impl<'a> LineEditor<'a> {
     /// # Errors
     ///
     /// The terminal cannot be read.
-    pub fn read(&mut self, prompt: &str) -> Result<Option<String>, Failure> {
+    pub fn read(&mut self, question: Question) -> Result<Option<String>, Failure> {
         let mut draft = (String::new(), String::new());
         loop {
-            let outcome = self.editor.readline_with_initial(prompt, (&draft.0, &draft.1));
+            let outcome =
+                self.editor.readline_with_initial(question.prompt(), (&draft.0, &draft.1));
             draft = self.editor.helper().map(|words| words.draft.take()).unwrap_or_default();
             match outcome {
                 Ok(text) => {
@@ -58,14 +76,14 @@ impl<'a> LineEditor<'a> {
                     self.history_file.append(self.editor.history_mut());
                     return Ok(Some(text));
                 }
+                Err(ReadlineError::Interrupted) if question == Question::Input => return Ok(None),
                 Err(ReadlineError::Interrupted) => draft = Default::default(),
                 // The editor handles a resize itself, except in the middle of Ctrl-V or a paste.
                 Err(ReadlineError::Signal(_)) => {}
                 Err(ReadlineError::Eof) => return Ok(None),
                 Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::InvalidData => {
                     let failure = Failure::new("io", "the terminal sent a byte that is not UTF-8");
-                    let help =
-                        "that byte is left out, and so is what came with it; check the line below";
+                    let help = "that byte is left out, and so is all of a paste that has it; run such a text as a file";
                     self.console.fail(&failure.with_help(help));
                 }
                 Err(error) => return Err(unreadable(error)),

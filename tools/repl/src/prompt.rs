@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use avm_console::{Console, Failure, Stderr};
 
-use crate::editor::LineEditor;
+use crate::editor::{LineEditor, Question};
 use crate::reader::LineReader;
 
 pub enum Prompt<'a> {
@@ -36,16 +36,16 @@ impl<'a> Prompt<'a> {
         })
     }
 
-    /// Returns the next line, without its line end. A terminal shows `prompt` before it.
+    /// Returns the next line, without its line end.
     ///
     /// # Errors
     ///
     /// The input cannot be read, or the line is too long.
-    pub fn next_line(&mut self, prompt: &str) -> Result<Option<Vec<u8>>, Failure> {
+    pub fn next_line(&mut self, question: Question) -> Result<Option<Vec<u8>>, Failure> {
         match self {
             Self::Editor { editor, waiting } => {
                 if waiting.is_empty()
-                    && let Some(text) = editor.read(prompt)?
+                    && let Some(text) = editor.read(question)?
                 {
                     let text = text.strip_suffix('\n').unwrap_or(&text);
                     *waiting = text.rsplit(['\r', '\n']).map(Vec::from).collect();
@@ -53,7 +53,7 @@ impl<'a> Prompt<'a> {
                 Ok(waiting.pop())
             }
             Self::Terminal(reader) => {
-                let _ = Stderr.write_all(prompt.as_bytes());
+                let _ = Stderr.write_all(question.prompt().as_bytes());
                 reader.read()
             }
             Self::Redirected(reader) => reader.read(),

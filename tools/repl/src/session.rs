@@ -13,6 +13,7 @@ use avmrt::internal::{
 use avmrt::{Input, Machine, Operand, Program, RunError, TrapKind, Type};
 use shared::internal::{Array, Group, Opcode, Quoted, code, is_name};
 
+use crate::editor::Question;
 use crate::prompt::Prompt;
 
 const NAME: &str = "<repl>";
@@ -66,7 +67,7 @@ pub fn run(
         arrays: HashMap::new(),
     };
     let mut number = 0_u32;
-    while let Some(line) = repl.prompt.next_line("avm> ")? {
+    while let Some(line) = repl.prompt.next_line(Question::Instruction)? {
         number = number.saturating_add(1);
         if repl.enter(number, &line)?.is_break() {
             break;
@@ -134,7 +135,7 @@ impl Repl<'_> {
         loop {
             match (self.execute(program, out), &self.file) {
                 (Err(RunError::Input(error)), Some(file)) => return Err(file.failure(&error)),
-                (Err(RunError::Input(_)), None) => match self.prompt.next_line("input> ")? {
+                (Err(RunError::Input(_)), None) => match self.prompt.next_line(Question::Input)? {
                     Some(line) => self.typed.get_mut().push(&[&line[..], b"\n"].concat()),
                     None => {
                         self.typed.get_mut().end();

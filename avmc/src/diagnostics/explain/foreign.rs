@@ -23,10 +23,10 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("jmp", "jump goto br bra branch"),
     ("jeq", "je beq"),
     ("jne", "bne jneq"),
-    ("jlt", "jl blt"),
-    ("jle", "ble"),
-    ("jgt", "jg bgt"),
-    ("jge", "bge"),
+    ("jlt", "jl blt jnge"),
+    ("jle", "ble jng"),
+    ("jgt", "jg bgt jnle"),
+    ("jge", "bge jnl"),
     ("call", "jsr gosub bl jal invoke"),
     ("ret", "return rts"),
     ("cast", "convert"),
@@ -49,13 +49,16 @@ const RECIPES: &[(&str, &str)] = &[
         "cmp compare test tst eq equal ne neq lt le leq gt ge geq slt if then else elif endif case switch",
         "a jump does the comparing: push two values, then `jeq`, `jne`, `jlt`, `jle`, `jgt` or `jge` and a label",
     ),
-    ("jz beqz cbz ifeq brz jmpz", "to jump on zero, write `push int8(0)` and then `jeq LABEL`"),
     (
-        "jnz bnez cbnz ifne brnz br_if",
+        "jz jez jeqz beqz cbz ifeq brz jmpz",
+        "to jump on zero, write `push int8(0)` and then `jeq LABEL`",
+    ),
+    (
+        "jnz jnez bnez cbnz ifne brnz br_if",
         "to jump unless zero, write `push int8(0)` and then `jne LABEL`",
     ),
     (
-        "ja jae jb jbe jc jnc jo js jns",
+        "ja jae jb jbe jna jnae jnb jnbe jc jnc jo jno jp jnp jpe jpo js jns",
         "there are no flags; `jlt`, `jle`, `jgt` and `jge` compare the top two values",
     ),
     (
@@ -66,6 +69,20 @@ const RECIPES: &[(&str, &str)] = &[
         "def fn fun func function proc endp",
         "a function is a label such as `square:`, with `ret` at its end; `call square` runs it",
     ),
+    (
+        "jgz jlz jgez jlez jgtz jltz bgez blez bgtz bltz",
+        "to compare with zero, write `push int8(0)` before `jlt`, `jle`, `jgt` or `jge`",
+    ),
+    (
+        "adr lea addr",
+        "there are no addresses; `get NAME` and `put NAME` take an index into an array",
+    ),
+    (
+        "modf frac",
+        "for the fraction, write `push int8(1)` and then `mod`; `cast int32` gives the whole part",
+    ),
+    ("cls", r#"to clear a terminal, write `text "\e[2J\e[H"`; `clear` empties the stack"#),
+    ("tab space", r#"to print blanks, write `text " "` or `text "\t"`"#),
     ("label lbl", "a label is a name with a colon, such as `again:`"),
     (
         "mov move set let var local assign",
@@ -101,7 +118,7 @@ const RECIPES: &[(&str, &str)] = &[
         "`read int32` or `read double` pushes the next number of the input, and `read byte` its next byte",
     ),
     (
-        "out output puts putstr printf println printi prints writeln echo say show display cout",
+        "out output puts putstr printf println printi printn printd prints writeln echo say show display cout",
         r#"`write` prints the top value, `dump` the whole stack, and `text "..."` a text"#,
     ),
     ("newline nl cr endl", r#"to end a line, write `text "\n"`"#),
@@ -121,13 +138,22 @@ const RECIPES: &[(&str, &str)] = &[
     ),
     ("trunc truncate int ftoi f2i d2i", "`cast int32` drops the fraction"),
     ("itof i2f i2d", "`cast double` or `cast float` makes a real"),
-    ("rint", "`round` gives the nearest whole number, with halves away from zero"),
+    (
+        "rint lrint llrint lround nearbyint",
+        "`round` gives the nearest whole number, with halves away from zero",
+    ),
     ("atan arctan", "for the arc tangent, write `push int8(1)` and then `atan2`"),
     ("asin acos", "the only inverse function of angles is `atan2`, which takes y and x"),
-    ("sinh cosh tanh", "there are no hyperbolic functions; build them from `exp`"),
+    (
+        "sinh cosh tanh asinh acosh atanh",
+        "there are no hyperbolic functions; build them from `exp`",
+    ),
     ("log2 log10", "`log` is the natural logarithm; divide it by the `log` of the base"),
     ("exp2 exp10", "push the base and the exponent, then `pow`"),
-    ("sar sra asr ishr lshr", "`shr` always fills with zeros; `div` keeps the sign"),
+    (
+        "sar sra asr ishr lshr",
+        "`shr` always fills with zeros; `div` keeps the sign, but rounds toward zero",
+    ),
     ("rol ror rotl rotr", "to rotate bits, join a `shl` and a `shr` with `or`"),
     ("nand nor xnor", "write `and`, `or` or `xor`, and then `not`"),
     (

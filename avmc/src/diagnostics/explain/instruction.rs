@@ -1,8 +1,10 @@
 //! Errors in a mnemonic or in a text, and what `--strict` refuses.
 
+use std::collections::BTreeSet;
+
 use shared::Type;
 use shared::internal::{
-    ArgumentKind, ESCAPE_RULE, Opcode, Quoted, code_point, is_blank, nearest, parse_literal,
+    ArgumentKind, ESCAPE_RULE, Group, Opcode, Quoted, code_point, is_blank, nearest, parse_literal,
 };
 
 use super::foreign::foreign_instruction;
@@ -31,11 +33,22 @@ pub fn instruction_help(word: &str, rest: &str) -> Option<Help> {
     let suits = |name: &&str| parse(&format!("{name}{}", &rest[word.len()..])).instruction.is_ok();
     let by_spelling =
         || nearest(word, mnemonics()).or_else(|| nearest(word, mnemonics().filter(suits)));
-    foreign_instruction(word).or_else(|| by_spelling().map(did_you_mean))
+    // One letter more or less turns a condition into another, and the program would still run.
+    let keeps_condition = |name: &&str| {
+        let letters = |text: &str| BTreeSet::from_iter(text.to_ascii_lowercase().into_bytes());
+        let is_conditional = Opcode::from_mnemonic(name)
+            .is_some_and(|opcode| opcode.info().group == Group::Jump && opcode != Opcode::Jmp);
+        !is_conditional || letters(name) == letters(word)
+    };
+    foreign_instruction(word).or_else(|| by_spelling().filter(keeps_condition).map(did_you_mean))
 }
 
 pub fn unexpected_operand(opcode: Opcode, text: &str) -> Explanation {
-    let takes = if opcode.info().argument == ArgumentKind::None { "no" } else { "only one" };
+    let takes = match opcode.info().argument {
+        _ if opcode == Opcode::Write => "only a number of decimals as its",
+        ArgumentKind::None => "no",
+        _ => "only one",
+    };
     let first_word = text.split(is_blank).next().unwrap_or_default();
     let mut help = if opcode == Opcode::Read && foreign_comment_mark(text).is_none() {
         "it pushes what it reads; to jump at the end of the input, add `else LABEL`".into()

@@ -36,6 +36,9 @@ pub fn unknown_type(name: &str) -> Explanation {
 pub fn unknown_readable(name: &str) -> Explanation {
     let help = match name.to_ascii_lowercase().as_str() {
         "char" | "character" => Some(did_you_mean("byte")),
+        "string" | "str" | "line" | "text" => {
+            Some("there are no strings; `read byte` takes one byte at a time".into())
+        }
         _ => nearest(name, ["byte"].into_iter()).map(did_you_mean).or_else(|| type_help(name)),
     };
     let list = "`read` takes int8, int16, int32, float, double or byte, and pushes what it reads";
@@ -86,12 +89,19 @@ pub fn bad_number(ty: Type, error: OperandError, text: &str) -> Explanation {
 fn not_a_number(ty: Type, text: &str) -> Explanation {
     let quoted = Quoted(text);
     let joined = text.replace(|each| is_blank(each) || matches!(each, '_' | ',' | '\''), "");
-    let groups_thousands = ty.is_integer() && text.split(',').skip(1).all(|group| group.len() == 3);
+    let may_group = text.split(',').skip(1).all(|group| group.len() == 3)
+        && !text.trim_start_matches(['+', '-']).starts_with('0');
+    let groups_thousands = ty.is_integer() && may_group;
     if text.contains(',')
         && !groups_thousands
         && let Some(real) =
             literal(if ty.is_integer() { Type::Double } else { ty }, &text.replacen(',', ".", 1))
     {
+        if let Some(whole) = literal(ty, &joined).filter(|_| may_group) {
+            let help = format!("write {} or {}", Quoted(&real), Quoted(&whole));
+            let message = format!("{quoted} has a decimal comma or a thousands separator");
+            return (message, Some(help.into()));
+        }
         let help = Help::from(format!("use a point: {}", Quoted(&real)));
         let help = help.replacing(Target::Literal, &real);
         return (format!("{quoted} has a decimal comma"), Some(help));

@@ -1,7 +1,8 @@
 //! Input that is refused: the cause, and the fix.
 
 use shared::internal::{
-    MAX_NUMBER_BYTES, OddCharacter, Quoted, TrapKind, describe_range, is_blank, wider_type_for,
+    MAX_NUMBER_BYTES, OddCharacter, Quoted, TrapKind, describe_range, holds, is_blank,
+    wider_type_for,
 };
 use shared::{Operand, OperandError, Type};
 
@@ -36,7 +37,10 @@ pub fn explain(fault: Fault, text: &str, line: u64) -> Cause {
         ),
         Fault::Invalid(ty, OperandError::NotAnInteger) => (
             format!("has a fraction or an exponent, and {ty} is an integer type"),
-            "give a whole number, or use `read double`".into(),
+            match holds(Type::Double, &text.replace(',', ".")) {
+                true => "give a whole number, or use `read double`".into(),
+                false => describe_range(ty),
+            },
         ),
         Fault::Invalid(ty, error @ OperandError::Overflow(_)) => {
             kind = TrapKind::Overflow;
