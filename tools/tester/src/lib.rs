@@ -5,6 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `program` | the text of a program, and the ways to give it to a VM |
+//! | `data` | the input that a program reads |
 //! | `flags`, `oracle` | run a program on this implementation |
 //! | `launch` | runs the tested VM as a process |
 //! | `cases` | test scripts, and generated programs |
@@ -17,6 +18,7 @@
 mod cases;
 mod command;
 mod compare;
+mod data;
 mod diagnosis;
 mod flags;
 mod launch;

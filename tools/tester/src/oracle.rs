@@ -1,5 +1,6 @@
 //! Running a program on this implementation, to learn what another one should do.
 
+use std::io::Read;
 use std::time::{Duration, Instant};
 
 use avmc::internal::Source;
@@ -9,6 +10,7 @@ use avmrt::{Machine, Program, RunError, TrapKind};
 use shared::Operand;
 use shared::internal::{ArgumentKind, Opcode, code};
 
+use crate::data;
 use crate::flags::Flags;
 use crate::program::{Input, Route, code_lines, has_label};
 
@@ -38,7 +40,7 @@ pub struct Expected {
 pub enum Item {
     /// From `print`. Another implementation may write a newline after it.
     Byte(u8),
-    /// From `text`.
+    /// From `text`, or from `write` with a number of decimals.
     TextByte(u8),
     /// Another implementation may write it in another notation.
     Number { text: String, ends_line: bool },
@@ -137,6 +139,8 @@ impl Expected {
         const STEPS_PER_CLOCK_READING: u64 = 10_000;
         // A run that takes one step at a time is much slower than the run that the limit is for.
         let timeout = timeout * 30;
+        let data = data::of(program);
+        let mut data = avmrt::Input::new(data.as_slice());
         let program = Program::load(assemble(program, route)?)
             .map_err(|error| ProgramError::without_line("bad-bytecode", error))?;
         let machine = Flags::of(&[]).and_then(|flags| flags.run.machine(&program));
@@ -144,7 +148,7 @@ impl Expected {
             machine.map_err(|failure| ProgramError::without_line("usage", failure))?;
         let start = Instant::now();
         let mut count = 0;
-        while self.step(&mut machine)? {
+        while self.step(&mut machine, &mut data)? {
             count += 1;
             let is_late = count % STEPS_PER_CLOCK_READING == 0 && start.elapsed() > timeout;
             if is_late || self.output.len() > MAX_OUTPUT_BYTES {
@@ -155,7 +159,7 @@ impl Expected {
     }
 
     /// Executes one instruction, and returns whether the run goes on.
-    fn step(&mut self, machine: &mut Machine) -> Result<bool, ProgramError> {
+    fn step(&mut self, machine: &mut Machine, data: &mut avmrt::Input<dyn Read + '_>) -> Result<bool, ProgramError> {
         let module = inspect(machine).module;
         let instruction = code::decode(module.code(), inspect(machine).offset);
         let recorded = instruction.filter(|_| self.steps.len() < MAX_RECORDED_STEPS).map(|each| {
@@ -172,7 +176,7 @@ impl Expected {
         });
         let start = self.output.len();
         let outcome =
-            single_step(machine, &mut avmrt::Input::new(std::io::empty()), &mut self.output);
+            single_step(machine, data, &mut self.output);
         self.steps.extend(recorded.map(|step| Step { has_trapped: outcome.is_err(), ..step }));
 
         let written = &self.output[start..];
@@ -183,7 +187,7 @@ impl Expected {
                 let item = |text: &str| Item::Number { text: text.into(), ends_line };
                 self.items.extend(numbers.lines().map(item));
             }
-            Some(Opcode::Text) => self.items.extend(written.iter().copied().map(Item::TextByte)),
+            Some(Opcode::Text | Opcode::Fixed) => self.items.extend(written.iter().copied().map(Item::TextByte)),
             _ => self.items.extend(written.iter().copied().map(Item::Byte)),
         }
         outcome.map_err(|error| ProgramError::of_run(&error))

@@ -1,8 +1,8 @@
 //! The text of a program, and the ways to give it to a VM.
 
 use avmc::internal::split_lines;
-use shared::Operand;
 use shared::internal::{Opcode, is_name};
+use shared::{Operand, Type};
 
 /// The two usual ways to give a VM its program.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -65,8 +65,20 @@ fn after_label(code: &str) -> Option<&str> {
 
 /// Returns the instruction on a line of code, even if its operand is faulty.
 pub fn opcode_of(code: &str) -> Option<Opcode> {
-    let mut words = after_label(code).unwrap_or(code).split(|c: char| !c.is_ascii_alphanumeric());
-    Opcode::from_mnemonic(words.next()?)
+    instruction_of(code).map(|(opcode, _)| opcode)
+}
+
+/// Returns the first opcode that has the line's mnemonic, and the text of the operand.
+pub fn instruction_of(code: &str) -> Option<(Opcode, &str)> {
+    let code = after_label(code).unwrap_or(code);
+    let operand = code.trim_start_matches(|each: char| each.is_ascii_alphanumeric());
+    Some((Opcode::from_mnemonic(code.strip_suffix(operand)?)?, operand.trim()))
+}
+
+/// Returns the type of the literal on a line of code, and its number as it is written.
+pub fn literal_of(code: &str) -> Option<(Type, &str)> {
+    let (name, rest) = instruction_of(code)?.1.split_once('(')?;
+    Some((Type::from_name(name.trim())?, rest.strip_suffix(')')?.trim()))
 }
 
 /// Returns the index of the first line that is only `;;`.

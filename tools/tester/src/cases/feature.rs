@@ -1,12 +1,14 @@
 //! The parts of the language that a VM may leave out, even with `--extensions`: those for whole
-//! programs. A VM that has only registers, jumps and stack instructions must be able to pass.
+//! programs, input and mathematics. A VM that has only registers, jumps and stack instructions
+//! must be able to pass.
 
 use std::fmt;
 
 use shared::Operand;
-use shared::internal::{ArgumentKind, Opcode};
+use shared::internal::{ArgumentKind, Opcode, character};
 
-use crate::program::{code_lines, opcode_of, pushes};
+use crate::data;
+use crate::program::{code_lines, instruction_of, literal_of, pushes};
 
 /// The version of the bytecode format that has only the instructions that are required.
 const REQUIRED_VERSION: u16 = 1;
@@ -15,26 +17,37 @@ const REQUIRED_VERSION: u16 = 1;
 pub enum Feature {
     Instruction(Opcode),
     Hexadecimal,
+    Character,
+    /// The escapes that came with characters.
+    Escapes,
     InterpreterLine,
 }
 
 impl Feature {
     /// Returns the features that `program` uses, with repeats.
     pub fn all_in(program: &str) -> Vec<Self> {
-        let lines = code_lines(program);
-        let opcodes = lines.iter().filter_map(|code| opcode_of(code));
-        let optional = opcodes.filter(|opcode| opcode.info().since > REQUIRED_VERSION);
-        let mut features: Vec<_> = optional.map(Self::Instruction).collect();
-        let is_hexadecimal = |code: &String| {
-            code.split_once('(').is_some_and(|(_, number)| number.to_lowercase().contains("0x"))
-        };
-        if lines.iter().any(is_hexadecimal) {
-            features.push(Self::Hexadecimal);
-        }
+        let mut features: Vec<_> =
+            code_lines(program).iter().flat_map(|code| Self::all_on_line(code)).collect();
         if program.lines().any(|line| line.trim_start_matches('\u{feff}').starts_with("#!")) {
             features.push(Self::InterpreterLine);
         }
         features
+    }
+
+    fn all_on_line(code: &str) -> Vec<Self> {
+        let Some((opcode, operand)) = instruction_of(code) else { return Vec::new() };
+        let opcodes = [opcode].into_iter().chain(second_form(opcode, operand));
+        let optional = opcodes.filter(|opcode| opcode.info().since > REQUIRED_VERSION);
+        let number = literal_of(code).map_or("", |(_, number)| number);
+        let is_character = character(number).is_some();
+        let is_quoted = is_character || opcode == Opcode::Text;
+        let notations = [
+            (Self::Hexadecimal, number.to_lowercase().contains("0x")),
+            (Self::Character, is_character),
+            (Self::Escapes, is_quoted && has_optional_escape(operand)),
+        ];
+        let used = notations.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature));
+        optional.map(Self::Instruction).chain(used).collect()
     }
 
     /// Returns a valid program that needs little more than this feature.
@@ -42,6 +55,12 @@ impl Feature {
         let lines = match self {
             Self::InterpreterLine => "#!/usr/bin/env avm\n".into(),
             Self::Hexadecimal => "push int8(0x10)\n".into(),
+            Self::Character => "push int8('a')\n".into(),
+            Self::Escapes => r#"text "a\r\0\e\'\n""#.to_owned() + "\n",
+            Self::Instruction(Opcode::Read) => data::line(r"7\n") + "read int8\n",
+            Self::Instruction(Opcode::ReadOr) => "read int8 else end\nend:\n".into(),
+            // No command defines a host function, so it must not be reached.
+            Self::Instruction(Opcode::Host) => "jmp end\nhost f\nend:\n".into(),
             Self::Instruction(Opcode::Call | Opcode::Ret) => {
                 "jmp start\nback:\nret\nstart:\ncall back\n".into()
             }
@@ -51,6 +70,7 @@ impl Feature {
                     ArgumentKind::Array => ("push int8(2)\npush int8(0)\nalloc a\n", " a"),
                     ArgumentKind::Type => ("", " int16"),
                     ArgumentKind::Text => ("", " \"a\""),
+                    ArgumentKind::Decimals => ("", " 2"),
                     _ => ("", ""),
                 };
                 format!("{setup}{operands}{opcode}{argument}\n")
@@ -60,11 +80,30 @@ impl Feature {
     }
 }
 
+/// Returns the other opcode with this mnemonic, if the operand asks for that one.
+fn second_form(opcode: Opcode, operand: &str) -> Option<Opcode> {
+    let has_else = || operand.split_whitespace().any(|word| word.eq_ignore_ascii_case("else"));
+    match opcode {
+        Opcode::Write if operand.starts_with(|it: char| !it.is_alphabetic()) => Some(Opcode::Fixed),
+        Opcode::Read if has_else() => Some(Opcode::ReadOr),
+        _ => None,
+    }
+}
+
+fn has_optional_escape(quoted: &str) -> bool {
+    let quoted = quoted.replace(r"\\", "");
+    [r"\r", r"\0", r"\e", r"\'"].iter().any(|escape| quoted.contains(escape))
+}
+
 impl fmt::Display for Feature {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Instruction(Opcode::Fixed) => out.write_str("`write N`"),
+            Self::Instruction(Opcode::ReadOr) => out.write_str("`read T else L`"),
             Self::Instruction(opcode) => write!(out, "`{opcode}`"),
             Self::Hexadecimal => out.write_str("hexadecimal"),
+            Self::Character => out.write_str("characters"),
+            Self::Escapes => out.write_str(r"the escapes `\r \0 \e \'`"),
             Self::InterpreterLine => out.write_str("`#!`"),
         }
     }

@@ -1,7 +1,9 @@
 //! Comments that were probably meant as directives.
 
+use crate::data;
+
 /// The name of each directive, and other words that people write for it.
-const NAMES: [(&str, &[&str]); 7] = [
+const NAMES: [(&str, &[&str]); 8] = [
     ("out", &["output", "stdout", "expect", "expected", "prints"]),
     ("text", &[]),
     ("error", &["err", "trap"]),
@@ -9,6 +11,7 @@ const NAMES: [(&str, &[&str]); 7] = [
     ("decided by", &["decided"]),
     ("via", &[]),
     ("flags", &[]),
+    (data::KEY, &["avm-in", "avm-stdin"]),
 ];
 
 /// Words that start ordinary comments, although they are one letter away from a name.

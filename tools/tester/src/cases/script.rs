@@ -7,13 +7,15 @@ use shared::internal::{Group, Quoted};
 use crate::cases::case::Case;
 use crate::cases::feature::Feature;
 use crate::cases::misspelling::intended_directive;
+use crate::data::{self, key_and_value, unescape};
 use crate::program::{Input, code_lines, has_label, opcode_of};
 
 const BYTE_ORDER_MARK: &str = "\u{feff}";
+const ESCAPED_TEXT: &str = r"text with valid escapes, such as \n, \\ and \xNN";
 
 #[derive(Default)]
 pub struct Script {
-    /// Its program is the source without the directives.
+    /// Its program is the source without the directives, except those that give it data.
     pub case: Case,
     /// The file as it is.
     pub source: Vec<u8>,
@@ -59,9 +61,7 @@ impl Script {
             script.case.program.push_str(BYTE_ORDER_MARK);
         }
         for ((code, comment), line) in lines.into_iter().zip(1..) {
-            let (key, value) = comment.get(1..).unwrap_or_default().split_once(':').unzip();
-            let key = key.unwrap_or_default().trim();
-            let value = value.unwrap_or_default().trim();
+            let (key, value) = key_and_value(&comment).unwrap_or_default();
             let is_directive = script.read_directive(key, value, line).map_err(|expected| {
                 ScriptError::Directive { line, found: Quoted(value).to_string(), expected }
             })?;
@@ -89,9 +89,10 @@ impl Script {
             ("via", _) => return Err("`file` or `stdin`"),
             ("flags", _) => self.flags.extend(value.split_whitespace().map(String::from)),
             ("out", _) => self.output.extend(value.bytes().chain(*b"\n")),
-            ("text", _) => {
-                let bytes = unescape(value).ok_or(r"text whose escapes are \n, \\ and \xNN")?;
-                self.output.extend(bytes);
+            ("text", _) => self.output.extend(unescape(value).ok_or(ESCAPED_TEXT)?),
+            (data::KEY, _) => {
+                unescape(value).ok_or(ESCAPED_TEXT)?;
+                self.case.program.push_str(&data::line(value));
             }
             ("error", "") => return Err("an error code"),
             ("error", _) => self.errors.push((line, value.into())),
@@ -122,22 +123,4 @@ impl Script {
         let program = &self.case.program;
         !Feature::all_in(program).is_empty() || code_lines(program).iter().any(is_extension)
     }
-}
-
-fn unescape(text: &str) -> Option<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut rest = text;
-    while let Some((plain, escape)) = rest.split_once('\\') {
-        bytes.extend(plain.bytes());
-        let (byte, length) = match escape.bytes().next()? {
-            b'n' => (b'\n', 1),
-            b'\\' => (b'\\', 1),
-            b'x' => (u8::from_str_radix(escape.get(1..3)?, 16).ok()?, 3),
-            _ => return None,
-        };
-        bytes.push(byte);
-        rest = &escape[length..];
-    }
-    bytes.extend(rest.bytes());
-    Some(bytes)
 }

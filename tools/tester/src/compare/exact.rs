@@ -9,6 +9,7 @@ use avmrt::{Machine, Program, RunError, TrapKind};
 
 use crate::cases::script::Script;
 use crate::compare::difference::{Difference, Symptom, transcript};
+use crate::data;
 use crate::flags::Flags;
 use crate::oracle::{MAX_OUTPUT_BYTES, ProgramError};
 use crate::program::{Input, Route};
@@ -67,7 +68,9 @@ impl Outcome {
             Ok(assembly) => {
                 let program = Program::load(assembly.bytecode)
                     .map_err(|error| Failure::new("bad-bytecode", error))?;
-                self.run_in_slices(flags.run.machine(&program)?, timeout);
+                let data = data::of(&script.case.program);
+                let data = flags.run.input.wrap(data.as_slice());
+                self.run_in_slices(flags.run.machine(&program)?, data, timeout);
             }
             Err(diagnostics) => self.errors.extend(ProgramError::all_of(&diagnostics)),
         }
@@ -75,7 +78,7 @@ impl Outcome {
     }
 
     /// Gives the machine its fuel a little at a time, to read the clock in between.
-    fn run_in_slices(&mut self, mut machine: Machine, timeout: Duration) {
+    fn run_in_slices(&mut self, mut machine: Machine, mut data: avmrt::Input<&[u8]>, timeout: Duration) {
         const SLICE: u64 = 10_000;
         let start = Instant::now();
         let mut reserve = machine.fuel();
@@ -84,7 +87,7 @@ impl Outcome {
             let slice = reserve.min(SLICE);
             reserve -= slice;
             machine.add_fuel(slice);
-            match machine.run(self) {
+            match machine.run_with_input(&mut data, self) {
                 Err(RunError::Trap(trap)) if trap.kind() == TrapKind::OutOfFuel && reserve > 0 => {
                     self.has_timed_out = start.elapsed() > timeout;
                 }

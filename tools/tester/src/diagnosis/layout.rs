@@ -4,6 +4,7 @@ use avm_console::Failure;
 
 use crate::cases::input::LONG_COMMENT_CHARACTERS;
 use crate::compare::difference::Difference;
+use crate::data;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Prober, return_if_found};
 use crate::program::{Input, code_lines, terminator_index};
@@ -12,7 +13,8 @@ use crate::program::{Input, code_lines, terminator_index};
 pub fn plain_text(difference: &Difference) -> String {
     let end = terminator_index(&difference.program).filter(|_| difference.input == Input::Stdin);
     let lines = code_lines(&difference.program).into_iter().take(end.unwrap_or(usize::MAX));
-    lines.filter(|code| !code.is_empty()).map(|code| code + "\n").collect()
+    let lines = lines.filter(|code| !code.is_empty()).map(|code| code + "\n");
+    [data::lines_of(&difference.program)].into_iter().chain(lines).collect()
 }
 
 /// Returns the cause of a difference that goes away when the program is [plain](plain_text).

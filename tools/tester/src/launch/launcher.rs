@@ -10,10 +10,11 @@ use std::time::Duration;
 
 use avm_console::Failure;
 
+use crate::data;
 use crate::launch::ending::Ending;
 use crate::launch::process::{self, Run};
 use crate::launch::start_failure;
-use crate::program::{Input, terminator_index};
+use crate::program::Input;
 
 const FILE_NAME: &str = "program.avm";
 
@@ -84,17 +85,15 @@ impl Launcher {
     }
 
     fn run(&self, program: &str, input: Input, limit: Duration) -> Result<Run, Failure> {
-        let spawn = |file: Option<&Path>, stdin: String| {
+        let spawn = |file: Option<&Path>, stdin: Vec<u8>| {
             let mut command = Command::new(&self.path);
             command.args(&self.args).args(file);
             process::run(command, stdin, limit)
                 .map_err(|error| start_failure::refused(&self.path, &error))
         };
         match input {
-            Input::Stdin if terminator_index(program).is_none() => {
-                return spawn(None, format!("{program};;\n"));
-            }
-            Input::Stdin | Input::StdinWithoutTerminator => return spawn(None, program.into()),
+            Input::Stdin => return spawn(None, data::after_source(program)),
+            Input::StdinWithoutTerminator => return spawn(None, program.into()),
             Input::File | Input::MissingFile | Input::Directory => {}
         }
         let no_file = |error| Failure::new("io", format!("cannot write a temporary file: {error}"));
@@ -105,7 +104,7 @@ impl Launcher {
             Input::Directory => fs::create_dir(&file).map_err(no_file)?,
             _ => fs::write(&file, program).map_err(no_file)?,
         }
-        let mut run = spawn(Some(&file), String::new())?;
+        let mut run = spawn(Some(&file), data::of(program))?;
         // The folder's name differs from run to run, so a banner that quotes it would not be constant.
         for text in [&mut run.stdout, &mut run.stderr] {
             *text = replaced(text, file.as_os_str().as_encoded_bytes(), FILE_NAME.as_bytes());

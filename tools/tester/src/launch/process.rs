@@ -50,7 +50,7 @@ pub fn finish() {
     crate::launch::orphans::kill_all();
 }
 
-pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result<Run> {
+pub fn run(mut command: Command, input: Vec<u8>, timeout: Duration) -> io::Result<Run> {
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     let piped = Stdio::piped;
@@ -61,7 +61,7 @@ pub fn run(mut command: Command, input: String, timeout: Duration) -> io::Result
     if let (Some(mut stdin), Some(stdout), Some(stderr)) =
         (group.0.stdin.take(), group.0.stdout.take(), group.0.stderr.take())
     {
-        thread::spawn(move || stdin.write_all(input.as_bytes()));
+        thread::spawn(move || stdin.write_all(&input));
         forward(stdout, 0, sender.clone());
         forward(stderr, 1, sender);
     }
