@@ -13,7 +13,7 @@ use shared::internal::Printable;
 use crate::cases::case::Case;
 use crate::cases::random::MAX_PROGRAMS;
 use crate::cases::script::{Requirement, Script};
-use crate::cases::{input, suite};
+use crate::cases::{combinations, input, suite};
 use crate::compare::tested_vm::TestedVm;
 use crate::launch::launcher::Launcher;
 use crate::launch::process;
@@ -24,6 +24,8 @@ use crate::verdict::CaseResult;
 
 /// Each job is a thread, and starts three more for each run.
 const MAX_JOBS: u16 = 256;
+
+const MIN_MINUTES_TO_WARN: f64 = 2.0;
 
 /// Test an implementation of AbstractVM: this one, or yours.
 #[derive(Parser)]
@@ -88,7 +90,7 @@ Examples:
   avm-test --against ./my_avm --random 500  compare the two on generated programs
   avm-test my_tests/                        run your own scripts
 
-Exit status: 0 no failures, 1 failures, 2 bad usage or PROGRAM cannot be started.";
+Exit status: 0 no failures, 1 failures, 2 bad usage, PROGRAM cannot be started, or Ctrl-C.";
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
@@ -99,8 +101,9 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 ///
 /// # Errors
 ///
-/// There are no cases to run, a script cannot be read, the tested program cannot be started, or a
-/// report cannot be written. A case that fails is not an error, but a status.
+/// There are no cases to run, a script cannot be read, the tested program cannot be started, a
+/// report cannot be written, or a signal cut the run short. A case that fails is not an error,
+/// but a status.
 pub fn main(
     arguments: &Arguments,
     built_in: &Dir<'_>,
@@ -124,6 +127,9 @@ pub fn main(
             written => written?,
         }
     }
+    if process::is_interrupted() {
+        return Err(Failure::new("io", "the tests were interrupted"));
+    }
     let has_failed = results.iter().any(CaseResult::has_failed);
     Ok(if has_failed { Status::ProgramError } else { Status::Success })
 }
@@ -144,10 +150,23 @@ fn test(
         let vm = TestedVm::start(launcher, arguments.via)?;
         let seed = arguments.seed.unwrap_or_else(|| fastrand::u32(..).into());
         console.note(format_args!("repeat this run with `--random {count} --seed {seed}`"));
+        warn_if_slow(&vm, count as usize / jobs, console);
         return Runner::new(&vm, jobs)?.test_random(count as usize, seed);
     }
     let (scripts, others) = select(arguments, built_in, console)?;
-    Runner::new(&TestedVm::start(launcher, arguments.via)?, jobs)?.test(&scripts, &others)
+    let vm = TestedVm::start(launcher, arguments.via)?;
+    warn_if_slow(&vm, (scripts.len() + others.len()) / jobs, console);
+    Runner::new(&vm, jobs)?.test(&scripts, &others)
+}
+
+fn warn_if_slow(vm: &TestedVm, cases_per_job: usize, console: &Console) {
+    // Most cases take two runs: by both routes, or with a twin.
+    let minutes = vm.time_of_a_run.as_secs_f64() * 2.0 * cases_per_job as f64 / 60.0;
+    if minutes >= MIN_MINUTES_TO_WARN {
+        console.note(format_args!(
+            "this VM is slow, so the tests may take {minutes:.0} minutes; Ctrl-C reports what is known"
+        ));
+    }
 }
 
 /// Returns the scripts and other cases that the arguments ask for. To find none is an error,
@@ -158,7 +177,9 @@ fn select(
     console: &Console,
 ) -> Result<(Vec<Script>, Vec<Case>), Failure> {
     let (mut scripts, mut others) = match &arguments.paths[..] {
-        [] if arguments.against.is_some() => (suite::built_in(built_in)?, input::cases()),
+        [] if arguments.against.is_some() => {
+            (suite::built_in(built_in)?, [input::cases(), combinations::cases()].concat())
+        }
         [] => (suite::built_in(built_in)?, Vec::new()),
         paths => (suite::read(paths, console)?, Vec::new()),
     };

@@ -4,7 +4,7 @@
 use avmc::internal::split_lines;
 use shared::internal::{Opcode, escape};
 
-use crate::program::{code_lines, opcode_of, terminator_index};
+use crate::program::{Input, code_lines, opcode_of, terminator_index};
 
 /// The key of a comment that holds data.
 pub const KEY: &str = "avm-input";
@@ -32,9 +32,13 @@ pub fn of(program: &str) -> Vec<u8> {
     values(program).iter().filter_map(|value| unescape(value)).flatten().collect()
 }
 
-/// Returns lines that give another program the same data.
-pub fn lines_of(program: &str) -> String {
-    values(program).iter().map(|value| line(value)).collect()
+/// Returns the data and the instructions that a VM should read, without other comments, blanks or
+/// empty lines. Each line ends in a plain newline.
+pub fn plain_text(program: &str, input: Input) -> String {
+    let end = terminator_index(program).filter(|_| input == Input::Stdin);
+    let lines = code_lines(program).into_iter().take(end.unwrap_or(usize::MAX));
+    let lines = lines.filter(|code| !code.is_empty()).map(|code| code + "\n");
+    values(program).iter().map(|value| line(value)).chain(lines).collect()
 }
 
 /// Returns the comment that gives this value, on a line of its own.

@@ -23,7 +23,8 @@ impl Flags {
             Failure::new("usage", error.to_string().lines().next().unwrap_or_default())
         })?;
         if flags.run.input.input.is_some() {
-            let message = format!("a script gives its input with `; {}:`, not `--input`", data::KEY);
+            let message =
+                format!("a script gives its input with `; {}:`, not `--input`", data::KEY);
             return Err(Failure::new("usage", message));
         }
         Ok(flags)

@@ -1,8 +1,10 @@
 //! Running a program on this implementation, to learn what another one should do.
 
 use std::io::Read;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use avm_console::Failure;
 use avmc::internal::Source;
 use avmc::{Assembler, Diagnostics, Severity};
 use avmrt::internal::{inspect, single_step};
@@ -22,6 +24,9 @@ const MAX_RECORDED_STEPS: usize = 400;
 
 /// The code of the error for a run that was cut short, and so shows nothing about the program.
 pub const TOO_LONG: &str = "timeout";
+
+/// Parsing them takes longer than most runs.
+static NO_FLAGS: LazyLock<Result<Flags, Failure>> = LazyLock::new(|| Flags::of(&[]));
 
 /// What this implementation does with a program.
 #[derive(Default)]
@@ -143,9 +148,9 @@ impl Expected {
         let mut data = avmrt::Input::new(data.as_slice());
         let program = Program::load(assemble(program, route)?)
             .map_err(|error| ProgramError::without_line("bad-bytecode", error))?;
-        let machine = Flags::of(&[]).and_then(|flags| flags.run.machine(&program));
-        let mut machine =
-            machine.map_err(|failure| ProgramError::without_line("usage", failure))?;
+        let unusable = |failure: &Failure| ProgramError::without_line("usage", failure);
+        let flags = NO_FLAGS.as_ref().map_err(unusable)?;
+        let mut machine = flags.run.machine(&program).map_err(|failure| unusable(&failure))?;
         let start = Instant::now();
         let mut count = 0;
         while self.step(&mut machine, &mut data)? {
@@ -159,7 +164,11 @@ impl Expected {
     }
 
     /// Executes one instruction, and returns whether the run goes on.
-    fn step(&mut self, machine: &mut Machine, data: &mut avmrt::Input<dyn Read + '_>) -> Result<bool, ProgramError> {
+    fn step(
+        &mut self,
+        machine: &mut Machine,
+        data: &mut avmrt::Input<dyn Read + '_>,
+    ) -> Result<bool, ProgramError> {
         let module = inspect(machine).module;
         let instruction = code::decode(module.code(), inspect(machine).offset);
         let recorded = instruction.filter(|_| self.steps.len() < MAX_RECORDED_STEPS).map(|each| {
@@ -175,8 +184,7 @@ impl Expected {
             }
         });
         let start = self.output.len();
-        let outcome =
-            single_step(machine, data, &mut self.output);
+        let outcome = single_step(machine, data, &mut self.output);
         self.steps.extend(recorded.map(|step| Step { has_trapped: outcome.is_err(), ..step }));
 
         let written = &self.output[start..];
@@ -187,7 +195,9 @@ impl Expected {
                 let item = |text: &str| Item::Number { text: text.into(), ends_line };
                 self.items.extend(numbers.lines().map(item));
             }
-            Some(Opcode::Text | Opcode::Fixed) => self.items.extend(written.iter().copied().map(Item::TextByte)),
+            Some(Opcode::Text | Opcode::Fixed) => {
+                self.items.extend(written.iter().copied().map(Item::TextByte))
+            }
             _ => self.items.extend(written.iter().copied().map(Item::Byte)),
         }
         outcome.map_err(|error| ProgramError::of_run(&error))

@@ -1,5 +1,7 @@
 //! The text of a program, and the ways to give it to a VM.
 
+use std::fmt::Display;
+
 use avmc::internal::split_lines;
 use shared::internal::{Opcode, is_name};
 use shared::{Operand, Type};
@@ -81,6 +83,12 @@ pub fn literal_of(code: &str) -> Option<(Type, &str)> {
     Some((Type::from_name(name.trim())?, rest.strip_suffix(')')?.trim()))
 }
 
+/// Returns what [`literal_of`] finds on each line of a program.
+pub fn literals(program: &str) -> Vec<(Type, String)> {
+    let owned = |code: &String| literal_of(code).map(|(ty, number)| (ty, number.into()));
+    code_lines(program).iter().filter_map(owned).collect()
+}
+
 /// Returns the index of the first line that is only `;;`.
 pub fn terminator_index(program: &str) -> Option<usize> {
     program.lines().position(|line| line.trim() == ";;")
@@ -96,17 +104,24 @@ pub fn with_lines_replaced(program: &str, range: std::ops::Range<usize>, text: &
 /// Returns a literal in the assignment's own grammar.
 pub fn literal(value: Operand) -> String {
     let ty = value.ty();
-    if ty.is_integer() || value.to_f64().fract() != 0.0 {
-        value.literal().to_string()
-    } else {
+    if value.to_f64().abs() == ty.largest().to_f64() {
         // Every digit is written, because the shortest text for the largest `float` is above it.
-        format!("{ty}({:.1})", value.to_f64())
+        written(ty, format_args!("{:.0}", value.to_f64()))
+    } else {
+        written(ty, value)
     }
 }
 
-/// Returns what must follow a whole number in a literal of the type of `value`.
-pub fn point(value: Operand) -> &'static str {
-    if value.ty().is_integer() { "" } else { ".0" }
+/// Returns the literal with this number, and with the point that the assignment asks of a real.
+pub fn written(ty: Type, number: impl Display) -> String {
+    let number = number.to_string();
+    let point = if ty.is_integer() || number.contains('.') { "" } else { ".0" };
+    format!("{ty}({number}{point})")
+}
+
+/// Returns a whole program that pushes and dumps one literal.
+pub fn shown(literal: &str) -> String {
+    format!("push {literal}\ndump\nexit\n")
 }
 
 /// Returns a line for each value, which pushes it.

@@ -1,13 +1,14 @@
 //! Running every case, and deciding which differences are failures.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use avm_console::Failure;
 
 use crate::cases::case::Case;
 use crate::cases::feature::Feature;
+use crate::cases::order::most_telling_first;
 use crate::cases::script::Script;
-use crate::cases::{input, random, twin};
+use crate::cases::{random, twin};
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::exact;
 use crate::compare::tested_vm::TestedVm;
@@ -16,6 +17,7 @@ use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::diagnose::diagnose;
 use crate::diagnosis::probe::Prober;
 use crate::diagnosis::shrink::shrink;
+use crate::launch::process::is_interrupted;
 use crate::program::{Input, Route};
 use crate::schedule::in_parallel;
 use crate::verdict::{CaseResult, Finding, SkipReason, Verdict};
@@ -32,10 +34,11 @@ pub fn test_this_vm(
     timeout: Duration,
     jobs: usize,
 ) -> Result<Vec<CaseResult>, Failure> {
-    in_parallel(scripts.len(), jobs, |index| {
+    in_parallel(0..scripts.len(), jobs, |index| {
+        let start = Instant::now();
         let verdict = exact::check(&scripts[index], timeout)
             .map_or(Verdict::Passed, |found| Verdict::failed(Diagnosis::new(Cause::Other, found)));
-        Ok(result(&scripts[index].case, verdict))
+        Ok(CaseResult { time: start.elapsed(), ..CaseResult::new(&scripts[index].case, verdict) })
     })
 }
 
@@ -55,35 +58,28 @@ impl<'a> Runner<'a> {
     }
 
     pub fn test(self, scripts: &[Script], others: &[Case]) -> Result<Vec<CaseResult>, Failure> {
-        let mut results = in_parallel(scripts.len() + others.len(), self.jobs, |index| {
-            let Some(script) = scripts.get(index) else {
-                let case = &others[index - scripts.len()];
-                return Ok(result(case, self.verdict(case)?));
-            };
-            let case = &script.case;
-            let verdict = if let Some(found) = exact::check(script, self.vm.launcher.timeout) {
-                let found = Difference { symptom: Symptom::BadScript, ..found };
-                Verdict::failed(Diagnosis::new(Cause::BadScript, found))
-            } else if let Some(feature) = self.missing_feature(script)? {
-                Verdict::Skipped(SkipReason::MissingFeature(feature))
-            } else {
-                return self.result_with_twin(case);
-            };
-            Ok(result(case, verdict))
+        let cases: Vec<_> = scripts.iter().map(|script| &script.case).chain(others).collect();
+        let order = most_telling_first(&cases).into_iter();
+        let mut results = in_parallel(order, self.jobs, |index| {
+            attempt(cases[index], || match scripts.get(index) {
+                Some(script) => self.result_of_script(script),
+                None => self.result_with_twin(cases[index]),
+            })
         })?;
         if !others.is_empty() {
             // They join the scripts of the same group.
-            let end = results[..scripts.len()].iter().rposition(|each| each.group == input::GROUP);
-            results[end.map_or(scripts.len(), |last| last + 1)..].rotate_right(others.len());
+            results.sort_by(|a, b| a.group.cmp(&b.group));
         }
-        Ok(self.with_basics(results))
+        Ok(self.finish(results))
     }
 
     pub fn test_random(self, count: usize, seed: u64) -> Result<Vec<CaseResult>, Failure> {
         let seeds = random::seeds(count, seed);
-        let mut results = in_parallel(count, self.jobs, |index| {
-            let case = random::case(index + 1, seeds[index]);
-            Ok(result(&case, self.verdict(&case)?))
+        let mut results = in_parallel(0..count, self.jobs, |index| {
+            attempt(&random::label(index + 1), || {
+                let case = random::case(index + 1, seeds[index]);
+                Ok(CaseResult::new(&case, self.verdict(&case)?))
+            })
         })?;
         let is_unexplained = |cause| matches!(cause, Cause::Other | Cause::Crash);
         let unexplained = results.iter_mut().filter_map(|each| match &mut each.verdict {
@@ -92,9 +88,25 @@ impl<'a> Runner<'a> {
         });
         for found in unexplained.take(MAX_SHRUNK_PROGRAMS) {
             let example = &mut found.diagnosis.example;
-            *example = shrink(self.prober(example.input), example.clone())?;
+            if let Some(short) =
+                unless_interrupted(|| shrink(self.prober(example.input), example.clone()))?
+            {
+                *example = short;
+            }
         }
-        Ok(self.with_basics(results))
+        Ok(self.finish(results))
+    }
+
+    fn result_of_script(&self, script: &Script) -> Result<CaseResult, Failure> {
+        let verdict = if let Some(found) = exact::check(script, self.vm.launcher.timeout) {
+            let found = Difference { symptom: Symptom::BadScript, ..found };
+            Verdict::failed(Diagnosis::new(Cause::BadScript, found))
+        } else if let Some(feature) = self.missing_feature(script)? {
+            Verdict::Skipped(SkipReason::MissingFeature(feature))
+        } else {
+            return self.result_with_twin(&script.case);
+        };
+        Ok(CaseResult::new(&script.case, verdict))
     }
 
     fn missing_feature(&self, script: &Script) -> Result<Option<Feature>, Failure> {
@@ -113,30 +125,35 @@ impl<'a> Runner<'a> {
         let verdict = self.verdict(case)?;
         if let Verdict::Passed = verdict
             && !case.is_open
-            && let Some(mut twin) = twin::of(case, self.vm.launcher.timeout)
+            && let Some(twin) = twin::of(case, self.vm.launcher.timeout)
         {
-            // One route is enough to show that the VM accepts the other lines.
-            twin.inputs.retain(|input| self.basics.works(input.route()));
-            twin.inputs.truncate(1);
-            return Ok(result(&twin, self.verdict(&twin)?));
+            return Ok(CaseResult::new(&twin, self.verdict(&twin)?));
         }
-        Ok(result(case, verdict))
+        Ok(CaseResult::new(case, verdict))
     }
 
     /// Runs the case in each of its ways, and returns the worst verdict.
     fn verdict(&self, case: &Case) -> Result<Verdict, Failure> {
         let mut verdict = Verdict::Skipped(SkipReason::BasicCheckFailed);
-        for &input in case.inputs.iter().filter(|input| self.basics.works(input.route())) {
+        let inputs = case.inputs.iter().filter(|input| self.basics.works(input.route()));
+        for &input in inputs.take(if case.needs_one_route { 1 } else { usize::MAX }) {
             if input.is_usual() && self.vm.hangs() >= MAX_HANGS {
                 return Ok(Verdict::Skipped(SkipReason::TooManyHangs));
             }
-            let Some(difference) = self.vm.compare(&case.program, input)? else {
+            // Many twins are the same program, and a prober runs each only once.
+            let difference = if case.needs_one_route && input.is_usual() {
+                self.prober(input).outcome(&case.program)?
+            } else {
+                self.vm.compare(&case.program, input)?
+            };
+            let Some(difference) = difference else {
                 if let Verdict::Skipped(_) = verdict {
                     verdict = Verdict::Passed;
                 }
                 continue;
             };
-            let diagnosis = diagnose(self.prober(input), &difference)?;
+            let diagnosis = unless_interrupted(|| diagnose(self.prober(input), &difference))?
+                .unwrap_or_else(|| Diagnosis::new(Cause::Unfinished, difference.clone()));
             let is_note = diagnosis.cause == Cause::LongComment
                 || (!difference.symptom.is_fatal() && (case.is_open || diagnosis.cause.is_open()));
             let finding = Box::new(Finding { difference, diagnosis });
@@ -155,18 +172,49 @@ impl<'a> Runner<'a> {
     }
 
     /// Puts a failed case in front for each basic check that failed.
-    fn with_basics(self, mut results: Vec<CaseResult>) -> Vec<CaseResult> {
+    fn finish(self, mut results: Vec<CaseResult>) -> Vec<CaseResult> {
+        blame_silence_on_garbage(&mut results);
         let failures = self.basics.failures.into_iter().map(|diagnosis| CaseResult {
             group: "basics".into(),
             name: if diagnosis.example.input == Input::File { "file" } else { "stdin" }.into(),
             rule: "The simplest programs run, and `dump` prints a bare number.".into(),
             verdict: Verdict::failed(diagnosis),
+            time: Duration::ZERO,
         });
         results.splice(..0, failures);
         results
     }
 }
 
-fn result(Case { group, name, rule, .. }: &Case, verdict: Verdict) -> CaseResult {
-    CaseResult { group: group.clone(), name: name.clone(), rule: rule.clone(), verdict }
+/// Returns the result of `run` with its time, or else that the case was interrupted.
+fn attempt(
+    case: &Case,
+    run: impl FnOnce() -> Result<CaseResult, Failure>,
+) -> Result<CaseResult, Failure> {
+    let start = Instant::now();
+    let skipped = || CaseResult::new(case, Verdict::Skipped(SkipReason::Interrupted));
+    let result = unless_interrupted(run)?.unwrap_or_else(skipped);
+    Ok(CaseResult { time: start.elapsed(), ..result })
+}
+
+/// Ctrl-C makes every run fail, and must not lose the results that came before it.
+fn unless_interrupted<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<Option<T>, Failure> {
+    match (!is_interrupted()).then(work).transpose() {
+        Err(_) if is_interrupted() => Ok(None),
+        other => other,
+    }
+}
+
+/// Freed memory sometimes reads as an empty text, which must not become a second cause in some runs.
+fn blame_silence_on_garbage(results: &mut [CaseResult]) {
+    let is_garbage = |found: &&Finding| found.diagnosis.cause == Cause::GarbledMessage;
+    let garbage = results.iter().filter_map(CaseResult::finding).find(is_garbage);
+    let Some(diagnosis) = garbage.map(|found| found.diagnosis.clone()) else { return };
+    for result in results {
+        if let Verdict::Failed(found) = &mut result.verdict
+            && found.diagnosis.cause == Cause::NoMessage
+        {
+            found.diagnosis = diagnosis.clone();
+        }
+    }
 }

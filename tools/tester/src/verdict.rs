@@ -1,5 +1,8 @@
 //! The result of a case.
 
+use std::time::Duration;
+
+use crate::cases::case::Case;
 use crate::cases::feature::Feature;
 use crate::compare::difference::Difference;
 use crate::diagnosis::cause::Diagnosis;
@@ -9,6 +12,8 @@ pub struct CaseResult {
     pub name: String,
     pub rule: String,
     pub verdict: Verdict,
+    /// How long it took, with the search for its cause.
+    pub time: Duration,
 }
 
 pub enum Verdict {
@@ -29,10 +34,25 @@ pub struct Finding {
 pub enum SkipReason {
     BasicCheckFailed,
     TooManyHangs,
+    Interrupted,
     MissingFeature(Feature),
 }
 
 impl CaseResult {
+    pub fn new(case: &Case, verdict: Verdict) -> Self {
+        Self {
+            group: case.group.clone(),
+            name: case.name.clone(),
+            rule: case.rule.clone(),
+            verdict,
+            time: Duration::ZERO,
+        }
+    }
+
+    pub fn is_skipped(&self, reason: SkipReason) -> bool {
+        matches!(self.verdict, Verdict::Skipped(why) if why == reason)
+    }
+
     pub fn full_name(&self) -> String {
         format!("{}/{}", self.group, self.name)
     }

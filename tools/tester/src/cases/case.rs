@@ -11,6 +11,8 @@ pub struct Case {
     pub program: String,
     /// It is run once for each of these.
     pub inputs: Vec<Input>,
+    /// Whether the first input that works is enough, because it is not about reading a program.
+    pub needs_one_route: bool,
     /// Whether the assignment leaves the result open, so that a difference is only a note.
     pub is_open: bool,
 }

@@ -46,7 +46,8 @@ impl Feature {
             (Self::Character, is_character),
             (Self::Escapes, is_quoted && has_optional_escape(operand)),
         ];
-        let used = notations.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature));
+        let used =
+            notations.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature));
         optional.map(Self::Instruction).chain(used).collect()
     }
 

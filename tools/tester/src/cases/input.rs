@@ -3,8 +3,6 @@
 use crate::cases::case::Case;
 use crate::program::Input;
 
-pub const GROUP: &str = "input";
-
 /// A recursive matcher such as `std::regex` overflows its stack on a line of this length.
 pub const LONG_COMMENT_CHARACTERS: usize = 100_000;
 
@@ -14,11 +12,12 @@ pub fn cases() -> Vec<Case> {
     const END_RULE: &str = "The end of standard input ends the program, as `;;` does.";
     let comment = "x".repeat(LONG_COMMENT_CHARACTERS);
     let case = |name: &str, input, program: &str, rule: &str| Case {
-        group: GROUP.into(),
+        group: "input".into(),
         name: name.into(),
         rule: rule.into(),
         program: program.into(),
         inputs: vec![input],
+        needs_one_route: false,
         // A VM may run such a program or give an error, but it must end.
         is_open: input == Input::StdinWithoutTerminator,
     };

@@ -26,6 +26,11 @@ pub fn seeds(count: usize, seed: u64) -> Vec<u64> {
     (0..count).map(|_| rng.u64(..)).collect()
 }
 
+/// Returns a case that has only its name, which costs nothing to make.
+pub fn label(number: usize) -> Case {
+    Case { group: "random".into(), name: number.to_string(), ..Case::default() }
+}
+
 pub fn case(number: usize, seed: u64) -> Case {
     let steps = generate(seed);
     let is_open = Model::after(&steps).is_open;
@@ -34,12 +39,11 @@ pub fn case(number: usize, seed: u64) -> Case {
         Step::Bare(opcode) => format!("{opcode}\n"),
     });
     Case {
-        group: "random".into(),
-        name: number.to_string(),
         rule: if is_open { OPEN_RULE } else { RULE }.into(),
         program: lines.chain(["dump\nexit\n".into()]).collect(),
         inputs: vec![Input::File, Input::Stdin],
         is_open,
+        ..label(number)
     }
 }
 

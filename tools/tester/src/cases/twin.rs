@@ -24,7 +24,13 @@ pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
         program = repaired(&program, &expected)?;
         expected = run(&program)?;
         if expected.error.is_none() {
-            return Some(Case { program, rule: RULE.into(), ..case.clone() });
+            // One route is enough to show that the VM accepts the other lines.
+            return Some(Case {
+                program,
+                rule: RULE.into(),
+                needs_one_route: true,
+                ..case.clone()
+            });
         }
     }
     None

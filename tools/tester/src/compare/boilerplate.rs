@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::compare::excerpt::Line;
 use crate::compare::number;
 use crate::launch::ending::Ending;
 use crate::launch::process::Run;
@@ -70,6 +71,19 @@ impl Boilerplate {
             return stdout.into();
         }
         [format!("(its banner, {} lines)\n", banner.len()).as_bytes(), rest].concat()
+    }
+
+    /// Compares one line of output with the one that is expected next, in any notation.
+    pub fn compare_line(&self, expected: &[u8], got: &[u8], slack: f64) -> Line {
+        let text = String::from_utf8_lossy(expected.trim_ascii()).into();
+        let is = |items: &[Item]| self.find(got, items, slack) == Match::All;
+        if expected == got || is(&[Item::Number { text, ends_line: true }]) {
+            Line::Right
+        } else if is(&[]) {
+            Line::Extra
+        } else {
+            Line::Wrong
+        }
     }
 
     /// Looks for `items` in `text`. A printed word may also be a word of the banner, so this keeps

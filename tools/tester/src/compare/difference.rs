@@ -19,6 +19,8 @@ pub struct Difference {
 pub enum Symptom {
     #[error("wrong result")]
     WrongResult,
+    #[error("wrong result, and a message")]
+    WrongResultWithMessage,
     #[error("the result is right, but there is other text with it")]
     ExtraText,
     #[error("it gave an error for a valid program")]
@@ -29,6 +31,8 @@ pub enum Symptom {
     WentOn,
     #[error("it gave no error message")]
     NoMessage,
+    #[error("its error message is garbage")]
+    GarbledMessage,
     #[error("it crashed")]
     Crash,
     #[error("it crashed with an uncaught exception")]

@@ -9,6 +9,7 @@ use avmrt::{Machine, Program, RunError, TrapKind};
 
 use crate::cases::script::Script;
 use crate::compare::difference::{Difference, Symptom, transcript};
+use crate::compare::excerpt::{Line, at_difference};
 use crate::data;
 use crate::flags::Flags;
 use crate::oracle::{MAX_OUTPUT_BYTES, ProgramError};
@@ -52,12 +53,14 @@ impl Outcome {
             format!("error[{code}] on line {line}: {message}")
         });
         let timeout = self.has_timed_out.then(|| "(stopped at the time limit, `--timeout`)".into());
+        let compare = |a: &[u8], b: &[u8]| if a == b { Line::Right } else { Line::Wrong };
+        let [expected_output, output] = at_difference(&script.output, &self.output, compare);
         Difference {
             symptom: if self.has_timed_out { Symptom::Hang } else { Symptom::WrongResult },
             input,
             program: String::from_utf8_lossy(&script.source).into(),
-            expected: transcript(&script.output, expected),
-            got: transcript(&self.output, errors.chain(timeout)),
+            expected: transcript(&expected_output, expected),
+            got: transcript(&output, errors.chain(timeout)),
         }
     }
 
@@ -78,7 +81,12 @@ impl Outcome {
     }
 
     /// Gives the machine its fuel a little at a time, to read the clock in between.
-    fn run_in_slices(&mut self, mut machine: Machine, mut data: avmrt::Input<&[u8]>, timeout: Duration) {
+    fn run_in_slices(
+        &mut self,
+        mut machine: Machine,
+        mut data: avmrt::Input<&[u8]>,
+        timeout: Duration,
+    ) {
         const SLICE: u64 = 10_000;
         let start = Instant::now();
         let mut reserve = machine.fuel();

@@ -2,8 +2,9 @@
 
 use crate::compare::boilerplate::{Boilerplate, Match, letter_runs};
 use crate::compare::difference::Symptom;
+use crate::compare::garbage::odd_bytes;
 use crate::compare::marker::{self, MARKER_LINES};
-use crate::compare::number::{DOUBLE_SLACK, FLOAT_SLACK};
+use crate::compare::number::slack_for;
 use crate::launch::ending::{Ending, without_leak_report};
 use crate::launch::process::Run;
 use crate::oracle::Expected;
@@ -24,14 +25,18 @@ pub fn judge(
         Ending::TimedOut | Ending::OutOfMemory => return Some(Symptom::Hang),
         Ending::TooMuchOutput => return Some(Symptom::EndlessOutput),
     }
-    let slack =
-        if program.to_ascii_lowercase().contains("float") { FLOAT_SLACK } else { DOUBLE_SLACK };
+    let slack = slack_for(program);
     let find = |text: &[u8]| boilerplate.find(text, &expected.items, slack);
     let stdout = &run.stdout[..];
     let stderr = without_leak_report(&run.stderr);
     let uses_stderr = boilerplate.find(stderr, &[], 0.0) != Match::All;
     let printed_words = letter_runs(&expected.output).collect();
-    let is_message = |text: &[u8]| boilerplate.has_message(text, &printed_words);
+    let is_message = |text: &[u8]| {
+        // A lone odd byte may be an `int8` that `dump` shows as a character.
+        let is_garbage = |line: &[u8]| odd_bytes(line, &expected.output).len() > 1;
+        boilerplate.has_message(text, &printed_words)
+            || text.split(|&byte| byte == b'\n').any(is_garbage)
+    };
     let has_message = uses_stderr || is_message(stdout);
 
     if expected.error.is_some() {
@@ -55,6 +60,7 @@ pub fn judge(
     Some(match find(&without_lines(stdout, is_message)) {
         Match::All => Symptom::ExtraText,
         Match::Start if has_message => Symptom::Rejected,
+        _ if has_message => Symptom::WrongResultWithMessage,
         _ => Symptom::WrongResult,
     })
 }

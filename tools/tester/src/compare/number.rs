@@ -1,8 +1,13 @@
 //! Whether a number that another implementation printed is the right one, in its own style.
 
 /// The relative error of reading a printed `float` or `double` as if it were exact.
-pub const FLOAT_SLACK: f64 = f32::EPSILON as f64;
-pub const DOUBLE_SLACK: f64 = 2.0 * f64::EPSILON;
+const FLOAT_SLACK: f64 = f32::EPSILON as f64;
+const DOUBLE_SLACK: f64 = 2.0 * f64::EPSILON;
+
+/// Returns the relative error to allow in the numbers that `program` prints.
+pub fn slack_for(program: &str) -> f64 {
+    if program.to_ascii_lowercase().contains("float") { FLOAT_SLACK } else { DOUBLE_SLACK }
+}
 
 /// Returns whether `printed` is `expected`, rounded to the digits that it shows. It must show at
 /// least six significant digits or six decimals, except that it may leave out zeros at the end.

@@ -1,13 +1,17 @@
 //! Running a program here and on the tested VM, and comparing the two runs.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use avm_console::Failure;
 
 use crate::compare::boilerplate::Boilerplate;
 use crate::compare::difference::{Difference, Symptom, shortened, transcript};
+use crate::compare::excerpt::at_difference;
 use crate::compare::judge::judge;
-use crate::compare::marker;
+use crate::compare::noise::Noise;
+use crate::compare::number::slack_for;
+use crate::compare::{garbage, marker};
 use crate::launch::ending::Ending;
 use crate::launch::launcher::Launcher;
 use crate::launch::process::{self, Run};
@@ -18,6 +22,9 @@ use crate::program::{Input, Route};
 /// What a VM writes for this program is its boilerplate.
 const ONLY_EXIT: &str = "exit\n";
 
+/// Some VMs write their noise only once they have work to do.
+const SOME_WORK: &str = "push int32(1)\npush int32(2)\nadd\ndump\npop\nexit\n";
+
 /// An implementation that is known to start.
 pub struct TestedVm {
     pub launcher: Launcher,
@@ -25,6 +32,9 @@ pub struct TestedVm {
     pub routes: Vec<(Route, Option<Difference>)>,
     /// For a file, and for standard input.
     boilerplate: [Boilerplate; 2],
+    noise: [Noise; 2],
+    /// How long it takes to start and exit.
+    pub time_of_a_run: Duration,
     hangs: AtomicUsize,
 }
 
@@ -34,21 +44,45 @@ impl TestedVm {
         process::prepare().map_err(|error| Failure::new("io", error))?;
         let routes = via.map_or(vec![Route::File, Route::Stdin], |route| vec![route]);
         let run = |&route: &Route| launcher.run_and_confirm(ONLY_EXIT, route.into(), |_| true);
+        let start = Instant::now();
         let runs = routes.iter().map(run).collect::<Result<Vec<_>, _>>()?;
+        let time_of_a_run = start.elapsed() / runs.len() as u32;
         // These are a shell's statuses for a command that it cannot run.
         let was_not_run =
             |run: &Run| matches!(run.ending, Ending::Exited(126 | 127)) && !run.stderr.is_empty();
         if runs.iter().all(was_not_run) {
             return Err(start_failure::command_not_run(&launcher.path, &runs[0].stderr));
         }
-        let mut vm =
-            Self { launcher, routes: Vec::new(), boilerplate: Default::default(), hangs: 0.into() };
+        let mut vm = Self {
+            launcher,
+            routes: Vec::new(),
+            boilerplate: Default::default(),
+            noise: Default::default(),
+            time_of_a_run,
+            hangs: 0.into(),
+        };
         for (route, run) in routes.into_iter().zip(runs) {
             vm.boilerplate[route as usize] = Boilerplate::of(&run);
-            let fault = vm.difference(&run, ONLY_EXIT, route.into(), &Expected::default());
-            vm.routes.push((route, fault.filter(|found| found.symptom.is_fatal())));
+            let nothing = Expected::default();
+            let fault =
+                vm.judge(&run, ONLY_EXIT, route.into(), &nothing).filter(|it| it.is_fatal());
+            let fault = fault.map(|it| vm.difference(it, &run, ONLY_EXIT, route.into(), &nothing));
+            if fault.is_none() {
+                vm.learn_noise(route, &run)?;
+            }
+            vm.routes.push((route, fault));
         }
         Ok(vm)
+    }
+
+    fn learn_noise(&mut self, route: Route, only_exit: &Run) -> Result<(), Failure> {
+        self.noise[route as usize] = Noise::of(only_exit);
+        let input = route.into();
+        let run = self.launcher.run_and_confirm(SOME_WORK, input, |_| true)?;
+        if self.judge(&run, SOME_WORK, input, &self.expected(SOME_WORK, input)).is_none() {
+            self.noise[route as usize].add(&run);
+        }
+        Ok(())
     }
 
     /// Returns how often it has hung on a file or on standard input with `;;`.
@@ -87,26 +121,65 @@ impl TestedVm {
         input: Input,
         expected: &Expected,
     ) -> Result<Option<Difference>, Failure> {
-        let is_right = |run: &Run| judge(run, program, expected, self.boilerplate(input)).is_none();
+        let is_right = |run: &Run| self.judge(run, program, input, expected).is_none();
         let run = self.launcher.run_and_confirm(program, input, is_right)?;
-        let difference = self.difference(&run, program, input, expected);
-        let has_hung = difference.as_ref().is_some_and(|found| found.symptom == Symptom::Hang);
-        self.hangs.fetch_add((has_hung && input.is_usual()).into(), Ordering::Relaxed);
-        Ok(difference)
+        let symptom = match self.judge(&run, program, input, expected) {
+            Some(symptom) => symptom,
+            None if self.has_garbled_message(&run, program, input, expected)? => {
+                Symptom::GarbledMessage
+            }
+            None => return Ok(None),
+        };
+        let has_hung = symptom == Symptom::Hang && input.is_usual();
+        self.hangs.fetch_add(has_hung.into(), Ordering::Relaxed);
+        Ok(Some(self.difference(symptom, &run, program, input, expected)))
     }
 
     fn boilerplate(&self, input: Input) -> &Boilerplate {
         &self.boilerplate[input.route() as usize]
     }
 
-    fn difference(
+    fn without_noise(&self, run: &Run, input: Input) -> Run {
+        self.noise[input.route() as usize].removed_from(run)
+    }
+
+    fn judge(
         &self,
         run: &Run,
         program: &str,
         input: Input,
         expected: &Expected,
-    ) -> Option<Difference> {
-        let symptom = judge(run, program, expected, self.boilerplate(input))?;
+    ) -> Option<Symptom> {
+        judge(&self.without_noise(run, input), program, expected, self.boilerplate(input))
+    }
+
+    fn has_garbled_message(
+        &self,
+        run: &Run,
+        program: &str,
+        input: Input,
+        expected: &Expected,
+    ) -> Result<bool, Failure> {
+        if expected.error.is_none() {
+            return Ok(false);
+        }
+        // A message may quote the program.
+        let known = [program.as_bytes(), &expected.output].concat();
+        let again = || self.launcher.run_and_confirm(program, input, |_| true);
+        garbage::is_in(run, &known, again)
+    }
+
+    fn difference(
+        &self,
+        symptom: Symptom,
+        run: &Run,
+        program: &str,
+        input: Input,
+        expected: &Expected,
+    ) -> Difference {
+        // Where there is nothing else, noise such as a usage line may say what went wrong.
+        let quiet = self.without_noise(run, input);
+        let run = if quiet.stdout.is_empty() && quiet.stderr.is_empty() { run } else { &quiet };
         let error = expected.error.as_ref().map(|error| match marker::first_line(program) {
             Some(_) => format!("(an error for line {}, then stop: {})", error.line, error.message),
             None => format!("(an error: {})", error.message),
@@ -114,13 +187,17 @@ impl TestedVm {
         let stderr = shortened(&run.stderr);
         let stderr = stderr.lines().filter(|line| !line.trim().is_empty());
         let remarks = stderr.map(|line| format!("stderr: {line}"));
-        let stdout = self.boilerplate(input).without_banner(&run.stdout);
-        Some(Difference {
+        let boilerplate = self.boilerplate(input);
+        let slack = slack_for(program);
+        let compare = |expected: &[u8], got: &[u8]| boilerplate.compare_line(expected, got, slack);
+        let [expected_output, stdout] = at_difference(&expected.output, &run.stdout, compare);
+        let stdout = boilerplate.without_banner(&stdout);
+        Difference {
             symptom,
             input,
             program: program.into(),
-            expected: transcript(&expected.output, error),
+            expected: transcript(&expected_output, error),
             got: transcript(&stdout, remarks.chain([format!("({})", run.ending)])),
-        })
+        }
     }
 }

@@ -81,8 +81,14 @@ causes! {
     NegativeLiteral: "Negative numbers are rejected or misread.";
     RealLowerBound: "Zero or negative reals are rejected, as if the lower bound were `FLT_MIN`.",
         "`FLT_MIN`, `DBL_MIN` and `numeric_limits::min()` are tiny positive values: use `lowest()`.";
-    RejectsValue: "A value that fits its type is rejected.";
+    DroppedZeros: "Zeros at the end of a whole number are dropped, so `10` becomes `1`.",
+        "Trim trailing zeros only after a decimal point.";
+    RejectsValue: "A value that fits its type is rejected.",
+        "Both limits belong to the range. Compare them as numbers, and not as text.";
     WrongValue: "A value that is pushed and then dumped comes out wrong.";
+    LeadingZeros: "A number with leading zeros, such as `00` or `010`, is rejected or misread.",
+        "The grammar allows any digits, and they are decimal. Base 0 in `strtol` reads them as octal.";
+    MinusZero: "The number `-0` is rejected or misread.", "The grammar allows a `-` before any digits.";
     FewDigits: "`dump` shows too few digits of a real.",
         "`dump` must show at least six significant digits, or six decimals.";
     Pop: "`pop` does not remove exactly the top value.";
@@ -91,6 +97,8 @@ causes! {
     GoesOn: "The VM goes on after an error, where it must stop.",
         "Catch the exception outside the loop that runs the instructions.";
     NoMessage: "The VM stops on an error without an error message.";
+    GarbledMessage: "Error messages are garbage, as from a dangling pointer.",
+        "`what()` must not return the `c_str()` of a local or temporary string: keep it in a member.";
     UncaughtException: "The VM crashes with an exception that nothing catches.",
         "Catch it in `main`, print its message, and return.";
     CrashOnError: "The VM crashes where it should stop with an error message.";
@@ -100,17 +108,23 @@ causes! {
     ResultPlace: "The result of arithmetic does not replace exactly the top two values.",
         "Put it on top of the stack, and leave the values below it as they are.";
     Reversed: "The operands are reversed: the top value must be on the right of the operator.",
-        "With `a` pushed first and `b` second, `sub` gives `a - b`.";
+        "With `a` pushed first and `b` second, `a` is on the left: `a - b`, `a / b`, `a % b`.";
     ResultType: "A result has the wrong type: it must have the more precise type of its operands.",
         "From least to most precise: int8, int16, int32, float, double.";
+    Conversion: "Arithmetic goes wrong only if the operands have different types.",
+        "Convert both to the more precise type first, and compute in that.";
     LostDigits: "Values lose digits between instructions, as if stored as text with six digits.",
         "Only printing may round. `to_string`, `<<`, `%g` and `%f` all round by default.";
+    NotTruncated: "The quotient of an integer `div` is not truncated: 15 by 4 must be exactly 3.",
+        "Drop the fraction before the result is stored, and do not round.";
     WrongArithmetic: "Arithmetic gives a wrong result.";
     RejectsArithmetic: "Arithmetic whose result fits its type is rejected.",
         "The overflow check may be too strict, or may overflow itself.";
-    AssertComparesText: "`assert` compares text and not values, so `1.50` differs from `1.5`.",
+    AssertComparesText: "`assert` compares text and not values, so `1.50` may differ from `1.5`, or `07` from `7`.",
         "Convert both sides to numbers, and compare those.";
-    AssertRejects: "`assert` fails although the top value is equal.";
+    AssertPlace: "`assert` does not look at the top value, if there are several.";
+    AssertRejects: "`assert` fails although the top value is equal.",
+        "Convert its operand as `push` does: 42.42 as a float is not 42.42 as a double.";
     AssertChangesStack: "`assert` changes the stack, where it must only look at the top value.";
     AssertAccepts: "`assert` passes although the top value is different.";
     AssertLoose: "`assert` is too loose: it passes for a value that is close, but not equal.",
@@ -119,15 +133,20 @@ causes! {
 
     Comments: "A comment is not ignored.",
         "It runs from `;` to the end of its line. It may follow an instruction, with or without a blank.";
+    CommentText: "A comment is not ignored if it holds certain text, such as a `)`.",
+        "Cut the line at its first `;`, before anything else looks at it.";
     BlankLines: "Empty lines are not ignored.";
 
     ZeroDivisor: "There is no check for division by zero.";
+    SomeZeroDivisors: "The check for division by zero finds a plain `0`, but misses other cases.",
+        "Test the divisor's value, and not its text or type: it may be computed, `-0` or `00`.";
     TooFewValues: "There is no check that the stack holds enough values.";
     ResultRange: "The check for overflow and underflow of results is missing or incomplete.",
         "Compute in a wider type, and compare with both limits of the result's type.";
     NegativeProduct: "The overflow check of `mul` is wrong when an operand is negative.",
         "Multiply in a wider type, and compare with both limits of the result's type.";
-    LiteralRange: "The check for overflow and underflow of literals is missing or incomplete.";
+    LiteralRange: "The check for overflow and underflow of literals is missing or incomplete.",
+        "Compare with both limits as numbers, not as text, and before any conversion that can wrap.";
     LowestByMinusOne: "The VM crashes when the lowest integer is divided by -1.",
         "The processor traps on this, for `%` too. Compute in a wider type.";
     PrintType: "`print` does not check that the top value is an int8.";
@@ -146,6 +165,7 @@ causes! {
     Hang: "The VM hangs: it does not end.", "If it is only slow, raise `--timeout`.";
     Crash: "The VM crashes.";
     Extension: "An instruction beyond the assignment does not behave as it does here.";
+    Unfinished: "The VM fails a case, and the tests were interrupted before its cause was found.";
     Other: "The VM breaks a rule.";
 
     EmptyDump: "`dump` of an empty stack gives an error or a message; here it prints nothing.";
@@ -154,6 +174,10 @@ causes! {
     NegativeDivision: "`div` or `mod` of negative integers differs; here they work as in C.";
     RoundsToZero: "A real that is too small for its type becomes zero; here it is an underflow.";
     CodeAfterExit: "Instructions after `exit` give an error; here they are only not run.";
+    IndentedComment: "A comment with blanks before it is not ignored; here it is.";
+    LineOfBlanks: "A line of only blanks is not ignored; here it is.";
+    Indentation: "Blanks around an instruction are not ignored; here they are.";
+    CarriageReturn: "A line that ends in CRLF, as on Windows, is not read; here it is.";
     LongComment: "A comment of 100,000 characters is too long; `std::regex` often crashes on it.";
 }
 
@@ -161,6 +185,11 @@ impl Cause {
     /// Returns whether it is found before the cases are run, and would fail them all.
     pub fn is_basic(self) -> bool {
         (Self::DoesNotRun..=Self::DumpToStderr).contains(&self)
+    }
+
+    /// Returns whether it is an open question about what stands around the instructions.
+    pub fn is_open_layout(self) -> bool {
+        self >= Self::IndentedComment
     }
 
     /// Returns whether students can fairly read the assignment either way. These causes come last.

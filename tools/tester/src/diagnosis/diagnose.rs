@@ -9,16 +9,21 @@ use shared::internal::{ArgumentKind, Group, Opcode};
 
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::number;
+use crate::data::plain_text;
+use crate::diagnosis::arithmetic::{division, operation, result_type};
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
-use crate::diagnosis::{arithmetic, assertion, errors, layout, values};
+use crate::diagnosis::{assertion, errors, layout, spelling, values};
 use crate::oracle::{Expected, Step};
-use crate::program::{pushes, single_instruction};
+use crate::program::{literals, pushes, single_instruction};
 
 /// A probe that hangs costs many seconds, so after this many hangs no more are run.
 const MAX_HANGS: usize = 12;
 
 pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, Failure> {
+    if difference.symptom == Symptom::GarbledMessage {
+        return Ok(Diagnosis::new(Cause::GarbledMessage, difference.clone()));
+    }
     let found = if prober.vm.hangs() < MAX_HANGS { search(prober, difference)? } else { None };
     // A crash or a hang is not explained by a part that only gives a wrong result.
     let is_enough = |found: &Diagnosis| {
@@ -29,7 +34,7 @@ pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, F
     let mut diagnosis =
         found.filter(is_enough).unwrap_or_else(|| Diagnosis::new(Cause::Other, difference.clone()));
     let cause = diagnosis.cause;
-    let is_vague = cause == Cause::Other || (cause.is_open() && cause != Cause::LongComment);
+    let is_vague = cause == Cause::Other || (cause.is_open() && !cause.is_open_layout());
     diagnosis.cause = match diagnosis.example.symptom {
         Symptom::ExtraText if !cause.is_open() && cause > Cause::ExtraText => Cause::ExtraText,
         Symptom::WentOn => Cause::GoesOn,
@@ -45,7 +50,7 @@ fn search(prober: &Prober, difference: &Difference) -> Found {
     if difference.input.is_unreadable() {
         return errors::unreadable_file(prober, difference).map(Some);
     }
-    let plain = layout::plain_text(difference);
+    let plain = plain_text(&difference.program, difference.input);
     let difference = if plain == difference.program && difference.input.is_usual() {
         difference.clone()
     } else if let Some(simpler) = prober.difference(&plain)? {
@@ -56,13 +61,40 @@ fn search(prober: &Prober, difference: &Difference) -> Found {
     if difference.symptom.is_endless() {
         return Ok(Some(Diagnosis::new(Cause::Hang, difference)));
     }
+    let difference = errors::without_later_lines(prober, difference)?;
     let expected = prober.expected(&difference.program);
     if let Some(code) = expected.error_code() {
         return_if_found!(errors::handling(prober, code, &difference));
     }
+    if difference.symptom == Symptom::Crash {
+        return_if_found!(crashing_instruction(prober, &expected.steps));
+    }
+    return_if_found!(disguised_fault(prober, &expected.steps, &difference.program));
     return_if_found!(faulty_part(prober, &expected.steps));
     return_if_found!(faulty_combination(prober, &expected, &difference));
     Ok(Some(by_error_or_instruction(&expected, difference)))
+}
+
+/// A value that is only printed wrongly must not hide the instruction that crashes on it.
+fn crashing_instruction(prober: &Prober, steps: &[Step]) -> Found {
+    for step in steps {
+        return_if_found!(division::lowest_by_minus_one(prober, step));
+        let found = faulty_instruction(prober, step)?;
+        if let Some(found) = found.filter(|it| it.example.symptom == Symptom::Crash) {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+/// Looks for the faults that would be blamed on whichever instruction happens to show them.
+fn disguised_fault(prober: &Prober, steps: &[Step], program: &str) -> Found {
+    return_if_found!(spelling::dropped_zeros(prober, program, steps));
+    return_if_found!(spelling::as_written(prober, program));
+    for step in steps {
+        return_if_found!(division::untruncated(prober, step));
+    }
+    Ok(None)
 }
 
 /// Every probe needs `push` and `dump`, so those are tried before the other instructions.
@@ -84,7 +116,10 @@ fn faulty_part(prober: &Prober, steps: &[Step]) -> Found {
         return_if_found!(faulty_instruction(prober, step));
     }
     for step in deep_arithmetic() {
-        return_if_found!(arithmetic::misplaced_result(prober, step.opcode));
+        return_if_found!(operation::misplaced_result(prober, step.opcode));
+    }
+    if steps.iter().any(|step| step.opcode == Opcode::Assert && step.depth > 1) {
+        return_if_found!(assertion::wrong_place(prober));
     }
     if dumps.iter().any(|dump| dump.depth == 0) {
         return prober.blame(Cause::EmptyDump, "dump\npush int32(1)\ndump\nexit\n");
@@ -99,7 +134,7 @@ fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
     let found = match (opcode, inputs, step.constant) {
         (Opcode::Assert, &[top], Some(wanted)) => return assertion::check(prober, top, wanted),
         (_, &[left, right], _) if is_arithmetic(opcode) => {
-            return arithmetic::check(prober, opcode, left, right);
+            return operation::check(prober, opcode, left, right);
         }
         _ if opcode.info().argument != ArgumentKind::None => None,
         _ if opcode.info().group != Group::Core => {
@@ -128,14 +163,18 @@ fn is_arithmetic(opcode: Opcode) -> bool {
 /// Looks for what `dump` does not show of a value: its type, its text and its last digits.
 fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Difference) -> Found {
     let steps = &expected.steps;
-    let assert_may_have_failed =
-        difference.symptom.is_rejection() && steps.iter().any(|step| step.opcode == Opcode::Assert);
+    let has_assert = steps.iter().any(|step| step.opcode == Opcode::Assert);
+    let mut difference = difference.clone();
+    if has_assert {
+        difference = assertion::as_rejection(prober, difference)?;
+    }
+    let assert_may_have_failed = has_assert && difference.symptom.is_rejection();
     if assert_may_have_failed {
         return_if_found!(assertion::compares_text(prober));
     }
     for step in steps.iter().filter(|step| is_arithmetic(step.opcode)) {
         if let [left, right] = step.inputs[..] {
-            return_if_found!(arithmetic::wrong_type(prober, step.opcode, left.ty(), right.ty()));
+            return_if_found!(result_type::check(prober, step.opcode, left.ty(), right.ty()));
         }
     }
     let results: Vec<_> = steps.iter().filter_map(Step::result).collect();
@@ -180,7 +219,12 @@ fn by_error_or_instruction(expected: &Expected, difference: Difference) -> Diagn
         let opcode = trapped.filter(is_extension).or(only);
         return Diagnosis { opcode, ..Diagnosis::new(Cause::Extension, difference) };
     }
-    let cause = errors::missing_check(expected);
-    let opcode = trapped.filter(|_| cause == Cause::TooFewValues);
-    Diagnosis { opcode, ..Diagnosis::new(cause, difference) }
+    let cause = match errors::missing_check(expected) {
+        // The same division has passed alone, with a literal.
+        Cause::ZeroDivisor => Cause::SomeZeroDivisors,
+        cause => cause,
+    };
+    let ty = literals(&difference.program).first().map(|&(ty, _)| ty);
+    let ty = ty.filter(|_| cause == Cause::LiteralRange);
+    Diagnosis { opcode: trapped, ty, ..Diagnosis::new(cause, difference) }
 }

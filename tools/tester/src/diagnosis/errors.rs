@@ -4,23 +4,17 @@ use avm_console::Failure;
 use shared::internal::TrapKind;
 
 use crate::compare::difference::{Difference, Symptom};
+use crate::compare::marker::MARKER_LINES;
 use crate::diagnosis::cause::{Cause, Diagnosis};
-use crate::diagnosis::probe::{Found, Prober, UNKNOWN_INSTRUCTION, return_if_found};
+use crate::diagnosis::probe::{Found, Prober, return_if_found};
 use crate::oracle::{Expected, comes_at_end};
-
-/// Programs with unrelated errors. What a VM does for most of them, it does for errors in general.
-const FAULTY_PROGRAMS: [&str; 4] = [
-    "pop\nexit\n",
-    "push int32(1)\nassert int32(2)\nexit\n",
-    "push int32(0)\npush int32(0)\ndiv\nexit\n",
-    UNKNOWN_INSTRUCTION,
-];
 
 /// Returns a cause that does not depend on the kind of error. `code` is the error that was
 /// expected.
 pub fn handling(prober: &Prober, code: &str, difference: &Difference) -> Found {
     let cause = match difference.symptom {
-        Symptom::WentOn => Cause::GoesOn,
+        // The message may be about something else, and the error may have been missed.
+        Symptom::WentOn => return for_most_errors(prober, Symptom::WentOn, Cause::GoesOn),
         Symptom::UncaughtException => Cause::UncaughtException,
         // A VM that misses an error at the end of the run is silent too.
         Symptom::NoMessage if !comes_at_end(code) => Cause::NoMessage,
@@ -31,13 +25,18 @@ pub fn handling(prober: &Prober, code: &str, difference: &Difference) -> Found {
     Ok(Some(Diagnosis::new(cause, difference.clone())))
 }
 
+/// Returns the difference on the program up to its marker. A message that comes with the marker may
+/// be about a later line, and then the VM has missed the error and not gone on after it.
+pub fn without_later_lines(prober: &Prober, difference: Difference) -> Result<Difference, Failure> {
+    let start = difference.program.split_once(MARKER_LINES).map(|(start, _)| start);
+    let Some(start) = start.filter(|_| difference.symptom == Symptom::WentOn) else {
+        return Ok(difference);
+    };
+    Ok(prober.difference(&format!("{start}{MARKER_LINES}exit\n"))?.unwrap_or(difference))
+}
+
 fn for_most_errors(prober: &Prober, symptom: Symptom, cause: Cause) -> Found {
-    let mut examples = Vec::new();
-    for program in FAULTY_PROGRAMS {
-        examples.extend(prober.difference(program)?.filter(|found| found.symptom == symptom));
-    }
-    let is_most = examples.len() > FAULTY_PROGRAMS.len() / 2;
-    Ok(is_most.then(|| Diagnosis::new(cause, examples.swap_remove(0))))
+    Ok(prober.example_of_most_errors(symptom)?.map(|example| Diagnosis::new(cause, example)))
 }
 
 pub fn unreadable_file(prober: &Prober, difference: &Difference) -> Result<Diagnosis, Failure> {

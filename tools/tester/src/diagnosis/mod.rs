@@ -9,4 +9,5 @@ pub mod errors;
 pub mod layout;
 pub mod probe;
 pub mod shrink;
+pub mod spelling;
 pub mod values;

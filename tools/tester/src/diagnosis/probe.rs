@@ -12,7 +12,15 @@ use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::oracle::Expected;
 use crate::program::{Input, Route};
 
-pub const UNKNOWN_INSTRUCTION: &str = "nonsense\nexit\n";
+const UNKNOWN_INSTRUCTION: &str = "nonsense\nexit\n";
+
+/// Programs with unrelated errors. What a VM does for most of them, it does for errors in general.
+const FAULTY_PROGRAMS: [&str; 4] = [
+    "pop\nexit\n",
+    "push int32(1)\nassert int32(2)\nexit\n",
+    "push int32(0)\npush int32(0)\ndiv\nexit\n",
+    UNKNOWN_INSTRUCTION,
+];
 
 /// A diagnosis, or `None` if the probes showed that the cause is another one.
 pub type Found = Result<Option<Diagnosis>, Failure>;
@@ -46,8 +54,38 @@ impl<'a> Prober<'a> {
         self.vm.expected(program, self.input)
     }
 
-    pub fn difference(&self, program: &str) -> Result<Option<Difference>, Failure> {
+    /// Returns how the VM differs on `program` in any way.
+    pub fn outcome(&self, program: &str) -> Result<Option<Difference>, Failure> {
         self.run((program.into(), None))
+    }
+
+    /// Returns how the VM differs on `program`, apart from the wording of a message.
+    pub fn difference(&self, program: &str) -> Result<Option<Difference>, Failure> {
+        let Some(found) = self.outcome(program)?.filter(is_in_behaviour) else { return Ok(None) };
+        // A VM that goes on after its errors prints whatever a rejected instruction has left.
+        if found.symptom == Symptom::WrongResultWithMessage && self.goes_on()? {
+            return Ok(Some(Difference { symptom: Symptom::Rejected, ..found }));
+        }
+        Ok(Some(found))
+    }
+
+    /// Returns a run with this symptom, if the VM has it for most kinds of error.
+    pub fn example_of_most_errors(&self, symptom: Symptom) -> Result<Option<Difference>, Failure> {
+        let mut examples = Vec::new();
+        for program in FAULTY_PROGRAMS {
+            examples.extend(self.outcome(program)?.filter(|found| found.symptom == symptom));
+        }
+        Ok((examples.len() > FAULTY_PROGRAMS.len() / 2).then(|| examples.swap_remove(0)))
+    }
+
+    /// Returns whether the VM reports an error, and then runs the next line.
+    pub fn goes_on(&self) -> Result<bool, Failure> {
+        Ok(self.example_of_most_errors(Symptom::WentOn)?.is_some())
+    }
+
+    /// Returns whether the VM's `assert` can tell the type of a value.
+    pub fn asserts_types(&self) -> Result<bool, Failure> {
+        self.notices_error("push int16(1)\nassert int32(1)\nexit\n")
     }
 
     pub fn passes(&self, program: &str) -> Result<bool, Failure> {
@@ -61,7 +99,7 @@ impl<'a> Prober<'a> {
 
     /// Returns whether the VM does with `program` what it should do with `other`.
     pub fn behaves_like(&self, program: &str, other: &str) -> Result<bool, Failure> {
-        Ok(self.run((program.into(), Some(other.into())))?.is_none())
+        Ok(self.run((program.into(), Some(other.into())))?.filter(is_in_behaviour).is_none())
     }
 
     /// Returns whether the VM treats the simplest use of `feature` as an unknown instruction. If it
@@ -91,4 +129,9 @@ impl<'a> Prober<'a> {
         results().insert(probe, result.clone());
         Ok(result)
     }
+}
+
+/// A garbled message still shows that the VM has found the error.
+fn is_in_behaviour(difference: &Difference) -> bool {
+    difference.symptom != Symptom::GarbledMessage
 }

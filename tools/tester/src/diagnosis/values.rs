@@ -5,7 +5,7 @@ use shared::{Operand, Type};
 use crate::compare::difference::Difference;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
-use crate::program::{literal, point};
+use crate::program::{literal, shown, written};
 
 /// Tries to push and dump one value.
 pub fn check(prober: &Prober, value: Operand) -> Found {
@@ -20,7 +20,7 @@ pub fn check(prober: &Prober, value: Operand) -> Found {
         }
     }
     if value.to_f64() < 0.0 {
-        return_if_found!(prober.blame(Cause::NegativeLiteral, &shown("int32(-1)")));
+        return_if_found!(negative_literal(prober));
     }
     return_if_found!(real_lower_bound(prober, value, &example));
     return_if_found!(lost_digits(prober, &[value]));
@@ -33,6 +33,10 @@ pub fn check(prober: &Prober, value: Operand) -> Found {
     Ok(Some(Diagnosis::new(cause, example).with_type(ty)))
 }
 
+pub fn negative_literal(prober: &Prober) -> Found {
+    prober.blame(Cause::NegativeLiteral, &shown("int32(-1)"))
+}
+
 /// Returns whether the output has `value`, rounded to one of the lengths that are too short.
 fn is_shown_rounded(value: Operand, example: &Difference) -> bool {
     let is_rounded_to = |decimals: usize| {
@@ -42,12 +46,8 @@ fn is_shown_rounded(value: Operand, example: &Difference) -> bool {
     !value.ty().is_integer() && (1..6).any(is_rounded_to)
 }
 
-fn shown(literal: &str) -> String {
-    format!("push {literal}\ndump\nexit\n")
-}
-
 fn calculation(ty: Type, left: &str, right: &str, mnemonic: &str) -> String {
-    format!("push {ty}({left})\npush {ty}({right})\n{mnemonic}\n")
+    format!("push {}\npush {}\n{mnemonic}\n", written(ty, left), written(ty, right))
 }
 
 /// Checks whether `value` was rejected because the VM rejects reals that are not positive.
@@ -110,10 +110,8 @@ pub fn lost_digits_of_literal(prober: &Prober, value: Operand) -> Found {
     if !has_many_digits(value) {
         return Ok(None);
     }
-    let point = point(value);
-    let probe = |start: &str| {
-        calculation(value.ty(), &format!("{start}8{point}"), &format!("{start}7{point}"), "sub")
-    };
+    let probe =
+        |start: &str| calculation(value.ty(), &format!("{start}8"), &format!("{start}7"), "sub");
     only_with_long_numbers(prober, &probe("123456"), &probe("1"))
 }
 

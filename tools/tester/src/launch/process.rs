@@ -44,6 +44,11 @@ pub fn prepare() -> io::Result<()> {
     Ok(())
 }
 
+/// Returns whether a signal such as Ctrl-C has asked for the tests to end.
+pub fn is_interrupted() -> bool {
+    IS_INTERRUPTED.load(Ordering::Relaxed)
+}
+
 /// Call after the last [`run`].
 pub fn finish() {
     #[cfg(target_os = "linux")]
@@ -90,7 +95,7 @@ pub fn run(mut command: Command, input: Vec<u8>, timeout: Duration) -> io::Resul
         }
         let is_late = Instant::now() > deadline;
         match status {
-            _ if IS_INTERRUPTED.load(Ordering::Relaxed) => {
+            _ if is_interrupted() => {
                 return Err(io::ErrorKind::Interrupted.into());
             }
             _ if streams[0].len() + streams[1].len() > MAX_OUTPUT_BYTES => {

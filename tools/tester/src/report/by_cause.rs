@@ -18,6 +18,8 @@ const MAX_EXAMPLES: usize = 12;
 const MAX_NOTES: usize = 18;
 /// Many failures without a known cause usually share one, so only a few of their rules are listed.
 const MAX_BROKEN_RULES: usize = 3;
+/// A cause that is seen in more instructions than this is in what they share.
+const MAX_NAMED_INSTRUCTIONS: usize = 4;
 const EXAMPLE_LIMITS: LineLimits = LineLimits { program: 14, output: 6 };
 
 /// Cases with the same cause. Without a cause to name, they share a rule.
@@ -128,7 +130,25 @@ impl Group<'_> {
         }
     }
 
+    /// Returns the instructions in which the cause was seen, each in backquotes.
+    fn instructions(&self) -> Vec<String> {
+        let opcodes = self.cases.iter().filter_map(|(_, diagnosis)| diagnosis.opcode);
+        let in_order: BTreeMap<_, _> = opcodes.map(|opcode| (opcode as u8, opcode)).collect();
+        in_order.values().map(|opcode| format!("`{opcode}`")).collect()
+    }
+
+    /// Returns what is wrong, and in which instructions if that does not say so.
     fn sentence(&self) -> String {
+        let fault = self.fault();
+        match &self.instructions()[..] {
+            _ if self.cause == Cause::Other => fault,
+            all if all.iter().all(|name| fault.contains(name)) => fault,
+            all if all.len() > MAX_NAMED_INSTRUCTIONS => fault,
+            all => format!("{fault} Look at {}.", all.join(", ")),
+        }
+    }
+
+    fn fault(&self) -> String {
         let (result, diagnosis) = self.shortest();
         let sentence = self.cause.sentence();
         match diagnosis.example.symptom {
@@ -154,10 +174,8 @@ impl Group<'_> {
             _ => format!("{}, such as {}", self.extent(), result.full_name()),
         };
         let diagnoses = || self.cases.iter().map(|(_, diagnosis)| diagnosis);
-        let opcodes: BTreeMap<_, _> =
-            diagnoses().filter_map(|each| each.opcode).map(|it| (it as u8, it)).collect();
         let types: BTreeSet<_> = diagnoses().filter_map(|each| each.ty).collect();
-        let opcodes = opcodes.values().map(|opcode| format!("`{opcode}`"));
+        let opcodes = self.instructions().into_iter();
         let is_stdin_only = self.cases.len() > 2
             && diagnoses().all(|each| each.example.input.route() == Route::Stdin);
         let route = is_stdin_only.then(|| "standard input only; `--via file` leaves it out".into());

@@ -11,6 +11,7 @@ use crate::program::Input;
 use crate::verdict::{CaseResult, Finding};
 
 const MAX_CHARACTERS: usize = 160;
+const CHARACTERS_AT_THE_END: usize = 30;
 
 /// The most lines that are shown of a program, and of an output.
 #[derive(Clone, Copy)]
@@ -73,9 +74,13 @@ fn write_section(text: &mut String, mut title: &str, body: &str, max_lines: usiz
     }
 }
 
+/// Keeps the end of a long line too, where a message usually has its point.
 fn shortened(line: &str) -> String {
-    match line.char_indices().nth(MAX_CHARACTERS) {
-        Some((end, _)) => format!("{}...", &line[..end]),
-        None => line.into(),
+    let mut characters: Vec<_> = line.chars().collect();
+    if characters.len() > MAX_CHARACTERS {
+        let hidden =
+            MAX_CHARACTERS - CHARACTERS_AT_THE_END..characters.len() - CHARACTERS_AT_THE_END;
+        characters.splice(hidden, "...".chars());
     }
+    characters.into_iter().collect()
 }

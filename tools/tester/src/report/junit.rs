@@ -18,7 +18,10 @@ pub fn document(results: &[CaseResult]) -> String {
             let counts = counts(group);
             let skipped = group.iter().filter(|each| matches!(each.verdict, Verdict::Skipped(_)));
             let skipped = skipped.count();
-            writeln!(out, r#"  <testsuite name="{name}" {counts} skipped="{skipped}">"#)?;
+            let time: f64 = group.iter().map(|each| each.time.as_secs_f64()).sum();
+            write!(out, r#"  <testsuite name="{name}" {counts} skipped="{skipped}""#)?;
+            // A case that cannot be run ends the whole command, so no report has an error.
+            writeln!(out, r#" errors="0" time="{time:.3}">"#)?;
             group.iter().try_for_each(|result| write_case(out, result))?;
             writeln!(out, "  </testsuite>")?;
         }
@@ -36,7 +39,8 @@ pub fn is_document(head: &[u8]) -> bool {
 fn write_case(out: &mut fmt::Formatter<'_>, result: &CaseResult) -> fmt::Result {
     let group = xml(&result.group);
     let name = xml(&result.name);
-    write!(out, r#"    <testcase classname="{group}" name="{name}">"#)?;
+    let time = result.time.as_secs_f64();
+    write!(out, r#"    <testcase classname="{group}" name="{name}" time="{time:.3}">"#)?;
     match &result.verdict {
         Verdict::Passed => {}
         Verdict::Skipped(_) => write!(out, "<skipped/>")?,

@@ -50,16 +50,21 @@ pub fn write_table(out: &mut impl Write, results: &[CaseResult]) -> io::Result<(
 
 pub fn write_totals(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
     let Counts { passed, failed, notes } = count(results);
-    let (style, word) = if failed == 0 { (GREEN, "ok") } else { (RED, "FAILED") };
+    let (style, word) = match failed {
+        0 if results.iter().any(|each| each.is_skipped(SkipReason::Interrupted)) => {
+            (YELLOW, "unfinished")
+        }
+        0 => (GREEN, "ok"),
+        _ => (RED, "FAILED"),
+    };
     let notes = counted(notes, "note");
     writeln!(out, "{style}{word}{style:#}: {passed} passed, {failed} failed, {notes}")?;
     for (reason, text) in [
         (SkipReason::BasicCheckFailed, "because the first cause would fail them all"),
         (SkipReason::TooManyHangs, "after too many hangs: reach them with `--filter`"),
+        (SkipReason::Interrupted, "because the tests were interrupted"),
     ] {
-        let is_skipped =
-            |each: &&CaseResult| matches!(each.verdict, Verdict::Skipped(why) if why == reason);
-        if let skipped @ 1.. = results.iter().filter(is_skipped).count() {
+        if let skipped @ 1.. = results.iter().filter(|each| each.is_skipped(reason)).count() {
             writeln!(out, "{} not run, {text}.", counted(skipped, "case"))?;
         }
     }
