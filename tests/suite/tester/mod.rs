@@ -2,7 +2,11 @@
 
 mod causes;
 mod extensions;
+mod input;
+mod planted;
 mod random;
+mod runs;
+mod student;
 mod wrapper;
 
 use self::wrapper::{report, wrapper};
@@ -67,6 +71,8 @@ fn fails_each_planted_fault() {
         ("true".into(), "push-each", "wrong result"),
         ("kill -FPE $$".into(), "int32-lowest-mod", "killed by signal 8"),
         ("echo 'Segmentation fault' >&2; exit 139".into(), "pop-on-empty", "killed by signal 11"),
+        ("echo 'vm: 8 Abort trap: 6' >&2; exit 134".into(), "pop-on-empty", "killed by signal 6"),
+        ("echo 'Trace/BPT trap: 5' >&2; exit 1".into(), "pop-on-empty", "killed by signal 5"),
         (
             "program | avm 2>&- || echo 'vm.cpp:3:7: runtime error: null pointer' >&2".into(),
             "pop-on-empty",
