@@ -48,7 +48,8 @@ macro_rules! styles {
 
 styles! {
     passes_a_plain_vm: "none";
-    passes_a_banner_and_a_prompt: "banner,prompt,six-decimals,warns-after-exit,leaks,nano-zone,latin-1";
+    passes_a_banner_and_a_prompt:
+        "banner,prompt,six-decimals,warns-after-exit,leaks,nano-zone,latin-1";
     passes_errors_on_stdout: "errors-on-stdout,parses-first,newline-after-print,six-digits";
     passes_the_other_reading_of_each_open_question:
         "empty-dump-fails,infinity,floors,no-real-mod,assert-ignores-types,regex,no-line-of-blanks";
@@ -190,4 +191,10 @@ fn a_vm_that_goes_on_still_rejects_what_it_gives_a_message_for() {
 #[test]
 fn a_wrong_dump_does_not_hide_the_cause_of_a_crash() {
     assert_only_cause("no-minus-in-dump,traps-on-lowest", "--filter int32-lowest-div", "by -1");
+}
+
+#[test]
+fn a_crash_on_every_error_is_one_cause_also_where_the_error_is_optional() {
+    assert_only_cause("aborts", "--filter lexing/indentation", "crashes where it should stop");
+    assert_only_cause("uncaught", "--filter lexing/indentation", "nothing catches");
 }

@@ -28,7 +28,8 @@ bugs! {
     names_a_changing_prompt: "length-in-prompt", "--filter pop", "On standard input";
     names_types_in_dump: "dumps-types", "", "more than bare numbers";
     names_a_heading_in_dump: "dumps-heading", "", "more than bare numbers";
-    names_dump_order: "dumps-oldest-first", "--filter instructions/", "from the newest to the oldest";
+    names_dump_order:
+        "dumps-oldest-first", "--filter instructions/", "from the newest to the oldest";
     names_a_dump_that_clears: "dump-clears", "--filter instructions/", "`dump` changes the stack";
     names_int8_as_character: "dumps-characters", "--filter instructions/", "as a character";
     names_too_few_decimals: "two-decimals", "--filter pairs/div-double", "too few digits";
@@ -38,12 +39,14 @@ bugs! {
     names_silence: "silent", "--filter no-exit", "without an error message";
     names_uncaught_exceptions: "uncaught", "--filter input/", "exception that nothing catches";
     names_a_missing_instruction: "no-mod", "--filter mod", "rejected, even with small integers";
-    names_a_result_at_the_bottom: "result-at-bottom", "--filter instructions/", "replace exactly the top two";
+    names_a_result_at_the_bottom:
+        "result-at-bottom", "--filter instructions/", "replace exactly the top two";
     names_reversed_operands: "reversed", "--filter int8-", "operands are reversed";
     names_one_reversed_operation: "reversed-mod", "--filter order", "operands are reversed";
     names_the_left_type: "left-type", "--filter int8-", "wrong type";
     names_a_type_that_is_too_wide: "always-double", "--filter int8-int", "wrong type";
-    names_the_type_without_assert: "lower-type,assert-ignores-types", "--filter widens", "wrong type";
+    names_the_type_without_assert:
+        "lower-type,assert-ignores-types", "--filter widens", "wrong type";
     names_six_digits: "stores-%g", "--filter ranges/double", "lose digits";
     names_six_digits_in_integers: "stores-all-%g", "--filter ranges/int32", "lose digits";
     names_six_decimals: "stores-%f", "--filter ranges/double", "lose digits";
@@ -57,7 +60,8 @@ bugs! {
     names_division_by_zero: "no-zero-check", "--filter by-int", "division by zero. The VM crashes";
     names_a_sanitizer_report: "sanitizer", "--filter on-empty", "enough values. The VM crashes";
     names_overflow: "no-overflow-check", "--filter int8-", "overflow and underflow of results";
-    names_negative_products: "no-check-of-negative-products", "--filter int8-mul", "operand is negative";
+    names_negative_products:
+        "no-check-of-negative-products", "--filter int8-mul", "operand is negative";
     names_literal_overflow: "no-literal-check", "--filter literal", "underflow of literals";
     names_print_of_any_type: "prints-any-type", "--filter print", "`print` does not check";
     names_no_exit: "no-exit-check", "--filter exit", "without `exit`";
@@ -70,15 +74,15 @@ bugs! {
     names_a_hang_at_the_end_of_input:
         "hangs-at-end-of-input", "--filter terminator-or --timeout 1", "ends without `;;`";
     names_a_computed_zero:
-        "mod-checks-literal-zero", "--filter int8-mod", "finds a plain `0`, but misses other cases. Look at `mod`.";
+        "mod-checks-literal-zero", "--filter int8-mod", "misses other cases. Look at `mod`.";
     names_minus_zero_in_mod:
-        "mod-misses-minus-zero", "--filter minus-zero", "finds a plain `0`, but misses other cases. Look at `mod`.";
+        "mod-misses-minus-zero", "--filter minus-zero", "misses other cases. Look at `mod`.";
     names_a_zero_compared_as_text:
-        "zero-as-text", "--filter padded-zero", "finds a plain `0`, but misses other cases.";
+        "zero-as-text", "--filter padded-zero", "misses other cases.";
     names_a_zero_of_another_type:
-        "zero-check-needs-one-type", "--filter zero-under", "finds a plain `0`, but misses other cases.";
+        "zero-check-needs-one-type", "--filter zero-under", "misses other cases.";
     names_zero_by_zero:
-        "zero-by-zero", "--filter under-a-zero", "finds a plain `0`, but misses other cases.";
+        "zero-by-zero", "--filter under-a-zero", "misses other cases.";
     names_no_zero_check_in_mod:
         "no-zero-check-in-mod", "--filter by-int", "no check for division by zero. Look at `mod`.";
     names_no_zero_check_in_one_type:
@@ -126,7 +130,7 @@ bugs! {
     names_unchecked_computed_operands:
         "no-check-of-computed-operands", "--filter int8-add", "overflow and underflow of results";
     names_a_check_of_only_the_sign:
-        "checks-only-the-sign", "--filter int8-mul", "overflow and underflow of results";
+        "checks-only-the-sign", "--filter far-past", "overflow and underflow of results";
     names_results_that_exclude_the_limits:
         "results-exclude-limits", "--filter reach-the-edges", "result fits its type is rejected";
     names_a_trap_on_the_lowest_integer:
@@ -139,9 +143,9 @@ bugs! {
     names_a_wrong_remainder:
         "nearest-remainder", "--filter int8-mod", "wrong result. Look at `mod`.";
     names_a_difference_without_sign:
-        "sub-drops-sign", "--filter sub-plain", "wrong result. Look at `sub`.";
+        "sub-drops-sign", "--filter int8-sub", "wrong result. Look at `sub`.";
     names_a_product_with_the_wrong_sign:
-        "mul-keeps-minus", "--filter mul-plain", "wrong result. Look at `mul`.";
+        "mul-keeps-minus", "--filter int8-mul", "wrong result. Look at `mul`.";
     names_reversed_sub:
         "reversed-sub", "--filter int8-sub", "right of the operator. Look at `sub`.";
     names_reversed_div:
@@ -188,7 +192,8 @@ bugs! {
     names_a_comment_line: "no-comment-lines", "--filter lexing/", "comment is not ignored";
     names_an_empty_line: "no-empty-lines", "--filter lexing/", "Empty lines";
     names_a_stop_at_an_empty_line: "stops-at-empty-line", "--filter lexing/", "Empty lines";
-    names_a_conversion_to_the_left_type: "converts-to-left", "--filter pairs/add", "different types";
+    names_a_conversion_to_the_left_type:
+        "converts-to-left", "--filter pairs/add", "different types";
     names_an_assert_in_double: "assert-in-double", "--filter assert", "`assert` fails";
     names_a_crash_on_crlf: "crashes-on-cr", "--filter input/", "ends in CRLF";
     names_an_extra_operand: "ignores-extra-operand", "--filter errors/", "no syntax error";

@@ -164,7 +164,7 @@ fn warn_if_slow(vm: &TestedVm, cases_per_job: usize, console: &Console) {
     let minutes = vm.time_of_a_run.as_secs_f64() * 2.0 * cases_per_job as f64 / 60.0;
     if minutes >= MIN_MINUTES_TO_WARN {
         console.note(format_args!(
-            "this VM is slow, so the tests may take {minutes:.0} minutes; Ctrl-C reports what is known"
+            "the tests may take {minutes:.0} minutes; Ctrl-C reports what is known"
         ));
     }
 }

@@ -17,10 +17,9 @@ use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::diagnose::diagnose;
 use crate::diagnosis::probe::Prober;
 use crate::diagnosis::shrink::shrink;
-use crate::launch::process::is_interrupted;
 use crate::program::{Input, Route};
-use crate::schedule::in_parallel;
-use crate::verdict::{CaseResult, Finding, SkipReason, Verdict};
+use crate::schedule::{in_parallel, unless_interrupted};
+use crate::verdict::{CaseResult, Finding, SkipReason, Verdict, blame_silence_on_garbage};
 
 /// After this many hangs the other cases are skipped, or a run could take hours.
 const MAX_HANGS: usize = 4;
@@ -171,7 +170,7 @@ impl<'a> Runner<'a> {
         &self.probers[input.route() as usize]
     }
 
-    /// Puts a failed case in front for each basic check that failed.
+    /// Returns the results to report, after a failed case for each basic check that failed.
     fn finish(self, mut results: Vec<CaseResult>) -> Vec<CaseResult> {
         blame_silence_on_garbage(&mut results);
         let failures = self.basics.failures.into_iter().map(|diagnosis| CaseResult {
@@ -195,26 +194,4 @@ fn attempt(
     let skipped = || CaseResult::new(case, Verdict::Skipped(SkipReason::Interrupted));
     let result = unless_interrupted(run)?.unwrap_or_else(skipped);
     Ok(CaseResult { time: start.elapsed(), ..result })
-}
-
-/// Ctrl-C makes every run fail, and must not lose the results that came before it.
-fn unless_interrupted<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<Option<T>, Failure> {
-    match (!is_interrupted()).then(work).transpose() {
-        Err(_) if is_interrupted() => Ok(None),
-        other => other,
-    }
-}
-
-/// Freed memory sometimes reads as an empty text, which must not become a second cause in some runs.
-fn blame_silence_on_garbage(results: &mut [CaseResult]) {
-    let is_garbage = |found: &&Finding| found.diagnosis.cause == Cause::GarbledMessage;
-    let garbage = results.iter().filter_map(CaseResult::finding).find(is_garbage);
-    let Some(diagnosis) = garbage.map(|found| found.diagnosis.clone()) else { return };
-    for result in results {
-        if let Verdict::Failed(found) = &mut result.verdict
-            && found.diagnosis.cause == Cause::NoMessage
-        {
-            found.diagnosis = diagnosis.clone();
-        }
-    }
 }

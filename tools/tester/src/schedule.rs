@@ -1,9 +1,11 @@
-//! Running cases in parallel, with a progress bar.
+//! Running cases in parallel, with a progress bar, until all are done or Ctrl-C is pressed.
 
 use avm_console::Failure;
 use indicatif::ProgressBar;
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
+
+use crate::launch::process::is_interrupted;
 
 /// Returns the result of `job` for each of the `numbers`, sorted by number. The jobs start in the
 /// order given, on `jobs` threads.
@@ -25,4 +27,16 @@ pub fn in_parallel<R: Send>(
     let mut results: Vec<_> = pool.install(|| numbered.collect::<Result<_, _>>())?;
     results.sort_by_key(|&(number, _)| number);
     Ok(results.into_iter().map(|(_, result)| result).collect())
+}
+
+/// Returns `None` if a signal comes before the work is done.
+///
+/// Ctrl-C makes every run fail, and must not lose the results that came before it.
+pub fn unless_interrupted<T>(
+    work: impl FnOnce() -> Result<T, Failure>,
+) -> Result<Option<T>, Failure> {
+    match (!is_interrupted()).then(work).transpose() {
+        Err(_) if is_interrupted() => Ok(None),
+        other => other,
+    }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::cases::case::Case;
 use crate::cases::feature::Feature;
 use crate::compare::difference::Difference;
-use crate::diagnosis::cause::Diagnosis;
+use crate::diagnosis::cause::{Cause, Diagnosis};
 
 pub struct CaseResult {
     pub group: String,
@@ -73,5 +73,19 @@ impl Verdict {
     /// Returns a failure whose own program is the best example of its cause.
     pub fn failed(diagnosis: Diagnosis) -> Self {
         Self::Failed(Box::new(Finding { difference: diagnosis.example.clone(), diagnosis }))
+    }
+}
+
+/// Freed memory sometimes reads as an empty text, which must not be a second cause in some runs.
+pub fn blame_silence_on_garbage(results: &mut [CaseResult]) {
+    let is_garbage = |found: &&Finding| found.diagnosis.cause == Cause::GarbledMessage;
+    let garbage = results.iter().filter_map(CaseResult::finding).find(is_garbage);
+    let Some(diagnosis) = garbage.map(|found| found.diagnosis.clone()) else { return };
+    for result in results {
+        if let Verdict::Failed(found) = &mut result.verdict
+            && found.diagnosis.cause == Cause::NoMessage
+        {
+            found.diagnosis = diagnosis.clone();
+        }
     }
 }

@@ -87,8 +87,9 @@ causes! {
         "Both limits belong to the range. Compare them as numbers, and not as text.";
     WrongValue: "A value that is pushed and then dumped comes out wrong.";
     LeadingZeros: "A number with leading zeros, such as `00` or `010`, is rejected or misread.",
-        "The grammar allows any digits, and they are decimal. Base 0 in `strtol` reads them as octal.";
-    MinusZero: "The number `-0` is rejected or misread.", "The grammar allows a `-` before any digits.";
+        "They are allowed, and decimal. With base 0, `strtol` reads them as octal.";
+    MinusZero: "The number `-0` is rejected or misread.",
+        "The grammar allows a `-` before any digits.";
     FewDigits: "`dump` shows too few digits of a real.",
         "`dump` must show at least six significant digits, or six decimals.";
     Pop: "`pop` does not remove exactly the top value.";
@@ -98,7 +99,7 @@ causes! {
         "Catch the exception outside the loop that runs the instructions.";
     NoMessage: "The VM stops on an error without an error message.";
     GarbledMessage: "Error messages are garbage, as from a dangling pointer.",
-        "`what()` must not return the `c_str()` of a local or temporary string: keep it in a member.";
+        "`what()` must not return the `c_str()` of a local string: keep the text in a member.";
     UncaughtException: "The VM crashes with an exception that nothing catches.",
         "Catch it in `main`, print its message, and return.";
     CrashOnError: "The VM crashes where it should stop with an error message.";
@@ -120,7 +121,8 @@ causes! {
     WrongArithmetic: "Arithmetic gives a wrong result.";
     RejectsArithmetic: "Arithmetic whose result fits its type is rejected.",
         "The overflow check may be too strict, or may overflow itself.";
-    AssertComparesText: "`assert` compares text and not values, so `1.50` may differ from `1.5`, or `07` from `7`.",
+    AssertComparesText:
+        "`assert` compares text and not values, so `1.50` may differ from `1.5`, or `07` from `7`.",
         "Convert both sides to numbers, and compare those.";
     AssertPlace: "`assert` does not look at the top value, if there are several.";
     AssertRejects: "`assert` fails although the top value is equal.",
@@ -146,7 +148,7 @@ causes! {
     NegativeProduct: "The overflow check of `mul` is wrong when an operand is negative.",
         "Multiply in a wider type, and compare with both limits of the result's type.";
     LiteralRange: "The check for overflow and underflow of literals is missing or incomplete.",
-        "Compare with both limits as numbers, not as text, and before any conversion that can wrap.";
+        "Compare with both limits as numbers, not as text, before any conversion that wraps.";
     LowestByMinusOne: "The VM crashes when the lowest integer is divided by -1.",
         "The processor traps on this, for `%` too. Compute in a wider type.";
     PrintType: "`print` does not check that the top value is an int8.";

@@ -34,12 +34,18 @@ pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, F
     let mut diagnosis =
         found.filter(is_enough).unwrap_or_else(|| Diagnosis::new(Cause::Other, difference.clone()));
     let cause = diagnosis.cause;
-    let is_vague = cause == Cause::Other || (cause.is_open() && !cause.is_open_layout());
+    let may_be_error = cause == Cause::Other || (cause.is_open() && cause != Cause::LongComment);
+    let is_vague = may_be_error && !cause.is_open_layout();
+    if may_be_error && diagnosis.example.symptom == Symptom::Crash && prober.vm.hangs() < MAX_HANGS
+    {
+        // A crash may be the only way in which this VM refuses anything.
+        return_if_found!(errors::for_most_errors(prober, Symptom::Crash, Cause::CrashOnError));
+    }
     diagnosis.cause = match diagnosis.example.symptom {
         Symptom::ExtraText if !cause.is_open() && cause > Cause::ExtraText => Cause::ExtraText,
         Symptom::WentOn => Cause::GoesOn,
         Symptom::Hang | Symptom::EndlessOutput if is_vague => Cause::Hang,
-        Symptom::UncaughtException if is_vague => Cause::UncaughtException,
+        Symptom::UncaughtException if may_be_error => Cause::UncaughtException,
         Symptom::Crash if is_vague => Cause::Crash,
         _ => cause,
     };

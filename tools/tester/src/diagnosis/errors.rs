@@ -35,7 +35,8 @@ pub fn without_later_lines(prober: &Prober, difference: Difference) -> Result<Di
     Ok(prober.difference(&format!("{start}{MARKER_LINES}exit\n"))?.unwrap_or(difference))
 }
 
-fn for_most_errors(prober: &Prober, symptom: Symptom, cause: Cause) -> Found {
+/// Blames `cause` if the VM has this symptom for most kinds of error.
+pub fn for_most_errors(prober: &Prober, symptom: Symptom, cause: Cause) -> Found {
     Ok(prober.example_of_most_errors(symptom)?.map(|example| Diagnosis::new(cause, example)))
 }
 

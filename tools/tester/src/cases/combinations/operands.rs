@@ -10,7 +10,7 @@ pub fn cases(ty: Type) -> Vec<Case> {
     [arithmetic(ty), assertions(ty), misuses(ty)].concat()
 }
 
-/// The assignment decides all of these: a quotient of negative numbers is exact, and `mod` has none.
+/// The assignment decides all of these: a negative quotient is exact, and `mod` has no negatives.
 fn arithmetic(ty: Type) -> Vec<Case> {
     const RULE: &str = "Arithmetic is right for operands of any sign, and for zero.";
     let signs = [(12.0, 4.0), (-12.0, 4.0), (12.0, -4.0), (-12.0, -4.0), (0.0, 4.0), (4.0, 4.0)];

@@ -34,6 +34,9 @@ pub fn check(prober: &Prober, opcode: Opcode, left: Operand, right: Operand) -> 
         None => {
             let numbers: Vec<_> = [left, right].into_iter().chain(result).collect();
             return_if_found!(values::lost_digits(prober, &numbers));
+            if example.symptom.is_rejection() || result.is_err() {
+                return_if_found!(wrong_with_small_numbers(prober, calculation));
+            }
             plain_cause(prober, calculation, example.symptom)?
         }
     };
@@ -101,6 +104,24 @@ fn open_question(calculation: Calculation, example: &Difference) -> Option<Cause
     }
 }
 
+/// A wrong result may be what leaves the range, or stays in it. Then the check is not to blame.
+fn wrong_with_small_numbers(prober: &Prober, failed: Calculation) -> Found {
+    if matches!(failed.opcode, Opcode::Div | Opcode::Mod) {
+        return Ok(None);
+    }
+    let left = 3_f64.copysign(failed.left.to_f64());
+    let right = 5_f64.copysign(failed.right.to_f64());
+    let Some(small) = failed.with_numbers(left, right) else { return Ok(None) };
+    let found = prober.blame(Cause::WrongArithmetic, &small.program())?;
+    let Some(found) = found.filter(|it| it.example.symptom == Symptom::WrongResult) else {
+        return Ok(None);
+    };
+    if let Some(Ok(result)) = small.result() {
+        return_if_found!(values::check(prober, result));
+    }
+    Ok(Some(found.with_opcode(failed.opcode).with_type(failed.ty())))
+}
+
 fn plain_cause(prober: &Prober, failed: Calculation, symptom: Symptom) -> Result<Cause, Failure> {
     let is_about_range = symptom.is_rejection() || !matches!(failed.result(), Some(Ok(_)));
     Ok(match failed.result() {
@@ -125,8 +146,10 @@ fn is_only_for_negative_factors(prober: &Prober, failed: Calculation) -> Result<
     let Some(sum) = sum.with_numbers(-largest, -largest) else { return Ok(false) };
     let [left, right] = [failed.left, failed.right].map(|it| it.to_f64().abs().min(largest));
     let Some(positive) = failed.with_numbers(left, right) else { return Ok(false) };
+    let Some(square) = failed.with_numbers(largest, largest) else { return Ok(false) };
     let Some(large) = failed.with_numbers(largest, 2.0) else { return Ok(false) };
     Ok(prober.difference(&positive.program())?.is_none_or(|it| it.symptom == Symptom::WentOn)
         && prober.notices_error(&large.program())?
+        && prober.notices_error(&square.program())?
         && prober.notices_error(&sum.program())?)
 }
