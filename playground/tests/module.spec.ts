@@ -16,15 +16,14 @@ function filesIn(folder: string): string[] {
 
 /** Returns the bytes for the text of a directive, each as one character. */
 function unescape(text: string): string {
+  const letters: Record<string, string> = { n: "\n", t: "\t", r: "\r", 0: "\0", e: "\x1b" };
   const byte = (_: string, escape: string) =>
-    escape === "n"
-      ? "\n"
-      : escape === "\\"
-        ? "\\"
-        : String.fromCharCode(parseInt(escape.slice(1), 16));
+    escape.length > 1
+      ? String.fromCharCode(parseInt(escape.slice(1), 16))
+      : (letters[escape] ?? escape);
   return Buffer.from(text)
     .toString("latin1")
-    .replace(/\\(n|\\|x..)/g, byte);
+    .replace(/\\(x..|.)/g, byte);
 }
 
 /** A missing `exit` belongs to the end of a run, and not to one line. */
