@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use avm_console::{Excerpt, Failure, Stdin};
+use avm_console::{Excerpt, Failure, Stdin, is_regular_file};
 use shared::internal::MAX_FILE_BYTES;
 use tempfile::SpooledTempFile;
 
@@ -62,10 +62,11 @@ impl Source {
         let unreadable = |error| Failure::reading(&name, &error);
         let file = File::open(path).map_err(unreadable)?;
         let metadata = file.metadata().map_err(unreadable)?;
-        if metadata.is_file() && metadata.len() > MAX_FILE_BYTES as u64 {
+        let is_file = is_regular_file(&file);
+        if is_file && metadata.len() > MAX_FILE_BYTES as u64 {
             return Err(too_large(&name));
         }
-        let input = if metadata.is_file() { Input::File(file, 0) } else { Input::stream(file) };
+        let input = if is_file { Input::File(file, 0) } else { Input::stream(file) };
         Ok(Self { name, input, framing: Framing::default(), is_stdin: false })
     }
 

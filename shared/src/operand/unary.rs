@@ -69,7 +69,7 @@ impl UnaryOperation {
             Self::Not => return Err(ArithmeticError::NotInteger),
             Self::Floor => value.floor(),
             Self::Ceil => value.ceil(),
-            Self::Round => value.round(),
+            Self::Round => nearest_whole(value),
             Self::Sin => rounded(ty, libm::sin(value)),
             Self::Cos => rounded(ty, libm::cos(value)),
             Self::Tan => rounded(ty, libm::tan(value)),
@@ -115,4 +115,11 @@ pub fn convert(operand: Operand, ty: Type) -> Result<Operand, ArithmeticError> {
         from if ty.is_integer() && !from.is_integer() => Err(ArithmeticError::NotInteger),
         _ => cast(operand, ty),
     }
+}
+
+/// Returns the nearest whole number. A half goes away from zero.
+#[inline]
+pub fn nearest_whole(value: f64) -> f64 {
+    // The `round` of a C library for Windows can take the number just below 0.5 up to 1.
+    if cfg!(windows) { libm::round(value) } else { value.round() }
 }

@@ -7,7 +7,7 @@ use std::hint::cold_path;
 
 use avm_ir::{from_bits, to_bits};
 use shared::Type;
-use shared::internal::{Array, Operation, UnaryOperation, cast, type_bits};
+use shared::internal::{Array, Operation, UnaryOperation, cast, nearest_whole, type_bits};
 
 use super::form::{Head, Tail};
 
@@ -159,7 +159,7 @@ fn real(ty: Type, head: Head, a_bits: u64, b: f64) -> Option<f64> {
         Head::Abs => return Some(a.abs()),
         Head::Floor => return Some(a.floor()),
         Head::Ceil => return Some(a.ceil()),
-        Head::Round => return Some(a.round()),
+        Head::Round => return Some(nearest_whole(a)),
         Head::Min => return Some(if b < a { b } else { a }),
         Head::Max => return Some(if b > a { b } else { a }),
         Head::Add => a + b,
