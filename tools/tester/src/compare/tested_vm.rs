@@ -1,6 +1,6 @@
 //! Running a program here and on the tested VM, and comparing the two runs.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use avm_console::Failure;
@@ -36,6 +36,7 @@ pub struct TestedVm {
     /// How long it takes to start and exit.
     pub time_of_a_run: Duration,
     hangs: AtomicUsize,
+    has_written_garbage: AtomicBool,
 }
 
 impl TestedVm {
@@ -60,6 +61,7 @@ impl TestedVm {
             noise: Default::default(),
             time_of_a_run,
             hangs: 0.into(),
+            has_written_garbage: false.into(),
         };
         for (route, run) in routes.into_iter().zip(runs) {
             vm.boilerplate[route as usize] = Boilerplate::of(&run);
@@ -121,11 +123,11 @@ impl TestedVm {
         input: Input,
         expected: &Expected,
     ) -> Result<Option<Difference>, Failure> {
-        let is_right = |run: &Run| self.judge(run, program, input, expected).is_none();
-        let run = self.launcher.run_and_confirm(program, input, is_right)?;
+        let run = self.clearest_run(program, input, expected)?;
         let symptom = match self.judge(&run, program, input, expected) {
             Some(symptom) => symptom,
             None if self.has_garbled_message(&run, program, input, expected)? => {
+                self.has_written_garbage.store(true, Ordering::Relaxed);
                 Symptom::GarbledMessage
             }
             None => return Ok(None),
@@ -133,6 +135,38 @@ impl TestedVm {
         let has_hung = symptom == Symptom::Hang && input.is_usual();
         self.hangs.fetch_add(has_hung.into(), Ordering::Relaxed);
         Ok(Some(self.difference(symptom, &run, program, input, expected)))
+    }
+
+    /// A message that is garbage changes from run to run, and now and then it looks like a wrong
+    /// result. Such a run is repeated, so that the cause does not depend on chance.
+    fn clearest_run(
+        &self,
+        program: &str,
+        input: Input,
+        expected: &Expected,
+    ) -> Result<Run, Failure> {
+        const MAX_REPEATS: usize = 5;
+        let judge = |run: &Run| self.judge(run, program, input, expected);
+        let may_mislead = |run: &Run| {
+            let may_be_garbage = self.has_written_garbage.load(Ordering::Relaxed)
+                || !garbage::odd_bytes(&run.stdout, &expected.output).is_empty();
+            may_be_garbage
+                && matches!(
+                    judge(run),
+                    Some(Symptom::WrongResult | Symptom::WrongResultWithMessage)
+                )
+        };
+        let mut run = self.launcher.run_and_confirm(program, input, |run| judge(run).is_none())?;
+        for _ in 0..MAX_REPEATS {
+            if !may_mislead(&run) {
+                break;
+            }
+            let again = self.launcher.run_and_confirm(program, input, |_| true)?;
+            if std::mem::replace(&mut run, again).stdout == run.stdout {
+                break;
+            }
+        }
+        Ok(run)
     }
 
     fn boilerplate(&self, input: Input) -> &Boilerplate {
