@@ -8,7 +8,6 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
 use serde_json::{Value, json};
-use shared::Type;
 
 use self::support::process::binaries;
 use self::support::{BenchResult, is_dry_run, workload};
@@ -39,7 +38,11 @@ fn functions(lines: usize) -> String {
 }
 
 const CASES: [Case; 4] = [
-    Case { name: "arithmetic", code: None, source: |size| workload::arithmetic(Type::ALL, size) },
+    Case {
+        name: "arithmetic",
+        code: None,
+        source: |size| workload::arithmetic(workload::CORE_TYPES, size),
+    },
     Case { name: "loops and calls", code: None, source: functions },
     Case {
         name: "the same, with one error",

@@ -5,8 +5,6 @@ mod support;
 use std::fs;
 use std::path::Path;
 
-use shared::Type;
-
 use self::support::process::{Call, binaries, race};
 use self::support::{BenchResult, is_dry_run, workload};
 
@@ -28,7 +26,7 @@ const CASES: [Case; 8] = [
         name: "`mixed`",
         command: &["avm"],
         status: 0,
-        source: |size| workload::arithmetic(Type::ALL, size),
+        source: |size| workload::arithmetic(workload::CORE_TYPES, size),
     },
     Case { name: "`data`", command: &["avm"], status: 0, source: workload::data },
     Case {
@@ -59,7 +57,7 @@ const CASES: [Case; 8] = [
         name: "`--check`, straight",
         command: &["avmc", "--check"],
         status: 0,
-        source: |size| workload::arithmetic(Type::ALL, size),
+        source: |size| workload::arithmetic(workload::CORE_TYPES, size),
     },
     Case {
         name: "`--check`, chained backward jumps",
@@ -67,7 +65,7 @@ const CASES: [Case; 8] = [
         status: 0,
         source: |size| {
             lines(size / 6, |n| {
-                let ty = Type::ALL[n % 5];
+                let ty = workload::CORE_TYPES[n % 5];
                 let back = n.saturating_sub(1);
                 format!("l{n}: push {ty}(1)\ndup\nstore r{}\nload a\ndup\njeq l{back}\n", n % 200)
             })

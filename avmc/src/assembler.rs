@@ -7,7 +7,7 @@ use shared::internal::DEFAULT_MAX_ERRORS;
 use crate::decode::{Framing, Line, Lines};
 use crate::error::{Error, undecodable};
 use crate::fast_path::{PlainLines, Scanner};
-use crate::pass::{Assembly, Options, Pass};
+use crate::pass::{Assembly, Built, Options, Pass};
 
 /// Assembles source text with the default options, and returns the bytes of a `.avmb` file.
 ///
@@ -84,6 +84,7 @@ impl Assembler {
     pub fn assemble(&self, mut source: impl Read) -> Result<Assembly, Error> {
         let lines = Lines::new(&mut source as &mut dyn Read, Framing::default());
         self.assemble_lines(&mut lines.map_err(undecodable)?, Framing::default(), None)
+            .map(Built::into_assembly)
     }
 
     /// Like [`assemble`](Self::assemble), and shows each line to `watch` first.
@@ -92,7 +93,7 @@ impl Assembler {
         lines: &mut Lines<&mut dyn Read>,
         framing: Framing,
         mut watch: Option<&mut dyn FnMut(&Line<'_>)>,
-    ) -> Result<Assembly, Error> {
+    ) -> Result<Built, Error> {
         let mut pass = Pass::new(&self.options, framing.is_fragment);
         // The checks need the position of every instruction, which the fast path does not give.
         let has_fast_path = watch.is_none() && !self.options.check;

@@ -4,9 +4,8 @@ use std::io;
 
 use shared::internal::{EncodeError, OutOfMemory};
 
-use crate::decode::{DecodeError, NotText};
-use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
-use crate::diagnostics::position::Position;
+use crate::decode::DecodeError;
+use crate::diagnostic::{Diagnostic, Diagnostics, Position};
 
 /// Why there is no bytecode.
 #[derive(Debug, thiserror::Error)]
@@ -41,10 +40,8 @@ pub(crate) fn undecodable(error: DecodeError) -> Error {
     let (message, help) = match error {
         DecodeError::Read(error) => return Error::Read(error),
         DecodeError::TooLarge => return Error::TooLarge,
-        DecodeError::NotText(NotText::Bytecode) => {
-            ("this is bytecode, not source text", "run it with `avmrt`")
-        }
-        DecodeError::NotText(NotText::Binary) => {
+        DecodeError::Bytecode => ("this is bytecode, not source text", "run it with `avmrt`"),
+        DecodeError::Binary => {
             ("this is a binary file, not source text", "save the program as plain text")
         }
     };

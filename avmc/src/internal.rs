@@ -9,8 +9,7 @@ pub mod analysis {
 
 #[cfg(feature = "cli")]
 pub use crate::cli::{
-    command::{Arguments, main},
-    options::SourceOptions,
+    command::{Arguments, SourceOptions, main},
     repl_line::ReplLine,
     report::{build, show},
     source::{AssemblyResult, Source, split_lines},

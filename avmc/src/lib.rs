@@ -33,9 +33,10 @@ mod check;
 #[cfg(feature = "cli")]
 mod cli;
 mod decode;
-mod diagnostics;
+mod diagnostic;
 mod emit;
 mod error;
+mod explain;
 mod fast_path;
 pub mod internal;
 mod interner;
@@ -43,6 +44,6 @@ mod pass;
 mod syntax;
 
 pub use assembler::{Assembler, assemble};
-pub use diagnostics::diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use error::Error;
 pub use pass::Assembly;

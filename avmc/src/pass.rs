@@ -1,14 +1,15 @@
 //! The one pass over a source, which takes each line through the stages.
 
-use shared::internal::{MAX_FAULTY_LINES, Opcode, OutOfMemory, Quoted, check_available, is_name};
+use shared::internal::{
+    Buffer, MAX_FAULTY_LINES, Opcode, OutOfMemory, Quoted, check_available, is_name,
+};
 
 use crate::check;
 use crate::decode::{self, Batch, Line};
-use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
-use crate::diagnostics::explain::{Context, explain};
-use crate::diagnostics::position::Position;
-use crate::emit::{Emitter, Pool};
+use crate::diagnostic::{Diagnostic, Diagnostics, Position};
+use crate::emit::Emitter;
 use crate::error::{Error, out_of_memory, unencodable};
+use crate::explain::{Context, explain};
 use crate::fast_path::{KnownNames, PlainLines};
 use crate::syntax::error::{LineError, LineErrorKind, StrictViolation};
 use crate::syntax::lexer::{Lexer, Span};
@@ -40,6 +41,18 @@ pub struct Assembly {
     pub warnings: Diagnostics,
 }
 
+/// An [`Assembly`] whose bytes are still where they were made.
+pub struct Built {
+    pub bytecode: Buffer<u8>,
+    warnings: Diagnostics,
+}
+
+impl Built {
+    pub fn into_assembly(self) -> Assembly {
+        Assembly { bytecode: self.bytecode.into_vec(), warnings: self.warnings }
+    }
+}
+
 /// The state of one assembly.
 pub struct Pass<'a> {
     options: &'a Options,
@@ -51,19 +64,15 @@ pub struct Pass<'a> {
     last_faulty_line: u32,
     /// A fragment needs no `exit`. Neither does a source whose `exit` already has an error.
     needs_exit: bool,
-    /// Whether a comment ends in the word `exit`, as in `dump; exit`.
+    /// Whether a comment ends in `exit`, as in `dump; exit`.
     has_exit_in_comment: bool,
 }
 
 impl<'a> Pass<'a> {
     pub fn new(options: &'a Options, is_fragment: bool) -> Self {
-        let mut emitter = Emitter::default();
-        if options.is_temporary {
-            emitter.constants = Pool::with_repeats();
-        }
         Self {
             options,
-            emitter,
+            emitter: if options.is_temporary { Emitter::temporary() } else { Emitter::default() },
             diagnostics: Diagnostics::with_limit(options.max_errors),
             positions: Vec::new(),
             last_faulty_line: 1,
@@ -167,7 +176,10 @@ impl<'a> Pass<'a> {
 
     fn note_faulty_instruction(&mut self, number: u32, text: &str) {
         self.last_faulty_line = number;
-        self.needs_exit &= !Lexer::new(text).any(|word| word.text.eq_ignore_ascii_case("exit"));
+        // A line with a colon may be meant as a label, so a `local` after it gets no error of its own.
+        self.emitter.labels.latest = text.trim_end().ends_with(':').then(|| self.emitter.offset());
+        let is_end = |word| Opcode::from_mnemonic(word).is_some_and(Opcode::ends_run);
+        self.needs_exit &= !Lexer::new(text).any(|word| is_end(word.text));
     }
 
     /// Reserving first makes a lack of memory an error, and not an abort.
@@ -176,18 +188,21 @@ impl<'a> Pass<'a> {
         self.emitter.reserve(lines)
     }
 
-    pub fn finish(self) -> Result<Assembly, Error> {
+    pub fn finish(self) -> Result<Built, Error> {
         let Self { options, mut emitter, mut diagnostics, has_exit_in_comment, .. } = self;
         diagnostics.merge(|found| emitter.labels.report_unknown(found));
         let has_errors = !diagnostics.is_empty();
         emitter.patch_jumps();
 
         if options.check && !has_errors {
-            let flow = check::Flow::solve(&emitter).map_err(out_of_memory)?;
+            let no_gaps = check::Gaps::new();
+            let flow = check::Flow::solve(&emitter, &no_gaps).map_err(out_of_memory)?;
             diagnostics
                 .merge(|found| check::report(&flow, &self.positions, has_exit_in_comment, found));
             diagnostics.merge(|found| emitter.labels.report_unused(found));
-        } else if self.needs_exit && !emitter.has_emitted(Opcode::Exit) {
+        } else if self.needs_exit
+            && !Opcode::ALL.iter().any(|&it| it.ends_run() && emitter.has_emitted(it))
+        {
             let line = emitter.last_line().max(self.last_faulty_line);
             let message = "the program has no `exit`";
             let position = Position { line, ..Position::START };
@@ -199,7 +214,7 @@ impl<'a> Pass<'a> {
             return Err(Error::Source(diagnostics));
         }
         let name = (!options.strip).then_some(options.name.as_str());
-        Ok(Assembly { bytecode: emitter.encode(name).map_err(unencodable)?, warnings: diagnostics })
+        Ok(Built { bytecode: emitter.encode(name).map_err(unencodable)?, warnings: diagnostics })
     }
 }
 

@@ -26,6 +26,7 @@ fn a_slip_or_a_synonym_gets_an_edit() {
         ("jeq", "je|beq|jqe"),
         ("jgt", "jnle|jggt"),
         ("int32", "push itn32(1)|push int23(1)|push in32(1)|cast i32"),
+        ("int64", "push long(1)|cast i64"),
         ("double", "push doubel(1)|push duble(1)|read real"),
         ("again", "again: jmp agin|again: jmp agaim"),
     ] {
@@ -53,11 +54,13 @@ fn a_word_from_elsewhere_gets_the_way_to_do_its_job_and_no_edit() {
         ("inc", "`add`"),
         ("nop", "empty"),
         ("loop|for|next", "`again:`"),
-        ("atan|asin", "`atan2`"),
+        ("atan", "`atan2`"),
         ("sinh", "`exp`"),
         ("sar", "zeros"),
         ("push uint8(200)", "`int16`"),
-        ("push int64(1)|cast long", "widest integer"),
+        ("push int128(1)|cast u64", "widest integer"),
+        ("var x|auto i", "`local NAME`"),
+        ("abort|panic", "`fail"),
     ] {
         for line in lines.split('|') {
             let (help, has_edit) = advice(line);

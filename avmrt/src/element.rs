@@ -2,8 +2,17 @@
 
 use shared::internal::{Array, Quoted};
 
-/// A Rust type that an array can hold: `i8`, `i16`, `i32`, `f32` or `f64`.
-pub trait Element: Copy + sealed::Sealed {}
+/// A Rust type that an array can hold: `i8`, `i16`, `i32`, `i64`, `f32` or `f64`.
+pub trait AnyElement: Copy + sealed::Sealed {}
+
+/// An [`AnyElement`] that an `f64` holds exactly. That is all but `i64`.
+pub trait Element: AnyElement + Into<f64> {}
+
+impl Element for i8 {}
+impl Element for i16 {}
+impl Element for i32 {}
+impl Element for f32 {}
+impl Element for f64 {}
 
 /// Why [`Machine::set_array`](crate::Machine::set_array) changed nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,15 +33,16 @@ pub(crate) mod sealed {
     use super::Array;
 
     /// Other crates cannot name this trait, so they cannot add element types.
-    pub trait Sealed: Sized + Into<f64> {
+    pub trait Sealed: Sized {
         fn into_array(elements: Box<[Self]>) -> Array;
         fn slice_of(array: &Array) -> Option<&[Self]>;
+        fn first_not_finite(elements: &[Self]) -> Option<usize>;
     }
 }
 
 macro_rules! elements {
     ($($rust:ty => $variant:ident),*) => {$(
-        impl Element for $rust {}
+        impl AnyElement for $rust {}
 
         impl sealed::Sealed for $rust {
             fn into_array(elements: Box<[Self]>) -> Array {
@@ -42,7 +52,11 @@ macro_rules! elements {
             fn slice_of(array: &Array) -> Option<&[Self]> {
                 if let Array::$variant(elements) = array { Some(elements) } else { None }
             }
+
+            fn first_not_finite(elements: &[Self]) -> Option<usize> {
+                elements.iter().position(|&element| !(element as f64).is_finite())
+            }
         }
     )*};
 }
-elements!(i8 => Int8, i16 => Int16, i32 => Int32, f32 => Float, f64 => Double);
+elements!(i8 => Int8, i16 => Int16, i32 => Int32, i64 => Int64, f32 => Float, f64 => Double);

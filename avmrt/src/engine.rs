@@ -1,6 +1,9 @@
 //! The choice of tiers, and what they did.
 
+use std::ops::Range;
 use std::time::Duration;
+
+use shared::internal::Module;
 
 /// The highest tier that a [`Machine`](crate::Machine) may use. Results never depend on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,9 +37,32 @@ impl Engine {
     }
 }
 
+/// How the dispatch loop gets from one superinstruction to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Technique {
+    /// One loop around a `match`
+    Switch,
+    /// A loop that calls each handler through a table
+    Call,
+    /// Handlers that jump to each other
+    #[default]
+    Tail,
+}
+
+impl Technique {
+    /// Every technique, with its name for `--dispatch`.
+    pub const ALL: [(Self, &str); 3] =
+        [(Self::Switch, "switch"), (Self::Call, "call"), (Self::Tail, "tail")];
+}
+
 /// Changes to how the tiers work, for tests and for study.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
+    /// How the dispatch loop dispatches.
+    pub technique: Technique,
+    /// Give each instruction its own handler in the dispatch loop.
+    pub skips_superinstructions: bool,
     /// Lower code at the first backward jump or call, even if that wastes time.
     pub lowers_at_once: bool,
     /// Give each typed operation its own handler.
@@ -48,6 +74,8 @@ pub struct Tuning {
     pub arrival_delay: u32,
     /// Keep the text of compiled code, in [`Statistics::native_listing`].
     pub keeps_listing: bool,
+    /// Call this for each piece of new machine code, with its addresses and its instruction's offset.
+    pub announces_code: Option<fn(&Module, Range<usize>, usize)>,
 }
 
 /// What the tiers of a machine have done since it was made.
@@ -79,6 +107,6 @@ pub struct Statistics {
     pub lacks_memory_to_lower: bool,
     /// Why the native tier cannot be used, once that is known.
     pub native_refusal: Option<String>,
-    /// The machine code as text, if it was asked for.
+    /// Cranelift's listing of the machine code, if it was asked for.
     pub native_listing: String,
 }

@@ -3,16 +3,17 @@
 use std::io::{Read, Write};
 
 use shared::Operand;
-use shared::internal::{Array, Module, NUMBERED_REGISTERS, REGISTERS};
+use shared::internal::{
+    Array, Module, NUMBERED_REGISTERS, OutOfMemory, REGISTERS, RawRegister, from_raw,
+};
 
-use crate::dispatch::Dispatcher;
+use crate::dispatch::{Counts, Dispatcher};
 use crate::engine::{Engine, Statistics, Tuning};
 use crate::hot::HotTiers;
-use crate::machine::Machine;
+use crate::machine::{Machine, RunError};
 use crate::outside::Outside;
 use crate::outside::input::Input;
 use crate::program::Program;
-use crate::run_error::RunError;
 use crate::step::Flow;
 
 /// The verified bytecode of a program.
@@ -31,12 +32,37 @@ pub struct View<'a> {
     pub return_offsets: &'a [u32],
     /// The registers that the program can use, by number.
     pub registers: &'a [Option<Operand>],
+    /// What those calls have set aside for `local`, oldest first.
+    pub saved: &'a [RawRegister],
     /// The arrays that the program can use, by number.
     pub arrays: &'a [Array],
     /// What its tiers have done.
     pub statistics: &'a Statistics,
-    /// How many operations the dispatch loop has decoded.
-    pub decoded_ops: usize,
+    /// What the dispatch loop has counted, after [`start_counting`].
+    pub counts: Option<&'a Counts>,
+}
+
+impl View<'_> {
+    /// Returns the locals of the call at `index` among [`return_offsets`](Self::return_offsets): the
+    /// number of each, and what it holds for that call.
+    pub fn locals_of_call(&self, index: usize) -> Vec<(usize, Option<Operand>)> {
+        let locals_of =
+            |&offset: &u32| self.module.locals_of_call(offset).iter().map(|&it| usize::from(it));
+        let mut locals: Vec<_> =
+            locals_of(&self.return_offsets[index]).map(|it| (it, self.registers[it])).collect();
+        if locals.is_empty() {
+            return locals;
+        }
+        // A later call may have set one aside again. The earliest of those has its value.
+        let later = self.return_offsets[index + 1..].iter().flat_map(locals_of);
+        for (register, &saved) in later.rev().zip(self.saved.iter().rev()) {
+            locals
+                .iter_mut()
+                .filter(|local| local.0 == register)
+                .for_each(|local| local.1 = from_raw(saved));
+        }
+        locals
+    }
 }
 
 /// Looks inside a machine.
@@ -48,9 +74,10 @@ pub fn inspect(Machine { program, core, dispatcher, hot, .. }: &Machine) -> View
         offset: core.offset,
         return_offsets: core.calls.return_offsets(),
         registers: &core.registers[..module.register_count()],
+        saved: core.saved.values(),
         arrays: &core.heap.arrays[..module.array_names().count()],
         statistics: &hot.statistics,
-        decoded_ops: dispatcher.decoded_ops(),
+        counts: dispatcher.counts.as_deref(),
     }
 }
 
@@ -58,7 +85,23 @@ pub fn inspect(Machine { program, core, dispatcher, hot, .. }: &Machine) -> View
 pub fn tuned_machine(program: &Program, engine: Engine, tuning: Tuning) -> Machine {
     let mut machine = Machine::new(program);
     machine.hot = HotTiers::new(engine, tuning);
+    machine.dispatcher = Dispatcher::new(tuning);
     machine
+}
+
+/// Makes a new machine run on the dispatch loop alone, and count what it does there.
+///
+/// # Errors
+///
+/// The system refused the memory for the counts.
+pub fn start_counting(machine: &mut Machine) -> Result<(), OutOfMemory> {
+    machine.hot.engine = Engine::Dispatch;
+    machine.dispatcher.start_counting(machine.program.module())
+}
+
+/// Returns the superinstructions that a machine has decoded, a line for each.
+pub fn decoded_listing(machine: &Machine) -> String {
+    machine.dispatcher.listing(machine.program.module())
 }
 
 /// Returns the name of each form that a slot of threaded code can have: its type, its head and its
@@ -95,7 +138,7 @@ pub fn single_step(
 pub fn continue_with(machine: &mut Machine, program: &Program) {
     machine.core.registers.truncate(NUMBERED_REGISTERS);
     machine.core.registers.resize(REGISTERS, None);
-    machine.dispatcher = Dispatcher::default();
+    machine.dispatcher = Dispatcher::new(machine.hot.tuning);
     machine.core.offset = 0;
     machine.program = program.clone();
     machine.hot = HotTiers::new(machine.hot.engine, machine.hot.tuning);

@@ -13,6 +13,8 @@ pub use crate::cli::{
     trace::stack_text,
 };
 pub use crate::debug::{Snapshot, Undo};
-pub use crate::engine::{Statistics, Tuning};
+pub use crate::dispatch::{Counts, Function, Pattern};
+pub use crate::engine::{Statistics, Technique, Tuning};
 pub use crate::inspect::*;
 pub use crate::outside::input::{Feed, InputMark};
+pub use crate::program::load_buffer;

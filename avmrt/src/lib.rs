@@ -36,18 +36,16 @@ pub mod internal;
 mod machine;
 mod outside;
 mod program;
-mod run_error;
 mod state;
 mod step;
 mod trap;
 
-pub use element::{ArrayError, Element};
+pub use element::{AnyElement, ArrayError, Element};
 pub use engine::Engine;
-pub use machine::Machine;
+pub use machine::{Machine, RunError, UnknownRegister};
 pub use outside::host::{Host, HostFunction};
 pub use outside::input::{Comma, Input};
 pub use program::{Program, Register};
-pub use run_error::{RunError, UnknownRegister};
 #[doc(inline)]
 pub use shared::internal::TrapKind;
 pub use shared::{ArithmeticError, LoadError, Operand, OperandError, Type};

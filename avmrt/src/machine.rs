@@ -1,13 +1,15 @@
-//! The machine that an embedder holds, and the loop that moves a run between the tiers.
+//! The machine that an embedder holds, its errors, and the loop that moves a run between the tiers.
 
 use std::fmt;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 
 use shared::Operand;
-use shared::internal::{Array, DEFAULT_FUEL, NUMBERED_REGISTERS, try_with_capacity};
+use shared::internal::{
+    Array, DEFAULT_FUEL, MAX_ARRAY_LENGTH, NUMBERED_REGISTERS, Quoted, try_with_capacity,
+};
 
 use crate::dispatch::Dispatcher;
-use crate::element::{ArrayError, Element};
+use crate::element::{AnyElement, ArrayError};
 use crate::engine::{Engine, Tuning};
 use crate::halt::Halt;
 use crate::hot::HotTiers;
@@ -15,7 +17,6 @@ use crate::outside::Outside;
 use crate::outside::host::Host;
 use crate::outside::input::Input;
 use crate::program::{Program, Register};
-use crate::run_error::{RunError, UnknownRegister};
 use crate::state::Core;
 use crate::step::Flow;
 use crate::trap::Trap;
@@ -63,7 +64,7 @@ impl Machine {
         Self {
             program: program.clone(),
             core: Core::new(),
-            dispatcher: Dispatcher::default(),
+            dispatcher: Dispatcher::new(Tuning::default()),
             hot: HotTiers::new(engine, Tuning::default()),
             initial_fuel: DEFAULT_FUEL,
             fuel_given: DEFAULT_FUEL,
@@ -107,9 +108,11 @@ impl Machine {
         self.core.fuel
     }
 
-    /// Sets how many values the stack may hold. Each takes 16 bytes.
+    /// Sets how many values the stack may hold, and also how many registers may be set aside for
+    /// `local`. Each takes 16 bytes.
     pub fn set_max_stack(&mut self, values: usize) {
         self.core.stack.set_limit(values);
+        self.core.saved.limit = values;
     }
 
     /// Sets how many calls may be waiting to return. Each takes 4 bytes.
@@ -127,14 +130,18 @@ impl Machine {
     /// # Errors
     ///
     /// The program has no such array, an element is not finite, or there is not enough memory.
-    pub fn set_array<T: Element>(&mut self, name: &str, elements: &[T]) -> Result<(), ArrayError> {
+    pub fn set_array<T: AnyElement>(
+        &mut self,
+        name: &str,
+        elements: &[T],
+    ) -> Result<(), ArrayError> {
         let number = self.program.module().array_names().find(name);
         let number = number.ok_or_else(|| ArrayError::UnknownName(name.into()))?;
-        if let Some(index) = elements.iter().position(|&element| !element.into().is_finite()) {
+        if let Some(index) = T::first_not_finite(elements) {
             return Err(ArrayError::NotFinite(index));
         }
         let has_room = self.core.heap.has_room(number, size_of_val(elements) as u64);
-        if !has_room || i32::try_from(elements.len()).is_err() {
+        if !has_room || elements.len() > MAX_ARRAY_LENGTH {
             return Err(ArrayError::MemoryLimit);
         }
         let mut copy = try_with_capacity(elements.len()).map_err(|_| ArrayError::MemoryLimit)?;
@@ -144,7 +151,7 @@ impl Machine {
     }
 
     /// The elements of the array with this name, if it exists and holds the type `T`.
-    pub fn array<T: Element>(&self, name: &str) -> Option<&[T]> {
+    pub fn array<T: AnyElement>(&self, name: &str) -> Option<&[T]> {
         T::slice_of(&self.core.heap.arrays[self.program.module().array_names().find(name)?])
     }
 
@@ -223,6 +230,7 @@ impl Machine {
         self.core.stack.clear();
         self.core.registers[..self.program.module().register_count()].fill(None);
         self.core.calls.set_depth(0);
+        self.core.saved.depth = 0;
         for array in 0..self.program.module().array_names().count() {
             self.core.heap.replace(array, Array::Missing);
         }
@@ -281,5 +289,46 @@ impl fmt::Debug for Machine {
             .field("depth", &self.stack().len())
             .field("fuel", &self.fuel())
             .finish_non_exhaustive()
+    }
+}
+
+/// Why a run did not reach `exit`.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The program has an error, or has reached a limit.
+    #[error(transparent)]
+    Trap(#[from] Trap),
+    /// The output could not be written.
+    #[error("cannot write the output: {0}")]
+    Output(#[source] io::Error),
+    /// The input could not be read. If that is because it [would block](io::ErrorKind::WouldBlock),
+    /// run the machine again once there is more.
+    #[error("cannot read the input: {0}")]
+    Input(#[source] io::Error),
+}
+
+/// A name that is not one of the program's registers. Its message lists those.
+#[derive(Clone, Debug, thiserror::Error)]
+pub struct UnknownRegister {
+    name: String,
+    program: Program,
+}
+
+impl UnknownRegister {
+    #[cold]
+    fn new(name: &str, program: &Program) -> Self {
+        Self { name: name.into(), program: program.clone() }
+    }
+}
+
+impl fmt::Display for UnknownRegister {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "there is no register {}; {}",
+            Quoted(&self.name),
+            self.program.registers_text()
+        )
     }
 }

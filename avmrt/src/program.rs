@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use shared::LoadError;
-use shared::internal::{Module, NUMBERED_REGISTERS};
+use shared::internal::{Buffer, Module, NUMBERED_REGISTERS, try_with_capacity};
 
 /// Bytecode that has passed every check. It is cheap to clone, and can be shared between threads.
 #[derive(Clone)]
@@ -25,7 +25,15 @@ impl Program {
     ///
     /// The bytes are not a whole, valid file of a version that this release reads.
     pub fn load<'a>(file: impl Into<Cow<'a, [u8]>>) -> Result<Self, LoadError> {
-        Ok(Self { module: Arc::new(Module::load(file.into())?) })
+        let file = match file.into() {
+            Cow::Owned(file) => file,
+            Cow::Borrowed(file) => {
+                let mut copy = try_with_capacity(file.len())?;
+                copy.extend_from_slice(file);
+                copy
+            }
+        };
+        load_buffer(file.into())
     }
 
     /// The names of the registers it uses, in lower case and in order of first use.
@@ -76,6 +84,11 @@ impl Program {
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.module, &other.module)
     }
+}
+
+/// Like [`Program::load`], for a file that may be on huge pages.
+pub fn load_buffer(file: Buffer<u8>) -> Result<Program, LoadError> {
+    Ok(Program { module: Arc::new(Module::load(file)?) })
 }
 
 impl fmt::Debug for Program {

@@ -2,8 +2,8 @@
 //!
 //! A VM with several engines has a problem: each of them must agree with the others in every
 //! corner, down to which error comes first. The obvious way is to write every rule in every engine,
-//! and then they drift apart. Here the rules stand once, in [`Core::step`]. A faster tier handles
-//! only the cases that it is sure of, and hands the rest to this file. So every trap is raised here.
+//! and then they drift apart. Here only [`Core::step`] knows which trap an instruction raises. A
+//! faster tier restates the cases that succeed, and hands the rest to this file.
 //!
 //! That works because of one rule: **an instruction that fails changes nothing.** Each arm below
 //! first looks at its operands, then does all that can fail, and only then changes the state. Take
@@ -20,11 +20,11 @@
 //! This tier is slow on purpose. It decodes an instruction each time it runs, and keeps all its
 //! state in memory. `dispatch/` shows what it takes to do better.
 
+use shared::Type;
 use shared::internal::code::{self, Instruction};
 use shared::internal::{
-    Module, Opcode, Operation, Readable, TrapKind, UnaryOperation, arithmetic_trap, cast,
+    Effect, Module, Opcode, Readable, TrapKind, arithmetic_trap, cast, has_type, to_bits,
 };
-use shared::{Operand, Type};
 
 use crate::halt::Halt;
 use crate::outside::Outside;
@@ -61,7 +61,7 @@ impl Core {
     /// Executes the next instruction.
     #[inline(always)]
     pub fn step(&mut self, module: &Module, outside: &mut Outside<'_>) -> Result<Flow, Halt> {
-        let Instruction { opcode, argument, low_byte, next } =
+        let instruction @ Instruction { opcode, argument, low_byte, next } =
             code::decode(module.code(), self.offset).ok_or(TrapKind::NoExit)?;
         if self.stack.depth() < opcode.inputs() {
             return Err(opcode.shortage_trap().into());
@@ -73,19 +73,15 @@ impl Core {
         match opcode {
             Opcode::Push => self.stack.push(module.constant(argument))?,
             Opcode::Pop => self.stack.replace(1, []),
-            Opcode::Add => self.calculate(Operation::Add, second, top)?,
-            Opcode::Sub => self.calculate(Operation::Sub, second, top)?,
-            Opcode::Mul => self.calculate(Operation::Mul, second, top)?,
-            Opcode::Div => self.calculate(Operation::Div, second, top)?,
-            Opcode::Mod => self.calculate(Operation::Mod, second, top)?,
             Opcode::Dump => self.dump(out).map_err(Halt::Output)?,
             Opcode::Assert if top == module.constant(argument) => {}
             Opcode::Assert => return Err(TrapKind::AssertFailed.into()),
-            Opcode::Print if top.ty() == Type::Int8 => {
-                out.write_all(&(top.to_f64() as i8).to_le_bytes()).map_err(Halt::Output)?;
+            Opcode::Print if has_type(top, Type::Int8) => {
+                out.write_all(&[to_bits(top) as u8]).map_err(Halt::Output)?;
             }
             Opcode::Print => return Err(TrapKind::NotInt8.into()),
             Opcode::Exit => return Ok(Flow::Exit),
+            Opcode::Fail => return Err(TrapKind::Failed.into()),
 
             Opcode::Swap => self.stack.replace(2, [top, second]),
             Opcode::Sort => self.stack.sort()?,
@@ -106,51 +102,34 @@ impl Core {
             }
 
             Opcode::Jmp => return self.jump(argument, 0),
-            Opcode::Jeq | Opcode::Jne | Opcode::Jlt | Opcode::Jle | Opcode::Jgt | Opcode::Jge => {
-                if opcode.jumps_for(second, top) {
-                    return self.jump(argument, 2);
-                }
-                self.stack.replace(2, []);
-            }
 
             Opcode::Call => {
-                // Both the fuel and the call stack can fail, so the fuel is stored only after both.
+                // Three limits can fail, so the fuel is stored only after the last.
                 let fuel = self.fuel.checked_sub(1).ok_or(TrapKind::OutOfFuel)?;
                 self.calls.push(next as u32)?;
+                let locals = module.locals_at(argument);
+                if !self.saved.reserve(locals.len()) {
+                    self.calls.pop();
+                    return Err(TrapKind::StackLimit.into());
+                }
+                self.saved.set_aside(locals, &mut self.registers);
                 self.fuel = fuel;
                 self.offset = argument;
                 return Ok(Flow::Repeat);
             }
             Opcode::Ret => {
-                self.offset = self.calls.pop().ok_or(TrapKind::NoCaller)? as usize;
+                let offset = self.calls.pop().ok_or(TrapKind::NoCaller)?;
+                self.saved.restore(module.locals_of_call(offset), &mut self.registers);
+                self.offset = offset as usize;
                 return Ok(Flow::Repeat);
             }
+            // The call has done the work.
+            Opcode::Local => {}
 
             Opcode::Cast => {
-                let result = cast(top, Type::ALL[argument]).map_err(arithmetic_trap)?;
+                let result = cast(top, instruction.named_type()).map_err(arithmetic_trap)?;
                 self.stack.replace(1, [result]);
             }
-            Opcode::Neg => self.calculate_unary(UnaryOperation::Neg, top)?,
-            Opcode::Abs => self.calculate_unary(UnaryOperation::Abs, top)?,
-            Opcode::Sqrt => self.calculate_unary(UnaryOperation::Sqrt, top)?,
-            Opcode::Not => self.calculate_unary(UnaryOperation::Not, top)?,
-            Opcode::Floor => self.calculate_unary(UnaryOperation::Floor, top)?,
-            Opcode::Ceil => self.calculate_unary(UnaryOperation::Ceil, top)?,
-            Opcode::Round => self.calculate_unary(UnaryOperation::Round, top)?,
-            Opcode::Sin => self.calculate_unary(UnaryOperation::Sin, top)?,
-            Opcode::Cos => self.calculate_unary(UnaryOperation::Cos, top)?,
-            Opcode::Tan => self.calculate_unary(UnaryOperation::Tan, top)?,
-            Opcode::Exp => self.calculate_unary(UnaryOperation::Exp, top)?,
-            Opcode::Log => self.calculate_unary(UnaryOperation::Log, top)?,
-            Opcode::Atan2 => self.calculate(Operation::Atan2, second, top)?,
-            Opcode::Min => self.calculate(Operation::Min, second, top)?,
-            Opcode::Max => self.calculate(Operation::Max, second, top)?,
-            Opcode::Pow => self.calculate(Operation::Pow, second, top)?,
-            Opcode::And => self.calculate(Operation::And, second, top)?,
-            Opcode::Or => self.calculate(Operation::Or, second, top)?,
-            Opcode::Xor => self.calculate(Operation::Xor, second, top)?,
-            Opcode::Shl => self.calculate(Operation::Shl, second, top)?,
-            Opcode::Shr => self.calculate(Operation::Shr, second, top)?,
 
             Opcode::Alloc => {
                 self.heap.alloc(argument, second, top)?;
@@ -179,31 +158,23 @@ impl Core {
             Opcode::Host => {
                 outside.host.as_mut().ok_or(TrapKind::NoHost)?.call(argument, &mut self.stack)?;
             }
+
+            // The table says all there is to know about the rest.
+            _ => match opcode.info().effect {
+                Effect::Calculate(operation) => {
+                    let left = if operation.inputs() == 2 { second } else { top };
+                    let result = operation.apply(left, top).map_err(arithmetic_trap)?;
+                    self.stack.replace(operation.inputs(), [result]);
+                }
+                Effect::If(condition) if condition.holds(second, top) => {
+                    return self.jump(argument, 2);
+                }
+                Effect::If(_) => self.stack.replace(2, []),
+                _ => unreachable!("`{opcode}` needs an arm"),
+            },
         }
         self.offset = next;
         Ok(Flow::Forward)
-    }
-
-    #[inline(always)]
-    fn calculate(
-        &mut self,
-        operation: Operation,
-        left: Operand,
-        right: Operand,
-    ) -> Result<(), TrapKind> {
-        let result = operation.apply(left, right).map_err(arithmetic_trap)?;
-        self.stack.replace(2, [result]);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn calculate_unary(
-        &mut self,
-        operation: UnaryOperation,
-        value: Operand,
-    ) -> Result<(), TrapKind> {
-        self.stack.replace(1, [operation.apply(value).map_err(arithmetic_trap)?]);
-        Ok(())
     }
 
     /// Only a backward jump uses fuel, since only that can make a loop. It pays before it pops, so

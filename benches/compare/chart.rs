@@ -3,8 +3,8 @@
 use std::fmt::{self, Write};
 
 const PANEL_WIDTH: f64 = 450.0;
-const LABEL_WIDTH: f64 = 100.0;
-const LONGEST_BAR: f64 = 290.0;
+const LABEL_WIDTH: f64 = 115.0;
+const LONGEST_BAR: f64 = 275.0;
 const ROW: f64 = 20.0;
 
 /// Bars on one scale, with a line at 1 for the peer.
@@ -31,7 +31,7 @@ pub fn svg(panels: &[Panel]) -> Result<String, fmt::Error> {
         }
         y += ROW * (row.iter().map(|panel| panel.bars.len()).max().unwrap_or(0) + 3) as f64;
     }
-    let width = 2.0 * PANEL_WIDTH;
+    let width = panels.len().min(2) as f64 * PANEL_WIDTH;
     // Its own background keeps it legible on a dark page.
     Ok(format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{y}" viewBox="0 0 {width} {y}" font-family="sans-serif" font-size="13" fill="#222">

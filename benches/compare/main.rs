@@ -1,10 +1,12 @@
-//! `cargo bench --bench compare`: whole processes against `dc`, Lua, LuaJIT and another AbstractVM.
+//! `cargo bench --bench compare`: whole processes against `dc`, Lua, LuaJIT, C and another AbstractVM.
 //!
 //! It checks every result, prints tables, and writes them and a chart to `target/tmp/compare`.
 
 mod chart;
 mod cliffs;
+mod dispatch;
 mod input;
+mod language;
 mod overhead;
 mod programs;
 mod setup;
@@ -37,6 +39,9 @@ struct Arguments {
 enum Part {
     Straight,
     Programs,
+    Dispatch,
+    Language,
+    Functions,
     Input,
     Cliffs,
     Overhead,
@@ -53,7 +58,17 @@ fn main() -> BenchResult {
         straight::compare(&mut setup, other.as_ref(), peer("dc", "--version").as_ref())?;
     }
     if wants(Part::Programs) {
-        programs::compare(&mut setup, &[peer("lua5.4", "-v"), peer("luajit", "-v")])?;
+        let peers = [peer("lua5.4", "-v"), peer("luajit", "-v"), peer("gcc", "--version")];
+        programs::compare(&mut setup, &peers)?;
+    }
+    if wants(Part::Dispatch) {
+        dispatch::compare(&mut setup)?;
+    }
+    if wants(Part::Language) {
+        language::compare(&mut setup)?;
+    }
+    if wants(Part::Functions) {
+        language::functions(&mut setup, peer("luajit", "-v").as_ref())?;
     }
     if wants(Part::Input) {
         input::compare(&mut setup, peer("luajit", "-v").as_ref())?;
@@ -69,7 +84,7 @@ fn main() -> BenchResult {
     fs::write(folder.join("table.md"), &report)?;
     fs::write(folder.join("performance.svg"), chart::svg(&panels)?)?;
     if !is_dry_run() {
-        println!("{report}Wrote table.md and performance.svg in {}", folder.display());
+        println!("{report}Wrote table.md and the charts in {}", folder.display());
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Loops and whole programs: the four engines, with Lua and LuaJIT beside them.
+//! Loops and whole programs: the four engines, with Lua, LuaJIT and C beside them.
 
 use crate::chart::{Bar, Panel};
 use crate::setup::{Setup, cell};
@@ -9,14 +9,18 @@ use crate::support::{BenchResult, COLLECTIONS, Collection, is_dry_run};
 const ROUNDS: usize = 5;
 
 /// What is timed, and the index of what each is compared with.
-const RUNNERS: [&str; 6] = ["step", "dispatch", "typed", "native", "Lua 5.4", "LuaJIT"];
+const RUNNERS: [&str; 7] = ["step", "dispatch", "typed", "native", "Lua 5.4", "LuaJIT", "C"];
 const LUA: usize = 4;
 const LUAJIT: usize = 5;
-const SHARES: [(usize, usize); 4] = [(0, LUA), (1, LUA), (2, LUA), (3, LUAJIT)];
+const C: usize = 6;
+const SHARES: [(usize, usize); 5] = [(0, LUA), (1, LUA), (2, LUA), (3, LUAJIT), (3, C)];
+
+/// A fused product would round differently, and so print other digits.
+const C_FLAGS: [&str; 5] = ["-O2", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror"];
 
 type Times = [Option<f64>; RUNNERS.len()];
 
-pub fn compare(setup: &mut Setup, peers: &[Option<Call>; 2]) -> BenchResult {
+pub fn compare(setup: &mut Setup, peers: &[Option<Call>; 3]) -> BenchResult {
     let mut results = Vec::new();
     for collection in &COLLECTIONS {
         for &(name, large, small) in collection.programs {
@@ -31,23 +35,25 @@ pub fn compare(setup: &mut Setup, peers: &[Option<Call>; 2]) -> BenchResult {
         Some((logarithms? / results.len() as f64).exp())
     };
 
-    let row = |name: &str, times: [Option<f64>; 2], shares: [Option<f64>; 4]| {
+    let row = |name: &str, times: [Option<f64>; 3], shares: [Option<f64>; 5]| {
         let cells = times.map(|time| cell(time, 0)).into_iter().chain(shares.map(|it| cell(it, 2)));
         [name.to_owned()].into_iter().chain(cells).collect()
     };
     let of_program = |(name, times): &(&str, Times)| {
-        row(name, [times[LUA], times[LUAJIT]], SHARES.map(|pair| share(times, pair)))
+        row(name, [LUA, LUAJIT, C].map(|peer| times[peer]), SHARES.map(|pair| share(times, pair)))
     };
     let mut rows: Vec<_> = results.iter().map(of_program).collect();
-    rows.push(row("**geometric mean**", [None; 2], SHARES.map(mean)));
+    rows.push(row("**geometric mean**", [None; 3], SHARES.map(mean)));
     let head = [
         "Program",
         "Lua, ms",
         "LuaJIT, ms",
+        "C, ms",
         "`step` / Lua",
         "`dispatch` / Lua",
         "`typed` / Lua",
         "`native` / LuaJIT",
+        "`native` / C",
     ];
     setup.add_table(&head, &rows);
 
@@ -63,7 +69,7 @@ fn time(
     collection: &Collection,
     name: &str,
     n: i32,
-    [lua, luajit]: &[Option<Call>; 2],
+    [lua, luajit, cc]: &[Option<Call>; 3],
 ) -> BenchResult<Times> {
     let avm = setup.command("avm").arg(collection.file(name, "avm")).arg(format!("--set=n={n}"));
     let [step, dispatch, typed, native] =
@@ -73,13 +79,19 @@ fn time(
     let luajit =
         luajit.clone().map(|it| it.arg(for_jit.as_ref().unwrap_or(&script)).arg(n.to_string()));
     let lua = lua.clone().map(|it| it.arg(&script).arg(n.to_string()));
+    let compile = |cc: Call| {
+        let twin = setup.folder.join("twin");
+        let cc = C_FLAGS.iter().fold(cc, Call::arg).arg(collection.file(name, "c"));
+        cc.arg("-lm").arg("-o").arg(&twin).text().map(|_| Call::new(&twin).arg(n.to_string()))
+    };
+    let c = cc.clone().map(compile).transpose()?;
 
     let (expected, step_time) = step.timed_text()?;
-    let calls = [None, Some(&dispatch), Some(&typed), Some(&native), lua.as_ref(), luajit.as_ref()];
+    let calls = [None, Some(dispatch), Some(typed), Some(native), lua, luajit, c];
     for call in calls.iter().flatten() {
         call.check_same_words(&expected)?;
     }
-    let mut times = race(calls, ROUNDS)?;
+    let mut times = race(calls.each_ref().map(Option::as_ref), ROUNDS)?;
     times[0] = Some(step_time);
     Ok(times)
 }

@@ -30,6 +30,20 @@ pub const PAIRS: &[Pair] = &[
         many_loops(if is_twisted { 500 } else { 2 }, 1, work)
     }),
     ("100 registers", many_registers),
+    ("`pow` for a square", |is_twisted, work| {
+        sum_of_reals(if is_twisted { "push int8(2)\npow" } else { "dup\nmul" }, work)
+    }),
+    ("`mod` of reals, against `div`", |is_twisted, work| {
+        sum_of_reals(
+            if is_twisted { "push double(6.3)\nmod" } else { "push double(6.3)\ndiv" },
+            work,
+        )
+    }),
+    ("half of all products are 0", |is_twisted, work| {
+        let least = u8::from(!is_twisted);
+        let factor = format!("load x\npush int16(256)\nand\npush int8({least})\nadd");
+        sum_of_reals(&format!("{}{factor}\nmul", mix(9)), work)
+    }),
 ];
 
 fn each(count: usize, lines: impl Fn(usize) -> String) -> String {
@@ -57,6 +71,12 @@ fn whole(body: &str, functions: &str) -> String {
 
 fn in_loop(turns: usize, body: &str, functions: &str) -> String {
     whole(&repeat("top", "i", turns, body), functions)
+}
+
+/// `term` changes a real that grows with each turn.
+fn sum_of_reals(term: &str, work: usize) -> String {
+    let body = format!("load i\npush double(0.7)\nmul\n{term}\nadd");
+    format!("push double(0)\n{}", in_loop(work, &body, ""))
 }
 
 fn many_callers(is_twisted: bool, work: usize) -> String {

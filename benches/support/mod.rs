@@ -11,7 +11,7 @@ pub mod workload;
 
 use std::path::PathBuf;
 
-/// Programs that each have a twin in Lua.
+/// Programs that each have a twin in Lua and one in C.
 pub struct Collection {
     /// Its folder in `benches`.
     pub folder: &'static str,
@@ -19,7 +19,7 @@ pub struct Collection {
     pub programs: &'static [(&'static str, i32, i32)],
 }
 
-pub const COLLECTIONS: [Collection; 3] = [LOOPS, PROGRAMS, APPLICATIONS];
+pub const COLLECTIONS: [Collection; 4] = [LOOPS, PROGRAMS, APPLICATIONS, NUMERIC];
 
 const LOOPS: Collection = Collection {
     folder: "loops",
@@ -65,6 +65,16 @@ const APPLICATIONS: Collection = Collection {
         ("particles", 3000, 100),
         ("report", 2_000_000, 50_000),
         ("scratch", 1_000_000, 50_000),
+    ],
+};
+
+const NUMERIC: Collection = Collection {
+    folder: "numeric",
+    programs: &[
+        ("heat", 500, 20),
+        ("kmeans", 750, 40),
+        ("knapsack", 2000, 100),
+        ("coins", 220, 130),
     ],
 };
 

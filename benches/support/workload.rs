@@ -4,6 +4,9 @@
 use fastrand::Rng;
 use shared::Type;
 
+/// The types of the assignment, which every other VM has too.
+pub const CORE_TYPES: &[Type] = &[Type::Int8, Type::Int16, Type::Int32, Type::Float, Type::Double];
+
 /// Each name and source, with this many instructions.
 pub fn straight_line(instructions: usize) -> [(&'static str, String); 9] {
     let int = arithmetic(&[Type::Int32], instructions);
@@ -16,7 +19,7 @@ pub fn straight_line(instructions: usize) -> [(&'static str, String); 9] {
         ("exercises", exercises(instructions)),
         ("deep", deep(instructions)),
         ("int-comments", commented.collect()),
-        ("mixed", arithmetic(Type::ALL, instructions)),
+        ("mixed", arithmetic(CORE_TYPES, instructions)),
         ("int", int),
     ]
 }
@@ -164,11 +167,11 @@ pub fn dumps(instructions: usize) -> String {
     let mut rng = Rng::with_seed(1);
     let mut text = String::new();
     for _ in 0..100 {
-        push(&mut rng, Type::ALL, &mut text);
+        push(&mut rng, CORE_TYPES, &mut text);
     }
     for _ in 0..(instructions - 101) / 3 {
         text.push_str("pop\n");
-        push(&mut rng, Type::ALL, &mut text);
+        push(&mut rng, CORE_TYPES, &mut text);
         text.push_str("dump\n");
     }
     text + "exit\n"

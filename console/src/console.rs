@@ -97,3 +97,18 @@ impl Console {
         AutoStream::new(stream, choice).current_choice() == anstream::ColorChoice::AlwaysAnsi
     }
 }
+
+/// Returns a bar whose length is this share of `width` columns, to an eighth of a column.
+pub fn bar(share: f64, width: usize) -> String {
+    let eighths = ((share * 8.0 * width as f64).round() as usize).max(1);
+    let rest = "▏▎▍▌▋▊▉".chars().nth((eighths % 8).wrapping_sub(1));
+    std::iter::repeat_n('█', eighths / 8).chain(rest).collect()
+}
+
+/// Returns a number with commas between its thousands.
+pub fn grouped(number: u64) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+    }
+}

@@ -3,15 +3,18 @@
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use clap::error::ContextKind;
 use clap::{ArgMatches, Args, ColorChoice, Command, FromArgMatches, Parser};
 use clap_complete::Shell;
-use shared::internal::Printable;
+use shared::internal::{Printable, Quoted, is_name};
+#[cfg(any(unix, windows))]
+use signal_hook::consts::SIGINT;
 
 use crate::console::Console;
 use crate::status::{Failure, Status};
-use crate::stray::stray_setting;
 use crate::stream::Stdout;
 
 // The flags of every command. This is not a doc comment, because clap would show one in `--help`.
@@ -57,6 +60,19 @@ pub fn launch<A: Parser>(main: impl FnOnce(A, &Console) -> Result<Status, Failur
     ExitCode::from(status as u8)
 }
 
+/// Returns the failure for an argument that looks like `NAME=VALUE` without the `--set` before it,
+/// and is no file.
+pub fn stray_setting(argument: &Path) -> Option<Failure> {
+    let setting = argument.to_str()?;
+    let (name, _) = setting.split_once('=')?;
+    (is_name(name) && !argument.exists()).then(|| {
+        let message = format!("{} is neither a file nor a flag", Quoted(setting));
+        let fix = format!("--set {setting}");
+        Failure::new("usage", message)
+            .with_help(format!("to fill a register, write {}", Quoted(&fix)))
+    })
+}
+
 /// Prints a completion script, or else the man page.
 fn describe(mut command: Command, shell: Option<Shell>) -> io::Result<Status> {
     let mut text = Vec::new();
@@ -81,4 +97,40 @@ fn explain_usage(error: &clap::Error, console: &Console) -> Result<Status, Failu
         console.note(Printable(line));
     }
     Ok(Status::UsageError)
+}
+
+/// Ctrl-C, for a job that wants to report before it ends.
+#[derive(Debug)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// From now on Ctrl-C only sets a flag, unless it is ignored. A second one ends the process.
+    pub fn catch() -> Self {
+        static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+            let flag = Arc::default();
+            #[cfg(unix)]
+            if crate::signal::is_signal_ignored(SIGINT) {
+                return flag;
+            }
+            #[cfg(any(unix, windows))]
+            let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&flag))
+                .and_then(|_| signal_hook::flag::register(SIGINT, Arc::clone(&flag)));
+            flag
+        });
+        FLAG.store(false, Ordering::SeqCst);
+        Self(Arc::clone(&FLAG))
+    }
+
+    /// Whether Ctrl-C was pressed.
+    pub fn has_come(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Ends the process if Ctrl-C was pressed, and else lets the next one do so.
+    pub fn deliver(self) {
+        if self.0.swap(true, Ordering::SeqCst) {
+            #[cfg(any(unix, windows))]
+            let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
+        }
+    }
 }

@@ -6,15 +6,11 @@
 mod auto_flush;
 mod console;
 mod file;
-#[cfg(unix)]
-mod ignored_signal;
 mod launch;
 mod report;
 #[cfg(unix)]
 mod signal;
 mod status;
-mod stdin;
-mod stray;
 mod stream;
 #[cfg_attr(unix, path = "system/unix.rs")]
 #[cfg_attr(windows, path = "system/windows.rs")]
@@ -24,16 +20,12 @@ mod system;
 mod valid_text;
 
 pub use auto_flush::AutoFlush;
-pub use console::Console;
+pub use console::{Console, bar, grouped};
 pub use file::{check_replaceable, descriptor_number, write_file};
-#[cfg(unix)]
-pub use ignored_signal::is_signal_ignored;
-pub use launch::launch;
+pub use launch::{Interrupt, launch, stray_setting};
 pub use report::{Excerpt, Place, Report, Severity};
 #[cfg(unix)]
-pub use signal::terminating_signals;
+pub use signal::{is_signal_ignored, terminating_signals};
 pub use status::{Failure, Status};
-pub use stdin::Stdin;
-pub use stray::stray_setting;
-pub use stream::{Stderr, Stdout};
+pub use stream::{Stderr, Stdin, Stdout};
 pub use system::is_regular_file;

@@ -1,18 +1,17 @@
-//! Signals that would end the process before its output is safe.
+//! Signals that would end the process before its output is safe, unless they are ignored.
 
-use std::io;
 use std::os::unix::thread::JoinHandleExt;
+use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, LazyLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
+use std::{fs, io};
 
 use nix::sys::pthread::pthread_kill;
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow, Signal, raise};
-
-use crate::ignored_signal::{is_listed_as_ignored, is_signal_ignored};
 
 /// The signals with which a user, a terminal or a time limit ends a process.
 const TERMINATING: [Signal; 8] = [
@@ -36,6 +35,15 @@ pub fn terminating_signals() -> impl Iterator<Item = i32> {
     TERMINATING.into_iter().map(|signal| signal as i32).filter(|&signal| !is_signal_ignored(signal))
 }
 
+/// Returns whether this process ignores `signal`, as it ignores `SIGHUP` under `nohup`.
+///
+/// Ask before installing a handler, since a handler replaces that setting, and before blocking the
+/// signal. On a system without Linux's `/proc`, such as macOS, this starts a process.
+/// `sigaction` would tell at once, but only `unsafe` code can call it.
+pub fn is_signal_ignored(signal: i32) -> bool {
+    is_listed_as_ignored(signal).or_else(|| is_ignored_by_child(signal)).unwrap_or(false)
+}
+
 /// Makes a write past the limit of `ulimit -f` fail with an error, instead of killing the process.
 pub fn survive_file_size_limit() {
     let is_limited = getrlimit(Resource::RLIMIT_FSIZE).is_ok_and(|(soft, _)| soft != RLIM_INFINITY);
@@ -43,11 +51,6 @@ pub fn survive_file_size_limit() {
         // Child processes would inherit a blocked signal, but they do not inherit a handler.
         let _ = install_idle_handler(Signal::SIGXFSZ);
     }
-}
-
-fn install_idle_handler(signal: Signal) -> io::Result<()> {
-    static WAS_RAISED: AtomicBool = AtomicBool::new(false);
-    signal_hook::flag::register(signal as i32, &WAS_RAISED).map(drop)
 }
 
 /// Blocks the terminating signals and [`WAKE_UP`] in this thread, and in the threads that it starts.
@@ -133,5 +136,59 @@ impl Drop for Watcher {
         {
             let _ = thread.join();
         }
+    }
+}
+
+fn install_idle_handler(signal: Signal) -> io::Result<()> {
+    static WAS_RAISED: AtomicBool = AtomicBool::new(false);
+    signal_hook::flag::register(signal as i32, &WAS_RAISED).map(drop)
+}
+
+/// Returns what `/proc` says, if it is there.
+fn is_listed_as_ignored(signal: i32) -> Option<bool> {
+    let status = fs::read("/proc/self/status").ok()?;
+    let status = String::from_utf8_lossy(&status);
+    let digits = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    // The lowest bit stands for signal 1.
+    let mask = u128::from_str_radix(digits.trim(), 16).ok()?;
+    Some(mask.checked_shr(u32::try_from(signal).ok()?.checked_sub(1)?)? & 1 == 1)
+}
+
+/// A child inherits the ignored signals, and POSIX does not let a script trap one of those. So a
+/// shell that sends the signal to itself reaches its last command only if that is ignored.
+fn is_ignored_by_child(signal: i32) -> Option<bool> {
+    let script = format!("trap 'exit 1' {signal}; kill -{signal} $$ && exit 0");
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", &script]).env_clear();
+    shell.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    shell.status().ok().map(|status| status.success())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::env;
+    use std::process::Command;
+
+    use signal_hook::consts::{SIGALRM, SIGUSR1, SIGUSR2, SIGXFSZ};
+
+    use super::{is_ignored_by_child, is_signal_ignored};
+
+    /// Only a parent can make a signal ignored, so the test starts itself again under a shell.
+    #[test]
+    fn a_child_tells_which_signals_are_ignored() -> std::io::Result<()> {
+        const IS_INNER: &str = "AVM_TEST_IGNORES_SIGNALS";
+        if env::var_os(IS_INNER).is_some() {
+            let signals = [SIGUSR1, SIGUSR2, SIGALRM, SIGXFSZ];
+            let expected = [true, false, false, true];
+            assert_eq!(signals.map(is_ignored_by_child), expected.map(Some));
+            assert_eq!(signals.map(is_signal_ignored), expected);
+            return Ok(());
+        }
+        let mut shell = Command::new("sh");
+        shell.args(["-c", "trap '' USR1 XFSZ; exec \"$0\" a_child_tells"]).arg(env::current_exe()?);
+        let report = shell.env(IS_INNER, "1").output()?.stdout;
+        let report = String::from_utf8_lossy(&report);
+        assert!(report.contains("ok. 1 passed"), "{report}");
+        Ok(())
     }
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use shared::Type;
-use shared::internal::{Module, REGISTERS, code, compact};
+use shared::internal::{Condition, Module, code, compact, from_bits};
 
-use crate::cell::{Cell, Cells, SCRATCH, TAGS, TEMPORARIES, from_bits, is_register};
+use crate::cell::{Cell, Cells, FIRST_CONSTANT, SHADOWS, TAGS, TEMPORARIES, is_register};
 use crate::graph::Graph;
-use crate::op::{BlockId, Condition, EdgeId, Op, OpId};
+use crate::op::{BlockId, EdgeId, Op, OpId};
 
 impl Graph {
     /// A block of `module` as text. `cells` has the constants.
@@ -55,12 +55,10 @@ impl Listing<'_> {
         match op {
             Op::Copy { ty, to, .. } => assign(ty, to, a),
             Op::Cast { ty, to, .. } => assign(ty, to, format!("cast {a}")),
-            Op::Unary { ty, to, operation, .. } => {
-                assign(ty, to, format!("{operation:?} {a}").to_lowercase())
-            }
-            Op::Binary { ty, to, operation, .. } => {
-                assign(ty, to, format!("{a} {} {b}", operation.symbol()))
-            }
+            Op::Calculate { ty, to, operation, .. } => match operation.inputs() {
+                1 => assign(ty, to, format!("{} {a}", operation.symbol())),
+                _ => assign(ty, to, format!("{a} {} {b}", operation.symbol())),
+            },
             Op::Get { ty, to, array: number, .. } => {
                 assign(ty, to, format!("{}[{a}]", array(number)))
             }
@@ -73,6 +71,10 @@ impl Listing<'_> {
             Op::Spill { ty, .. } => format!("spill {a}  ; {ty}"),
             Op::Pull { ty, to, otherwise } => {
                 assign(ty, to, format!("pull, else {}", self.edge(otherwise)))
+            }
+            Op::Save { ty, .. } => format!("set aside {a}  ; {ty}"),
+            Op::Restore { ty, to, otherwise, .. } => {
+                assign(ty, to, format!("restore, else {}", self.edge(otherwise)))
             }
             Op::Branch { condition, edge, .. } => {
                 format!("if {a} {} {b}, {}", symbol(condition), self.edge(edge))
@@ -94,14 +96,14 @@ impl Listing<'_> {
 
     fn cell(self, cell: Cell, ty: Type) -> String {
         match cell {
+            _ if SHADOWS.contains(&cell) => format!("local#{}", cell - SHADOWS.start),
             _ if is_register(cell) => self.module.register_text(cell.into()).to_string(),
-            _ if TAGS.contains(&cell) => match usize::from(cell - TAGS.start) {
-                register @ ..REGISTERS => format!("tag({})", self.module.register_text(register)),
-                other => format!("tag({}[])", self.module.array_names().get(other - REGISTERS)),
+            _ if TAGS.contains(&cell) => match (cell - TAGS.start).checked_sub(SHADOWS.end) {
+                None => format!("tag({})", self.cell(cell - TAGS.start, ty)),
+                Some(array) => format!("tag({}[])", self.module.array_names().get(array.into())),
             },
-            ..=SCRATCH => format!("%{}", cell - TEMPORARIES.start),
-            _ => from_bits(ty, self.cells[usize::from(cell)])
-                .map_or("?".into(), |it| compact(it).to_string()),
+            ..FIRST_CONSTANT => format!("%{}", cell - TEMPORARIES.start),
+            _ => compact(from_bits(ty, self.cells[usize::from(cell)])).to_string(),
         }
     }
 
@@ -115,8 +117,7 @@ impl Listing<'_> {
     }
 
     fn place(self, offset: u32) -> String {
-        let line = self.module.line(offset as usize);
-        line.map_or_else(|| format!("offset {offset}"), |line| format!("line {line}"))
+        self.module.place(offset as usize)
     }
 }
 

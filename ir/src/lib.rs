@@ -10,12 +10,8 @@ mod display;
 mod frame;
 mod graph;
 mod op;
-mod state;
-mod streams;
 
 pub use cell::*;
-pub use frame::{FirstTier, Frame, Progress, Runtime, Stop};
-pub use graph::{Block, Edge, Graph};
-pub use op::{BlockId, Condition, EdgeId, Op, OpId};
-pub use state::{MAX_INLINED_CALLS, State};
-pub use streams::{Request, Streams};
+pub use frame::{FirstTier, Frame, Progress, Request, Runtime, Stop, Streams};
+pub use graph::{Block, Edge, Graph, MAX_INLINED_CALLS, State};
+pub use op::{BlockId, EdgeId, Op, OpId};

@@ -1,7 +1,7 @@
 //! The operations.
 
 use shared::Type;
-use shared::internal::{Operation, UnaryOperation};
+use shared::internal::{Condition, Operation};
 
 use crate::cell::Cell;
 
@@ -24,10 +24,8 @@ pub enum Op {
     Copy { ty: Type, to: Cell, a: Cell },
     /// `to = a`, converted from the type `from` as `cast` does.
     Cast { ty: Type, to: Cell, a: Cell, from: Type },
-    /// `to = operation a`.
-    Unary { ty: Type, to: Cell, operation: UnaryOperation, a: Cell },
-    /// `to = a operation b`.
-    Binary { ty: Type, to: Cell, operation: Operation, a: Cell, b: Cell },
+    /// `to = a operation b`. For an operation on one number, `b` is `a`.
+    Calculate { ty: Type, to: Cell, operation: Operation, a: Cell, b: Cell },
     /// `to = array[index]`.
     Get { ty: Type, to: Cell, array: u8, index: Cell },
     /// `array[index] = a`.
@@ -42,6 +40,10 @@ pub enum Op {
     Spill { ty: Type, a: Cell },
     /// A guard: pops the real stack if its top has the type `ty`, and else takes the edge.
     Pull { ty: Type, to: Cell, otherwise: EdgeId },
+    /// Pushes `a`, with the constant in `tag`, on to the registers that are set aside.
+    Save { ty: Type, a: Cell, tag: Cell },
+    /// A guard: pops the registers that are set aside if the top one has this tag, and else takes the edge.
+    Restore { ty: Type, to: Cell, tag: Cell, otherwise: EdgeId },
     /// Takes the edge if `a condition b`.
     Branch { ty: Type, condition: Condition, a: Cell, b: Cell, edge: EdgeId },
     /// The start of an inlined call: uses a unit of fuel, and checks that the call is allowed inside
@@ -64,43 +66,6 @@ pub enum Op {
     BailOut,
 }
 
-/// How a conditional jump compares its two values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum Condition {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-impl Condition {
-    /// The condition that holds when this one does not.
-    pub const fn negated(self) -> Self {
-        match self {
-            Self::Equal => Self::NotEqual,
-            Self::NotEqual => Self::Equal,
-            Self::Less => Self::GreaterOrEqual,
-            Self::LessOrEqual => Self::Greater,
-            Self::Greater => Self::LessOrEqual,
-            Self::GreaterOrEqual => Self::Less,
-        }
-    }
-
-    /// The same condition with its two sides exchanged.
-    pub const fn mirrored(self) -> Self {
-        match self {
-            Self::Equal | Self::NotEqual => self,
-            Self::Less => Self::Greater,
-            Self::LessOrEqual => Self::GreaterOrEqual,
-            Self::Greater => Self::Less,
-            Self::GreaterOrEqual => Self::LessOrEqual,
-        }
-    }
-}
-
 impl Op {
     /// Whether the run never goes on with the next operation.
     pub fn ends_block(self) -> bool {
@@ -120,11 +85,11 @@ impl Op {
     pub fn result_mut(&mut self) -> Option<&mut Cell> {
         match self {
             Self::Cast { to, .. }
-            | Self::Unary { to, .. }
-            | Self::Binary { to, .. }
+            | Self::Calculate { to, .. }
             | Self::Get { to, .. }
             | Self::Len { to, .. }
             | Self::Input { to, .. }
+            | Self::Restore { to, .. }
             | Self::Pull { to, .. } => Some(to),
             _ => None,
         }
@@ -134,6 +99,7 @@ impl Op {
     pub fn edge(self) -> Option<EdgeId> {
         match self {
             Self::Pull { otherwise: edge, .. }
+            | Self::Restore { otherwise: edge, .. }
             | Self::Return { otherwise: edge }
             | Self::Branch { edge, .. }
             | Self::Jump { edge }
@@ -146,16 +112,20 @@ impl Op {
     /// The cells that it reads, each with a type that says whether it holds an integer or a real.
     pub fn operands(self) -> impl Iterator<Item = (Cell, Type)> {
         let operands = match self {
-            Self::Cast { a, from: ty, .. }
-            | Self::Copy { ty, a, .. }
-            | Self::Unary { ty, a, .. }
-            | Self::Spill { ty, a } => [Some((a, ty)), None],
+            Self::Cast { a, from: ty, .. } | Self::Copy { ty, a, .. } | Self::Spill { ty, a } => {
+                [Some((a, ty)), None]
+            }
             Self::Call { return_offset, .. } | Self::PushReturn { return_offset } => {
                 [Some((return_offset, Type::Int32)), None]
             }
-            Self::Binary { ty, a, b, .. } | Self::Branch { ty, a, b, .. } => {
+            Self::Calculate { ty, operation, a, .. } if operation.inputs() == 1 => {
+                [Some((a, ty)), None]
+            }
+            Self::Calculate { ty, a, b, .. } | Self::Branch { ty, a, b, .. } => {
                 [Some((a, ty)), Some((b, ty))]
             }
+            Self::Save { ty, a, tag } => [Some((a, ty)), Some((tag, Type::Int64))],
+            Self::Restore { tag, .. } => [Some((tag, Type::Int64)), None],
             Self::Input { request, .. } => [Some((request, Type::Int32)), None],
             Self::Output { ty, a, request } => [Some((a, ty)), Some((request, Type::Int32))],
             Self::Get { index, .. } => [Some((index, Type::Int32)), None],

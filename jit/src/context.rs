@@ -3,21 +3,29 @@
 use avm_ir::Stop;
 use shared::Type;
 
-/// The fuel that is left, as an `i64`.
+/// The fuel that is left, less what is reserved for inlined calls, as an `i64`.
 pub const FUEL: usize = 0;
 
 /// The first word of the [`Bounds`] of the value stack.
 pub const STACK: Bounds = Bounds(1);
 /// The first word of the [`Bounds`] of the call stack.
 pub const CALLS: Bounds = Bounds(4);
+/// The first word of the [`Bounds`] of the registers that are set aside.
+pub const SAVED: Bounds = Bounds(7);
 
 /// The address of the function that has the first tier execute an instruction.
-pub const CALL_OUT: usize = 7;
+pub const CALL_OUT: usize = 10;
 
 /// The address of the function that reads or prints a value.
-pub const TRANSFER: usize = 8;
+pub const TRANSFER: usize = 11;
 
-const FIRST_ARRAY: usize = 9;
+/// The bits that the last function has given. Any bits can be a value, so none can stand for failure.
+pub const RESULT: usize = 12;
+
+/// How many more times the code may take the slow path for a zero product. Below 0 it stops.
+pub const ZEROS_LEFT: usize = 13;
+
+const FIRST_ARRAY: usize = 14;
 
 /// Three words that hold the addresses of a stack.
 #[derive(Clone, Copy)]
@@ -48,9 +56,14 @@ pub const fn array_words(index: usize) -> (usize, usize) {
     (FIRST_ARRAY + 2 * index, FIRST_ARRAY + 2 * index + 1)
 }
 
-/// What a function that returns the bits of a cell returns if it has none. It is neither a finite real
-/// nor an `int32`.
-pub const NO_RESULT: u64 = i64::MAX as u64;
+/// The word [`RESULT`], as a function that the code calls sees it.
+pub type ResultWord = std::cell::Cell<u64>;
+
+/// Hands a function's result to the code, and returns 1 if there is one.
+#[inline(always)]
+pub fn deliver(word: &ResultWord, bits: Option<u64>) -> u32 {
+    bits.map(|bits| word.set(bits)).is_some().into()
+}
 
 /// What a call out returns if the code may go on. No stop has this number.
 pub const GO_ON: u32 = u32::MAX;

@@ -2,11 +2,16 @@
 
 use avm_ir::{BlockId, Cell, Cells, Edge, EdgeId, Graph, Op, OpId, State, Value};
 use foldhash::{HashMap, HashSet};
+use shared::Type;
+
+use crate::context::ArrayUse;
 
 /// What to compile.
 pub struct Input {
     /// In reverse postorder: apart from jumps back, a block comes after all that lead to it.
     pub(crate) blocks: Vec<Block>,
+    /// The index of the block for which the guesses are.
+    pub(crate) first_entry: usize,
     edges: HashMap<EdgeId, Edge>,
     indexes: HashMap<BlockId, usize>,
     /// The present bits of each cell that the region reads.
@@ -14,13 +19,27 @@ pub struct Input {
     pub(crate) guesses: Vec<Guess>,
 }
 
-/// What the code may expect of a register when it is entered.
+/// What the code may expect when it is entered.
 #[derive(Clone, Copy)]
-pub struct Guess {
-    /// The register, and its type.
-    pub register: Value,
-    /// Whether it will have its present value. Otherwise it keeps its sign, and is not huge.
-    pub is_same: bool,
+pub enum Guess {
+    /// Of a register.
+    Register {
+        /// The register, and its type.
+        register: Value,
+        /// Whether it will have its present value. Otherwise it keeps its sign, and is not huge.
+        is_same: bool,
+    },
+    /// Products and quotients are often zero.
+    ManyZeros,
+    /// An array keeps its length.
+    Length {
+        /// Its number.
+        array: u8,
+        /// The type of its elements.
+        ty: Type,
+        /// How many there are.
+        length: usize,
+    },
 }
 
 pub(crate) struct Block {
@@ -33,9 +52,13 @@ pub(crate) struct Block {
 impl Input {
     /// Copies the blocks of `region`, of which the first leads to all the others. An edge to any
     /// other block stops the code. The code may be specialised for the
-    /// `guesses`: see [`MachineCode::unexpected_cells`](crate::MachineCode::unexpected_cells).
+    /// `guesses`: see [`Refusal::WrongGuess`](crate::Refusal::WrongGuess).
     pub fn copy(graph: &Graph, region: &[BlockId], cells: &Cells, guesses: Vec<Guess>) -> Self {
-        let order = reverse_postorder(graph, region);
+        let from_outside =
+            outermost_loop(graph, region).map(|head| reverse_postorder(graph, head, region));
+        let order = from_outside
+            .filter(|order| order.len() == region.len())
+            .unwrap_or_else(|| reverse_postorder(graph, region[0], region));
         let ops = || order.iter().flat_map(|&id| graph.ops_of(id)).map(|(_, op)| op);
         let copy_block = |&id: &BlockId| Block {
             id,
@@ -44,6 +67,7 @@ impl Input {
         };
         let read = ops().flat_map(Op::operands).map(|(cell, _)| cell);
         Self {
+            first_entry: order.iter().position(|&block| block == region[0]).unwrap_or(0),
             blocks: order.iter().map(copy_block).collect(),
             edges: ops()
                 .flat_map(|op| graph.edges_of(op))
@@ -53,6 +77,18 @@ impl Input {
             cells: read.map(|cell| (cell, cells[usize::from(cell)])).collect(),
             guesses,
         }
+    }
+
+    pub(crate) fn expects_zeros(&self) -> bool {
+        matches!(self.guesses.first(), Some(Guess::ManyZeros))
+    }
+
+    /// Returns the length that the code may rely on for an array.
+    pub(crate) fn length_of(&self, wanted: ArrayUse) -> Option<usize> {
+        self.guesses.iter().rev().find_map(|&guess| match guess {
+            Guess::Length { array, ty, length } if (array, ty) == wanted => Some(length),
+            _ => None,
+        })
     }
 
     pub(crate) fn edge(&self, id: EdgeId) -> &Edge {
@@ -77,13 +113,27 @@ impl Input {
     }
 }
 
-fn reverse_postorder(graph: &Graph, region: &[BlockId]) -> Vec<BlockId> {
-    let mut unvisited: HashSet<_> = region[1..].iter().copied().collect();
+/// A region is mostly found from its innermost loop. Seen from there, the outer loops would seem to
+/// be inside it. So this returns the earliest block that is jumped back to, unless there are real calls.
+fn outermost_loop(graph: &Graph, region: &[BlockId]) -> Option<BlockId> {
+    let ops = || region.iter().flat_map(|&block| graph.ops_of(block)).map(|(_, op)| op);
+    let members: HashSet<_> = region.iter().collect();
+    let backward =
+        ops().filter_map(Op::edge).map(|edge| graph.edge(edge)).filter(|edge| edge.uses_fuel);
+    let inside =
+        backward.filter(|edge| edge.target.is_some_and(|target| members.contains(&target)));
+    let outermost =
+        inside.min_by_key(|edge| (edge.state.inlined_returns.len(), edge.state.offset))?;
+    outermost.target.filter(|_| !ops().any(|op| matches!(op, Op::Call { .. } | Op::Return { .. })))
+}
+
+fn reverse_postorder(graph: &Graph, root: BlockId, region: &[BlockId]) -> Vec<BlockId> {
+    let mut unvisited: HashSet<_> = region.iter().copied().filter(|&block| block != root).collect();
     let targets = |block| {
         let edges = graph.ops_of(block).flat_map(|(_, op)| graph.edges_of(op));
         edges.filter_map(|edge| graph.edge(edge).target)
     };
-    let mut path = vec![(region[0], targets(region[0]))];
+    let mut path = vec![(root, targets(root))];
     let mut order = Vec::new();
     while let Some((block, rest)) = path.last_mut() {
         match rest.find(|target| unvisited.remove(target)) {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::io;
+use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -28,6 +29,11 @@ const BYTES_PER_OP: usize = 32 << 10;
 /// larger region than this, it is better to have the code sooner.
 const MAX_OPTIMISED_OPS: usize = 500;
 
+/// Returns about how long a region of this size takes to compile.
+pub const fn estimated_nanoseconds(ops: usize, blocks: usize) -> u64 {
+    300_000 + 20_000 * ops as u64 + 20_000 * blocks as u64
+}
+
 /// Why there is no machine code.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -53,8 +59,11 @@ pub struct Job(AssertUnwindSafe<JoinHandle<Result<Compilation, Error>>>);
 pub struct Compilation {
     /// The code.
     pub code: MachineCode,
-    /// Its instructions as text, if that was asked for.
+    /// Cranelift's listing, if that was asked for. It is from before emission, which still turns
+    /// branches around and drops jumps.
     pub listing: String,
+    /// The addresses of each piece of it, and the offset of the instruction that this comes from.
+    pub origins: Vec<(Range<usize>, usize)>,
     /// How long it took.
     pub time: Duration,
 }
@@ -119,7 +128,7 @@ fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
     let mut listing = String::new();
     if let Some(text) = &compiled.vcode {
         let blocks: Vec<_> = input.blocks.iter().map(|block| block.id).collect();
-        let _ = write!(listing, "\nmachine code for the blocks {blocks:?}:\n{text}");
+        let _ = write!(listing, "\nCranelift's listing for the blocks {blocks:?}:\n{text}");
     }
     let code = MachineCode::load(compiled.code_buffer(), interface).map_err(|error| match error
         .kind()
@@ -127,7 +136,16 @@ fn compile(input: &Input, keeps_listing: bool) -> Result<Compilation, Error> {
         io::ErrorKind::OutOfMemory => Error::OutOfMemory,
         _ => Error::NoExecutableMemory(error),
     })?;
-    Ok(Compilation { code, listing, time: start.elapsed() })
+    // Code that comes from no instruction counts as a part of the piece before it.
+    let marks = compiled.buffer.get_srclocs_sorted().iter().filter(|mark| !mark.loc.is_default());
+    let mut starts = vec![(0, input.blocks[0].state.offset)];
+    starts.extend(marks.map(|mark| (mark.start as usize, mark.loc.bits())));
+    starts.dedup_by_key(|&mut (_, offset)| offset);
+    let ends = starts.iter().skip(1).map(|&(start, _)| start).chain([code.size()]);
+    let origin =
+        |(&(start, offset), end)| (code.address() + start..code.address() + end, offset as usize);
+    let origins = starts.iter().zip(ends).map(origin).collect();
+    Ok(Compilation { code, listing, origins, time: start.elapsed() })
 }
 
 fn this_processor(ops: usize) -> Result<OwnedTargetIsa, Error> {

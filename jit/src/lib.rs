@@ -6,13 +6,12 @@
 //! 2. `shape.rs` finds its loops, and the cells that each block needs.
 //! 3. `ranges/` finds the checks that cannot fail.
 //! 4. `translate/` writes Cranelift's instructions, and `job.rs` has them compiled.
-//! 5. `executable.rs` puts the result where the processor can run it, and `code.rs` calls it.
+//! 5. `code.rs` puts the result where the processor can run it, and calls it.
 //!
 //! A call of the program is a jump inside that function, with its return offset on the machine's own
 //! call stack, so recursion never uses the host's stack.
 //!
-//! This is the only crate of the toolchain with `unsafe` code: one block in `code.rs`, and two
-//! in `executable.rs`.
+//! This is the only crate of the toolchain with `unsafe` code: three blocks in `code.rs`.
 //!
 //! It serves the runtime alone, and may change in any release.
 
@@ -28,7 +27,6 @@
 
 mod code;
 mod context;
-mod executable;
 mod input;
 mod job;
 mod ranges;
@@ -36,6 +34,6 @@ mod session;
 mod shape;
 mod translate;
 
-pub use code::MachineCode;
+pub use code::{MachineCode, Refusal};
 pub use input::{Guess, Input};
-pub use job::{Compilation, Error, Job};
+pub use job::{Compilation, Error, Job, estimated_nanoseconds};

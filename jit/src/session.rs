@@ -4,20 +4,31 @@ use std::any::Any;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use avm_ir::{FirstTier, Frame, Progress, Request, Streams};
-use shared::internal::Array;
+use avm_ir::{FirstTier, Frame, Progress, Request, Streams, array_tag};
+use shared::internal::{Array, RawRegister};
 use shared::{Operand, Type};
 
 use crate::context::{
-    ArrayUse, Bounds, CALL_OUT, CALLS, FUEL, GO_ON, NO_RESULT, STACK, TRANSFER, array_words,
+    Bounds, CALL_OUT, CALLS, FUEL, GO_ON, ResultWord, SAVED, STACK, TRANSFER, array_words, deliver,
 };
+use crate::translate::Interface;
+
+/// Why machine code did not start.
+#[derive(Debug)]
+pub enum Refusal {
+    /// The machine is so near a limit that the lower tiers must go on.
+    NearLimit,
+    /// The code was made for other values in these cells. The tag of an array stands for its length,
+    /// and the constant zero says that products are zero more often than expected.
+    WrongGuess(Vec<avm_ir::Cell>),
+}
 
 pub struct Session<'a, R, S> {
     runtime: &'a mut R,
     streams: &'a mut S,
     /// The words that are shared with the code.
     context: &'a [Cell<u64>],
-    arrays: &'a [ArrayUse],
+    interface: &'a Interface,
     /// While the context describes a frame: the fuel that did not fit in its word.
     spare_fuel: Option<u64>,
     pub panic: Option<Box<dyn Any + Send>>,
@@ -28,31 +39,36 @@ impl<'a, R: FirstTier<S>, S: Streams> Session<'a, R, S> {
         runtime: &'a mut R,
         streams: &'a mut S,
         context: &'a [Cell<u64>],
-        arrays: &'a [ArrayUse],
+        interface: &'a Interface,
     ) -> Self {
         context[CALL_OUT].set((call_out::<R, S> as *const ()).expose_provenance() as u64);
         context[TRANSFER].set((transfer::<R, S> as *const ()).expose_provenance() as u64);
-        Self { runtime, streams, context, arrays, spare_fuel: None, panic: None }
+        Self { runtime, streams, context, interface, spare_fuel: None, panic: None }
     }
 
     /// Takes a frame from the runtime, and writes all its addresses to the context. The runtime is
     /// not used again before [`give_back`](Self::give_back), so those stay valid until then.
     #[inline(always)]
-    pub fn borrow_frame(&mut self) -> Option<()> {
-        let Frame { stack, return_offsets, arrays, progress } = self.runtime.frame()?;
+    pub fn borrow_frame(&mut self) -> Result<(), Refusal> {
+        let Frame { stack, return_offsets, saved, arrays, progress } =
+            self.runtime.frame().ok_or(Refusal::NearLimit)?;
         let context = self.context;
         let fuel = progress.fuel.min(i64::MAX as u64);
-        context[FUEL].set(fuel);
+        context[FUEL].set(fuel.wrapping_sub(self.interface.reserved_fuel));
         describe_stack(context, STACK, stack, progress.depth);
         describe_stack(context, CALLS, return_offsets, progress.calls);
-        for (index, &(number, ty)) in self.arrays.iter().enumerate() {
+        describe_stack(context, SAVED, saved, progress.saved);
+        for (index, &((number, ty), guess)) in self.interface.arrays.iter().enumerate() {
             let (address_word, length_word) = array_words(index);
             let (address, length) = elements(&mut arrays[usize::from(number)], ty);
+            if guess.is_some_and(|guess| guess as u64 != length) {
+                return Err(Refusal::WrongGuess(vec![array_tag(number)]));
+            }
             context[address_word].set(address);
             context[length_word].set(length);
         }
         self.spare_fuel = Some(progress.fuel - fuel);
-        Some(())
+        Ok(())
     }
 
     /// Tells the runtime what the code has done with the frame, if it has one.
@@ -65,7 +81,8 @@ impl<'a, R: FirstTier<S>, S: Streams> Session<'a, R, S> {
         self.runtime.update(Progress {
             depth: used_bytes(STACK) / size_of::<Operand>(),
             calls: used_bytes(CALLS) / size_of::<u32>(),
-            fuel: self.context[FUEL].get() + spare_fuel,
+            saved: used_bytes(SAVED) / size_of::<RawRegister>(),
+            fuel: self.context[FUEL].get().wrapping_add(self.interface.reserved_fuel) + spare_fuel,
         });
     }
 }
@@ -97,17 +114,18 @@ extern "C" fn call_out<R: FirstTier<S>, S: Streams>(
 
 /// Generated code calls this to read or print. It leaves the runtime alone, so the frame stays valid.
 extern "C" fn transfer<R, S: Streams>(
+    result: &ResultWord,
     session: &mut Session<'_, R, S>,
     request: u64,
     bits: u64,
-) -> u64 {
+) -> u32 {
     let outcome =
         catch_unwind(AssertUnwindSafe(|| session.streams.transfer(Request(request), bits)));
     let bits = outcome.unwrap_or_else(|panic| {
         session.panic = Some(panic);
         None
     });
-    bits.unwrap_or(NO_RESULT)
+    deliver(result, bits)
 }
 
 fn address<T>(slice: &mut [T]) -> u64 {
@@ -132,6 +150,7 @@ fn elements(array: &mut Array, ty: Type) -> (u64, u64) {
         (Array::Int8(elements), Type::Int8) => (address(elements), length),
         (Array::Int16(elements), Type::Int16) => (address(elements), length),
         (Array::Int32(elements), Type::Int32) => (address(elements), length),
+        (Array::Int64(elements), Type::Int64) => (address(elements), length),
         (Array::Float(elements), Type::Float) => (address(elements), length),
         (Array::Double(elements), Type::Double) => (address(elements), length),
         _ => (0, 0),

@@ -1,6 +1,7 @@
 //! The shape of a region: where paths meet, its loops, and the cells that each block needs.
 
-use avm_ir::{Cell, FIRST_CONSTANT};
+use avm_ir::{Cell, FIRST_CONSTANT, Op};
+use foldhash::HashMap;
 
 use crate::input::Input;
 
@@ -14,8 +15,19 @@ pub struct Shape {
     pub loop_of: Vec<Option<usize>>,
     /// For the first block of a loop: that of the loop around it.
     outer_loop: Vec<Option<usize>>,
+    /// Each loop, by its first block.
+    pub loops: HashMap<usize, Loop>,
     /// The cells that the region may read before it writes them, from there on.
     pub live: Vec<CellSet>,
+}
+
+/// What is known of a loop, with the loops inside it.
+#[derive(Default)]
+pub struct Loop {
+    /// The cells that it writes.
+    pub written: CellSet,
+    /// Whether it is entered only at its first block, and never has the first tier execute anything.
+    pub is_simple: bool,
 }
 
 impl Shape {
@@ -23,7 +35,7 @@ impl Shape {
         let count = input.blocks.len();
         let mut is_entry = vec![false; count];
         let mut predecessors = vec![Vec::new(); count];
-        is_entry[0] = true;
+        is_entry[input.first_entry] = true;
         for (source, block) in input.blocks.iter().enumerate() {
             for edge in block.ops.iter().flat_map(|&(_, op, _)| input.edges_of(op)) {
                 if let Some(target) = input.target(edge) {
@@ -33,8 +45,44 @@ impl Shape {
             }
         }
         let is_join = (0..count).map(|at| is_entry[at] || predecessors[at].len() > 1).collect();
-        let (loop_of, outer_loop) = find_loops(&predecessors);
-        Self { is_entry, is_join, loop_of, outer_loop, live: find_live_cells(input) }
+        let mut shape = Self {
+            is_entry,
+            is_join,
+            loop_of: vec![None; count],
+            outer_loop: vec![None; count],
+            loops: HashMap::default(),
+            live: find_live_cells(input),
+        };
+        (0..count).for_each(|head| shape.add_loop(head, input, &predecessors));
+        shape
+    }
+
+    /// A loop is a block that is jumped back to, and the later blocks that lead to such a jump. An inner
+    /// loop starts after its outer one, and so overwrites it.
+    fn add_loop(&mut self, head: usize, input: &Input, predecessors: &[Vec<usize>]) {
+        let mut pending: Vec<_> =
+            predecessors[head].iter().copied().filter(|&source| source >= head).collect();
+        if pending.is_empty() {
+            return;
+        }
+        self.outer_loop[head] = self.loop_of[head].replace(head);
+        let mut found = Loop { is_simple: true, ..Loop::default() };
+        let mut blocks = vec![head];
+        while let Some(block) = pending.pop() {
+            found.is_simple &= block == head || block > head && !self.is_entry[block];
+            if block > head && self.loop_of[block].replace(head) != Some(head) {
+                blocks.push(block);
+                pending.extend(&predecessors[block]);
+            }
+        }
+        for &(_, op, _) in blocks.into_iter().flat_map(|block| &input.blocks[block].ops) {
+            op.destination().into_iter().for_each(|cell| found.written.set(cell, true));
+            found.is_simple &= !matches!(op, Op::Step { .. });
+        }
+        if let Some(outer) = self.outer_loop[head].and_then(|outer| self.loops.get_mut(&outer)) {
+            outer.is_simple = false;
+        }
+        self.loops.insert(head, found);
     }
 
     /// Whether going from one block to the other leaves the innermost loop of the first.
@@ -44,28 +92,7 @@ impl Shape {
     }
 }
 
-/// A loop is a block that is jumped back to, and the later blocks that lead to such a jump. An inner
-/// loop starts after its outer one, and so overwrites it.
-fn find_loops(predecessors: &[Vec<usize>]) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
-    let mut loop_of = vec![None; predecessors.len()];
-    let mut outer_loop = loop_of.clone();
-    for (head, sources) in predecessors.iter().enumerate() {
-        let mut pending: Vec<_> =
-            sources.iter().copied().filter(|&source| source >= head).collect();
-        if pending.is_empty() {
-            continue;
-        }
-        outer_loop[head] = loop_of[head].replace(head);
-        while let Some(block) = pending.pop() {
-            if block > head && loop_of[block].replace(head) != Some(head) {
-                pending.extend(&predecessors[block]);
-            }
-        }
-    }
-    (loop_of, outer_loop)
-}
-
-/// An exit needs no register, since those are always in their cells too.
+/// An exit needs no register: it stores those that are not in their cells yet.
 fn find_live_cells(input: &Input) -> Vec<CellSet> {
     let mut all = vec![CellSet::default(); input.blocks.len()];
     let mut has_changed = true;

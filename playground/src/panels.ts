@@ -89,9 +89,12 @@ function showMemory(frame: Frame | undefined): void {
     make("p", "pair", make("code", "", name), " ", content);
   fill("registers", ...registers.map(({ name, value }) => row(name, literal(value))));
   fill("arrays", ...arrays.map(array));
-  const callers = calls.map(({ text, line }) =>
+  const callers = calls.flatMap(({ text, line, locals }) => [
     row(text, make("span", "muted", `line ${line ?? "?"}`)),
-  );
+    ...locals.map(({ name, value }) =>
+      row(`local ${name}`, value ? literal(value) : make("span", "muted", "empty")),
+    ),
+  ]);
   fill("calls", ...callers, ...more(callDepth - calls.length));
 }
 

@@ -52,6 +52,6 @@ export interface Frame {
   stack: { depth: number; values: Value[]; last: string | null; taken: Value[] };
   registers: { name: string; value: Value }[];
   arrays: { name: string; type: string; length: number; start: number; values: Value[] }[];
-  calls: { text: string; line: number | null }[];
+  calls: { text: string; line: number | null; locals: { name: string; value: Value | null }[] }[];
   callDepth: number;
 }

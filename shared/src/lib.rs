@@ -1,6 +1,6 @@
 //! What AbstractVM's assembler and runtime have in common.
 //!
-//! An [`Operand`] is a number of one of five [`Type`]s. Its arithmetic promotes, rounds and checks
+//! An [`Operand`] is a number of one of the [`Type`]s. Its arithmetic promotes, rounds and checks
 //! exactly as the language does:
 //!
 //! ```
@@ -22,15 +22,13 @@ mod bytecode;
 mod instruction;
 pub mod internal;
 mod limits;
-mod mask;
 mod memory;
 mod operand;
-mod readable;
 mod text;
 mod trap_kind;
 
 pub use bytecode::LoadError;
-pub use operand::error::ArithmeticError;
+pub use operand::arithmetic::ArithmeticError;
 pub use operand::parse::OperandError;
 pub use operand::types::Type;
 pub use operand::value::Operand;

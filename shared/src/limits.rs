@@ -15,6 +15,9 @@ pub const REGISTERS: usize = NUMBERED_REGISTERS + MAX_NAMED_REGISTERS;
 /// Array names: as many as one byte can select.
 pub const MAX_ARRAYS: usize = 256;
 
+/// The elements of one array: `len` gives an `int32`.
+pub const MAX_ARRAY_LENGTH: usize = i32::MAX as usize;
+
 /// The names of host functions: as many as one byte can select.
 pub const MAX_HOST_FUNCTIONS: usize = 256;
 
@@ -50,4 +53,4 @@ pub const MAX_FAULTY_LINES: usize = 1_000_000;
 pub const DEFAULT_MAX_ERRORS: usize = 1000;
 
 /// The newest format version that this release reads.
-pub const LATEST_VERSION: u16 = 3;
+pub const LATEST_VERSION: u16 = 4;

@@ -18,13 +18,13 @@ pub enum TrapKind {
     AssertFailed,
     /// `print` found another type than `int8`.
     NotInt8,
-    /// `load` found a register that was never filled.
+    /// `load` found an empty register.
     EmptyRegister,
     /// The run passed the last instruction.
     NoExit,
     /// A backward jump or a call found no fuel. `Machine::add_fuel` lets the run go on.
     OutOfFuel,
-    /// The stack is as deep as it may be.
+    /// The stack is as deep as it may be, or as many registers are set aside for `local`.
     StackLimit,
     /// The operation is not defined for the value: the root of a negative number, the logarithm of
     /// zero, a shift by too many bits, or a negative length.
@@ -49,6 +49,8 @@ pub enum TrapKind {
     NoHost,
     /// A host function failed, or returned a real that is not finite.
     HostError,
+    /// The program executed `fail`. The trap's message is its text.
+    Failed,
 }
 
 /// Returns the trap for a stack that holds fewer than the `needed` values.
@@ -82,6 +84,7 @@ impl TrapKind {
             Self::BadInput => "bad-input",
             Self::NoHost => "no-host",
             Self::HostError => "host-error",
+            Self::Failed => "failed",
         }
     }
 }

@@ -1,14 +1,27 @@
-//! The words that fit at the cursor. An editor narrows them down to what is typed.
+//! What may be typed at the cursor, and the words that fit. An editor narrows them down.
 
 use std::collections::HashSet;
 
 use shared::Type;
-use shared::internal::{ArgumentKind, Opcode, describe_range, is_name};
+use shared::internal::{ArgumentKind, Opcode, describe_range, is_blank, is_name};
 
-use super::expected::Expected;
+use super::describe::effect;
 use super::outline::{Outline, SymbolKind};
-use super::wording;
-use crate::diagnostics::position::Position;
+use crate::decode::code_length;
+use crate::diagnostic::Position;
+use crate::syntax::lexer::{Lexer, TokenKind};
+use crate::syntax::parts::Parts;
+
+/// A place in a line where a word can stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expected {
+    /// The start of an instruction.
+    Mnemonic,
+    /// The start of an operand.
+    Operand(ArgumentKind),
+    /// The word `else`, after what `read` reads.
+    Else,
+}
 
 /// A word to offer.
 #[derive(Clone, Debug)]
@@ -32,6 +45,36 @@ pub enum ChoiceKind {
     Type(Type, bool),
     /// A name that the source has.
     Name(SymbolKind),
+}
+
+/// Returns what belongs at the end of `start`, which is a line up to the cursor, and the part of
+/// that word that is already typed. Nothing is expected in a comment, a text or a number.
+pub fn expected_after(start: &str) -> Option<(Expected, &str)> {
+    if code_length(start.as_bytes()) < start.len() {
+        return None;
+    }
+    if Parts::of(start).opcode() == Some(Opcode::Local)
+        && let Some((_, last)) = start.rsplit_once(',')
+    {
+        let typed = last.trim_start_matches(is_blank);
+        return (typed.is_empty() || is_name(typed))
+            .then_some((Expected::Operand(ArgumentKind::Locals), typed));
+    }
+    let typed = match Lexer::new(start).last().filter(|last| last.span.end == start.len()) {
+        Some(last) if last.kind == TokenKind::Word => last.text,
+        Some(last) if last.kind != TokenKind::Colon => return None,
+        _ => "",
+    };
+    let parts = Parts::of(&start[..start.len() - typed.len()]);
+    let expected = match (parts.opcode(), parts.operand.count()) {
+        _ if parts.mnemonic.is_none() => Expected::Mnemonic,
+        (Some(opcode), 0) | (Some(opcode @ Opcode::ReadOr), 2) => {
+            Expected::Operand(opcode.info().argument)
+        }
+        (Some(Opcode::Read), 1) => Expected::Else,
+        _ => return None,
+    };
+    Some((expected, typed))
 }
 
 /// Returns the choices where this is `expected`. `after` is the rest of the cursor's line, and
@@ -93,6 +136,6 @@ pub fn known_names<'a>(
 
 fn mnemonic(opcode: Opcode) -> Choice<'static> {
     let info = opcode.info();
-    let usage = format!("{}\nStack effect: {}.", opcode.example(), wording::effect(opcode));
+    let usage = format!("{}\nStack effect: {}.", opcode.example(), effect(opcode));
     Choice { word: info.mnemonic, kind: ChoiceKind::Mnemonic(usage), detail: info.summary.into() }
 }

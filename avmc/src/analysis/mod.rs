@@ -4,20 +4,44 @@
 
 mod choices;
 mod describe;
-mod expected;
-mod findings;
-mod lines;
 mod outline;
 mod stacks;
-mod wording;
 
-pub use self::choices::{Choice, ChoiceKind, choices, known_names};
-pub use self::describe::describe;
-pub use self::expected::{Expected, expected_after};
-pub use self::findings::{diagnose, first_definition, fixes, position};
+pub use self::choices::{Choice, ChoiceKind, Expected, choices, expected_after, known_names};
+pub use self::describe::{describe, hint};
 pub use self::outline::{Outline, Symbol, SymbolKind, Word, WordKind};
 pub use self::stacks::{Outcome, Stack, Step, steps};
-pub use self::wording::hint;
 pub use crate::check::AbstractValue;
-pub use crate::diagnostics::fix::Fix;
-pub use crate::diagnostics::position::Position;
+pub use crate::diagnostic::{Fix, Position};
+
+use crate::assembler::Assembler;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::error::Error;
+
+/// Returns the errors and warnings that `avmc --check` gives.
+///
+/// # Errors
+///
+/// The source is too large, or there is not enough memory for it.
+pub fn diagnose(source: &str, strict: bool) -> Result<Diagnostics, Error> {
+    match Assembler::new().check(true).strict(strict).assemble(source.as_bytes()) {
+        Ok(assembly) => Ok(assembly.warnings),
+        Err(Error::Source(diagnostics)) => Ok(diagnostics),
+        Err(other) => Err(other),
+    }
+}
+
+/// Returns what a diagnostic points at.
+pub fn position(diagnostic: &Diagnostic) -> Position {
+    diagnostic.position
+}
+
+/// For a duplicate label, where it was first defined.
+pub fn first_definition(diagnostic: &Diagnostic) -> Option<Position> {
+    diagnostic.first
+}
+
+/// Returns the edits that its help text names. Each is a choice of its own.
+pub fn fixes(diagnostic: &Diagnostic) -> &[Fix] {
+    &diagnostic.fixes
+}

@@ -1,10 +1,10 @@
 //! What each word of a source is. Of a faulty line, the words that are still clear are kept.
 
 use shared::Type;
-use shared::internal::{ArgumentKind, Opcode, Readable, is_name};
+use shared::internal::{ArgumentKind, Opcode, REGISTERS, Readable, is_name};
 
-use super::lines::for_each_line;
-use crate::diagnostics::position::Position;
+use crate::decode::for_each_line;
+use crate::diagnostic::Position;
 use crate::interner::Names;
 use crate::syntax::lexer::{Lexer, Span, Token, TokenKind};
 use crate::syntax::parser::{self, Argument};
@@ -74,7 +74,7 @@ impl SymbolKind {
     pub fn of_operand(kind: ArgumentKind) -> Option<Self> {
         match kind {
             ArgumentKind::Label => Some(Self::Label),
-            ArgumentKind::Register => Some(Self::Register),
+            ArgumentKind::Register | ArgumentKind::Locals => Some(Self::Register),
             ArgumentKind::Array => Some(Self::Array),
             ArgumentKind::Host => Some(Self::Host),
             _ => None,
@@ -108,10 +108,10 @@ impl Word {
 }
 
 impl Outline {
-    /// Reads a source.
+    /// Reads a source. One that the assembler refuses as binary has no words.
     pub fn of(source: &str) -> Self {
         let mut outline = Self::default();
-        for_each_line(source, |number, code, comment| {
+        let _ = for_each_line(source.as_bytes(), |number, code, comment| {
             LineReader { outline: &mut outline, number, code }.read(comment);
         });
         outline
@@ -179,6 +179,13 @@ impl LineReader<'_> {
         let Some(first) = tokens.next() else { return };
         if matches!(opcode, Opcode::Read | Opcode::ReadOr) {
             return self.read_readable(opcode, first, tokens);
+        }
+        if opcode == Opcode::Local {
+            let items = Lexer::rest_from(self.code, first).items().take(REGISTERS);
+            for name in items.filter(|item| is_name(item.text)) {
+                self.add_operand(opcode, SymbolKind::Register, name.text, name.span);
+            }
+            return;
         }
         let has_parenthesis = tokens.next().is_some_and(|next| next.kind == TokenKind::Open);
         let argument = opcode.info().argument;

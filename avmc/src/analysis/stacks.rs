@@ -3,10 +3,10 @@
 use foldhash::HashSet;
 use shared::internal::Opcode;
 
-use super::lines::for_each_line;
 use super::outline::{Outline, Symbol, SymbolKind, Word};
-use crate::check::{AbstractState, AbstractValue, Flow, Gap, Gaps};
-use crate::diagnostics::position::Position;
+use crate::check::{AbstractState, AbstractValue, Flow, Gaps};
+use crate::decode::for_each_line;
+use crate::diagnostic::Position;
 use crate::emit::Emitter;
 use crate::syntax::error::{LineError, LineErrorKind};
 use crate::syntax::lexer::Span;
@@ -58,7 +58,7 @@ impl Stack {
 /// must be of the same source. There are none if memory is short.
 pub fn steps(source: &str, outline: &Outline) -> Vec<Step> {
     let draft = Draft::of(source, outline);
-    let Ok(flow) = Flow::solve_with_gaps(&draft.emitter, &draft.gaps) else { return Vec::new() };
+    let Ok(flow) = Flow::solve(&draft.emitter, &draft.gaps) else { return Vec::new() };
     let mut steps = Vec::new();
     let mut positions = draft.positions.iter();
     let has_errors = !draft.gaps.is_empty();
@@ -105,7 +105,7 @@ impl<'a> Draft<'a> {
             gaps: Gaps::new(),
             positions: Vec::new(),
         };
-        for_each_line(source, |number, code, _| draft.add_line(number, code));
+        let _ = for_each_line(source.as_bytes(), |number, code, _| draft.add_line(number, code));
         draft.emitter.patch_jumps();
         draft
     }
@@ -154,7 +154,7 @@ impl<'a> Draft<'a> {
         let placeholder =
             Instruction { opcode: Opcode::Dump, mnemonic: span, argument: Argument::None, span };
         if self.emit(placeholder, "") {
-            self.gaps.insert(self.emitter.offset() as usize, Gap { opcode });
+            self.gaps.insert(self.emitter.offset() as usize, opcode);
             self.positions.push(None);
         }
     }

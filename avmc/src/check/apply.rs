@@ -2,7 +2,7 @@
 
 use shared::Type;
 use shared::internal::code::Instruction;
-use shared::internal::{Effect, Opcode, PackedOperand, Readable};
+use shared::internal::{Domain, Opcode, PackedOperand, Readable, unpack};
 
 use super::state::AbstractState;
 use super::value::AbstractValue;
@@ -32,17 +32,18 @@ impl AbstractState {
             (self.max_depth < opcode.inputs()).then_some(CertainTrap::TooFewValues(self.max_depth));
         let top = self.peek(0);
         let second = self.peek(1);
-        let is_bitwise = opcode.operation().is_some_and(|operation| operation.is_bitwise());
+        let takes_integers = opcode.operation().is_some_and(|it| it.domain() == Domain::Integers);
         let trap = match opcode {
             Opcode::Print if !top.may_be(Type::Int8) => Some(CertainTrap::NotInt8(top)),
-            Opcode::Assert if !top.may_be(constants[argument].unpack().ty()) => {
-                Some(CertainTrap::WrongType(top, constants[argument].unpack().ty()))
+            Opcode::Assert if !top.may_be(unpack(constants[argument]).ty()) => {
+                Some(CertainTrap::WrongType(top, unpack(constants[argument]).ty()))
             }
             Opcode::Div | Opcode::Mod if top.is_zero => Some(CertainTrap::ZeroDivisor),
-            _ if (is_bitwise || matches!(opcode, Opcode::Not | Opcode::Get)) && top.is_real() => {
+            _ if (takes_integers || opcode == Opcode::Get) && top.is_real() => {
                 Some(CertainTrap::NotInteger(top))
             }
-            _ if (is_bitwise || matches!(opcode, Opcode::Alloc | Opcode::Put))
+            _ if (takes_integers && opcode.inputs() == 2
+                || matches!(opcode, Opcode::Alloc | Opcode::Put))
                 && second.is_real() =>
             {
                 Some(CertainTrap::NotInteger(second))
@@ -51,7 +52,7 @@ impl AbstractState {
         };
 
         match opcode {
-            Opcode::Push => self.push(AbstractValue::exactly(constants[argument].unpack())),
+            Opcode::Push => self.push(AbstractValue::exactly(unpack(constants[argument]))),
             Opcode::Load => self.push(self.register(argument)),
             Opcode::Store => {
                 let value = self.pop();
@@ -64,7 +65,7 @@ impl AbstractState {
             Opcode::Swap => self.replace(2, &[top, second]),
             Opcode::Over => self.replace(2, &[second, top, second]),
             Opcode::Rot => self.replace(3, &[second, top, self.peek(2)]),
-            Opcode::Cast => self.replace(1, &[AbstractValue::of_type(Type::ALL[argument])]),
+            Opcode::Cast => self.replace(1, &[AbstractValue::of_type(instruction.named_type())]),
             Opcode::Len => self.push(AbstractValue::of_type(Type::Int32)),
             Opcode::Read | Opcode::ReadOr => {
                 self.push(AbstractValue::of_type(Readable::from_number(low_byte).ty()));
@@ -74,9 +75,6 @@ impl AbstractState {
                 self.replace(2, &[]);
                 self.set_array(argument, top.map_type(|ty| ty));
             }
-            _ if let Some(operation) = opcode.unary_operation() => {
-                self.replace(1, &[top.map_type(|ty| operation.result_type(ty))]);
-            }
             Opcode::Clear => self.replace_stack(0),
             Opcode::Sort => match self.top().iter().copied().reduce(AbstractValue::or) {
                 Some(any) if self.top().len() == self.max_depth => {
@@ -85,8 +83,10 @@ impl AbstractState {
                 _ => self.replace_stack(self.max_depth),
             },
             _ if let Some(operation) = opcode.operation() => {
-                let result = top.promoted_with(second).map_type(|ty| operation.result_type(ty));
-                self.replace(2, &[result]);
+                let promoted =
+                    if operation.inputs() == 2 { top.promoted_with(second) } else { top };
+                let result = promoted.map_type(|ty| operation.result_type(ty).unwrap_or(ty));
+                self.replace(operation.inputs(), &[result]);
             }
             // It may change any value on the stack, but nothing else.
             Opcode::Host => self.replace_stack(usize::MAX),
@@ -98,14 +98,14 @@ impl AbstractState {
     /// Applies the stack effect from the instruction table, and assumes nothing about the results.
     /// That is correct for a new instruction too.
     pub fn apply_effect(&mut self, opcode: Opcode) {
-        match opcode.info().effect {
-            Effect::Top(needs, leaves) => {
+        match opcode.stack_effect() {
+            Some((needs, leaves)) => {
                 self.replace(needs, &[]);
                 for _ in 0..leaves {
                     self.push(AbstractValue::ANYTHING);
                 }
             }
-            Effect::Whole => self.forget(),
+            None => self.forget(),
         }
     }
 }

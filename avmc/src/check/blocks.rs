@@ -1,23 +1,31 @@
 //! A program as basic blocks, and the ways that lead out of each.
 
+use std::collections::BTreeMap;
+
 use shared::internal::code::{self, Instruction};
 use shared::internal::{ArgumentKind, MAX_ARRAYS, Opcode, OutOfMemory, REGISTERS, check_available};
 
 use super::apply::CertainTrap;
-use super::gap::Gaps;
 use super::state::AbstractState;
 use crate::emit::Emitter;
 
 /// The memory for a block without its state.
 const BYTES_PER_BLOCK: usize = 512;
 
+/// Faulty lines, for an editor that wants the pass to go on with the line after each.
+///
+/// Each is a placeholder instruction, and its key is the offset after that. It has an opcode if only
+/// its operand is faulty.
+pub type Gaps = BTreeMap<usize, Option<Opcode>>;
+
 pub struct Blocks<'a> {
     pub program: &'a Emitter,
     gaps: &'a Gaps,
-    /// The offset of each block: the start, each target, and what follows each call.
-    starts: Vec<usize>,
+    /// The offset of each block: the start, each target, and what follows each call. With gaps,
+    /// a block also starts after each instruction that does not fall through.
+    pub starts: Vec<usize>,
     /// The blocks that are called, in order.
-    functions: Vec<usize>,
+    pub functions: Vec<usize>,
 }
 
 /// A way out of a block.
@@ -57,21 +65,18 @@ impl<'a> Blocks<'a> {
         Ok(blocks)
     }
 
-    pub fn starts(&self) -> &[usize] {
-        &self.starts
-    }
-
     pub fn count(&self) -> usize {
         self.starts.len()
-    }
-
-    pub fn functions(&self) -> &[usize] {
-        &self.functions
     }
 
     /// Returns the block that has the code at `offset`.
     pub fn at(&self, offset: usize) -> usize {
         self.starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    /// Returns the registers that a call of a block sets aside.
+    pub fn locals(&self, block: usize) -> &'a [u8] {
+        self.program.locals_at(self.starts[block])
     }
 
     /// Returns the words of code in a block.
@@ -88,10 +93,18 @@ impl<'a> Blocks<'a> {
 
     /// Moves a state past an instruction or a gap, and returns the trap that is certain, if any.
     pub fn step(&self, state: &mut AbstractState, instruction: Instruction) -> Option<CertainTrap> {
-        let Some(gap) = self.gaps.get(&instruction.next) else {
+        let Some(&gap) = self.gaps.get(&instruction.next) else {
             return state.apply(instruction, &self.program.constants);
         };
-        gap.apply(state);
+        // Only what is true for every operand is kept.
+        match gap {
+            None | Some(Opcode::Call) => state.forget(),
+            Some(opcode @ (Opcode::Store | Opcode::Alloc)) => {
+                state.apply_effect(opcode);
+                state.forget_registers_and_arrays();
+            }
+            Some(opcode) => state.apply_effect(opcode),
+        }
         None
     }
 

@@ -19,7 +19,7 @@ const MAX_GROWTH: usize = 4;
 const MIN_BUDGET: usize = 1 << 12;
 
 /// A block, as a part of the function that starts at another.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Place {
     function: usize,
     block: usize,
@@ -48,7 +48,7 @@ pub fn find(blocks: &Blocks<'_>) -> Result<BTreeMap<usize, AbstractState>, OutOf
         size: 0,
     };
     let entry = blocks.first_state().into_function();
-    for &function in blocks.functions() {
+    for &function in &blocks.functions {
         pass.flow_to(Place { function, block: function }, &entry);
     }
     let budget = MIN_BUDGET + MAX_GROWTH * blocks.program.code.len();
@@ -78,6 +78,7 @@ impl Pass<'_> {
             return;
         };
         let after = state.after_call(effect).unwrap_or_else(|| state.forgotten());
+        let after = after.with_locals_of(state, self.blocks.locals(callee));
         self.flow_to(Place { block: place.block + 1, ..place }, &after);
     }
 

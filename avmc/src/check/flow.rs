@@ -9,9 +9,8 @@ use std::collections::BTreeMap;
 use shared::internal::OutOfMemory;
 use shared::internal::code::{self, Instruction};
 
-use super::blocks::{Blocks, Exit};
+use super::blocks::{Blocks, Exit, Gaps};
 use super::effects;
-use super::gap::Gaps;
 use super::junction::{Junction, Waiting};
 use super::state::AbstractState;
 use crate::emit::Emitter;
@@ -40,15 +39,9 @@ struct Call {
 }
 
 impl<'a> Flow<'a> {
-    /// Runs the pass on a program whose jumps are patched.
-    pub fn solve(program: &'a Emitter) -> Result<Self, OutOfMemory> {
-        static NO_GAPS: Gaps = Gaps::new();
-        Self::solve_with_gaps(program, &NO_GAPS)
-    }
-
-    /// Like [`solve`](Self::solve), for a program that may have faulty lines. One of those may be
-    /// meant as a jump, so code that seems unreachable then starts with an unknown state.
-    pub fn solve_with_gaps(program: &'a Emitter, gaps: &'a Gaps) -> Result<Self, OutOfMemory> {
+    /// Runs the pass on a program whose jumps are patched. A gap may be meant as a jump, so if there
+    /// are any, code that seems unreachable starts with an unknown state.
+    pub fn solve(program: &'a Emitter, gaps: &'a Gaps) -> Result<Self, OutOfMemory> {
         let blocks = Blocks::of(program, gaps)?;
         let mut paths = Paths {
             effects: effects::find(&blocks)?,
@@ -72,7 +65,7 @@ impl<'a> Flow<'a> {
     /// Calls `visit` for each instruction in order, with the state before it. `visit` must apply
     /// the instruction to that state. There is no state if no run can reach the instruction.
     pub fn walk(&self, mut visit: impl FnMut(usize, Instruction, Option<&mut AbstractState>)) {
-        let mut blocks = self.blocks.starts().iter().zip(&self.paths.junctions).peekable();
+        let mut blocks = self.blocks.starts.iter().zip(&self.paths.junctions).peekable();
         let mut state = None;
         for (offset, instruction) in code::instructions(&self.blocks.program.code) {
             if let Some((_, junction)) = blocks.next_if(|&(&start, _)| start == offset) {
@@ -87,7 +80,7 @@ impl<'a> Flow<'a> {
 
     /// Returns the state in which a call of the code at `offset` returns, if it can return.
     pub fn after_call(&self, offset: usize, before: &AbstractState) -> Option<AbstractState> {
-        self.paths.after_call(self.blocks.at(offset), before)
+        self.paths.after_call(&self.blocks, self.blocks.at(offset), before)
     }
 
     /// Returns whether a run can get to the code at `offset` from inside a call.
@@ -108,10 +101,11 @@ impl Paths {
         while let Some(index) = self.waiting.next()? {
             let Some(state) = self.junctions[index].visit() else { continue };
             match index.checked_sub(blocks.count()) {
-                None => blocks.follow(index, state, |exit, state| self.leave(index, exit, state)),
+                None => blocks
+                    .follow(index, state, |exit, state| self.leave(blocks, index, exit, state)),
                 Some(procedure) => {
                     for site in self.calls_of(procedure).collect::<Vec<_>>() {
-                        self.return_to(procedure, site);
+                        self.return_to(blocks, procedure, site);
                     }
                 }
             }
@@ -119,31 +113,37 @@ impl Paths {
         Ok(())
     }
 
-    fn leave(&mut self, block: usize, exit: Exit, state: &AbstractState) {
+    fn leave(&mut self, blocks: &Blocks<'_>, block: usize, exit: Exit, state: &AbstractState) {
         match exit {
             Exit::To(next) => self.flow_to(next, state),
             Exit::Return => self.flow_to(self.return_of(block), state),
             Exit::Call(function) => {
                 let procedure = self.procedures[function];
-                self.flow_to(function, state);
+                self.flow_to(function, &state.without_locals(blocks.locals(function)));
                 self.calls.insert((procedure, block + 1), Call { function, before: state.clone() });
-                self.return_to(procedure, block + 1);
+                self.return_to(blocks, procedure, block + 1);
             }
         }
     }
 
-    fn return_to(&mut self, procedure: usize, site: usize) {
+    fn return_to(&mut self, blocks: &Blocks<'_>, procedure: usize, site: usize) {
         let Call { function, before } = &self.calls[&(procedure, site)];
-        if let Some(after) = self.after_call(*function, before) {
+        if let Some(after) = self.after_call(blocks, *function, before) {
             self.flow_to(site, &after);
         }
     }
 
     /// An effect knows the caller's values. The joined returns know the registers that it reads.
-    fn after_call(&self, function: usize, before: &AbstractState) -> Option<AbstractState> {
+    fn after_call(
+        &self,
+        blocks: &Blocks<'_>,
+        function: usize,
+        before: &AbstractState,
+    ) -> Option<AbstractState> {
         let joined = self.junctions[self.return_of(function)].state.as_ref()?;
         let own = self.effects.get(&function).and_then(|effect| before.after_call(effect));
-        Some(own.map_or_else(|| joined.clone(), |own| own.narrowed_by(joined)))
+        let after = own.map_or_else(|| joined.clone(), |own| own.narrowed_by(joined));
+        Some(after.with_locals_of(before, blocks.locals(function)))
     }
 
     /// Returns the junction for the return from the procedure of a block.

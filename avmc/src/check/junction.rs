@@ -27,6 +27,7 @@ pub struct Junction {
 }
 
 /// The junctions that must be visited again.
+#[derive(Default)]
 pub struct Waiting<T> {
     junctions: BTreeSet<T>,
     visits: usize,
@@ -74,11 +75,5 @@ impl<T: Ord> Waiting<T> {
             check_available(VISITS_PER_MEMORY_CHECK * BYTES_PER_VISIT)?;
         }
         Ok(self.junctions.pop_first())
-    }
-}
-
-impl<T> Default for Waiting<T> {
-    fn default() -> Self {
-        Self { junctions: BTreeSet::new(), visits: 0 }
     }
 }

@@ -9,15 +9,13 @@ mod apply;
 mod blocks;
 mod effects;
 mod flow;
-mod frame;
-mod gap;
 mod junction;
 mod state;
 mod value;
 mod warnings;
 
+pub use self::blocks::Gaps;
 pub use self::flow::Flow;
-pub use self::gap::{Gap, Gaps};
 pub use self::state::AbstractState;
 pub use self::value::AbstractValue;
 pub use self::warnings::{no_exit, report};

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::frame::{Frame, Numbers};
+use shared::internal::{MAX_ARRAYS, REGISTERS};
+
 use super::value::{ARGUMENTS, AbstractValue};
 
 /// The values near the top that are followed. Deeper ones may be anything.
@@ -168,6 +169,19 @@ impl AbstractState {
         self
     }
 
+    /// Returns the state at the start of a call that sets these registers aside.
+    pub(super) fn without_locals(&self, locals: &[u8]) -> Self {
+        let mut state = self.clone();
+        locals.iter().for_each(|&it| state.set_register(it.into(), AbstractValue::ANYTHING));
+        state
+    }
+
+    /// Puts back the registers that a call set aside in the state `before`.
+    pub(super) fn with_locals_of(mut self, before: &Self, locals: &[u8]) -> Self {
+        locals.iter().for_each(|&it| self.set_register(it.into(), before.register(it.into())));
+        self
+    }
+
     /// Returns the state after a call of a function that returns in the state `effect` when it is
     /// followed on its own. There is none if it has no effect, or takes more than there can be.
     pub(super) fn after_call(&self, effect: &Self) -> Option<Self> {
@@ -190,6 +204,56 @@ impl AbstractState {
             after.set_array(array, for_us(effect.arrays[array]));
         }
         Some(after)
+    }
+}
+
+/// How much of its caller's state a function has touched.
+///
+/// A state has a frame while its depth is a fixed distance from that at the function's start.
+#[derive(Clone, PartialEq, Eq)]
+struct Frame {
+    /// How many of the [`ARGUMENTS`], from the bottom, no instruction has taken.
+    untouched: usize,
+    /// The registers and the arrays that may have been replaced.
+    registers: Numbers,
+    arrays: Numbers,
+}
+
+/// A set of registers, or of arrays.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Numbers([u64; WORDS]);
+
+const WORDS: usize = 4;
+const _: () = assert!(REGISTERS <= 64 * WORDS && MAX_ARRAYS <= 64 * WORDS);
+
+impl Frame {
+    const UNTOUCHED: Self =
+        Self { untouched: ARGUMENTS, registers: Numbers::NONE, arrays: Numbers::NONE };
+
+    /// Returns what either has touched.
+    fn or(&self, other: &Self) -> Self {
+        Self {
+            untouched: self.untouched.min(other.untouched),
+            registers: self.registers.or(other.registers),
+            arrays: self.arrays.or(other.arrays),
+        }
+    }
+}
+
+impl Numbers {
+    const NONE: Self = Self([0; WORDS]);
+    const ALL: Self = Self([u64::MAX; WORDS]);
+
+    fn insert(&mut self, number: usize) {
+        self.0[number / 64] |= 1 << (number % 64);
+    }
+
+    fn contains(&self, number: usize) -> bool {
+        self.0[number / 64] & 1 << (number % 64) != 0
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 }
 

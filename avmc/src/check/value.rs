@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use shared::internal::type_rank;
 use shared::{Operand, Type};
 
 /// How many values of its caller a function with an effect may take.
@@ -15,7 +16,7 @@ const ALL_TYPES: u8 = (1 << Type::ALL.len()) - 1;
 /// each by their depth. Elsewhere none does, and `own_types` is `types`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AbstractValue {
-    /// A bit for each type, by precision.
+    /// A bit for each type, by rank.
     types: u8,
     /// It has one of these types, or the type of one of these arguments.
     own_types: u8,
@@ -42,7 +43,7 @@ impl AbstractValue {
     }
 
     pub(super) fn of_type(ty: Type) -> Self {
-        Self::one_of(1 << ty.precision())
+        Self::one_of(1 << type_rank(ty))
     }
 
     /// Returns the stand-in for the value that has `depth` others above it at a call.
@@ -63,7 +64,7 @@ impl AbstractValue {
     }
 
     pub(super) fn may_be(self, ty: Type) -> bool {
-        self.types & (1 << ty.precision()) != 0
+        self.types & (1 << type_rank(ty)) != 0
     }
 
     pub(super) fn or(self, other: Self) -> Self {

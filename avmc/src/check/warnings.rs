@@ -5,9 +5,7 @@ use shared::internal::{ArgumentKind, MisspeltName, Opcode, Quoted, TrapKind, mis
 
 use super::apply::CertainTrap;
 use super::flow::Flow;
-use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
-use crate::diagnostics::fix::Fix;
-use crate::diagnostics::position::Position;
+use crate::diagnostic::{Diagnostic, Diagnostics, Fix, Position};
 
 /// Pushes the warnings for a program without errors, in line order.
 pub fn report(
@@ -54,7 +52,7 @@ pub fn report(
             warnings.push(|| no_exit(message, position, has_exit_in_comment));
             warned_of_end = true;
         }
-        reaches_exit |= opcode == Opcode::Exit;
+        reaches_exit |= opcode.ends_run();
     });
     if !reaches_exit && !warned_of_end {
         let last = positions.last().copied().unwrap_or(Position::START);

@@ -1,16 +1,17 @@
-//! The `avmc` command: its flags, and what it does with each file.
+//! The `avmc` command: its flags, some of which `avm` shares, and what it does with each file.
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use avm_console::{Console, Failure, Status};
-use clap::{Parser, ValueEnum};
+use clap::{Args, Parser, ValueEnum};
+use shared::internal::DEFAULT_MAX_ERRORS;
 
 use super::emit::{self, EmitKind};
-use super::options::SourceOptions;
 use super::output;
 use super::report::{show, write_json, write_json_failure};
 use super::source::Source;
+use crate::assembler::Assembler;
 
 /// Assemble AbstractVM source into bytecode.
 #[derive(Debug, Parser)]
@@ -46,6 +47,26 @@ pub struct Arguments {
 
     #[command(flatten)]
     options: SourceOptions,
+}
+
+/// The flags that `avmc` and `avm` share.
+#[derive(Debug, Args)]
+#[command(about = None, long_about = None)]
+pub struct SourceOptions {
+    /// Accept only the grammar of the 42 school's assignment
+    #[arg(long)]
+    strict: bool,
+
+    /// The most diagnostics to show for a file, or 0 for all
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_ERRORS)]
+    max_errors: usize,
+}
+
+impl SourceOptions {
+    /// Returns an assembler with these options.
+    pub fn assembler(&self) -> Assembler {
+        Assembler::new().strict(self.strict).max_errors(self.max_errors)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -4,12 +4,13 @@ use std::io::{self, BufWriter, Write};
 
 use avm_console::{Failure, Stdout};
 use clap::ValueEnum;
-use shared::internal::{Printable, compact, is_blank};
+use shared::internal::{Printable, REGISTERS, compact, is_blank};
 
 use super::source::{AssemblyResult, Source};
 use crate::assembler::Assembler;
 use crate::decode::{self, Line};
-use crate::diagnostics::position::Position;
+use crate::diagnostic::Position;
+use crate::pass::Built;
 use crate::syntax::lexer::{Lexer, Span, TokenKind};
 use crate::syntax::parser::{self, Argument};
 
@@ -37,7 +38,7 @@ pub fn print(
     };
     let outcome = source.assemble_watched(assembler, Some(&mut write_line));
     Failure::unless_closed(written.and_then(|()| out.flush()))?;
-    outcome
+    Ok(outcome?.map(Built::into_assembly))
 }
 
 fn write_row(out: &mut impl Write, position: Position, kind: &str, text: &str) -> io::Result<()> {
@@ -107,5 +108,9 @@ fn write_statement(out: &mut impl Write, line: &Line<'_>) -> io::Result<()> {
             target.map_or(Ok(()), |name| row(name.span, "  target", name.text))
         }
         Argument::Host(name) => row(name.span, "  function", name.text),
+        Argument::Locals(list) => list
+            .items()
+            .take(REGISTERS)
+            .try_for_each(|name| row(name.span, "  register", name.text)),
     }
 }

@@ -2,8 +2,6 @@
 
 pub mod command;
 mod emit;
-mod excerpt;
-pub mod options;
 mod output;
 pub mod repl_line;
 pub mod report;

@@ -4,11 +4,11 @@ use std::io::{self, BufWriter, Write};
 
 use avm_console::{Console, Failure, Place, Report, Stdout};
 use serde::Serialize;
-use shared::internal::counted;
+use shared::internal::{Buffer, counted};
 
 use super::source::Source;
 use crate::assembler::Assembler;
-use crate::diagnostics::diagnostic::{Diagnostics, Severity};
+use crate::diagnostic::{Diagnostics, Severity};
 
 /// Returns the bytecode of `source`, to be run and not saved, or `None` once its errors are shown.
 /// Warnings alone are not shown.
@@ -20,8 +20,8 @@ pub fn build(
     source: &mut Source,
     assembler: Assembler,
     console: &Console,
-) -> Result<Option<Vec<u8>>, Failure> {
-    match source.assemble(assembler.temporary())? {
+) -> Result<Option<Buffer<u8>>, Failure> {
+    match source.assemble_watched(assembler.temporary(), None)? {
         Ok(assembly) => Ok(Some(assembly.bytecode)),
         Err(errors) => {
             show(&errors, source, console);

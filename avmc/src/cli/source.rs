@@ -2,26 +2,28 @@
 //!
 //! The assembler therefore keeps no text, and excerpts take time only when there is a diagnostic.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use avm_console::{Excerpt, Failure, Stdin, is_regular_file};
-use shared::internal::MAX_FILE_BYTES;
+use shared::internal::{MAX_FILE_BYTES, is_blank, printable};
 use tempfile::SpooledTempFile;
 
-use super::excerpt;
 use crate::assembler::Assembler;
-use crate::decode::{self, Framing, Line, Lines};
-use crate::diagnostics::diagnostic::Diagnostics;
-use crate::diagnostics::position::Position;
+use crate::decode::{self, Framing, Line, Lines, for_each_line};
+use crate::diagnostic::{Diagnostics, Position};
 use crate::error::{Error, undecodable};
-use crate::pass::Assembly;
+use crate::pass::{Assembly, Built};
 
 /// How much of a pipe is kept. Diagnostics past that have a place, but no excerpt.
 const MAX_RECORDED_BYTES: usize = 1 << 26;
 /// A longer record moves to a temporary file.
 const MAX_BYTES_IN_MEMORY: usize = 1 << 21;
+/// The characters kept before a mark, within it and after it. The renderer trims further, but takes
+/// time and memory for all that it is given.
+const MAX_CHARACTERS: usize = 100;
 
 /// A program, or what is wrong with its source.
 pub type AssemblyResult = Result<Assembly, Diagnostics>;
@@ -113,14 +115,14 @@ impl Source {
     ///
     /// It cannot be read, or is too large. Errors in the program are in the [`AssemblyResult`].
     pub fn assemble(&mut self, assembler: Assembler) -> Result<AssemblyResult, Failure> {
-        self.assemble_watched(assembler, None)
+        Ok(self.assemble_watched(assembler, None)?.map(Built::into_assembly))
     }
 
     pub(super) fn assemble_watched(
         &mut self,
         assembler: Assembler,
         watch: Option<&mut dyn FnMut(&Line<'_>)>,
-    ) -> Result<AssemblyResult, Failure> {
+    ) -> Result<Result<Built, Diagnostics>, Failure> {
         let start = match self.input {
             Input::File(_, start) => Some(start),
             _ => None,
@@ -141,9 +143,11 @@ impl Source {
         }
     }
 
-    /// Returns the line with this number, with its code marked.
-    pub fn excerpt(&mut self, line: u32) -> Option<Excerpt> {
-        self.excerpts(&[Position { line, ..Position::START }]).pop()?
+    /// Returns the lines with these numbers, each with its code marked.
+    pub fn line_excerpts(&mut self, lines: &[u32]) -> Vec<Excerpt> {
+        let positions: Vec<_> =
+            lines.iter().map(|&line| Position { line, ..Position::START }).collect();
+        self.excerpts(&positions).into_iter().flatten().collect()
     }
 
     /// Returns the excerpt for each position, from one more reading of the source.
@@ -164,7 +168,7 @@ impl Source {
         {
             let mut text = None;
             while let Some(index) = wanted.next_if(|&index| positions[index].line == line.number) {
-                let text = text.get_or_insert_with(|| excerpt::Text::of(&line));
+                let text = text.get_or_insert_with(|| Text::of(&line));
                 excerpts[index] = text.marked(positions[index]);
             }
         }
@@ -203,11 +207,8 @@ fn leave_rest_of_stdin(lines: &mut Lines<&mut dyn Read>, start: Option<u64>) {
 
 /// Returns the code and the comment of each line, unless the source is not text.
 pub fn split_lines(source: &[u8]) -> Option<Vec<(String, String)>> {
-    let mut lines = Lines::new(source, Framing::default()).ok()?;
     let mut split = Vec::new();
-    while let Some(line) = lines.next().ok()? {
-        split.push((line.code_text().into(), decode::text(line.comment).into()));
-    }
+    for_each_line(source, |_, code, comment| split.push((code.into(), comment.into()))).ok()?;
     Some(split)
 }
 
@@ -256,5 +257,42 @@ impl Read for Input {
                 Ok(count)
             }
         }
+    }
+}
+
+/// A decoded line.
+struct Text<'a> {
+    code: Cow<'a, str>,
+    comment: Cow<'a, str>,
+}
+
+impl<'a> Text<'a> {
+    fn of(line: &Line<'a>) -> Self {
+        Self { code: line.code_text(), comment: decode::text(line.comment) }
+    }
+
+    /// Returns the line with `position` marked, or all its code if that is empty. It is shortened,
+    /// and made safe to show on a terminal.
+    fn marked(&self, position: Position) -> Option<Excerpt> {
+        let mut before = position.column as usize - 1;
+        let mut width = (position.end_column - position.column) as usize;
+        if width == 0 {
+            before = self.code.chars().take_while(|&each| is_blank(each)).count();
+            width = self.code.trim_matches(is_blank).chars().count();
+        }
+        let skipped = before.saturating_sub(MAX_CHARACTERS);
+        let mut characters = self.code.chars().skip(skipped).chain(self.comment.chars());
+        let mut text = String::from(if skipped > 0 { "..." } else { "" });
+        let mut take = |count: usize| {
+            let shown = |each| if each == '\t' { each } else { printable(each) };
+            text.extend(characters.by_ref().take(count).map(shown));
+            text.len()
+        };
+        let mark = take(before - skipped)..take(width.min(MAX_CHARACTERS));
+        take(MAX_CHARACTERS);
+        if characters.next().is_some() {
+            text.push_str("...");
+        }
+        (!mark.is_empty()).then_some(Excerpt { line: position.line, text, mark })
     }
 }

@@ -21,8 +21,8 @@ impl<'a> Line<'a> {
     }
 }
 
-/// Reads bytes as UTF-8 if they are, and otherwise as Windows-1252. Deciding line by line means
-/// that nothing in a comment can change how the code is read.
+/// Reads bytes as UTF-8 if they are, and otherwise as Windows-1252. The code and the comment of
+/// each line are decoded apart, so nothing in a comment can change how the code is read.
 pub fn text(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
@@ -53,7 +53,7 @@ pub fn is_terminator(comment: &[u8]) -> bool {
     comment.strip_prefix(b";;").is_some_and(|rest| text(rest).chars().all(is_blank))
 }
 
-/// Returns whether the last word is `exit`, as in the comment of `dump; exit`.
+/// Returns whether the last word ends in `exit`, as in the comment of `dump; exit`.
 #[inline(always)]
 pub fn ends_in_exit(mut bytes: &[u8]) -> bool {
     while let [rest @ .., b' ' | b'\t' | b';' | b'\n' | b'\r'] = bytes {

@@ -18,7 +18,7 @@ impl Emitter {
         let run = &lines.encoded[start..][..count];
 
         let mut length = self.code.len();
-        self.code.resize(length + count * LONG_WORDS, [0; 2]);
+        self.code.set_length(length + count * LONG_WORDS);
         let code = &mut self.code[..];
         let mut shortest = 1;
         // All the words are written, and the next instruction overwrites those that are not used.
@@ -28,7 +28,7 @@ impl Emitter {
             length += usize::from(line.length);
             shortest = shortest.min(line.length);
         }
-        self.code.truncate(length);
+        self.code.set_length(length);
 
         let mut number = first_number + start as u32;
         let mut add_lines = |instructions: &[Encoded]| {

@@ -4,9 +4,7 @@ use std::num::NonZero;
 
 use shared::internal::{Dictionary, OutOfMemory, Quoted, check_available};
 
-use crate::diagnostics::diagnostic::{Diagnostic, Diagnostics};
-use crate::diagnostics::fix::Fix;
-use crate::diagnostics::position::Position;
+use crate::diagnostic::{Diagnostic, Diagnostics, Fix, Position};
 use crate::interner::Names;
 
 #[derive(Default)]
@@ -16,6 +14,8 @@ pub struct Labels {
     definitions: Vec<Option<Site>>,
     /// Each jump, with the number of its label.
     jumps: Vec<(Site, u32)>,
+    /// The offset of the latest label, unless a faulty instruction has followed it.
+    pub latest: Option<u32>,
 }
 
 /// A place in the code, and the place of a name in the source.
@@ -53,6 +53,7 @@ impl Labels {
     /// Defines a label, or returns the position of its first definition.
     pub fn define(&mut self, name: &str, offset: u32, position: Position) -> Result<(), Position> {
         let label = self.number(name);
+        self.latest = Some(offset);
         if let Some(first) = self.definitions[label] {
             return Err(first.position(name));
         }

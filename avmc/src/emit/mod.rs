@@ -6,4 +6,3 @@ mod labels;
 mod pool;
 
 pub use self::emitter::Emitter;
-pub use self::pool::Pool;

@@ -1,6 +1,6 @@
 //! What can be wrong with one line.
 //!
-//! A `LineError` is only a few bytes. `explain/` writes its message, and only if it will be shown.
+//! A `LineError` allocates nothing. `explain/` writes its message, and only if it will be shown.
 //! That keeps a source with a million errors fast.
 
 use shared::internal::Opcode;
@@ -39,6 +39,7 @@ pub enum LineErrorKind {
     BadDecimals,
     UnknownReadable,
     BadText(TextError),
+    BadLocal(LocalError),
     NotStrict(StrictViolation),
 }
 
@@ -49,12 +50,20 @@ pub enum TextError {
     UnknownEscape,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum LocalError {
+    NoLabel,
+    NotAName,
+    Repeated,
+}
+
 /// Something that the full language allows and `--strict` does not.
 #[derive(Clone, Copy, Debug)]
 pub enum StrictViolation {
     Label,
     Shebang,
     Extension,
+    ExtraType,
     UpperCase,
     OddBlank,
     BlankInLiteral,
@@ -80,6 +89,7 @@ impl LineErrorKind {
             Self::BadHost | Self::TooManyHosts => "bad-host",
             Self::BadDecimals => OperandError::NotANumber.code(),
             Self::BadText(_) => "bad-text",
+            Self::BadLocal(_) => "bad-local",
             Self::NotStrict(_) => "not-strict",
         }
     }

@@ -47,6 +47,23 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
+impl<'a> Token<'a> {
+    /// Splits it at its commas, and drops the blanks around each part. An empty part marks a comma.
+    pub fn items(self) -> impl Iterator<Item = Self> {
+        self.text.split(',').scan(self.span.start, move |next, part| {
+            let start = *next + part.len() - part.trim_start_matches(is_blank).len();
+            *next += part.len() + 1;
+            let text = part.trim_matches(is_blank);
+            let comma = if *next > self.span.end { self.span.end - 1 } else { start };
+            let span = match text.len() {
+                0 => Span { start: comma, end: comma + 1 },
+                length => Span { start, end: start + length },
+            };
+            Some(Self { text, span, ..self })
+        })
+    }
+}
+
 /// The tokens of a line without its comment.
 #[derive(Clone)]
 pub struct Lexer<'a> {
@@ -57,6 +74,12 @@ pub struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     pub fn new(line: &'a str) -> Self {
         Self { line, at: 0 }
+    }
+
+    /// Returns `first` and all that follows it, as one token.
+    pub fn rest_from(line: &'a str, first: Token<'a>) -> Token<'a> {
+        let span = Span { end: line.trim_end_matches(is_blank).len(), ..first.span };
+        Token { text: span.of(line), span, ..first }
     }
 
     /// Decodes characters only where the bytes are not ASCII.

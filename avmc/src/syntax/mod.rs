@@ -1,7 +1,7 @@
 //! The second stage: one line to a statement.
 //!
 //! `lexer.rs` splits the line into tokens, and `parser.rs` gives them meaning. A fault is a small
-//! `LineError`, and `diagnostics/` puts it into words.
+//! `LineError`, and `explain/` puts it into words.
 
 pub mod error;
 pub mod escapes;

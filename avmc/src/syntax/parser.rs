@@ -2,20 +2,20 @@
 //!
 //! ```text
 //! statement   = [ name ":" ] [ instruction ]
-//! instruction = mnemonic [ literal | name | type | text | digits | readable [ "else" name ] ]
+//! instruction = mnemonic [ literal | name | type | text | digits | readable [ "else" name ] | names ]
 //! literal     = type "(" ( number | character ) ")"
 //! readable    = type | "byte"
+//! names       = name { "," name }
 //! ```
 
 use std::iter::Peekable;
 
 use shared::internal::{
-    ArgumentKind, MAX_DECIMALS, NUMBERED_REGISTERS, Opcode, Readable, is_blank, is_name,
-    parse_literal,
+    ArgumentKind, MAX_DECIMALS, NUMBERED_REGISTERS, Opcode, Readable, is_name, parse_literal,
 };
 use shared::{Operand, Type};
 
-use super::error::{LineError, LineErrorKind, TextError};
+use super::error::{LineError, LineErrorKind, LocalError, TextError};
 use super::escapes::unescape;
 use super::lexer::{Lexer, Span, Token, TokenKind};
 use super::parts::form_for;
@@ -51,6 +51,8 @@ pub enum Argument<'a> {
     /// With the label after `else`, if there is one.
     Readable(Readable, Span, Option<Token<'a>>),
     Host(Token<'a>),
+    /// The whole list. Each of its [`items`](Token::items) is a name.
+    Locals(Token<'a>),
 }
 
 impl<'a> Argument<'a> {
@@ -157,6 +159,7 @@ impl<'a> Parser<'a> {
             ArgumentKind::Host => {
                 first().and_then(|it| self.name(it, LineErrorKind::BadHost)).map(Argument::Host)
             }
+            ArgumentKind::Locals => first().and_then(|first| self.locals(first)),
             ArgumentKind::Decimals => first().and_then(decimals),
             ArgumentKind::Readable => first().and_then(|name| self.readable(name)),
             ArgumentKind::Text => match first()? {
@@ -175,6 +178,15 @@ impl<'a> Parser<'a> {
             return Err(error.at(self.rest_from(name)));
         }
         if is_name(name.text) { Ok(name) } else { Err(error.at(name.span)) }
+    }
+
+    fn locals(&mut self, first: Token<'a>) -> Result<Argument<'a>, LineError> {
+        while self.next().is_some() {}
+        let list = Lexer::rest_from(self.line, first);
+        match list.items().find(|item| !is_name(item.text)) {
+            Some(item) => Err(LineErrorKind::BadLocal(LocalError::NotAName).at(item.span)),
+            None => Ok(Argument::Locals(list)),
+        }
     }
 
     fn readable(&mut self, name: Token<'a>) -> Result<Argument<'a>, LineError> {
@@ -259,7 +271,6 @@ impl<'a> Parser<'a> {
 
     /// From `first` to the last token of the line.
     fn rest_from(&self, first: Token<'a>) -> Span {
-        let end = self.line.trim_end_matches(is_blank).len();
-        Span { start: first.span.start, end }
+        Lexer::rest_from(self.line, first).span
     }
 }

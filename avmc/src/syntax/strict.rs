@@ -1,6 +1,6 @@
 //! `--strict`: checks a parsed statement against the assignment's own grammar.
 
-use shared::internal::{Group, is_blank};
+use shared::internal::{Group, is_blank, type_version};
 
 use super::error::{LineError, LineErrorKind, StrictViolation};
 use super::lexer::Span;
@@ -30,8 +30,11 @@ fn in_instruction(instruction: Instruction<'_>, line: &str) -> Option<(StrictVio
         return Some((StrictViolation::OddBlank, gap));
     }
     let ty = value.ty();
-    if !span.of(line).starts_with(ty.name()) {
-        let name = Span { end: span.start + ty.name().len(), ..span };
+    let name = Span { end: span.start + ty.name().len(), ..span };
+    if type_version(ty) > 1 {
+        return Some((StrictViolation::ExtraType, name));
+    }
+    if name.of(line) != ty.name() {
         return Some((StrictViolation::UpperCase, name));
     }
     if span.of(line).contains(is_blank) && !number.of(line).starts_with('\'') {

@@ -19,7 +19,7 @@ pub struct Arguments {
     file: PathBuf,
 
     /// Print the program as source instead of running it
-    #[arg(long, conflicts_with_all = ["set", "trace", "stats", "show_code"])]
+    #[arg(long, conflicts_with_all = ["set", "trace", "stats", "show_code", "report"])]
     disassemble: bool,
 
     #[command(flatten)]
@@ -32,6 +32,8 @@ Examples:
   avmrt primes.avmb --set n=100    fill the register n first
   avmrt sum.avmb --input data.csv  take what `read` reads from a file
   avmrt prog.avmb --trace          show the stack after each instruction
+  avmrt prog.avmb --profile        show where the instructions go
+  avmrt prog.avmb --bench          compare the engines and dispatch techniques
   avmc prog.avm -o - | avmrt -     assemble and run without a file
 
 Exit status: 0 success, 1 a trap, 2 bad usage, I/O or bytecode.";
@@ -53,5 +55,5 @@ pub fn main(arguments: Arguments, console: &Console) -> Result<Status, Failure> 
     }
     let options = &arguments.options;
     let job = Job { program: &program, name: &name, load_time: start.elapsed(), options };
-    job.run(&mut options.input.open()?, console, |_| None)
+    job.run(&mut options.input.open()?, console, |_| Vec::new())
 }

@@ -87,11 +87,14 @@ impl CommandInput {
     }
 
     /// Returns an input that gives once more all that has come since `start`.
-    pub(super) fn replay(&mut self, start: &Input<()>) -> io::Result<Input<impl Read>> {
+    pub(super) fn replay(&mut self, start: &Input<()>) -> Result<Input<impl Read>, Failure> {
+        let failure = |error: &io::Error| {
+            Failure::new("io", format!("cannot keep a copy of the input: {error}"))
+        };
         match &mut self.input.get_mut().copy {
-            Some(Ok(copy)) => copy.rewind().map(|()| start.fork(copy)),
-            Some(Err(error)) => Err(io::Error::new(error.kind(), error.to_string())),
-            None => Err(io::ErrorKind::NotFound.into()),
+            Some(Ok(copy)) => copy.rewind().map(|()| start.fork(copy)).map_err(|it| failure(&it)),
+            Some(Err(error)) => Err(failure(error)),
+            None => Err(failure(&io::ErrorKind::NotFound.into())),
         }
     }
 }
@@ -108,7 +111,7 @@ impl Read for Reader {
             Some(file) => file.read(out)?,
             None => Stdin.read(out)?,
         };
-        // The copy serves only `--stats`, so a full disk must not stop the run.
+        // The copy serves only a report, so a full disk must not stop the run.
         if let Some(Ok(copy)) = &mut self.copy
             && let Err(error) = copy.write_all(&out[..count])
         {

@@ -1,5 +1,7 @@
 //! The flags that shape a run.
 
+use std::path::PathBuf;
+
 use avm_console::Failure;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -10,8 +12,9 @@ use shared::internal::{
 use shared::{Operand, OperandError};
 
 use super::input::InputOptions;
-use crate::engine::{Engine, Tuning};
-use crate::inspect::tuned_machine;
+use super::profile::add_to_perf_map;
+use crate::engine::{Engine, Technique, Tuning};
+use crate::inspect::{start_counting, tuned_machine};
 use crate::machine::Machine;
 use crate::program::Program;
 
@@ -34,11 +37,19 @@ pub struct RunOptions {
     #[arg(long, value_name = "TIER", default_value = "native", value_parser = engine_parser())]
     pub(super) engine: Engine,
 
+    /// How the dispatch loop gets from one operation to the next
+    #[arg(long, value_name = "TECHNIQUE", value_enum, default_value_t)]
+    dispatch: Technique,
+
+    /// Make each operation of the dispatch loop one instruction
+    #[arg(long)]
+    no_fusion: bool,
+
     /// Compile code after N backward jumps and calls, even if that takes longer than it saves
     #[arg(long, value_name = "N")]
     compile_after: Option<u64>,
 
-    /// After the run, show the typed operations and the machine code, on standard error
+    /// After the run, show the code that each tier made, on standard error
     #[arg(long)]
     pub(super) show_code: bool,
 
@@ -49,6 +60,23 @@ pub struct RunOptions {
     /// Show the times, the instruction count and what ran in each tier, on standard error
     #[arg(long)]
     pub(super) stats: bool,
+
+    /// Count the instructions of each line, function, opcode and pair, and show them on standard error
+    #[arg(long, group = "report", conflicts_with = "trace")]
+    pub(super) profile: bool,
+
+    /// Time the program on every engine and every dispatch technique, and print a table
+    #[arg(long, group = "report")]
+    #[arg(conflicts_with_all = ["engine", "dispatch", "no_fusion", "trace", "stats", "show_code"])]
+    pub(super) bench: bool,
+
+    /// Also write the whole of `--profile` or `--bench` to this file, as JSON
+    #[arg(long, value_name = "FILE", requires = "report")]
+    pub json: Option<PathBuf>,
+
+    /// Name the labels and lines of machine code in /tmp/perf-PID.map, for Linux `perf`
+    #[arg(long)]
+    pub(super) perf_map: bool,
 }
 
 /// The flags that limit a run.
@@ -159,32 +187,48 @@ impl Limits {
 impl RunOptions {
     /// A machine with these limits.
     pub fn limited_machine(&self, program: &Program) -> Machine {
-        self.limited(program, self.engine)
-    }
-
-    fn limited(&self, program: &Program, engine: Engine) -> Machine {
-        let tuning = Tuning {
-            compile_after: self.compile_after,
-            keeps_listing: self.show_code,
-            ..Tuning::default()
-        };
-        let mut machine = tuned_machine(program, engine, tuning);
+        let mut machine = tuned_machine(program, self.engine, self.tuning());
         self.limits.apply(&mut machine);
         machine
     }
 
     /// A machine with these limits and registers.
     pub fn machine(&self, program: &Program) -> Result<Machine, Failure> {
-        self.machine_with_engine(program, self.engine)
+        self.tuned_machine(program, self.engine, self.tuning())
     }
 
-    pub(super) fn machine_with_engine(
+    pub(super) fn tuned_machine(
         &self,
         program: &Program,
         engine: Engine,
+        tuning: Tuning,
     ) -> Result<Machine, Failure> {
-        let mut machine = self.limited(program, engine);
+        let mut machine = tuned_machine(program, engine, tuning);
+        self.limits.apply(&mut machine);
         apply_settings(&mut machine, &self.set)?;
         Ok(machine)
+    }
+
+    /// Like [`machine`](Self::machine), but it stays in the dispatch loop and counts what it does.
+    pub(super) fn counting_machine(
+        &self,
+        program: &Program,
+        tuning: Tuning,
+    ) -> Result<Machine, Failure> {
+        let mut machine = self.tuned_machine(program, Engine::Dispatch, tuning)?;
+        start_counting(&mut machine)
+            .map_err(|error| Failure::new("io", format!("cannot count: {error}")))?;
+        Ok(machine)
+    }
+
+    pub(super) fn tuning(&self) -> Tuning {
+        Tuning {
+            technique: self.dispatch,
+            skips_superinstructions: self.no_fusion,
+            compile_after: self.compile_after,
+            keeps_listing: self.show_code,
+            announces_code: self.perf_map.then_some(add_to_perf_map),
+            ..Tuning::default()
+        }
     }
 }

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use avm_console::{Failure, Stdin};
 use shared::LoadError;
-use shared::internal::{HEADER_BYTES, declared_length};
+use shared::internal::{Buffer, HEADER_BYTES, declared_length};
 
-use crate::program::Program;
+use crate::program::{Program, load_buffer};
 
 /// The program at `path`, and the name that diagnostics use for its file.
 ///
@@ -28,7 +28,7 @@ pub fn load(path: &Path) -> Result<(String, Program), Failure> {
         (path.display().to_string(), file)
     };
     let file = file.map_err(|error| Failure::reading(&name, &error))?;
-    match Program::load(file) {
+    match load_buffer(file) {
         Ok(program) => Ok((name, program)),
         Err(error) => Err(load_failure(&name, &error)),
     }
@@ -36,13 +36,27 @@ pub fn load(path: &Path) -> Result<(String, Program), Failure> {
 
 /// Reads the length that the header declares, and one byte more to detect a file that is too long.
 /// The header may be wrong, so at most `size` bytes, the file's real size, are reserved in advance.
-fn read(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
-    let mut file = Vec::new();
-    input.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut file)?;
-    if let Ok(length) = declared_length(&file) {
-        let rest = (length + 1).saturating_sub(HEADER_BYTES) as u64;
-        file.try_reserve_exact(rest.min(size) as usize)?;
-        input.take(rest).read_to_end(&mut file)?;
+fn read(mut input: impl Read, size: u64) -> io::Result<Buffer<u8>> {
+    let mut header = Vec::new();
+    input.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut header)?;
+    let wanted = declared_length(&header).map_or(0, |length| length + 1);
+    let mut file = Buffer::paged();
+    let out_of_memory = |_| io::ErrorKind::OutOfMemory;
+    file.reserve_exact(header.len()).map_err(out_of_memory)?;
+    file.extend(&header);
+    while file.len() < wanted {
+        // A file is read in one piece. A pipe has no size, and gives little at a time.
+        const PIPE_BYTES: u64 = 1 << 16;
+        let start = file.len();
+        let piece = size.checked_sub(start as u64).map_or(PIPE_BYTES, |rest| rest + 1);
+        let piece = piece.min((wanted - start) as u64) as usize;
+        file.reserve(piece).map_err(out_of_memory)?;
+        file.set_length(start + piece);
+        let count = input.read(&mut file[start..])?;
+        file.set_length(start + count);
+        if count == 0 {
+            break;
+        }
     }
     Ok(file)
 }

@@ -1,17 +1,22 @@
 //! One run of a program, from its flags to its exit status.
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use avm_console::{AutoFlush, Console, Excerpt, Failure, Status};
+use avm_console::{
+    AutoFlush, Console, Excerpt, Failure, Status, Stdout, check_replaceable, write_file,
+};
+use serde::Serialize;
 
 use super::input::CommandInput;
 use super::options::RunOptions;
+use super::profile::{self, Profile};
 use super::report::report_trap;
-use super::{stats, trace};
-use crate::machine::Machine;
+use super::{bench, stats, trace};
+use crate::machine::{Machine, RunError};
 use crate::program::Program;
-use crate::run_error::RunError;
+use crate::trap::Trap;
 
 /// A program that is about to run.
 #[derive(Debug)]
@@ -27,7 +32,8 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Runs it into standard output. `excerpt` fetches a source line, if the source is available.
+    /// Runs it into standard output, or benchmarks it. `excerpts` fetches lines of the source, if
+    /// that is available.
     ///
     /// # Errors
     ///
@@ -36,14 +42,25 @@ impl Job<'_> {
         &self,
         input: &mut CommandInput,
         console: &Console,
-        excerpt: impl FnOnce(u32) -> Option<Excerpt>,
+        mut excerpts: impl FnMut(&[u32]) -> Vec<Excerpt>,
     ) -> Result<Status, Failure> {
-        let mut machine = self.options.machine(self.program)?;
-        let start_of_copy = self.options.stats.then(|| input.start_copy());
+        let Self { program, options, .. } = *self;
+        self.check_json_file()?;
+        if options.perf_map {
+            profile::create_perf_map()?;
+        }
+        let mut machine = match options.profile {
+            true => options.counting_machine(program, options.tuning())?,
+            false => options.machine(program)?,
+        };
+        let start_of_copy = (options.stats || options.bench).then(|| input.start_copy());
         let start = Instant::now();
-        let traced =
-            self.options.trace.then(|| trace::run(&mut machine, self.program, &mut input.input));
-        let outcome = traced.flatten().unwrap_or_else(|| run_to_end(&mut machine, input));
+        let outcome = if options.bench {
+            machine.run_with_input(&mut input.input, &mut io::sink())
+        } else {
+            let traced = options.trace.then(|| trace::run(&mut machine, program, &mut input.input));
+            traced.flatten().unwrap_or_else(|| run_to_end(&mut machine, input))
+        };
         let trap = match outcome {
             Ok(()) => None,
             Err(RunError::Trap(trap)) => Some(trap),
@@ -53,21 +70,56 @@ impl Job<'_> {
         let run_time = start.elapsed();
 
         if let Some(trap) = &trap {
-            report_trap(console, trap, self.program, self.name, trap.line().and_then(excerpt));
+            let excerpt = excerpts(trap.line().as_slice()).pop();
+            report_trap(console, trap, program, self.name, excerpt);
         }
-        if self.options.show_code {
-            stats::show_code(console, &machine);
+        if options.show_code {
+            stats::show_code(console, &machine, options.engine);
         }
-        if let Some(start) = start_of_copy {
-            let repeat = |machine: &mut Machine| {
-                // Runs are deterministic, so this one ends just as the real one did.
-                input
-                    .replay(&start)
-                    .map(|mut copy| _ = machine.run_with_input(&mut copy, &mut io::sink()))
-            };
-            stats::report(console, self.options, machine, [self.load_time, run_time], repeat)?;
+        if let Some(profile) = Profile::of(&machine, trap.as_ref().map(Trap::offset)) {
+            console.note(profile.screen(excerpts));
+            self.write_json(&profile)?;
+        }
+        match start_of_copy {
+            Some(start) if options.stats => {
+                stats::report(
+                    console,
+                    options,
+                    machine,
+                    [self.load_time, run_time],
+                    input,
+                    &start,
+                )?;
+            }
+            Some(start) if trap.is_none() => {
+                bench::run(options, machine, input, &start, |table| self.write_json(table))?;
+            }
+            _ => {}
         }
         Ok(if trap.is_some() { Status::ProgramError } else { Status::Success })
+    }
+
+    /// A report must not replace what it was made from. That is better known before a long run.
+    fn check_json_file(&self) -> Result<(), Failure> {
+        let Some(path) = &self.options.json else { return Ok(()) };
+        let sources = [Some(Path::new(self.name)), self.options.input.input.as_deref()];
+        let mut sources = sources.into_iter().flatten().filter(|source| source.is_file());
+        if sources.any(|source| source.canonicalize().ok() == path.canonicalize().ok()) {
+            let message =
+                format!("`--json` would replace `{}`, which the run reads", path.display());
+            return Err(Failure::new("usage", message).with_help("name another file"));
+        }
+        check_replaceable(path, |_| false)
+    }
+
+    fn write_json(&self, report: &impl Serialize) -> Result<(), Failure> {
+        let Some(path) = &self.options.json else { return Ok(()) };
+        let mut json = serde_json::to_vec(report).map_err(|error| Failure::new("io", error))?;
+        json.push(b'\n');
+        match path == "-" {
+            true => Failure::unless_closed(Stdout.write_all(&json)),
+            false => write_file(path, &json, |_| false),
+        }
     }
 }
 

@@ -6,57 +6,73 @@ use std::time::{Duration, Instant};
 use avm_console::{Console, Failure};
 use shared::internal::counted;
 
+use super::input::CommandInput;
 use super::options::RunOptions;
 use crate::engine::{Engine, Statistics};
-use crate::inspect::lowered_listing;
+use crate::inspect::{decoded_listing, inspect, lowered_listing};
 use crate::machine::Machine;
+use crate::outside::input::Input;
 
 /// Shows the code that the run has made.
-pub fn show_code(console: &Console, machine: &Machine) {
-    match lowered_listing(machine) + &machine.hot.statistics.native_listing {
-        text if text.is_empty() => {
-            console.note("no code was lowered; `--compile-after 1` lowers and compiles at once")
-        }
-        text => console.note(text.trim_end()),
+pub fn show_code(console: &Console, machine: &Machine, engine: Engine) {
+    let mut text = decoded_listing(machine);
+    if !text.is_empty() {
+        text.insert_str(0, "dispatch loop, with the number of each handler:\n");
     }
+    let lowered = lowered_listing(machine);
+    text += match engine {
+        _ if !lowered.is_empty() => &lowered,
+        Engine::Step => "`--engine step` makes no code: it runs the bytecode as it is",
+        Engine::Dispatch if text.is_empty() => "no code was decoded, as none was repeated enough",
+        _ if machine.hot.engine == Engine::Dispatch => "",
+        _ => "no code was lowered; `--compile-after 1` lowers and compiles at once",
+    };
+    console.note((text + &machine.hot.statistics.native_listing).trim_end());
 }
 
-/// Reports on the run that `machine` has just finished. `repeat` does the same run on another
-/// machine, with the same input and no output. It fails if no copy of the input could be kept.
+/// Reports on the run that `machine` has just finished, which has read `input` from `start` on.
 pub fn report(
     console: &Console,
     options: &RunOptions,
     mut machine: Machine,
     [load_time, mut run_time]: [Duration; 2],
-    mut repeat: impl FnMut(&mut Machine) -> io::Result<()>,
+    input: &mut CommandInput,
+    start: &Input<()>,
 ) -> Result<(), Failure> {
     let program = machine.program.clone();
-    let mut run_again = |machine: &mut Machine, engine| {
-        *machine = options.machine_with_engine(&program, engine)?;
+    let mut run_again = |machine: &mut Machine| {
+        let mut copy = input.replay(start)?;
         let start = Instant::now();
-        repeat(machine).map_err(|error| {
-            Failure::new("io", format!("`--stats` could not keep a copy of the input: {error}"))
-        })?;
+        // Runs are deterministic, so this one ends just as the real one did.
+        let _ = machine.run_with_input(&mut copy, &mut io::sink());
         Ok::<_, Failure>(start.elapsed())
     };
-    if options.trace {
-        run_time = run_again(&mut machine, options.engine)?;
+    if options.trace || options.profile {
+        machine = options.machine(&program)?;
+        run_time = run_again(&mut machine)?;
     }
     let statistics = machine.hot.statistics.clone();
     let fuel = machine.fuel_given - machine.fuel();
-    // Lowered code does not count instructions, because that would slow it down.
-    if statistics.blocks_lowered > 0 {
-        run_again(&mut machine, Engine::Dispatch)?;
+    // Counting would slow the real run down.
+    if options.engine != Engine::Step {
+        machine = options.counting_machine(&program, options.tuning())?;
+        run_again(&mut machine)?;
     }
     let count = machine.hot.statistics.interpreted_instructions;
+    let dispatches = inspect(&machine).counts.map_or(count, |counts| counts.dispatches());
 
     let line =
         |name: &str, text: String| console.note(format_args!("{:<17}{text}", format!("{name}:")));
     line("load time", milliseconds(load_time));
     line("run time", milliseconds(run_time));
     line("instructions", count.to_string());
+    let each = |count: u64| format!("{:.2} ns", run_time.as_nanos() as f64 / count as f64);
     if count > 0 {
-        line("per instruction", format!("{:.2} ns", run_time.as_nanos() as f64 / count as f64));
+        line("per instruction", each(count));
+    }
+    line("dispatches", dispatches.to_string());
+    if count > 0 && statistics.blocks_lowered == 0 {
+        line("per dispatch", each(dispatches));
     }
     for &tier in Engine::ALL.iter().filter(|&&tier| tier <= options.engine) {
         if tier != Engine::Step || options.engine == Engine::Step {

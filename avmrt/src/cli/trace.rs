@@ -8,10 +8,9 @@ use shared::Operand;
 use shared::internal::{Group, Module, code, compact};
 
 use crate::inspect::{inspect, single_step};
-use crate::machine::Machine;
+use crate::machine::{Machine, RunError};
 use crate::outside::input::Input;
 use crate::program::Program;
-use crate::run_error::RunError;
 
 /// A deeper stack is shown by its top values.
 const MAX_SHOWN_VALUES: usize = 6;

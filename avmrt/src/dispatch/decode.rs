@@ -1,89 +1,118 @@
 //! Decoding the code that repeats.
 //!
+//! Decoded code has an entry for each word of the bytecode, so an offset means the same in both,
+//! and a jump or a return needs no lookup. Each instruction has its argument in its own entry. The
+//! entry at which a superinstruction starts also names its pattern:
+//!
+//! ```text
+//! offset     0             1              2     3
+//! code       load i        push #0        add   store i
+//! pattern    load load add store
+//! argument   register 16   register 256         register 16
+//! ```
+//!
+//! So labels need no care. A jump may land inside a superinstruction, and then another one simply
+//! starts there.
+//!
 //! Code is decoded when the run comes to it for the second time, so a long program with one short
 //! loop pays only for the loop. Decoding goes on to the end of that loop or function.
-//!
-//! Labels need no care. A jump may land inside a fused operation, and then the instructions from
-//! there on are simply decoded once more, up to a place where an operation starts.
 
 use bytemuck::allocation::try_zeroed_slice_box;
+use foldhash::HashMap;
 use shared::Operand;
 use shared::internal::code::{self, Instruction};
-use shared::internal::{ArgumentKind, Module, Opcode, OutOfMemory, try_with_capacity};
+use shared::internal::{ArgumentKind, Module, Opcode, OutOfMemory, REGISTERS};
 
-use super::form::{Ending, Form, MAX_PUSHES, NO_FORM};
-use crate::state::Core;
+use super::pattern::{PATTERNS, Pattern};
 
-/// Past this many operations, no more code is decoded.
-const MAX_OPS: usize = 1 << 20;
+/// The registers of the program, and then constants. A `push` that finds no room there is not fused.
+pub const REGISTER_FILE: usize = 1024;
 
-/// The pushes of an operation, and an `assert`.
-const MAX_CONSTANTS_PER_OP: usize = MAX_PUSHES + 1;
+/// The number of a pattern, and an argument. Zeroed memory is code that is not decoded.
+pub type Entry = [u32; 2];
 
-/// One or more instructions, decoded.
-#[derive(Clone, Copy, Default)]
-pub struct Op {
-    /// The number of its [`Form`].
-    pub form: u8,
-    /// How many instructions it stands for.
-    pub length: u8,
-    /// The register, the array or the type that its opcode names.
-    pub argument: u8,
-    /// The register that its ending stores to.
-    pub result: u8,
-    /// The registers that it pushes. A constant has a register too, after those of the program.
-    pub sources: [u32; MAX_PUSHES],
-    /// The offset that it jumps to. For `assert`, the register with the constant.
-    pub target: u32,
-    /// The offset of its first instruction.
-    pub offset: u32,
-    /// The offset after its last instruction. It jumps backward if `target` is below this.
-    pub next: u32,
+/// An argument has a register's place in bytes. So finding it takes one `and`, and no bounds check.
+#[inline(always)]
+pub fn register_of(argument: u32) -> usize {
+    argument as usize / size_of::<Operand>() % REGISTER_FILE
+}
+
+/// Returns the locals of the call that returns to this offset, if that call is decoded. Its last two
+/// entries say where those are listed in the `file`.
+#[inline(always)]
+pub fn locals_of_call<'a>(
+    return_offset: u32,
+    entries: &[Entry],
+    file: &'a [u8],
+) -> Option<&'a [u8]> {
+    let &[[_, start @ (1..)], [_, end]] = entries.get(..return_offset as usize)?.last_chunk()?
+    else {
+        return None;
+    };
+    file.get(start as usize..end as usize)
+}
+
+/// Whether an instruction may set registers aside, or restore them.
+fn has_locals(Instruction { opcode, argument, .. }: Instruction, module: &Module) -> bool {
+    match opcode {
+        Opcode::Call => !module.locals_at(argument).is_empty(),
+        Opcode::Ret => module.has_locals(),
+        _ => false,
+    }
 }
 
 /// The default has no room for any code.
 #[derive(Default)]
 pub struct DecodedCode {
-    pub ops: Vec<Op>,
-    /// For each offset, one more than the index of the operation that starts there, or else 0.
-    starts: Box<[u32]>,
+    /// There is one more, for the end of the code.
+    pub entries: Box<[Entry]>,
     /// For each offset, whether the run has come to it before.
     is_visited: Box<[bool]>,
+    /// The register for each constant that has one.
+    constants: HashMap<usize, usize>,
+    max_length: usize,
 }
 
 impl DecodedCode {
     /// Reserves all the memory that decoding can need. The system maps only the pages that are used.
-    pub fn new(core: &mut Core, module: &Module) -> Result<Self, OutOfMemory> {
+    pub fn new(
+        module: &Module,
+        registers: &mut Vec<Option<Operand>>,
+        fuses: bool,
+    ) -> Result<Self, OutOfMemory> {
+        registers.try_reserve_exact(REGISTER_FILE - registers.len())?;
+        registers.resize(REGISTER_FILE, None);
+        let mut constants = HashMap::default();
+        constants.try_reserve(module.constant_count().min(REGISTER_FILE - REGISTERS))?;
         let offsets = module.code().len() + 1;
-        // An instruction can start one operation, which can be followed by a link.
-        let ops = try_with_capacity(MAX_OPS.min(2 * module.instruction_count() + 3))?;
-        core.registers.try_reserve_exact(MAX_CONSTANTS_PER_OP * ops.capacity())?;
         Ok(Self {
-            ops,
-            starts: try_zeroed_slice_box(offsets).map_err(|()| OutOfMemory)?,
+            entries: try_zeroed_slice_box(offsets).map_err(|()| OutOfMemory)?,
             is_visited: try_zeroed_slice_box(offsets).map_err(|()| OutOfMemory)?,
+            constants,
+            max_length: if fuses { Pattern::MAX_LENGTH } else { 1 },
         })
     }
 
-    /// Returns the index of the operation that starts at `offset`. If none does, it is too large.
-    #[inline(always)]
-    pub fn index_at(&self, offset: usize) -> usize {
-        self.starts.get(offset).map_or(0, |&start| start as usize).wrapping_sub(1)
+    /// Returns each superinstruction's offset and pattern.
+    pub fn superinstructions(&self) -> impl Iterator<Item = (usize, Pattern)> {
+        let patterns = self.entries.iter().map(|&[number, _]| PATTERNS[number as usize]);
+        patterns.enumerate().filter(|&(_, pattern)| pattern != Pattern::EMPTY)
     }
 
-    /// Notes that the run has come to its present offset, and returns whether that is decoded.
+    /// Notes that the run has come to `offset`, and returns whether that is decoded. The constants
+    /// of new code are put in `registers`.
     #[inline]
-    pub fn visit(&mut self, core: &mut Core, module: &Module) -> bool {
-        let Some(is_visited) = self.is_visited.get_mut(core.offset) else { return false };
-        if std::mem::replace(is_visited, true) && self.starts[core.offset] == 0 && self.has_room() {
-            self.decode_from(core.offset, module, &mut core.registers);
+    pub fn visit(
+        &mut self,
+        offset: usize,
+        module: &Module,
+        registers: &mut [Option<Operand>],
+    ) -> bool {
+        let Some(&[pattern, _]) = self.entries.get(offset) else { return false };
+        if pattern == 0 && std::mem::replace(&mut self.is_visited[offset], true) {
+            self.decode_from(offset, module, registers);
         }
-        self.starts[core.offset] != 0
-    }
-
-    /// Whether one more operation fits, with two links after it.
-    fn has_room(&self) -> bool {
-        self.ops.len() + 3 <= self.ops.capacity()
+        self.entries[offset][0] != 0
     }
 
     #[inline(never)]
@@ -91,115 +120,76 @@ impl DecodedCode {
         &mut self,
         mut offset: usize,
         module: &Module,
-        registers: &mut Vec<Option<Operand>>,
+        registers: &mut [Option<Operand>],
     ) {
-        // The second copy of the last link is no longer needed.
-        self.ops.pop();
-        loop {
-            let op =
-                Op { form: NO_FORM, offset: offset as u32, next: offset as u32, ..Op::default() };
-            let mut decoder = Decoder { module, registers, op, ends_stretch: false };
-            decoder.decode();
-            self.ops.push(decoder.op);
-            self.starts[offset] = self.ops.len() as u32;
-            offset = decoder.op.next as usize;
-            if decoder.ends_stretch || self.starts[offset] != 0 || !self.has_room() {
-                break;
-            }
-        }
-        // A link is a forward `jmp` that counts as no instruction.
-        let jump = Form { pushes: 0, opcode: Opcode::Jmp, ending: Ending::Nothing };
-        let offset = offset as u32;
-        let form = jump.number().unwrap_or(NO_FORM);
-        let link = Op { form, target: offset, offset, next: offset, ..Op::default() };
-        // A handler looks at the operation after its own, so the last one is there twice.
-        self.ops.extend([link; 2]);
-    }
-}
-
-/// One operation under construction.
-struct Decoder<'a> {
-    module: &'a Module,
-    registers: &'a mut Vec<Option<Operand>>,
-    op: Op,
-    /// Whether the code after it may well run only once, or never.
-    ends_stretch: bool,
-}
-
-impl Decoder<'_> {
-    fn decode(&mut self) {
-        let mut form = Form { pushes: 0, opcode: Opcode::Push, ending: Ending::Nothing };
-        while form.pushes < MAX_PUSHES
-            && let Some(push @ Instruction { opcode: Opcode::Push | Opcode::Load, .. }) =
-                self.peek()
+        while self.entries[offset][0] == 0
+            && let Some(Instruction { opcode, argument, next, .. }) =
+                self.decode(offset, module, registers)
         {
-            self.op.sources[form.pushes] = self.take(push) as u32;
-            form.pushes += 1;
-        }
-        let is_fused = |it: &Instruction| {
-            it.opcode != Opcode::Push && Form { opcode: it.opcode, ..form }.number().is_some()
-        };
-        match self.peek() {
-            Some(main) if is_fused(&main) => {
-                form.opcode = main.opcode;
-                let argument = self.take(main);
-                self.op.argument = argument as u8;
-                self.op.target = argument as u32;
-                if (Form { ending: Ending::Store, ..form }).number().is_some() {
-                    form.ending = self.take_ending();
-                }
-            }
-            _ if form.pushes > 0 => {}
-            rare => {
-                self.ends_stretch = true;
-                if let Some(rare) = rare {
-                    self.take(rare);
-                }
+            // The code after a loop or a function may well run only once, or never.
+            let is_backward = opcode.info().argument == ArgumentKind::Label && argument < next;
+            if opcode != Opcode::Call && (is_backward || !opcode.falls_through()) {
                 return;
             }
-        }
-        self.op.form = form.number().unwrap_or(NO_FORM);
-    }
-
-    fn take_ending(&mut self) -> Ending {
-        let Some(first) = self.peek() else { return Ending::Nothing };
-        let Some(second) = code::decode(self.module.code(), first.next) else {
-            return Ending::Nothing;
-        };
-        match (first.opcode, second.opcode) {
-            (Opcode::Dup, Opcode::Store) => {
-                self.take(first);
-                self.op.result = self.take(second) as u8;
-                Ending::DupAndStore
-            }
-            (Opcode::Store, Opcode::Jmp) => {
-                self.op.result = self.take(first) as u8;
-                self.op.target = self.take(second) as u32;
-                Ending::StoreAndJump
-            }
-            (Opcode::Store, _) => {
-                self.op.result = self.take(first) as u8;
-                Ending::Store
-            }
-            _ => Ending::Nothing,
+            offset = next;
         }
     }
 
-    fn peek(&self) -> Option<Instruction> {
-        code::decode(self.module.code(), self.op.next as usize)
+    /// Decodes the longest pattern that starts at `start`, and returns its last instruction.
+    fn decode(
+        &mut self,
+        start: usize,
+        module: &Module,
+        registers: &mut [Option<Operand>],
+    ) -> Option<Instruction> {
+        let mut pattern = Pattern::EMPTY;
+        let mut last = None;
+        let mut offset = start;
+        while pattern.length() < self.max_length
+            && let Some(instruction) = code::decode(module.code(), offset)
+        {
+            let is_short_push =
+                instruction.opcode == Opcode::Push && instruction.next == offset + 1;
+            let register = match instruction.opcode {
+                Opcode::Load | Opcode::Store => Some(instruction.argument),
+                _ if is_short_push => self.register_for(instruction.argument, module, registers),
+                _ => None,
+            };
+            pattern = match register {
+                Some(_) if is_short_push => pattern.then(Opcode::Load),
+                None if is_short_push && offset == start => Pattern::SHORT_PUSH,
+                _ if has_locals(instruction, module) => pattern.then(instruction.opcode).variant(),
+                _ => pattern.then(instruction.opcode),
+            };
+            let Some(number) = pattern.number() else { break };
+            let argument = register.map_or(instruction.argument, |it| it * size_of::<Operand>());
+            self.entries[offset][1] = argument as u32;
+            if instruction.opcode == Opcode::Call {
+                // The place of an empty list is anywhere but at 0.
+                let locals = code::locals_at(module.code(), instruction.argument);
+                let place = locals.map_or(1..1, |number| module.text_place(number));
+                self.entries[offset + 1][1] = place.start as u32;
+                self.entries[offset + 2][1] = place.end as u32;
+            }
+            self.entries[start][0] = number as u32;
+            last = Some(instruction);
+            offset = instruction.next;
+        }
+        last
     }
 
-    /// Adds the next instruction to the operation, and returns its argument.
-    fn take(&mut self, Instruction { opcode, argument, next, .. }: Instruction) -> usize {
-        self.op.length += 1;
-        self.op.next = next as u32;
-        let kind = opcode.info().argument;
-        let is_backward = kind == ArgumentKind::Label && argument < next;
-        self.ends_stretch = opcode != Opcode::Call && (is_backward || !opcode.falls_through());
-        if kind != ArgumentKind::Constant {
-            return argument;
+    fn register_for(
+        &mut self,
+        constant: usize,
+        module: &Module,
+        registers: &mut [Option<Operand>],
+    ) -> Option<usize> {
+        if let Some(&register) = self.constants.get(&constant) {
+            return Some(register);
         }
-        self.registers.push(Some(self.module.constant(argument)));
-        self.registers.len() - 1
+        let register = REGISTERS + self.constants.len();
+        *registers.get_mut(register)? = Some(module.constant(constant));
+        self.constants.insert(constant, register);
+        Some(register)
     }
 }

@@ -1,85 +1,142 @@
-//! What the dispatch loop does for each instruction of code that repeats.
+//! What the dispatch loop does for each instruction of code that repeats. Every technique runs this.
 //!
-//! [`execute`] has an arm for each instruction, and is written as if there were no fusing: it
-//! pushes the operands, runs the instruction, and stores the result. Done so at run time, that
-//! would be slow. But its [`Form`] is a constant in each handler, and its stack is a small local [`Window`]. So the
-//! compiler keeps only the path of that form, and there a push and the pop after it cancel out.
-//! For `load i`, `push int32(1)`, `add`, `store i`, this is all that remains:
+//! [`instruction`] has an arm for each opcode, and is written as if there were no fusing.
+//! [`execute`] runs the instructions of a pattern one after another. Done so at run time, that
+//! would be slow. But the pattern is a constant in each handler, and the stack is a small local
+//! [`Window`]. So the compiler keeps only the arms of that pattern, and there a push and the pop
+//! after it cancel out. For `load i`, `push int32(1)`, `add`, `store i`, this is all that remains:
 //!
-//! 1. Check that the stack would have had room for two values.
-//! 2. Read two registers, and check that they are not empty.
-//! 3. Add, and check the result against the range of the wider type.
-//! 4. Write one register.
+//! 1. Read two registers, and check that they are not empty.
+//! 2. Add, and check the result against the range of the wider type.
+//! 3. Write one register.
 //!
-//! Any of the checks may fail. The operation has then changed nothing, because the window is a
-//! copy. The first tier runs its first instruction, and so on until the one that traps.
+//! Any of the checks may fail. Nothing has changed then since the start or the last `store` or `put`,
+//! because the window is a copy. The first tier goes on from there, and raises the trap.
 
-use shared::internal::{Opcode, Operation, UnaryOperation, cast};
-use shared::{Operand, Type};
+#![expect(clippy::identity_op, reason = "`seq!` writes out sums with 0")]
 
-use super::decode::Op;
-use super::form::{Ending, Form, MAX_PUSHES};
-use super::window::Window;
-use crate::state::calls::CallStack;
-use crate::state::heap::Heap;
-use crate::state::stack::GUARD;
+use std::hint::cold_path;
 
-/// The parts of the machine that operations work on.
-pub struct Run<'a> {
+use seq_macro::seq;
+use shared::Operand;
+use shared::internal::{Arrays, Module, Opcode, Operation, cast, numbered_type};
+
+use super::decode::{Entry, REGISTER_FILE, locals_of_call, register_of};
+use super::pattern::{PATTERN_COUNT, PATTERNS, Pattern};
+use crate::state::{CallStack, SavedRegisters, as_index};
+
+/// The parts of the machine that instructions work on.
+pub struct Interpreter<'a> {
+    pub module: &'a Module,
+    pub file: &'a [u8],
+    pub entries: &'a [Entry],
+    /// They end a [`Pattern::WINDOW`] below the stack's limit, so only values that stay there need a check.
     pub slots: &'a mut [Operand],
-    pub registers: &'a mut [Option<Operand>],
+    pub registers: &'a mut [Option<Operand>; REGISTER_FILE],
     pub calls: &'a mut CallStack,
-    pub heap: &'a mut Heap,
+    pub saved: &'a mut SavedRegisters,
+    pub arrays: &'a mut Arrays,
     pub fuel: u64,
+    /// Where the loop starts, and then where it has ended.
+    pub cursor: Cursor,
 }
 
-/// What nearly every operation needs. It stays in the processor's registers.
-pub struct Top {
-    /// Adding to a `u32` cannot overflow a `usize`, which saves a check.
+/// What every handler changes. A technique keeps it in the processor's registers if it can.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    // Adding to a `u32` cannot overflow a `usize`, which saves a check.
+    pub offset: u32,
     pub depth: u32,
-    /// A copy of the top value. Reading it back from its slot would have to wait for the store.
-    pub value: Operand,
+    /// How many more instructions may run. The loop ends once this is below 0.
+    pub countdown: i64,
 }
 
-/// Where an operation sends the run.
-pub enum Next {
-    Onward,
-    Forward(u32),
-    /// A backward jump, a call or a return.
-    Repeat(u32),
-}
-
-/// Executes one operation. `None` leaves it to the first tier.
-#[inline(always)]
-pub fn execute(
-    pushes: usize,
-    opcode: Opcode,
-    ending: Ending,
-    op: &Op,
-    run: &mut Run<'_>,
-    Top { depth, value }: &mut Top,
-) -> Option<Next> {
-    let (needs, grows) = Form { pushes, opcode, ending }.stack_needs();
-    let base = *depth as usize;
-    if base < needs || base + GUARD + grows > run.slots.len() {
-        return None;
+/// Executes the superinstruction at the cursor, which has the pattern with this number. Returns the
+/// number of the next one, unless the loop ends.
+#[cfg_attr(optimised, inline(always))]
+pub fn execute<const NUMBER: usize>(vm: &mut Interpreter<'_>, cursor: &mut Cursor) -> Option<u32> {
+    macro_rules! pattern {
+        ($($method:tt)*) => { const { PATTERNS[NUMBER % PATTERN_COUNT].$($method)* } };
     }
-    let slots = &mut run.slots[base..base + GUARD + grows];
-    let mut stack = Window::new(slots, *value);
-    for source in 0..MAX_PUSHES {
-        if source < pushes {
-            stack.push((*run.registers.get(op.sources[source] as usize)?)?);
+    let start = cursor.offset;
+    let words = pattern!(words_before(Pattern::MAX_LENGTH));
+    let (needs, leaves) = pattern!(stack_needs());
+    // If the stack is too shallow this wraps around, so one bounds check finds that and the limit.
+    let bottom = cursor.depth.wrapping_sub(needs as u32) as usize;
+    let window = bottom..bottom + leaves;
+    let entries = vm.entries.get(start as usize..start as usize + words + 1);
+    let slots = if window.is_empty() { Some(&[][..]) } else { vm.slots.get(window.clone()) };
+    let (Some(entries), Some(slots), 1..) = (entries, slots, words) else {
+        return stop();
+    };
+
+    let mut stack = Window::new(&slots[..needs]);
+    let mut jump = None;
+    let has_locals = pattern!(is_variant());
+    seq!(INDEX in 0..8 {
+        if let Some(opcode) = pattern!(opcode(INDEX)) {
+            let [_, argument] = entries[pattern!(words_before(INDEX))];
+            let next = start + pattern!(words_before(INDEX + 1)) as u32;
+            let operation = pattern!(operation(INDEX));
+            let Some(taken) = instruction(opcode, operation, has_locals, argument, next, &mut stack, vm) else {
+                return stop();
+            };
+            jump = taken;
+            if let Some(instructions) = pattern!(commit_after(INDEX)) {
+                if !window.is_empty() {
+                    cursor.depth = (bottom + stack.write_back(&mut vm.slots[window.clone()])) as u32;
+                }
+                cursor.countdown -= instructions;
+                cursor.offset = next;
+            }
         }
+    });
+    cursor.offset = jump.unwrap_or(cursor.offset);
+    match jump {
+        _ if cursor.countdown < 0 => stop(),
+        Some(target) => vm.pattern_at(target),
+        None => Some(entries[words][0]),
     }
-    let argument = usize::from(op.argument);
-    let mut stored = None;
-    let mut next = Next::Onward;
+}
 
+impl Interpreter<'_> {
+    #[inline(always)]
+    pub fn pattern_at(&self, offset: u32) -> Option<u32> {
+        self.entries.get(offset as usize).map_or_else(stop, |&[pattern, _]| Some(pattern))
+    }
+}
+
+#[inline(always)]
+fn stop() -> Option<u32> {
+    cold_path();
+    None
+}
+
+/// Executes one instruction, and returns the target that it jumps to, if any. `next` is the offset after
+/// it. `None` leaves it to the first tier.
+///
+/// The operation follows from the opcode. But as a constant of its own, it lets the compiler drop all
+/// other operations at once, which halves the time of the build.
+#[cfg_attr(optimised, inline(always))]
+fn instruction(
+    opcode: Opcode,
+    operation: Option<Operation>,
+    has_locals: bool,
+    argument: u32,
+    next: u32,
+    stack: &mut Window,
+    vm: &mut Interpreter<'_>,
+) -> Option<Option<u32>> {
+    let array = usize::from(argument as u8);
     match opcode {
-        Opcode::Push => {}
+        Opcode::Push => stack.push(vm.module.constant(argument as usize)),
+        Opcode::Load => stack.push(vm.registers[register_of(argument)]?),
+        Opcode::Store => vm.registers[register_of(argument)] = Some(stack.pop()),
+        Opcode::Assert if stack.peek(0) == vm.module.constant(argument as usize) => {}
+
         Opcode::Pop => _ = stack.pop(),
-        Opcode::Dup => stack.push(stack.top()),
-        Opcode::Over => stack.push(stack.second()),
+        Opcode::Dup => stack.push(stack.peek(0)),
+        Opcode::Over => stack.push(stack.peek(1)),
         Opcode::Swap => {
             let top = stack.pop();
             let second = stack.pop();
@@ -94,91 +151,122 @@ pub fn execute(
             stack.push(top);
             stack.push(third);
         }
-        Opcode::Store => stored = Some(stack.pop()),
-        Opcode::Assert if Some(stack.top()) == *run.registers.get(op.target as usize)? => {}
 
-        Opcode::Add => stack.binary(Operation::Add)?,
-        Opcode::Sub => stack.binary(Operation::Sub)?,
-        Opcode::Mul => stack.binary(Operation::Mul)?,
-        Opcode::Div => stack.binary(Operation::Div)?,
-        Opcode::Mod => stack.binary(Operation::Mod)?,
-        Opcode::Min => stack.binary(Operation::Min)?,
-        Opcode::Max => stack.binary(Operation::Max)?,
-        Opcode::And => stack.binary(Operation::And)?,
-        Opcode::Or => stack.binary(Operation::Or)?,
-        Opcode::Xor => stack.binary(Operation::Xor)?,
-        Opcode::Shl => stack.binary(Operation::Shl)?,
-        Opcode::Shr => stack.binary(Operation::Shr)?,
-        Opcode::Atan2 => stack.binary(Operation::Atan2)?,
-        Opcode::Neg => stack.unary(UnaryOperation::Neg)?,
-        Opcode::Abs => stack.unary(UnaryOperation::Abs)?,
-        Opcode::Sqrt => stack.unary(UnaryOperation::Sqrt)?,
-        Opcode::Not => stack.unary(UnaryOperation::Not)?,
-        Opcode::Floor => stack.unary(UnaryOperation::Floor)?,
-        Opcode::Ceil => stack.unary(UnaryOperation::Ceil)?,
-        Opcode::Round => stack.unary(UnaryOperation::Round)?,
-        Opcode::Sin => stack.unary(UnaryOperation::Sin)?,
-        Opcode::Cos => stack.unary(UnaryOperation::Cos)?,
-        Opcode::Tan => stack.unary(UnaryOperation::Tan)?,
-        Opcode::Exp => stack.unary(UnaryOperation::Exp)?,
-        Opcode::Log => stack.unary(UnaryOperation::Log)?,
         Opcode::Cast => {
-            let ty = *Type::ALL.get(argument)?;
             let value = stack.pop();
-            stack.push(cast(value, ty).ok()?);
+            stack.push(cast(value, numbered_type(argument as usize)?).ok()?);
         }
-
         Opcode::Get => {
-            let index = stack.pop();
-            stack.push(run.heap.get(argument, index).ok()?);
+            let index = as_index(stack.pop())?;
+            stack.push(vm.arrays[array].get(index)?);
         }
         Opcode::Put => {
             let value = stack.pop();
-            run.heap.put(argument, stack.pop(), value).ok()?;
+            vm.arrays[array].put_converted(as_index(stack.pop())?, value)?;
         }
-        Opcode::Len => stack.push(run.heap.length(argument).ok()?.into()),
+        Opcode::Len => {
+            vm.arrays[array].ty()?;
+            stack.push((vm.arrays[array].length() as i32).into());
+        }
 
-        Opcode::Jmp => next = jump(op, &mut run.fuel)?,
-        Opcode::Jeq | Opcode::Jne | Opcode::Jlt | Opcode::Jle | Opcode::Jgt | Opcode::Jge => {
-            let top = stack.pop();
-            if opcode.jumps_for(stack.pop(), top) {
-                next = jump(op, &mut run.fuel)?;
-            }
+        Opcode::Jmp => return jump(argument, next, &mut vm.fuel).map(Some),
+        Opcode::Call if has_locals => {
+            let fuel = vm.fuel.checked_sub(1)?;
+            let locals = locals_of_call(next, vm.entries, vm.file)?;
+            (vm.saved.depth + locals.len() <= vm.saved.room()).then_some(())?;
+            vm.calls.push_if_room(next)?;
+            vm.fuel = fuel;
+            vm.saved.set_aside(locals, vm.registers);
+            return Some(Some(argument));
         }
         Opcode::Call => {
-            let fuel = run.fuel.checked_sub(1)?;
-            run.calls.push_if_room(op.next)?;
-            run.fuel = fuel;
-            next = Next::Repeat(op.target);
+            let fuel = vm.fuel.checked_sub(1)?;
+            vm.calls.push_if_room(next)?;
+            vm.fuel = fuel;
+            return Some(Some(argument));
         }
-        Opcode::Ret => next = Next::Repeat(run.calls.pop()?),
+        Opcode::Ret if has_locals => {
+            let locals = locals_of_call(*vm.calls.return_offsets().last()?, vm.entries, vm.file)?;
+            vm.saved.restore(locals, vm.registers);
+            return vm.calls.pop().map(Some);
+        }
+        Opcode::Ret => return vm.calls.pop().map(Some),
+        Opcode::Local => {}
+
+        _ if let Some(operation) = operation => {
+            let right = stack.pop();
+            let left = if operation.inputs() == 2 { stack.pop() } else { right };
+            stack.push(operation.apply(left, right).ok()?);
+        }
+        _ if let Some(condition) = opcode.condition() => {
+            let right = stack.pop();
+            if condition.holds(stack.pop(), right) {
+                return jump(argument, next, &mut vm.fuel).map(Some);
+            }
+        }
+        // The rest take long enough that their dispatch does not matter.
         _ => return None,
     }
-
-    if ending == Ending::StoreAndJump {
-        next = jump(op, &mut run.fuel)?;
-    }
-    // Nothing can fail from here on.
-    if stored.is_some() {
-        run.registers[argument] = stored;
-    }
-    if ending == Ending::DupAndStore {
-        stack.push(stack.top());
-    }
-    if ending != Ending::Nothing {
-        run.registers[usize::from(op.result)] = Some(stack.pop());
-    }
-    stack.write_back(slots);
-    *value = stack.top();
-    *depth = depth.wrapping_add_signed(stack.growth());
-    Some(next)
+    Some(None)
 }
 
+/// Paying here also keeps the compiler from turning a branch into a conditional move, which would
+/// make the next dispatch wait for the comparison.
 #[inline(always)]
-fn jump(op: &Op, fuel: &mut u64) -> Option<Next> {
-    if op.target >= op.next {
-        return Some(Next::Forward(op.target));
+fn jump(target: u32, next: u32, fuel: &mut u64) -> Option<u32> {
+    *fuel = fuel.checked_sub((target < next).into())?;
+    Some(target)
+}
+
+/// A copy of the top values. A pattern always pushes and pops in the same order, so the compiler
+/// can follow each value through it. It takes no memory, and a value that is not used is never read.
+struct Window {
+    /// The newest first.
+    values: [Operand; Pattern::WINDOW],
+    height: usize,
+    /// How many, from the oldest on, are as the stack has them.
+    unchanged: usize,
+}
+
+impl Window {
+    #[inline(always)]
+    fn new(slots: &[Operand]) -> Self {
+        let height = slots.len();
+        let value = |depth| slots.get(height.wrapping_sub(depth)).copied().unwrap_or(0.into());
+        Self { values: [value(1), value(2), value(3), value(4)], height, unchanged: height }
     }
-    *fuel = fuel.checked_sub(1)?;
-    Some(Next::Repeat(op.target))
+
+    /// Writes the new values to the slots that it was made from, and returns its height.
+    #[inline(always)]
+    fn write_back(&mut self, slots: &mut [Operand]) -> usize {
+        // A loop here would keep the compiler from following the values.
+        seq!(DEPTH in 0..4 {
+            if self.height > self.unchanged + DEPTH {
+                slots[self.height - 1 - DEPTH] = self.values[DEPTH];
+            }
+        });
+        self.unchanged = self.height;
+        self.height
+    }
+
+    #[inline(always)]
+    fn peek(&self, depth: usize) -> Operand {
+        self.values[depth]
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: Operand) {
+        let [a, b, c, _] = self.values;
+        self.values = [value, a, b, c];
+        self.height += 1;
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Operand {
+        let [top, a, b, c] = self.values;
+        self.values = [a, b, c, c];
+        self.height -= 1;
+        self.unchanged = self.unchanged.min(self.height);
+        top
+    }
 }

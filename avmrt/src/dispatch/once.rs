@@ -20,7 +20,6 @@ use shared::internal::code::{LONG_WORDS, SHORT_PUSH, Word, long_argument};
 use shared::internal::{Formula, Module, Opcode, Operation, divide_integers};
 
 use crate::state::Core;
-use crate::state::stack::GUARD;
 
 /// How the shared handler executes one opcode.
 #[derive(Clone, Copy)]
@@ -84,7 +83,7 @@ pub fn run(core: &mut Core, module: &Module) -> u64 {
     let mut depth = core.stack.depth();
     let mut offset = core.offset;
     let mut long_instructions = 0;
-    let all_slots = &mut core.stack.guarded_slots()[GUARD - 2..];
+    let all_slots = core.stack.guarded_slots();
     // The bounds check also stops the loop before the stack's limit.
     while let Some(&word @ [_, high]) = code.get(offset)
         && let Some(slots) = all_slots.get_mut(depth..).and_then(<[_]>::first_chunk_mut)
@@ -138,7 +137,7 @@ fn separate_handlers(
     registers: &mut [Option<Operand>],
 ) -> Option<i8> {
     // In the `match`, each of the two would get a branch, and the processor cannot guess which.
-    if matches!(high, DIV | MOD) & (depth >= 2) & second.ty().max(top.ty()).is_integer() {
+    if matches!(high, DIV | MOD) & (depth >= 2) & second.to_i64().and(top.to_i64()).is_some() {
         *second = divide_integers(*second, *top, high == DIV)?;
         return Some(-1);
     }

@@ -6,34 +6,40 @@
 use std::collections::HashMap;
 
 use avm_ir::{
-    Block, BlockId, Cell, Cells, Edge, EdgeId, FIRST_CONSTANT, Graph, Op, OpId, State, WINDOW,
+    Block, BlockId, Cell, Cells, Edge, EdgeId, FIRST_CONSTANT, Graph, Op, OpId, SHADOWS, State,
+    TAGS, WINDOW, from_tag, to_tag,
 };
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
-
-use super::types::TypeSet;
+use shared::Type;
 
 pub const MAX_OPS: usize = 1 << 15;
 pub const MAX_EDGES: usize = 1 << 14;
 pub const MAX_BLOCKS: usize = 7000;
 const MAX_CONSTANTS: usize = 14_000;
-const MAX_TYPE_SETS: usize = 3500;
+const MAX_TYPE_SETS: usize = 4500;
 
 /// A block ends after this many instructions, so that lowering stays within its credit.
 pub const MAX_BLOCK_INSTRUCTIONS: usize = 128;
 
-/// The most operations, edges, constants or type sets that one block adds: six for an instruction,
-/// and a few for each value that it starts with.
-const MAX_PER_BLOCK: usize = 6 * MAX_BLOCK_INSTRUCTIONS + 3 * WINDOW;
+/// The most operations, edges, constants or type sets that one block adds: ten for an instruction,
+/// a few for each value that it starts with, and three for each register at a call and a return.
+const MAX_PER_BLOCK: usize = 10 * MAX_BLOCK_INSTRUCTIONS + 3 * WINDOW + 3 * SHADOWS.end as usize;
 
 /// A place gets this many versions for exactly the types that arrive. See [`Cache::version_for`].
 const MAX_EXACT_VERSIONS: u8 = 4;
+
+/// It gets this many if they differ only in what is empty. Every call fills its locals again, one
+/// after another, and its loops must still get a version in which all are known.
+const MAX_FILLING_VERSIONS: u8 = 16;
 
 pub struct Cache {
     pub graph: Graph,
     pub cells: Box<Cells>,
     /// The most values that any block holds in cells.
     pub widest_window: usize,
+    /// The most shadows that any block uses.
+    pub most_shadows: usize,
     versions: HashMap<State, BlockId, RandomState>,
     /// For each state without its types: how many versions it has, and the types of the latest.
     places: HashMap<State, (u8, u16), RandomState>,
@@ -55,6 +61,7 @@ impl Cache {
             },
             cells: cells.try_into().expect("the length is that of `Cells`"),
             widest_window: 0,
+            most_shadows: 0,
             versions: HashMap::with_capacity_and_hasher(MAX_BLOCKS, hasher()),
             places: HashMap::with_capacity_and_hasher(MAX_BLOCKS, hasher()),
             constants: IndexSet::with_capacity_and_hasher(MAX_CONSTANTS, hasher()),
@@ -76,6 +83,7 @@ impl Cache {
     pub fn clear(&mut self) {
         self.graph.clear();
         self.widest_window = 0;
+        self.most_shadows = 0;
         self.versions.clear();
         self.places.clear();
         // The first constant is `ZERO`.
@@ -90,16 +98,18 @@ impl Cache {
     /// forgets each type in which it differs from the latest. Code that does read such a register
     /// tests its tag first. Each further version knows less, so there are soon no more.
     pub fn version_for(&mut self, state: State) -> State {
-        match self.places.get(&State { types: 0, ..state }) {
-            Some(&(MAX_EXACT_VERSIONS.., latest))
-                if self.find(&state).is_none() && !self.is_full() =>
-            {
-                let mut common = *self.types(&state);
-                common.keep_common(&self.type_sets[usize::from(latest)]);
-                State { types: self.intern(common), ..state }
-            }
-            _ => state,
+        let Some(&(count, latest)) = self.places.get(&State { types: 0, ..state }) else {
+            return state;
+        };
+        let mut common = *self.types(&state);
+        let latest = &self.type_sets[usize::from(latest)];
+        let limit =
+            if common.conflicts_with(latest) { MAX_EXACT_VERSIONS } else { MAX_FILLING_VERSIONS };
+        if count < limit || self.find(&state).is_some() || self.is_full() {
+            return state;
         }
+        common.keep_common(latest);
+        State { types: self.intern(common), ..state }
     }
 
     /// The block for `state`, if there is one.
@@ -112,10 +122,14 @@ impl Cache {
         let block = self.graph.blocks.len() as BlockId;
         self.graph.blocks.push(Block { state, ops: first..self.graph.ops.len() as OpId });
         self.versions.insert(state, block);
+        block
+    }
+
+    /// Notes that the code at `state` gets a version for exactly its types.
+    pub fn count_version(&mut self, state: State) {
         let (count, latest) = self.places.entry(State { types: 0, ..state }).or_default();
         *count = count.saturating_add(1);
         *latest = state.types;
-        block
     }
 
     pub fn add_op(&mut self, op: Op, origin: State) {
@@ -160,7 +174,82 @@ impl Cache {
         self.type_sets.insert_full(types).0 as u16
     }
 
+    /// Returns `state` with these variables known to have a type, or to be empty.
+    pub fn with_contents(
+        &mut self,
+        state: State,
+        variables: impl IntoIterator<Item = Variable>,
+        ty: Option<Type>,
+    ) -> State {
+        let mut types = *self.types(&state);
+        variables.into_iter().for_each(|variable| types.set(variable, ty));
+        if types == *self.types(&state) {
+            state
+        } else {
+            State { types: self.intern(types), ..state }
+        }
+    }
+
     pub fn types(&self, state: &State) -> &TypeSet {
         &self.type_sets[usize::from(state.types)]
+    }
+}
+
+/// A register, a shadow or an array.
+#[derive(Clone, Copy)]
+pub enum Variable {
+    Register(Cell),
+    Array(usize),
+}
+
+impl Variable {
+    /// Returns the cell that holds its type at run time.
+    pub fn tag(self) -> Cell {
+        TAGS.start + self.index() as Cell
+    }
+
+    fn index(self) -> usize {
+        match self {
+            Self::Register(cell) => cell.into(),
+            Self::Array(number) => usize::from(SHADOWS.end) + number,
+        }
+    }
+}
+
+/// The tag of each variable, as far as it is known.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct TypeSet([u8; (TAGS.end - TAGS.start) as usize]);
+
+const UNKNOWN: u8 = u8::MAX;
+
+impl TypeSet {
+    pub const EMPTY: Self = Self([0; _]);
+
+    /// Returns what is known of a variable: its type, or that it is empty.
+    pub fn get(&self, variable: Variable) -> Option<Option<Type>> {
+        let tag = self.0[variable.index()];
+        (tag != UNKNOWN).then(|| from_tag(tag.into()))
+    }
+
+    pub fn set(&mut self, variable: Variable, ty: Option<Type>) {
+        self.0[variable.index()] = to_tag(ty);
+    }
+
+    /// Returns the cell and the value of each tag that it knows, and `other` does not.
+    pub fn tags_forgotten_in(self, other: Self) -> impl Iterator<Item = (Cell, u8)> {
+        let pairs = TAGS.zip(self.0).zip(other.0);
+        pairs.filter(|&((_, own), other)| own != other).map(|(tag, _)| tag)
+    }
+
+    /// Whether the two differ in more than what is empty.
+    fn conflicts_with(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).any(|(&own, other)| own != other && own != 0 && other != 0)
+    }
+
+    /// Forgets each type in which it differs from `other`.
+    fn keep_common(&mut self, other: &Self) {
+        for (own, other) in self.0.iter_mut().zip(other.0) {
+            *own = if *own == other { other } else { UNKNOWN };
+        }
     }
 }

@@ -21,32 +21,31 @@
 //!   jlt again        if i < n, go to block 0                             cmp, use fuel, jump
 //! ```
 //!
-//! 0. **Find hot code** (`tier.rs`). Running earns credit, and lowering spends it. A backward jump,
+//! 0. **Find hot code** (`policy.rs`). Running earns credit, and lowering spends it. A backward jump,
 //!    a call or a return enters this module only while there is credit.
 //! 1. **Lower** (`lower/`). Instructions become the typed operations of the crate `avm-ir`, which
 //!    work on cells without type tags. A block is lowered when the run first reaches it, for the
 //!    types that it has at that moment. Other types get another version of the block (`cache.rs`).
-//!    So no operation tests a type, and types are seen and never inferred. This is known as lazy
-//!    basic block versioning.
+//!    So only a guard tests a type: that of a value from the real stack, or of a register whose
+//!    type was forgotten. This is known as lazy basic block versioning.
 //! 2. **Fuse and execute** (`threaded/`), the typed tier. An operation is joined with the one that
 //!    uses its result. Each then gets a handler function that ends by calling the next.
 //! 3. **Compile** (`native/`), the native tier. When a region of blocks has run for long enough,
 //!    the crate `avm-jit` turns the operations of stage 1 into machine code.
 //!    A range analysis there leaves out the checks that cannot fail.
 //!
-//! Neither tier raises a trap. An operation that cannot finish bails out: `transfer.rs` puts the
+//! Neither tier raises a trap. An operation that cannot finish bails out: `runtime.rs` puts the
 //! values back on the stack and in the registers, and the first tier runs the instruction again.
 //!
-//! `avm --show-code` prints stages 1 and 3 for any program.
+//! `avm --show-code` prints stage 1, and Cranelift's listing for stage 3.
 
 mod cache;
 mod lower;
 #[cfg(native_tier)]
 mod native;
+mod policy;
 mod runtime;
 mod threaded;
 mod tier;
-mod transfer;
-mod types;
 
 pub use self::tier::HotTiers;

@@ -1,49 +1,29 @@
-//! Deciding when to lower, and steering a run from block to block.
-//!
-//! Running earns credit, and lowering and entering spend it. Without credit the run stays in the
-//! dispatch loop. So whatever a program does, the time lost here is a small share of its own time.
+//! Steering a run from block to block, and lowering each when the run first reaches it.
 
 use avm_ir::{BlockId, EdgeId, FirstTier, Op, Runtime, State, Stop};
 use shared::internal::{Module, check_available};
 
 use super::cache::Cache;
-use super::lower::lower_block;
+use super::lower::{lower_block, returned_to};
 #[cfg(native_tier)]
 use super::native::NativeTier;
-use super::runtime::{Channels, Inside, Runner};
+use super::policy::{Credit, Expense};
+use super::runtime::{self, Channels, Inside, Runner};
 use super::threaded::{Pause, ThreadedCode};
-use super::transfer;
 use crate::engine::{Engine, Statistics, Tuning};
 use crate::halt::Halt;
 use crate::outside::Outside;
 use crate::state::Core;
 
-// An instruction in the dispatch loop earns 1, and so does a unit of fuel in lowered code. The
-// prices are several times the true costs; the `awkward` benchmarks show what is lost at worst.
-const PRICE_OF_CACHE: i64 = 4096;
-const PRICE_OF_ENTRY: i64 = 128;
-const PRICE_OF_VARIABLE: i64 = 4;
-const PRICE_OF_BLOCK: i64 = 640;
-const PRICE_OF_INSTRUCTION: i64 = 80;
-/// For a cache that filled up before its code was of use. The loop is probably too long for it, and
-/// lowering that again and again would take as long as the dispatch loop needs to run it.
-const PRICE_OF_WASTED_CACHE: i64 = 1 << 26;
-/// One long loop must not pay for lowering everything that follows it.
-const MAX_CREDIT: i64 = 1 << 19;
-/// A run that leaves for lack of credit comes back at some other place. If it could lower only one
-/// block each time, a long loop would never become whole. So each time, it may go deeper into debt.
-const MAX_OVERDRAFT: i64 = 1 << 21;
-
 /// More than the cache and the threaded code take together.
-const LOWERED_CODE_BYTES: usize = 10 << 20;
+const LOWERED_CODE_BYTES: usize = 13 << 20;
 
-/// The lowered code of one machine, and its account.
+/// The lowered code of one machine, and its credit.
 pub struct HotTiers {
     pub engine: Engine,
     pub tuning: Tuning,
     pub statistics: Statistics,
-    credit: i64,
-    overdraft: i64,
+    credit: Credit,
     /// The fuel that lowered code had used when the cache was last emptied.
     fuel_at_clear: u64,
     /// Made when code first gets hot.
@@ -67,27 +47,19 @@ impl HotTiers {
             };
             statistics.native_refusal = Some(reason.into());
         }
-        Self {
-            engine,
-            tuning,
-            statistics,
-            credit: -PRICE_OF_CACHE,
-            overdraft: 0,
-            fuel_at_clear: 0,
-            code: None,
-        }
+        Self { engine, tuning, statistics, credit: Credit::START, fuel_at_clear: 0, code: None }
     }
 
     /// Short runs must not add up to a hot one, or repeating a run could allocate the cache.
     pub fn reset(&mut self) {
         if self.code.is_none() {
-            self.credit = -PRICE_OF_CACHE;
+            self.credit = Credit::START;
         }
     }
 
     #[inline]
     pub fn earn(&mut self, amount: u64) {
-        self.credit = self.credit.saturating_add_unsigned(amount).min(MAX_CREDIT);
+        self.credit.earn(amount);
     }
 
     /// Returns how many instructions the dispatch loop must execute before lowered code is worth
@@ -97,13 +69,11 @@ impl HotTiers {
         if self.engine < Engine::Typed || self.statistics.lacks_memory_to_lower {
             return u64::MAX;
         }
-        if self.has_credit(0) { 0 } else { self.credit.unsigned_abs() + 1 }
+        if self.ignores_credit() { 0 } else { self.credit.time_until_entry() }
     }
 
-    fn has_credit(&self, overdraft: i64) -> bool {
-        self.credit > -overdraft
-            || self.tuning.lowers_at_once
-            || self.tuning.compile_after.is_some()
+    fn ignores_credit(&self) -> bool {
+        self.tuning.lowers_at_once || self.tuning.compile_after.is_some()
     }
 
     /// Takes the run as far as lowered code can, and leaves `core` ready for the dispatch loop.
@@ -121,24 +91,23 @@ impl HotTiers {
             if fuel - std::mem::replace(&mut self.fuel_at_clear, fuel)
                 < code.cache.graph.blocks.len() as u64
             {
-                self.credit = self.credit.saturating_sub(PRICE_OF_WASTED_CACHE);
+                self.credit.pay(Expense::WastedCache);
             }
             code.cache.clear();
             code.threaded.clear();
             #[cfg(native_tier)]
             code.native.iter_mut().for_each(NativeTier::clear);
         }
-        let entry = transfer::enter(core, module, &mut code.cache);
+        let entry = runtime::enter(core, module, &mut code.cache);
         let mut runner = Runner {
-            inside: Inside { core, widest_window: 0 },
+            inside: Inside { core, widest_window: 0, most_shadows: 0 },
             streams: Channels { module, outside, halt: None },
         };
         let exit = self.follow_blocks(&mut code, entry, &mut runner);
         let result = runner.streams.halt.map_or(Ok(()), Err);
-        transfer::leave(&exit, core, module, &code.cache);
+        runtime::leave(&exit, core, module, &code.cache);
         let variables = module.register_count() + module.array_names().count();
-        self.credit =
-            self.credit.saturating_sub(PRICE_OF_ENTRY + PRICE_OF_VARIABLE * variables as i64);
+        self.credit.pay(Expense::Entry(variables));
         self.code = Some(code);
         result
     }
@@ -185,6 +154,7 @@ impl HotTiers {
         let Some(mut block) = self.find_or_lower(code, None, entry, runner) else { return entry };
         loop {
             runner.inside.widest_window = code.cache.widest_window;
+            runner.inside.most_shadows = code.cache.most_shadows;
             let fuel = runner.inside.core.fuel;
             let stop = code.run(block, runner, &mut self.statistics);
             self.statistics.lowered_fuel += fuel - runner.inside.core.fuel;
@@ -212,7 +182,7 @@ impl HotTiers {
             let is_return = edge.is_unknown_return;
             if is_return {
                 let Some(offset) = runner.inside.core.calls.pop() else { return state };
-                state = state.at(offset as usize);
+                state = returned_to(offset, state, runner.streams.module, &mut code.cache);
             }
             match self.find_or_lower(code, (!is_return).then_some(id), state, runner) {
                 Some(next) => block = next,
@@ -235,21 +205,18 @@ impl HotTiers {
         state: State,
         runner: &Runner<'_, '_>,
     ) -> Option<BlockId> {
-        let state = cache.version_for(state);
         let block = match cache.find(&state) {
             Some(block) => block,
-            None if self.has_credit(self.overdraft) && !cache.is_full() => {
+            None if (self.credit.allows_block() || self.ignores_credit()) && !cache.is_full() => {
                 let (block, instructions) =
                     lower_block(cache, runner.streams.module, runner.inside.core, state);
                 threaded.add_block(&cache.graph, block, via);
-                self.credit = self
-                    .credit
-                    .saturating_sub(PRICE_OF_BLOCK + PRICE_OF_INSTRUCTION * instructions as i64);
+                self.credit.pay(Expense::Block(instructions));
                 self.statistics.blocks_lowered += 1;
                 block
             }
             None => {
-                self.overdraft = (4 * self.overdraft + PRICE_OF_CACHE).min(MAX_OVERDRAFT);
+                self.credit.note_refusal();
                 return None;
             }
         };

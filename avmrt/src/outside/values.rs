@@ -37,10 +37,11 @@ pub fn write_number(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut text = NumberText { bytes: [0; _], length: 0 };
-    let written = match decimals {
+    let written = match (decimals, value.to_i64()) {
+        (None, _) | (Some(0), Some(_)) => write_operand(value, &mut text),
+        (Some(decimals), Some(integer)) => write!(text, "{integer}.{:0decimals$}", 0),
         // `std` rounds the exact value, with ties to even, as C does.
-        Some(decimals) => write!(text, "{:.decimals$}", value.to_f64()),
-        None => write_operand(value, &mut text),
+        (Some(decimals), None) => write!(text, "{:.decimals$}", value.to_f64()),
     };
     written.map_err(io::Error::other)?;
     out.write_all(&text.bytes[..text.length])

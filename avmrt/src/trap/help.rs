@@ -1,11 +1,11 @@
 //! What the user of a command can do about a trap.
 
-use shared::Type;
-use shared::internal::code::Instruction;
+use shared::internal::code::{self, Instruction};
 use shared::internal::{
     EXACT_WHOLE_LIMIT, NUMBERED_REGISTERS, Opcode, TrapKind, cast, describe_range, misspelt_names,
     type_bits, wider_types,
 };
+use shared::{Operand, Type};
 
 use super::record::Trap;
 
@@ -24,6 +24,11 @@ impl Trap {
             TrapKind::Overflow | TrapKind::Underflow => {
                 describe_range(self.result_type()?)
                     + &self.wider_type_help(opcode).unwrap_or_default()
+                    + if self.looks_like_hash() {
+                        "; if this is a hash, `wmul` drops the bits that do not fit"
+                    } else {
+                        ""
+                    }
             }
             TrapKind::AssertFailed => {
                 let same_value = self.top?.compare(module.constant(argument)).is_eq();
@@ -34,6 +39,12 @@ impl Trap {
             TrapKind::Domain if matches!(opcode, Opcode::Shl | Opcode::Shr) => {
                 let ty = self.result_type()?;
                 format!("an {ty} can be shifted by 0 to {} bits", type_bits(ty) - 1)
+            }
+            TrapKind::EmptyRegister if self.is_local => {
+                let name = module.register_text(argument);
+                format!(
+                    "`{name}` is a `local`, so each call starts with it empty; pass a value on the stack, and `store {name}`"
+                )
             }
             TrapKind::EmptyRegister
                 if let name = module.register_text(argument).to_string()
@@ -76,9 +87,14 @@ impl Trap {
             TrapKind::OutOfFuel => {
                 "if the program does end, allow more with `--fuel N` or `--fuel unlimited`".into()
             }
+            TrapKind::StackLimit if opcode == Opcode::Call => {
+                flag_help("if the recursion does end, raise `--max-stack`")?
+            }
             TrapKind::StackLimit => flag_help("if the program needs more, raise `--max-stack`")?,
             TrapKind::CallLimit => flag_help("if the recursion does end, raise `--max-calls`")?,
-            TrapKind::MemoryLimit => flag_help("if the program needs more, raise `--max-memory`")?,
+            TrapKind::MemoryLimit if !self.is_too_long() => {
+                flag_help("if the program needs more, raise `--max-memory`")?
+            }
             _ => return None,
         })
     }
@@ -88,10 +104,9 @@ impl Trap {
     fn wider_type_help(&self, opcode: Opcode) -> Option<String> {
         let result_in = |ty| {
             let top = cast(self.top?, ty).ok()?;
-            match (opcode.operation(), opcode.unary_operation()) {
-                (Some(operation), _) => operation.apply(self.second?, top).ok(),
-                (_, Some(operation)) => operation.apply(top).ok(),
-                _ => Some(top),
+            match opcode.operation() {
+                Some(operation) => operation.apply(self.left()?, top).ok(),
+                None => Some(top),
             }
         };
         let narrow = self.result_type()?;
@@ -100,7 +115,7 @@ impl Trap {
         let is_exact = match narrow {
             // The product of two `float`s has at most 48 binary digits.
             Type::Float => opcode == Opcode::Mul,
-            _ => result.to_f64().abs() < EXACT_WHOLE_LIMIT,
+            _ => ty.is_integer() || result.to_f64().abs() < EXACT_WHOLE_LIMIT,
         };
         Some(match opcode {
             Opcode::Cast => format!("; it fits in `{ty}`"),
@@ -110,6 +125,31 @@ impl Trap {
             }
             _ => format!("; `{ty}` has a wider range, but may round the result"),
         })
+    }
+
+    /// Whether it is a product of integers that has a factor which hashes use, or an `xor` close by.
+    fn looks_like_hash(&self) -> bool {
+        const FACTORS: [i64; 12] = [
+            31,
+            33,
+            131,
+            65_599,
+            1_664_525,
+            16_777_619,
+            1_103_515_245,
+            2_654_435_761,
+            -1_640_531_535,
+            25_214_903_917,
+            1_099_511_628_211,
+            6_364_136_223_846_793_005,
+        ];
+        const NEARBY_WORDS: usize = 6;
+        let is_factor = |value: Operand| value.to_i64().is_some_and(|it| FACTORS.contains(&it));
+        let mut nearby = code::instructions(self.program.module().code())
+            .filter(|(offset, _)| offset.abs_diff(self.offset()) <= NEARBY_WORDS);
+        self.instruction().is_some_and(|it| it.opcode == Opcode::Mul)
+            && self.result_type().is_some_and(|ty| matches!(ty, Type::Int32 | Type::Int64))
+            && (self.top.is_some_and(is_factor) || nearby.any(|(_, it)| it.opcode == Opcode::Xor))
     }
 
     /// If the program never fills the register or array, one with a similar name that it does fill.

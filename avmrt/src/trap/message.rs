@@ -3,7 +3,9 @@
 use std::fmt::{self, Display};
 
 use shared::internal::code::Instruction;
-use shared::internal::{Group, Opcode, Operation, TrapKind, cast, compact, counted};
+use shared::internal::{
+    MAX_ARRAY_LENGTH, Opcode, Operation, TrapKind, cast, compact, counted, escaped,
+};
 use shared::{ArithmeticError, Operand, Type};
 
 use super::record::Trap;
@@ -25,16 +27,22 @@ impl Display for Trap {
 impl Trap {
     /// The type that the result of the instruction would have had.
     pub(super) fn result_type(&self) -> Option<Type> {
-        let Instruction { opcode, argument, .. } = self.instruction()?;
-        Some(match opcode {
-            Opcode::Cast => Type::ALL[argument],
-            Opcode::Put => self.array?.0,
-            _ if opcode.operation().is_some() => self.top?.ty().max(self.second?.ty()),
-            _ if let Some(operation) = opcode.unary_operation() => {
-                operation.result_type(self.top?.ty())
-            }
-            _ => self.top?.ty(),
-        })
+        let instruction = self.instruction()?;
+        match instruction.opcode {
+            Opcode::Cast => Some(instruction.named_type()),
+            Opcode::Put => Some(self.array?.0),
+            opcode => opcode.operation()?.result_type(self.left()?.ty().max(self.top?.ty())),
+        }
+    }
+
+    /// The left operand of the instruction. If it has only one, that is the top value.
+    pub(super) fn left(&self) -> Option<Operand> {
+        if self.instruction()?.opcode.inputs() == 2 { self.second } else { self.top }
+    }
+
+    /// For `alloc`: whether no limit on memory would allow its length.
+    pub(super) fn is_too_long(&self) -> bool {
+        self.second.and_then(Operand::to_i64) > Some(MAX_ARRAY_LENGTH as i64)
     }
 
     fn message(&self, Instruction { opcode, argument, .. }: Instruction) -> String {
@@ -65,16 +73,25 @@ impl Trap {
             },
             (TrapKind::Domain, _) => match opcode {
                 Opcode::Sqrt => format!("cannot take the square root of {top}, which is negative"),
-                Opcode::Log => format!("cannot take the logarithm of {top}, which is not positive"),
+                Opcode::Asin | Opcode::Acos => {
+                    format!("`{opcode}` needs a number from -1 to 1, found {top}")
+                }
+                Opcode::Log | Opcode::Log2 | Opcode::Log10 => {
+                    format!("cannot take the logarithm of {top}, which is not positive")
+                }
                 Opcode::Pow => {
                     format!("cannot raise the negative {second} to the fractional power {top}")
                 }
                 Opcode::Alloc => {
                     format!("the array `{}` cannot have the negative length {second}", array())
                 }
-                _ => format!("cannot shift {second} by {top} bits"),
+                Opcode::Shl | Opcode::Shr => format!("cannot shift {second} by {top} bits"),
+                _ => {
+                    let calculation = opcode.operation().map(|it| self.calculation(it));
+                    format!("{} is not defined", calculation.unwrap_or_default())
+                }
             },
-            (TrapKind::NotInteger, _) if opcode.info().group == Group::Bits => {
+            (TrapKind::NotInteger, _) if opcode.operation().is_some() => {
                 let real = self.top.filter(|top| !top.ty().is_integer()).or(self.second);
                 format!("`{opcode}` works on integers, found {}", shown(real))
             }
@@ -94,7 +111,7 @@ impl Trap {
             }
             (TrapKind::NoArray, _) => format!("the array `{}` does not exist yet", array()),
             (TrapKind::OutOfBounds, _) => {
-                let index = length_or_index.map_or(0.0, Operand::to_f64);
+                let index = length_or_index.and_then(Operand::to_i64).unwrap_or(0);
                 let length = self.array.map_or(0, |it| it.1);
                 format!(
                     "index {index} is outside the array `{}`, which has length {length}",
@@ -114,17 +131,30 @@ impl Trap {
                 let calls = if module.version() == 1 { "" } else { " and calls" };
                 format!("out of fuel after {jumps}{calls}")
             }
+            (TrapKind::Failed, _) => escaped(module.text(argument), &[]).to_string(),
+            (TrapKind::StackLimit, Some(limit)) if opcode == Opcode::Call => {
+                format!(
+                    "this call would set aside more than {} for `local`",
+                    counted(limit, "register")
+                )
+            }
             (TrapKind::StackLimit, Some(_)) => {
                 format!("the stack is full at {}", counted(self.depth, "value"))
             }
-            (TrapKind::StackLimit, None) => {
+            (TrapKind::StackLimit, None) if opcode != Opcode::Call => {
                 format!("out of memory, with {} on the stack", counted(self.depth, "value"))
             }
             (TrapKind::CallLimit, Some(_)) => {
                 format!("the call stack is full at {}", counted(self.calls, "call"))
             }
-            (TrapKind::CallLimit, None) => {
+            (TrapKind::CallLimit | TrapKind::StackLimit, None) => {
                 format!("out of memory, inside {}", counted(self.calls, "call"))
+            }
+            (TrapKind::MemoryLimit, _) if self.is_too_long() => {
+                format!(
+                    "the array `{}` cannot have {second} elements: the most is {MAX_ARRAY_LENGTH}",
+                    array()
+                )
             }
             (TrapKind::MemoryLimit, limit) => {
                 let wanted = format!(
@@ -143,20 +173,20 @@ impl Trap {
         }
     }
 
+    /// Returns an operation with its operands, such as `int8(100) + int8(100)`.
+    fn calculation(&self, operation: Operation) -> String {
+        match operation.inputs() {
+            1 => format!("`{}` of {}", operation.symbol(), shown(self.top)),
+            _ => format!("{} {} {}", shown(self.second), operation.symbol(), shown(self.top)),
+        }
+    }
+
     fn out_of_range(&self, opcode: Opcode) -> Option<String> {
         let top = self.top?;
         let ty = self.result_type()?;
-        let binary = |operation: Operation, left: Operand| {
-            (
-                format!("{} {} {}", compact(left), operation.symbol(), compact(top)),
-                operation.apply(left, top),
-            )
-        };
-        let (subject, result) = match (opcode.operation(), opcode.unary_operation()) {
-            (Some(operation), _) => binary(operation, self.second?),
-            (_, Some(operation)) => {
-                (format!("`{opcode}` of {}", compact(top)), operation.apply(top))
-            }
+        let left = self.left()?;
+        let (subject, result) = match opcode.operation() {
+            Some(operation) => (self.calculation(operation), operation.apply(left, top)),
             _ => (compact(top).to_string(), cast(top, ty)),
         };
         let verdict = match result {

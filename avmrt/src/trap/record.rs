@@ -1,13 +1,12 @@
-//! The facts of a trap.
+//! The facts of a trap, and the calls that it happened in.
 
 use std::error::Error;
 use std::sync::Arc;
 
-use shared::internal::code::{self, Instruction};
-use shared::internal::{ArgumentKind, TrapKind, element_bytes};
+use shared::internal::code::{self, Instruction, LONG_WORDS};
+use shared::internal::{ArgumentKind, Module, Opcode, TrapKind, element_bytes};
 use shared::{Operand, Type};
 
-use super::backtrace::{Caller, MAX_CALLERS, callers};
 use crate::halt::Cause;
 use crate::program::Program;
 use crate::state::Core;
@@ -30,6 +29,9 @@ pub struct Trap {
     /// The limit that the trap is about. It is `None` if it was the system that refused memory.
     pub(super) limit: Option<u64>,
     pub(super) cause: Option<Arc<Cause>>,
+    /// Whether a call has emptied the register that `load` found empty.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the help needs it"))]
+    pub(super) is_local: bool,
 }
 
 /// The source is the error that a host function returned.
@@ -48,7 +50,14 @@ impl Trap {
         let second = newest_first.next();
         let depth = core.stack.depth();
         let calls = core.calls.return_offsets().len();
-        let array = code::decode(program.module().code(), core.offset)
+        let module = program.module();
+        let instruction = code::decode(module.code(), core.offset);
+        let is_local = |load: Instruction| {
+            let mut all = core.calls.return_offsets().iter().map(|&it| module.locals_of_call(it));
+            kind == TrapKind::EmptyRegister
+                && all.any(|locals| locals.contains(&(load.argument as u8)))
+        };
+        let array = instruction
             .filter(|instruction| instruction.opcode.info().argument == ArgumentKind::Array)
             .map(|instruction| instruction.argument);
         let mut trap = Self {
@@ -59,14 +68,21 @@ impl Trap {
             top,
             depth,
             calls,
-            callers: callers(core.calls.return_offsets(), program.module()),
+            callers: callers(core.calls.return_offsets(), module),
             array: array
                 .map(|it| &core.heap.arrays[it])
                 .and_then(|it| Some((it.ty()?, it.length() as u32))),
             limit: None,
             cause: None,
+            is_local: instruction.is_some_and(is_local),
         };
         let (limit, is_reached) = match (kind, array) {
+            (TrapKind::StackLimit, _)
+                if let Some(call) = instruction.filter(|it| it.opcode == Opcode::Call) =>
+            {
+                let wanted = core.saved.depth + module.locals_at(call.argument).len();
+                (core.saved.limit as u64, wanted > core.saved.limit)
+            }
             (TrapKind::StackLimit, _) => (core.stack.limit() as u64, depth >= core.stack.limit()),
             (TrapKind::CallLimit, _) => (core.calls.limit as u64, calls >= core.calls.limit),
             (TrapKind::MemoryLimit, Some(array)) => {
@@ -122,8 +138,36 @@ impl Trap {
     /// For `alloc`: the size of the new array.
     pub(super) fn bytes_wanted(&self) -> u64 {
         let size = |(length, value): (Operand, Operand)| {
-            length.to_f64() as u64 * element_bytes(value.ty()) as u64
+            (length.to_f64() as u32) as u64 * element_bytes(value.ty()) as u64
         };
         self.second.zip(self.top).map_or(0, size)
     }
+}
+
+/// The most callers that are listed. The rest are only counted.
+const MAX_CALLERS: usize = 20;
+
+/// A `call` that had not returned when a [`Trap`] happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Caller {
+    /// Its source line, unless the program is stripped.
+    pub line: Option<u32>,
+    /// Its offset, as the disassembly shows it.
+    pub offset: usize,
+    /// How many calls in a row it made. It is above 1 in a recursion.
+    pub count: usize,
+}
+
+/// Returns the [`MAX_CALLERS`] innermost callers, and then up to half as many outermost ones. Outside
+/// a call this does not allocate.
+fn callers(return_offsets: &[u32], module: &Module) -> Box<[Caller]> {
+    let caller = |run: &[u32]| {
+        let offset = run[0] as usize - LONG_WORDS;
+        Caller { line: module.line(offset), offset, count: run.len() }
+    };
+    let mut runs = return_offsets.chunk_by(|a, b| a == b);
+    let innermost: Vec<_> = runs.by_ref().rev().take(MAX_CALLERS).collect();
+    let outermost: Vec<_> = runs.take(MAX_CALLERS / 2).collect();
+    innermost.into_iter().chain(outermost.into_iter().rev()).map(caller).collect()
 }

@@ -1,11 +1,14 @@
 //! A range of numbers, and arithmetic on ranges.
 //!
 //! Rounding never changes the order of two numbers. So the bounds of a result come from the same
-//! operation on the bounds of its operands, and need no margin.
+//! operation on the bounds of its operands, and need no margin. Only those of a large integer do,
+//! since that is not rounded as they are. `tests.rs` holds these rules to
+//! those of `shared/src/operand/arithmetic.rs`.
 
-use avm_ir::Condition;
+use std::cmp::Ordering;
+
 use shared::Type;
-use shared::internal::{Operation, UnaryOperation};
+use shared::internal::{Condition, EXACT_WHOLE_LIMIT, Operation, type_bits};
 
 /// A bound that keeps growing jumps to the next of these. The last but one is there for a counter
 /// that is below some `int32`.
@@ -30,7 +33,7 @@ const STEPS: [i32; 14] = [
 /// operand's last digit.
 const LAST_DIGIT: f64 = f64::EPSILON / 4.0;
 
-/// What is known of a number. An `f64` holds every `int32` exactly, so this serves all types.
+/// What is known of a number. The bounds of an integer are whole, but it may lie between two `f64`s.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Range {
     pub low: f64,
@@ -55,6 +58,19 @@ impl Range {
         Self { least: if value == 0.0 { 1.0 } else { value.abs() }, ..Self::between(value, value) }
     }
 
+    /// The least range that holds the number in a cell.
+    pub fn of_bits(is_integer: bool, bits: u64) -> Self {
+        if !is_integer {
+            return Self::exactly(f64::from_bits(bits));
+        }
+        let nearest = bits as i64 as f64;
+        match (nearest as i128).cmp(&(bits as i64).into()) {
+            Ordering::Equal => Self::exactly(nearest),
+            Ordering::Less => Self { least: 1.0, ..Self::between(nearest, nearest.next_up()) },
+            Ordering::Greater => Self { least: 1.0, ..Self::between(nearest.next_down(), nearest) },
+        }
+    }
+
     pub fn of_type(ty: Type) -> Self {
         let least = match ty {
             Type::Float => f32::from_bits(1).into(),
@@ -68,9 +84,16 @@ impl Range {
         (self.low..=self.high).contains(&value) && (value == 0.0 || value.abs() >= self.least)
     }
 
+    /// Whether it holds a range from [`of_bits`](Self::of_bits).
+    pub fn covers(self, number: Self) -> bool {
+        self.contains(number.low) && self.contains(number.high)
+    }
+
     /// Whether a result cannot be above or below the type.
     pub fn fits(self, ty: Type) -> bool {
-        self.low >= ty.lowest().to_f64() && self.high <= ty.largest().to_f64()
+        let Self { low, high, .. } = Self::of_type(ty);
+        // The largest `int64` was rounded up.
+        self.low >= low && if ty == Type::Int64 { self.high < high } else { self.high <= high }
     }
 
     pub fn may_underflow(self) -> bool {
@@ -94,9 +117,20 @@ impl Range {
         if low <= high { Self { low, high, least } } else { limits }
     }
 
-    /// A range that holds both. It grows in large steps, so that a loop soon stops changing it.
-    pub fn widened(self, other: Self) -> Self {
-        let step_up = |bound: f64| STEPS.into_iter().map(f64::from).find(|&step| step >= bound);
+    /// The least range that holds both.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+            least: self.least.min(other.least),
+        }
+    }
+
+    /// A range that holds both. It grows in large steps, so that a loop soon stops changing it. The
+    /// `limits` of counted loops are steps too.
+    pub fn widened(self, other: Self, limits: &[f64]) -> Self {
+        let steps = || STEPS.into_iter().map(f64::from).chain(limits.iter().copied());
+        let step_up = |bound: f64| steps().filter(|&step| step >= bound).reduce(f64::min);
         let high = if other.high > self.high { step_up(other.high) } else { Some(self.high) };
         let low = match other.low {
             low if low >= self.low => Some(self.low),
@@ -139,41 +173,18 @@ impl Range {
             Condition::Greater => Self::between(other.low + gap, high),
             Condition::GreaterOrEqual => Self::between(other.low, high),
         };
-        limits.within(self)
+        limits.with_margin(ty).within(self)
     }
 
-    /// The result of `cast`, before it is checked. So are those of the next two functions.
-    pub fn cast(self, ty: Type) -> Self {
-        if ty.is_integer() {
-            Self::between(self.low.trunc(), self.high.trunc())
-        } else {
-            self.rounded(ty)
-        }
+    /// The result of `cast`, before it is checked. So is that of the next function.
+    pub fn cast(self, from: Type, ty: Type) -> Self {
+        // A real may not be checked yet, and then its range may be wrong. That of an integer never is.
+        if ty.is_integer() && !from.is_integer() { Self::UNKNOWN } else { self.rounded(ty) }
     }
 
-    pub fn unary(self, ty: Type, operation: UnaryOperation) -> Self {
-        let Self { low, high, least } = self;
-        match operation {
-            UnaryOperation::Neg => Self { low: -high, high: -low, least },
-            UnaryOperation::Abs => Self { low: 0.0, high: self.magnitude(), least },
-            UnaryOperation::Not => Self::between(-high - 1.0, -low - 1.0),
-            UnaryOperation::Sqrt => {
-                let [low, high, least] = [low, high, least].map(|it| it.max(0.0).sqrt());
-                Self { low, high, least }.rounded(ty)
-            }
-            UnaryOperation::Floor | UnaryOperation::Ceil | UnaryOperation::Round => {
-                Self { low: low.floor(), high: high.ceil(), least: 1.0 }
-            }
-            UnaryOperation::Sin | UnaryOperation::Cos => {
-                Self { low: -1.0, high: 1.0, ..Self::UNKNOWN }
-            }
-            UnaryOperation::Tan | UnaryOperation::Exp | UnaryOperation::Log => Self::UNKNOWN,
-        }
-    }
-
-    pub fn binary(self, ty: Type, operation: Operation, other: Self) -> Self {
-        let a = self;
-        let b = other;
+    /// Nothing is known of an operation without an arm here, so its result is always checked.
+    pub fn calculate(self, ty: Type, operation: Operation, b: Self) -> Self {
+        let a @ Self { low, high, least } = self;
         let lesser = a.least.min(b.least);
         let of_sum = (lesser * LAST_DIGIT).max(Self::of_type(ty).least);
         let result = match operation {
@@ -182,24 +193,44 @@ impl Range {
             Operation::Mul => Self { least: a.least * b.least, ..a.corners(b, |a, b| a * b) },
             Operation::Min => Self { least: lesser, ..a.corners(b, f64::min) },
             Operation::Max => Self { least: lesser, ..a.corners(b, f64::max) },
-            _ if ty.is_integer() => a.integer_binary(operation, b),
+            Operation::Neg => Self { low: -high, high: -low, least },
+            Operation::Abs => Self { low: 0.0, high: a.magnitude(), least },
+            Operation::Not => Self::between(-high - 1.0, -low - 1.0),
+            Operation::Floor | Operation::Ceil | Operation::Round => {
+                Self { low: low.floor(), high: high.ceil(), least: 1.0 }
+            }
+            Operation::Wadd => a.calculate(ty, Operation::Add, b).wrapped(ty),
+            Operation::Wsub => a.calculate(ty, Operation::Sub, b).wrapped(ty),
+            Operation::Wmul => a.calculate(ty, Operation::Mul, b).wrapped(ty),
+            _ if ty.is_integer() => a.integer_binary(ty, operation, b),
             Operation::Div => {
                 let bounds =
                     if b.contains(0.0) { Self::UNKNOWN } else { a.corners(b, |a, b| a / b) };
                 Self { least: a.least / b.magnitude(), ..bounds }
             }
+            Operation::Sqrt => {
+                let [low, high, least] = [low, high, least].map(|it| it.max(0.0).sqrt());
+                Self { low, high, least }
+            }
+            Operation::Sin | Operation::Cos => Self::between(-1.0, 1.0),
             _ => Self::UNKNOWN,
         };
-        result.rounded(ty)
+        result.rounded(ty).with_margin(ty)
     }
 
-    fn integer_binary(self, operation: Operation, b: Self) -> Self {
+    fn integer_binary(self, ty: Type, operation: Operation, b: Self) -> Self {
         let a = self;
         let up_to = |high| Self::between(0.0, high);
         match (operation, a.may_be_negative(), b.may_be_negative()) {
             (Operation::Div, _, false) => {
                 let divisor = Self::between(b.low.max(1.0), b.high.max(1.0));
-                a.corners(divisor, |a, b| (a / b).trunc())
+                let Self { low, high, .. } = a.corners(divisor, |a, b| a / b);
+                // A large dividend can round a quotient up to a whole number.
+                let margin = if a.magnitude() < EXACT_WHOLE_LIMIT { 0.0 } else { f64::EPSILON };
+                Self::between(
+                    (low - low.abs() * margin).trunc(),
+                    (high + high.abs() * margin).trunc(),
+                )
             }
             (Operation::Div, _, true) => Self::between(-a.magnitude(), a.magnitude()),
             (Operation::Mod, _, _) => {
@@ -210,8 +241,24 @@ impl Range {
             (Operation::And, true, false) => up_to(b.high),
             (Operation::And | Operation::Shr, false, _) => up_to(a.high),
             (Operation::Or | Operation::Xor, false, false) => up_to(a.high + b.high),
-            (Operation::Shr, true, _) if b.low >= 1.0 => up_to(i32::MAX.into()),
+            (Operation::Shr, true, _) if b.low >= 1.0 => {
+                up_to((u64::MAX >> (u64::BITS - type_bits(ty)) >> b.low.min(63.0) as u32) as f64)
+            }
             _ => Self::UNKNOWN,
+        }
+    }
+
+    fn wrapped(self, ty: Type) -> Self {
+        if self.fits(ty) { self } else { Self::of_type(ty) }
+    }
+
+    /// For an integer: moves outward each bound that is so large that it may have been rounded.
+    fn with_margin(self, ty: Type) -> Self {
+        let is_exact = |bound: f64| !ty.is_integer() || bound.abs() < EXACT_WHOLE_LIMIT;
+        Self {
+            low: if is_exact(self.low) { self.low } else { self.low.next_down() },
+            high: if is_exact(self.high) { self.high } else { self.high.next_up() },
+            least: if is_exact(self.least) { self.least } else { 1.0 },
         }
     }
 

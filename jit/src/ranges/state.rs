@@ -1,15 +1,13 @@
 //! The range of each cell at one place, and how an operation changes them.
 
-use avm_ir::{Cell, Cells, Condition, FIRST_CONSTANT, Op};
-use foldhash::HashMap;
+use avm_ir::{Cell, Cells, FIRST_CONSTANT, Op};
 use shared::Type;
-use shared::internal::Operation;
+use shared::internal::{Condition, Operation};
 
 use super::range::Range;
+use crate::context::ArrayUse;
+use crate::input::Input;
 use crate::shape::CellSet;
-
-const LENGTHS: Range = Range::between(0.0, i32::MAX as f64);
-const INDEXES: Range = Range::between(0.0, (i32::MAX - 1) as f64);
 
 /// The range of the number in a cell, if that is read as an integer or as a real.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,7 +19,7 @@ pub struct Fact {
 
 impl Fact {
     pub fn holds(&self, cells: &Cells) -> bool {
-        self.range.contains(number(self.is_integer, cells[usize::from(self.cell)]))
+        self.range.covers(Range::of_bits(self.is_integer, cells[usize::from(self.cell)]))
     }
 }
 
@@ -29,23 +27,18 @@ impl Fact {
 pub struct Ranges<'a> {
     /// A cell that is not among these may hold anything.
     pub facts: Vec<Fact>,
-    constants: &'a HashMap<Cell, u64>,
-}
-
-/// Returns the number in a cell.
-pub fn number(is_integer: bool, bits: u64) -> f64 {
-    if is_integer { bits as i64 as f64 } else { f64::from_bits(bits) }
+    pub input: &'a Input,
 }
 
 impl<'a> Ranges<'a> {
-    pub fn unknown(constants: &'a HashMap<Cell, u64>) -> Self {
-        Self { facts: Vec::new(), constants }
+    pub fn unknown(input: &'a Input) -> Self {
+        Self { facts: Vec::new(), input }
     }
 
     /// Returns the range of a cell that holds a value of type `ty`, or of a narrower type.
     pub fn of(&self, cell: Cell, ty: Type) -> Range {
         if cell >= FIRST_CONSTANT {
-            return Range::exactly(number(ty.is_integer(), self.constants[&cell]));
+            return Range::of_bits(ty.is_integer(), self.input.cells[&cell]);
         }
         let fact = self.find(cell, ty.is_integer());
         fact.map_or(Range::ANY, |fact| fact.range).within(Range::of_type(ty))
@@ -53,10 +46,21 @@ impl<'a> Ranges<'a> {
 
     pub fn set(&mut self, cell: Cell, ty: Type, range: Range) {
         self.facts.retain(|fact| fact.cell != cell);
-        let widest = if ty.is_integer() { Type::Int32 } else { Type::Double };
+        let widest = if ty.is_integer() { ty.max(Type::Int32) } else { Type::Double };
         if cell < FIRST_CONSTANT && range != Range::of_type(widest) {
             self.facts.push(Fact { cell, is_integer: ty.is_integer(), range });
         }
+    }
+
+    pub fn length(&self, array: ArrayUse) -> Range {
+        let any = Range::between(0.0, i32::MAX.into());
+        self.input.length_of(array).map_or(any, |length| Range::exactly(length as f64))
+    }
+
+    /// Returns whether an index is certain to be inside an array.
+    pub fn is_inside(&self, array: ArrayUse, index: Cell) -> bool {
+        let index = self.of(index, Type::Int64);
+        !index.may_be_negative() && index.always(Condition::Less, self.length(array))
     }
 
     /// Returns whether a conditional jump is taken, if the ranges decide that.
@@ -70,17 +74,17 @@ impl<'a> Ranges<'a> {
     pub fn result(&self, op: Op) -> Option<(Type, Range)> {
         Some(match op {
             Op::Copy { ty, a, .. } => (ty, self.of(a, ty)),
-            Op::Cast { ty, a, from, .. } => (ty, self.of(a, from).cast(ty)),
-            Op::Unary { ty, operation, a, .. } => (ty, self.of(a, ty).unary(ty, operation)),
-            Op::Binary { ty, operation, a, b, .. } => {
-                let range = self.of(a, ty).binary(ty, operation, self.of(b, ty));
+            Op::Cast { ty, a, from, .. } => (ty, self.of(a, from).cast(from, ty)),
+            Op::Calculate { ty, operation, a, b, .. } => {
+                let range = self.of(a, ty).calculate(ty, operation, self.of(b, ty));
                 let is_square = operation == Operation::Mul && a == b;
                 (ty, if is_square { Range { low: range.low.max(0.0), ..range } } else { range })
             }
-            Op::Get { ty, .. } | Op::Input { ty, .. } | Op::Pull { ty, .. } => {
-                (ty, Range::of_type(ty))
-            }
-            Op::Len { .. } => (Type::Int32, LENGTHS),
+            Op::Get { ty, .. }
+            | Op::Input { ty, .. }
+            | Op::Pull { ty, .. }
+            | Op::Restore { ty, .. } => (ty, Range::of_type(ty)),
+            Op::Len { ty, array, .. } => (Type::Int32, self.length((array, ty))),
             _ => return None,
         })
     }
@@ -89,8 +93,9 @@ impl<'a> Ranges<'a> {
     /// taken no edge.
     pub fn advance(&mut self, op: Op) {
         match op {
-            Op::Get { index, .. } | Op::Put { index, .. } => {
-                self.set(index, Type::Int32, self.of(index, Type::Int32).within(INDEXES));
+            Op::Get { ty, array, index, .. } | Op::Put { ty, array, index, .. } => {
+                let indexes = Range::between(0.0, (self.length((array, ty)).high - 1.0).max(0.0));
+                self.set(index, Type::Int64, self.of(index, Type::Int64).within(indexes));
             }
             Op::Branch { ty, condition, a, b, .. } => self.compare(ty, condition.negated(), a, b),
             _ => {}
@@ -101,21 +106,27 @@ impl<'a> Ranges<'a> {
         }
     }
 
-    /// Returns the ranges of the `live` cells after an operation has taken an edge.
-    pub fn on_edge(&self, op: Op, live: &CellSet) -> Self {
+    /// Returns the ranges after an operation has taken an edge.
+    pub fn taking(&self, op: Op) -> Self {
         let mut ranges = self.clone();
         if let Op::Branch { ty, condition, a, b, .. } = op {
             ranges.compare(ty, condition, a, b);
         }
-        ranges.facts.retain(|fact| live.contains(fact.cell));
         ranges
     }
 
+    /// Forgets all but the `live` cells.
+    pub fn of_only(mut self, live: &CellSet) -> Self {
+        self.facts.retain(|fact| live.contains(fact.cell));
+        self
+    }
+
     /// Adds another path to the same place, and returns whether that changed anything.
-    pub fn join(&mut self, other: &Self) -> bool {
+    /// `both` returns a range that holds a cell's two ranges.
+    pub fn join(&mut self, other: &Self, both: impl Fn(Cell, Range, Range) -> Range) -> bool {
         let joined = |fact: &Fact| {
             let other = other.find(fact.cell, fact.is_integer)?;
-            Some(Fact { range: fact.range.widened(other.range), ..*fact })
+            Some(Fact { range: both(fact.cell, fact.range, other.range), ..*fact })
         };
         let facts: Vec<_> = self.facts.iter().filter_map(joined).collect();
         let has_changed = facts != self.facts;

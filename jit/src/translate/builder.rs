@@ -4,7 +4,9 @@ use avm_ir::{Cell, OpId, State, Stop, is_temporary};
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, Function, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{
+    Block, Function, InstBuilder, MemFlagsData, SourceLoc, TrapCode, Value,
+};
 use cranelift_codegen::isa::TargetIsa;
 use foldhash::HashMap;
 use shared::Type;
@@ -19,6 +21,10 @@ pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
 /// How many results are remembered. An older one would take a register for too long.
 const MAX_REMEMBERED: usize = 8;
+
+/// With more values than this at hand, the registers are forgotten, and loaded again when they are used.
+/// The register allocator would only spill them, and take long to decide that.
+const MAX_KNOWN: usize = 40;
 
 /// Work that was done and checked on the way here, and need not be done again.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +45,8 @@ pub enum Source {
 #[derive(Clone, Default)]
 pub struct Known {
     pub values: HashMap<Place, Value>,
+    /// The registers whose cells do not have their values yet.
+    pub unstored: Vec<Place>,
     results: Vec<(Work, Value)>,
 }
 
@@ -72,8 +80,8 @@ pub struct Builder<'a> {
     checkpoint: Option<(Exit, Option<Block>)>,
     /// The cold blocks that leave the function. They are filled in after all the others.
     exits: Vec<(Block, Exit)>,
-    /// The registers that were changed since the last commit.
-    unstored: Vec<(Cell, Value)>,
+    /// The registers that the present loop does not store at a commit.
+    pub deferred: &'a [Place],
     /// The result of the last operation and its range, if it may not be an `int32`.
     pub unchecked_integer: Option<(Value, Range)>,
     /// The fuel, if calls have used some since the last commit. It is then below 0 if there was too little.
@@ -109,7 +117,7 @@ impl<'a> Builder<'a> {
             op: Default::default(),
             checkpoint: None,
             exits: Vec::new(),
-            unstored: Vec::new(),
+            deferred: &[],
             unchecked_integer: None,
             unchecked_fuel: None,
             unchecked: Vec::new(),
@@ -138,7 +146,7 @@ impl<'a> Builder<'a> {
 
     /// Returns the integer in a cell, if it can only be that one.
     pub fn constant(&self, cell: Cell) -> Option<i64> {
-        self.ranges.of(cell, Type::Int32).constant()
+        self.ranges.of(cell, Type::Int64).constant()
     }
 
     pub fn read(&mut self, cell: Cell, ty: Type) -> Value {
@@ -175,8 +183,8 @@ impl<'a> Builder<'a> {
         self.known.values.insert(place, value);
         self.known.values.remove(&other);
         if !is_temporary(cell) {
-            self.unstored.retain(|&(other, _)| other != cell);
-            self.unstored.push((cell, value));
+            self.known.unstored.retain(|other| other.cell() != Some(cell));
+            self.known.unstored.push(place);
         }
     }
 
@@ -193,6 +201,7 @@ impl<'a> Builder<'a> {
 
     pub fn begin_op(&mut self, op: OpId, state: &State) {
         self.op = (op, *state);
+        self.cursor.set_srcloc(SourceLoc::new(state.offset));
         if self.checkpoint.is_none() {
             self.checkpoint = Some((self.exit(Stop::BeforeOp(op), state), None));
         }
@@ -205,10 +214,33 @@ impl<'a> Builder<'a> {
             let is_paid = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
             self.require(is_paid);
         }
-        for (cell, value) in std::mem::take(&mut self.unstored) {
-            self.store(Place::Integer(cell), value);
-        }
+        self.store_all_but(self.deferred);
         self.checkpoint = None;
+        if self.known.values.len() > MAX_KNOWN {
+            let Known { values, unstored, .. } = &mut self.known;
+            values.retain(|place, _| {
+                unstored.contains(place) || place.cell().is_none_or(is_temporary)
+            });
+        }
+    }
+
+    /// Brings the cells of the registers up to date, apart from these.
+    pub fn store_all_but(&mut self, deferred: &[Place]) {
+        for place in std::mem::take(&mut self.known.unstored) {
+            if deferred.contains(&place) {
+                self.known.unstored.push(place);
+            } else {
+                self.store(place, self.known.values[&place]);
+            }
+        }
+    }
+
+    /// With debug assertions: stops the process unless the condition holds, which the ranges have proved.
+    pub fn assume(&mut self, condition: impl FnOnce(&mut Self) -> Value) {
+        if cfg!(debug_assertions) {
+            let holds = condition(self);
+            self.ins().trapz(holds, TrapCode::HEAP_OUT_OF_BOUNDS);
+        }
     }
 
     /// Bails out unless `condition` holds.
@@ -238,6 +270,7 @@ impl<'a> Builder<'a> {
 
     /// After a commit: stores all that is not in memory yet, and forgets every value.
     pub fn save_and_forget(&mut self, state: &State) {
+        self.store_all_but(&[]);
         for place in self.places.unsaved(state) {
             let value = self.value_of(place);
             self.store(place, value);
@@ -261,8 +294,9 @@ impl<'a> Builder<'a> {
     }
 
     fn exit(&mut self, stop: Stop, state: &State) -> Exit {
-        let unsaved = self.places.unsaved(state).map(|place| (place, self.value_of(place)));
-        Exit { stop, unsaved: unsaved.collect() }
+        let places = self.places.unsaved(state).chain(self.known.unstored.clone());
+        let unsaved = places.map(|place| (place, self.value_of(place))).collect();
+        Exit { stop, unsaved }
     }
 
     fn add_exit(&mut self, exit: Exit) -> Block {
@@ -271,12 +305,12 @@ impl<'a> Builder<'a> {
         block
     }
 
-    fn store(&mut self, place: Place, value: Value) {
+    pub fn store(&mut self, place: Place, value: Value) {
         let (base, offset) = self.address_of(place);
         self.ins().store(TRUSTED, value, base, offset);
     }
 
-    fn address_of(&self, place: Place) -> (Value, i32) {
+    pub fn address_of(&self, place: Place) -> (Value, i32) {
         let (base, index) = match place {
             Place::Integer(cell) | Place::Real(cell) => (self.cells, cell.into()),
             Place::Word(word) => (self.context, word),

@@ -1,15 +1,16 @@
 //! The operations that can leave a block.
 
-use avm_ir::{Cell, Condition, EdgeId, Op, OpId, State, Stop};
+use avm_ir::{Cell, EdgeId, Op, OpId, State, Stop};
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData, Value};
 use shared::Type;
+use shared::internal::{Condition, tag_bits};
 
 use super::builder::{Builder, Known};
 use super::places::Place;
-use crate::context::{CALL_OUT, FUEL, GO_ON};
+use crate::context::{Bounds, CALL_OUT, FUEL, GO_ON, SAVED, STACK};
 use crate::input::Input;
 use crate::shape::Shape;
 
@@ -22,8 +23,8 @@ pub struct Translator<'a> {
     pub shape: &'a Shape,
     /// By the index of a block.
     pub starts: Vec<Start>,
-    /// The index of the present block.
-    pub block: usize,
+    /// The index of the present block. There is none while the entries are written.
+    pub block: Option<usize>,
 }
 
 /// The start of a block of the region.
@@ -33,44 +34,30 @@ pub struct Start {
     passed: Option<Vec<Place>>,
     /// What is at hand there. A block with only one way to it gets that from there.
     pub known: Option<Known>,
+    /// For the first block of a loop with invariant places: the block by which the loop is entered.
+    /// It gets those places as further arguments.
+    preheader: Option<Block>,
 }
 
 impl Start {
-    pub fn new(builder: &mut Builder<'_>, passed: Option<Vec<Place>>) -> Self {
-        let block = builder.new_block();
-        let known = passed.as_ref().map(|passed| {
-            let mut known = Known::default();
-            for &place in passed {
-                known
-                    .values
-                    .insert(place, builder.cursor.func.dfg.append_block_param(block, place.ty()));
-            }
-            known
-        });
-        Self { block, passed, known }
+    /// Returns the start of a block with only one way to it.
+    pub fn plain(builder: &mut Builder<'_>) -> Self {
+        Self { block: builder.new_block(), passed: None, known: None, preheader: None }
     }
 }
 
 impl Translator<'_> {
     pub fn translate_control(&mut self, id: OpId, op: Op, state: &State) {
         match op {
-            Op::Pull { ty, to, otherwise } => {
-                let has_other_type = self.builder.has_other_type_on_top(ty);
-                self.builder.commit();
-                self.branch(has_other_type, otherwise);
-                let value = self.builder.pull(ty);
-                self.builder.write(to, value);
-                // The next checkpoint comes after the pull, and expects a register to be stored.
-                self.builder.commit();
+            Op::Pull { ty, to, otherwise } => self.pop(STACK, tag_bits(ty), (to, ty), otherwise),
+            Op::Restore { ty, to, tag, otherwise } => {
+                self.pop(SAVED, self.input.cells[&tag] as u32, (to, ty), otherwise);
             }
             Op::Branch { ty, condition, a, b, edge } => {
                 self.builder.commit();
                 self.compare_and_branch(ty, condition, [a, b], edge);
             }
-            Op::Jump { edge } => {
-                self.builder.commit();
-                self.jump(edge);
-            }
+            Op::Jump { edge } => self.jump(edge),
             Op::Call { return_offset, edge } => {
                 self.builder.begin_call(0);
                 self.builder.push_return(return_offset);
@@ -86,14 +73,73 @@ impl Translator<'_> {
         }
     }
 
+    /// Adds the start of the next block, where paths meet that pass these places.
+    pub fn add_join(&mut self, passed: Vec<Place>) {
+        let index = self.starts.len();
+        let kept = self.builder.places.kept_in(index, self.shape);
+        let invariant = kept.map_or(&[][..], |kept| &kept.invariant);
+        let mut start = Start::plain(&mut self.builder);
+        let head = self.shape.loop_of[index].filter(|_| !invariant.is_empty());
+        if head == Some(index) {
+            start.preheader = Some(self.builder.new_block());
+        }
+        let preheader = head.and_then(|head| self.starts.get(head).unwrap_or(&start).preheader);
+        let dfg = &mut self.builder.cursor.func.dfg;
+        let mut known = Known::default();
+        for &place in &passed {
+            known.values.insert(place, dfg.append_block_param(start.block, place.ty()));
+            known
+                .unstored
+                .extend(kept.is_some_and(|kept| kept.deferred.contains(&place)).then_some(place));
+        }
+        if let Some(preheader) = start.preheader {
+            invariant
+                .iter()
+                .chain(&passed)
+                .for_each(|place| _ = dfg.append_block_param(preheader, place.ty()));
+        }
+        let values = preheader.map_or(&[][..], |preheader| dfg.block_params(preheader));
+        known.values.extend(invariant.iter().copied().zip(values.iter().copied()));
+        self.starts.push(Start { passed: Some(passed), known: Some(known), ..start });
+    }
+
+    /// Writes the preheader of a block, if it has one.
+    pub fn emit_preheader(&mut self, index: usize) {
+        let Start { block, passed: Some(ref passed), preheader: Some(preheader), .. } =
+            self.starts[index]
+        else {
+            return;
+        };
+        let values = self.builder.cursor.func.dfg.block_params(preheader);
+        let arguments: Vec<_> =
+            values[values.len() - passed.len()..].iter().map(|&it| BlockArg::from(it)).collect();
+        self.builder.continue_in(preheader);
+        self.builder.ins().jump(block, &arguments);
+    }
+
     /// Returns the start of a block, and the arguments with which to go there.
     pub fn arrive_at(&mut self, index: usize) -> (Block, Vec<BlockArg>) {
-        let Start { block, passed, known } = &mut self.starts[index];
+        let Start { block, passed, known, preheader } = &mut self.starts[index];
         let Some(passed) = passed else {
             *known = Some(self.builder.known.clone());
             return (*block, Vec::new());
         };
-        (*block, passed.iter().map(|&place| self.builder.value_of(place).into()).collect())
+        let kept = self.builder.places.kept_in(index, self.shape);
+        let deferred = kept.iter().flat_map(|kept| &kept.deferred).filter(|it| passed.contains(it));
+        self.builder.store_all_but(&deferred.copied().collect::<Vec<_>>());
+        let is_inside = self.block.is_some_and(|from| self.shape.loop_of[from] == Some(index));
+        let (block, invariant) = match (*preheader, kept) {
+            (Some(preheader), Some(kept)) if !is_inside => (preheader, &kept.invariant[..]),
+            _ => (*block, &[][..]),
+        };
+        (
+            block,
+            invariant
+                .iter()
+                .chain(&*passed)
+                .map(|&place| self.builder.value_of(place).into())
+                .collect(),
+        )
     }
 
     /// Goes to the block at `index` among `blocks`, or to `default`.
@@ -105,6 +151,17 @@ impl Translator<'_> {
         self.builder.ins().br_table(index, table);
     }
 
+    /// Pops a stack into a cell if its top has this tag, and else takes the edge.
+    fn pop(&mut self, stack: Bounds, tag: u32, (to, ty): (Cell, Type), otherwise: EdgeId) {
+        let has_other_tag = self.builder.has_other_tag_on_top(stack, tag);
+        self.builder.commit();
+        self.fork(has_other_tag, false, |this| this.jump(otherwise));
+        let value = self.builder.pop(stack, ty);
+        self.builder.write(to, value);
+        // The next checkpoint comes after the pop, and expects a register to be stored.
+        self.builder.commit();
+    }
+
     fn compare_and_branch(
         &mut self,
         ty: Type,
@@ -114,15 +171,17 @@ impl Translator<'_> {
     ) {
         // Cranelift puts the second target of a branch right after it, so that should be the likely
         // one. A loop mostly goes on, by a backward jump or by not taking a forward one.
-        let stays_in_loop =
-            self.input.target(edge).is_some_and(|to| !self.shape.leaves_loop(self.block, to));
+        let stays_in_loop = self
+            .block
+            .zip(self.input.target(edge))
+            .is_some_and(|(from, to)| !self.shape.leaves_loop(from, to));
         let is_likely = self.input.edge(edge).uses_fuel && stays_in_loop;
         let [a, b] = cells.map(|cell| self.builder.read(cell, ty));
         let holds = self.compare(ty, if is_likely { condition.negated() } else { condition }, a, b);
         self.fork(holds, is_likely, |this| this.jump(edge));
     }
 
-    fn compare(&mut self, ty: Type, condition: Condition, a: Value, b: Value) -> Value {
+    pub fn compare(&mut self, ty: Type, condition: Condition, a: Value, b: Value) -> Value {
         let (integer, real) = match condition {
             Condition::Equal => (IntCC::Equal, FloatCC::UnorderedOrEqual),
             Condition::NotEqual => (IntCC::NotEqual, FloatCC::OrderedNotEqual),
@@ -141,10 +200,6 @@ impl Translator<'_> {
         }
     }
 
-    fn branch(&mut self, is_taken: Value, edge: EdgeId) {
-        self.fork(is_taken, false, |this| this.jump(edge));
-    }
-
     /// Has `leave` write the path for when `condition` holds, or with `is_negated`, for when it does
     /// not. Then goes on with the other path.
     fn fork(&mut self, condition: Value, is_negated: bool, leave: impl FnOnce(&mut Self)) {
@@ -158,23 +213,19 @@ impl Translator<'_> {
         self.builder.known = known;
     }
 
-    /// Takes an edge, and pays for it.
+    /// Takes an edge, and pays for it. The test comes first, so that no exit needs the new values.
     fn jump(&mut self, edge: EdgeId) {
-        if !self.input.edge(edge).uses_fuel {
-            return self.go_to(edge);
+        if self.input.edge(edge).uses_fuel {
+            let fuel = self.builder.value_of(Place::Word(FUEL));
+            let has_fuel = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0);
+            self.builder.require(has_fuel);
+            self.builder.advance(FUEL, -1);
         }
-        let fuel = self.builder.value_of(Place::Word(FUEL));
-        let none = self.builder.ins().iconst(I64, 0);
-        self.builder.known.values.insert(Place::Word(FUEL), none);
-        let exit = self.builder.bail_out_block();
-        let fuel = self.builder.ins().iadd_imm_s(fuel, -1);
-        self.builder.known.values.insert(Place::Word(FUEL), fuel);
-        let (block, arguments) = self.destination(edge);
-        let is_paid = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
-        self.builder.ins().brif(is_paid, block, &arguments, exit, &[]);
+        self.builder.commit();
+        self.go_to(edge);
     }
 
-    fn go_to(&mut self, edge: EdgeId) {
+    pub fn go_to(&mut self, edge: EdgeId) {
         let (block, arguments) = self.destination(edge);
         if self.input.target(edge).is_none() {
             let present = self.builder.cursor.current_block().expect("code is written in a block");
@@ -247,7 +298,7 @@ impl Translator<'_> {
         let [before, after] =
             [Stop::BeforeOp(op), Stop::AfterEdge(edge)].map(|it| builder.exit_code(it));
         let address = builder.load(Place::Word(CALL_OUT));
-        let code = builder.call(address, &[builder.session, offset, before, after], I32);
+        let code = builder.call(address, &[builder.session, offset, before, after]);
         let must_stop = builder.ins().icmp_imm_u(IntCC::NotEqual, code, i64::from(GO_ON));
         let [stop, next] = [(); 2].map(|()| builder.new_block());
         builder.ins().brif(must_stop, stop, &[], next, &[]);

@@ -1,25 +1,31 @@
-//! Every access of generated code to an array or a stack. Each compares with the bounds first.
+//! Every access of generated code to an array or a stack. Each compares with the bounds first,
+//! unless the ranges prove the result.
 
 use avm_ir::{Cell, OpId, State};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
-use shared::internal::{INTEGER_BIAS, TYPE_OFFSET, VALUE_OFFSET};
+use cranelift_codegen::ir::{self, InstBuilder, Value};
+use shared::internal::{BITS_OFFSET, RawRegister, TAG_OFFSET};
 use shared::{Operand, Type};
 
 use super::builder::{Builder, TRUSTED, Work};
 use super::places::Place;
-use crate::context::{ArrayUse, CALLS, FUEL, STACK};
+use crate::context::{ArrayUse, Bounds, CALLS, FUEL};
 
 const OPERAND_BYTES: i64 = size_of::<Operand>() as i64;
 const RETURN_OFFSET_BYTES: i64 = size_of::<u32>() as i64;
-const _: () = assert!(size_of::<Type>() == size_of::<u32>(), "`spill` writes a type as 32 bits");
+
+/// A register that is set aside is laid out like an operand. The high half of its tag is always 0.
+const _: () = assert!(
+    size_of::<RawRegister>() == size_of::<Operand>() && BITS_OFFSET == 0 && TAG_OFFSET == 8
+);
 
 fn element_type(ty: Type) -> ir::Type {
     match ty {
         Type::Int8 => I8,
         Type::Int16 => I16,
         Type::Int32 => I32,
+        Type::Int64 => I64,
         Type::Float => F32,
         _ => F64,
     }
@@ -27,6 +33,9 @@ fn element_type(ty: Type) -> ir::Type {
 
 impl Builder<'_> {
     pub fn length(&mut self, array: ArrayUse) -> Value {
+        if let Some(length) = self.ranges.length(array).constant() {
+            return self.ins().iconst(I64, length);
+        }
         let (_, length) = self.places.of_array(array);
         self.known.values.get(&length).copied().unwrap_or_else(|| self.load(length))
     }
@@ -35,7 +44,7 @@ impl Builder<'_> {
         let address = self.checked_address(array, index);
         let element = self.ins().load(element_type(ty), TRUSTED, address, 0);
         match element_type(ty) {
-            F64 => element,
+            F64 | I64 => element,
             F32 => self.ins().fpromote(F64, element),
             _ => self.ins().sextend(I64, element),
         }
@@ -45,7 +54,7 @@ impl Builder<'_> {
         let address = self.checked_address(array, index);
         let value = self.read(value, ty);
         let element = match element_type(ty) {
-            F64 => value,
+            F64 | I64 => value,
             F32 => self.ins().fdemote(F32, value),
             integer => self.ins().ireduce(integer, value),
         };
@@ -53,43 +62,38 @@ impl Builder<'_> {
         self.ins().store(TRUSTED, element, address, 0);
     }
 
-    pub fn spill(&mut self, ty: Type, value: Cell) {
-        let top = self.require_unequal(STACK.top(), STACK.end());
+    /// Pushes a value and its tag on to the real stack, or the registers that are set aside.
+    pub fn push(&mut self, stack: Bounds, ty: Type, value: Cell, tag: u32) {
+        let top = self.require_unequal(stack.top(), stack.end());
         let value = self.read(value, ty);
-        let number = if ty.is_integer() { self.ins().fcvt_from_sint(F64, value) } else { value };
-        let tag = self.ins().iconst(I32, ty as i64);
+        let tag = self.ins().iconst(I32, i64::from(tag));
         self.commit();
-        self.ins().store(TRUSTED, number, top, VALUE_OFFSET as i32);
-        self.ins().store(TRUSTED, tag, top, TYPE_OFFSET as i32);
-        self.advance(STACK.top(), OPERAND_BYTES);
+        self.ins().store(TRUSTED, value, top, BITS_OFFSET as i32);
+        self.ins().store(TRUSTED, tag, top, TAG_OFFSET as i32);
+        self.advance(stack.top(), OPERAND_BYTES);
     }
 
     /// Bails out if the stack is empty.
-    pub fn has_other_type_on_top(&mut self, ty: Type) -> Value {
-        let top = self.require_unequal(STACK.top(), STACK.start());
-        let tag = self.ins().load(I32, TRUSTED, top, TYPE_OFFSET as i32 - OPERAND_BYTES as i32);
-        self.ins().icmp_imm_u(IntCC::NotEqual, tag, ty as i64)
+    pub fn has_other_tag_on_top(&mut self, stack: Bounds, expected: u32) -> Value {
+        let top = self.require_unequal(stack.top(), stack.start());
+        let tag = self.ins().load(I32, TRUSTED, top, TAG_OFFSET as i32 - OPERAND_BYTES as i32);
+        self.ins().icmp_imm_u(IntCC::NotEqual, tag, i64::from(expected))
     }
 
-    /// Call [`has_other_type_on_top`](Self::has_other_type_on_top) first.
-    pub fn pull(&mut self, ty: Type) -> Value {
-        let top = self.advance(STACK.top(), -OPERAND_BYTES);
-        let number = self.ins().load(F64, TRUSTED, top, VALUE_OFFSET as i32);
-        if !ty.is_integer() {
-            return number;
-        }
-        let bias = self.ins().f64const(INTEGER_BIAS);
-        let biased = self.ins().fadd(number, bias);
-        let bits = self.ins().bitcast(I64, MemFlagsData::new(), biased);
-        self.wrap(Type::Int32, bits)
+    /// Call [`has_other_tag_on_top`](Self::has_other_tag_on_top) first.
+    pub fn pop(&mut self, stack: Bounds, ty: Type) -> Value {
+        let top = self.advance(stack.top(), -OPERAND_BYTES);
+        self.ins().load(if ty.is_integer() { I64 } else { F64 }, TRUSTED, top, BITS_OFFSET as i32)
     }
 
     /// If the depth of the call stack never changes, one check at the entry serves all inlined calls.
+    /// They also need the fuel that is reserved for them.
     pub fn require_room_for_inlined_calls(&mut self, first_op: OpId, state: &State) {
         if let Some(depth) = self.places.deepest_inlining.filter(|_| !self.places.has_real_calls())
         {
             self.begin_op(first_op, state);
             self.require_room_for_call(depth);
+            self.unchecked_fuel = Some(self.value_of(Place::Word(FUEL)));
             self.commit();
         }
     }
@@ -99,7 +103,8 @@ impl Builder<'_> {
         if self.places.has_real_calls() {
             self.require_room_for_call(depth);
         }
-        self.unchecked_fuel = Some(self.advance(FUEL, -1));
+        let fuel = self.advance(FUEL, -1);
+        self.unchecked_fuel = Some(fuel).filter(|_| self.places.reserved_fuel() == 0);
     }
 
     pub fn push_return(&mut self, return_offset: Cell) {
@@ -135,12 +140,20 @@ impl Builder<'_> {
     }
 
     fn checked_address(&mut self, array @ (_, ty): ArrayUse, index: Cell) -> Value {
+        let is_proved = self.ranges.is_inside(array, index);
         let index = self.read(index, Type::Int32);
         self.once(Work::Address(array, index), |this| {
-            let length = this.length(array);
-            // Unsigned, a negative index is above every length.
-            let is_inside = this.ins().icmp(IntCC::UnsignedLessThan, index, length);
-            this.require(is_inside);
+            let is_inside = |this: &mut Self| {
+                let length = this.length(array);
+                // Unsigned, a negative index is above every length.
+                this.ins().icmp(IntCC::UnsignedLessThan, index, length)
+            };
+            if is_proved {
+                this.assume(is_inside);
+            } else {
+                let is_inside = is_inside(this);
+                this.require(is_inside);
+            }
             let start = this.value_of(this.places.of_array(array).0);
             let offset = this.ins().ishl_imm_u(index, i64::from(element_type(ty).bytes().ilog2()));
             this.ins().iadd(start, offset)
@@ -158,7 +171,7 @@ impl Builder<'_> {
     }
 
     /// Adds to a word of the context, and returns its new value.
-    fn advance(&mut self, word: usize, amount: i64) -> Value {
+    pub fn advance(&mut self, word: usize, amount: i64) -> Value {
         let old = self.value_of(Place::Word(word));
         let new = self.ins().iadd_imm_s(old, amount);
         self.known.values.insert(Place::Word(word), new);

@@ -6,16 +6,16 @@
 
 use std::cmp::Reverse;
 
-use avm_ir::{Cell, Op, State, is_temporary};
+use avm_ir::{Cell, FIRST_CONSTANT, Op, State, is_temporary};
 use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::{F64, I64};
 use foldhash::HashMap;
 use shared::Type;
 
-use crate::context::{ArrayUse, CALLS, FUEL, STACK, array_words};
+use crate::context::{ArrayUse, CALLS, FUEL, SAVED, STACK, array_words};
 use crate::input::Input;
 use crate::ranges::Ranges;
-use crate::shape::{CellSet, Shape};
+use crate::shape::{CellSet, Loop, Shape};
 
 /// How many integers and reals a loop keeps. The processor has a few more registers than these.
 const KEPT_INTEGERS: usize = 8;
@@ -24,6 +24,10 @@ const KEPT_REALS: usize = 8;
 /// An update of a register, such as `i = i + 1`, counts as this many uses. If it went around the
 /// loop through memory, each turn would have to wait for the store of the last.
 const WEIGHT_OF_UPDATE: usize = 16;
+
+/// A value that is used less often than this is not kept. Its way through all the blocks of a large
+/// loop would take the register allocator longer than it saves.
+const MAX_BLOCKS_PER_USE: usize = 16;
 
 /// A word of memory, and how it is read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,6 +43,10 @@ impl Place {
         if ty.is_integer() { Self::Integer(cell) } else { Self::Real(cell) }
     }
 
+    pub fn cell(self) -> Option<Cell> {
+        if let Self::Integer(cell) | Self::Real(cell) = self { Some(cell) } else { None }
+    }
+
     pub fn ty(self) -> ir::Type {
         if matches!(self, Self::Real(_)) { F64 } else { I64 }
     }
@@ -48,10 +56,39 @@ pub struct Places {
     pub arrays: Vec<ArrayUse>,
     /// The greatest depth of an inlined call.
     pub deepest_inlining: Option<u8>,
+    /// How many inlined calls there are.
+    inlined_calls: u64,
     /// The words of the context that the code changes.
     counters: Vec<Place>,
-    /// By the first block of a loop: the places that it uses most.
-    kept: HashMap<usize, Vec<Place>>,
+    /// By the first block of a loop.
+    pub kept: HashMap<usize, Kept>,
+}
+
+/// The places that a loop uses most.
+#[derive(Default)]
+pub struct Kept {
+    /// Those that are passed on wherever paths meet.
+    passed: Vec<Place>,
+    /// The registers among those that are stored only when the run leaves the loop.
+    pub deferred: Vec<Place>,
+    /// Those that get their values once, before the loop. Cranelift then sees which work does not
+    /// change in the loop, and moves it out.
+    pub invariant: Vec<Place>,
+}
+
+impl Kept {
+    fn new(all: Vec<Place>, shape: &Loop) -> Self {
+        let is_written = |place: &Place| {
+            place.cell().is_some_and(|cell| cell < FIRST_CONSTANT && shape.written.contains(cell))
+        };
+        // A cell that is kept both as an integer and as a real would have two values to store.
+        let is_single =
+            |place: &Place| all.iter().filter(|it| it.cell() == place.cell()).count() == 1;
+        let deferred = all.iter().copied().filter(is_written).filter(is_single).collect();
+        let (passed, invariant) =
+            all.iter().partition(|place| is_written(place) || !shape.is_simple);
+        Self { passed, deferred, invariant }
+    }
 }
 
 impl Places {
@@ -59,28 +96,35 @@ impl Places {
         let mut places = Self {
             arrays: Vec::new(),
             deepest_inlining: None,
+            inlined_calls: 0,
             counters: vec![Place::Word(FUEL)],
             kept: HashMap::default(),
         };
         let mut uses: HashMap<usize, HashMap<Place, usize>> = HashMap::default();
+        let mut sizes: HashMap<usize, usize> = HashMap::default();
+        shape.loop_of.iter().flatten().for_each(|&head| *sizes.entry(head).or_default() += 1);
         for (block, &head) in input.blocks.iter().zip(&shape.loop_of) {
             for &(_, op, _) in &block.ops {
                 places.add(op);
                 if let Some(head) = head {
-                    places.count_uses(op, uses.entry(head).or_default());
+                    places.count_uses(op, input, uses.entry(head).or_default());
                 }
             }
         }
         for (head, uses) in uses {
             let Some(ranges) = &ranges[head] else { continue };
             let is_needed = |&place: &Place| is_needed(place, &shape.live[head], ranges);
-            let mut ranked: Vec<_> = uses.keys().copied().filter(is_needed).collect();
+            let is_worth = |place: &Place| uses[place] * MAX_BLOCKS_PER_USE >= sizes[&head];
+            let mut ranked: Vec<_> =
+                uses.keys().copied().filter(is_needed).filter(is_worth).collect();
             ranked.sort_by_key(|place| (Reverse(uses[place]), *place));
             let best = |ty, count| {
                 ranked.iter().copied().filter(move |place| place.ty() == ty).take(count)
             };
             let integers = best(I64, KEPT_INTEGERS + 1 - places.counters.len());
-            places.kept.insert(head, integers.chain(best(F64, KEPT_REALS)).collect());
+            let kept =
+                Kept::new(integers.chain(best(F64, KEPT_REALS)).collect(), &shape.loops[&head]);
+            places.kept.insert(head, kept);
         }
         places
     }
@@ -102,7 +146,7 @@ impl Places {
         shape: &Shape,
         ranges: &Ranges<'_>,
     ) -> Vec<Place> {
-        let kept = shape.loop_of[block].and_then(|head| self.kept.get(&head)).into_iter().flatten();
+        let kept = self.kept_in(block, shape).into_iter().flat_map(|kept| &kept.passed);
         let kept = kept.copied().filter(|&place| is_needed(place, &shape.live[block], ranges));
         let mut places: Vec<_> = self.unsaved(state).chain(kept).collect();
         places.sort();
@@ -110,9 +154,20 @@ impl Places {
         places
     }
 
+    /// Returns what the innermost loop around a block keeps.
+    pub fn kept_in(&self, block: usize, shape: &Shape) -> Option<&Kept> {
+        self.kept.get(&shape.loop_of[block]?)
+    }
+
     /// Whether the code pushes or pops the call stack.
     pub fn has_real_calls(&self) -> bool {
         self.counters.contains(&Place::Word(CALLS.top()))
+    }
+
+    /// The fuel that is held back, so that inlined calls need not test for it. Without real calls,
+    /// every cycle has a backward jump that does test, and each call runs at most once between those.
+    pub fn reserved_fuel(&self) -> u64 {
+        if self.has_real_calls() { 0 } else { self.inlined_calls }
     }
 
     /// Returns the places with the address and the length of an array.
@@ -131,17 +186,21 @@ impl Places {
             Op::Spill { .. } | Op::Pull { .. } => {
                 add_once(&mut self.counters, Place::Word(STACK.top()));
             }
+            Op::Save { .. } | Op::Restore { .. } => {
+                add_once(&mut self.counters, Place::Word(SAVED.top()));
+            }
             Op::Call { .. } | Op::PushReturn { .. } | Op::Return { .. } => {
                 add_once(&mut self.counters, Place::Word(CALLS.top()));
             }
             Op::InlineCall { depth } => {
                 self.deepest_inlining = self.deepest_inlining.max(Some(depth));
+                self.inlined_calls += 1;
             }
             _ => {}
         }
     }
 
-    fn count_uses(&self, op: Op, uses: &mut HashMap<Place, usize>) {
+    fn count_uses(&self, op: Op, input: &Input, uses: &mut HashMap<Place, usize>) {
         let mut count = |place, weight| *uses.entry(place).or_default() += weight;
         for (cell, ty) in op.operands().filter(|&(cell, _)| !is_temporary(cell)) {
             let is_updated = op.destination() == Some(cell);
@@ -150,7 +209,9 @@ impl Places {
         if let Op::Get { ty, array, .. } | Op::Put { ty, array, .. } = op {
             let (address, length) = self.of_array((array, ty));
             count(address, 1);
-            count(length, 1);
+            if input.length_of((array, ty)).is_none() {
+                count(length, 1);
+            }
         }
     }
 }
@@ -159,7 +220,7 @@ impl Places {
 fn is_needed(place: Place, live: &CellSet, ranges: &Ranges<'_>) -> bool {
     match place {
         Place::Integer(cell) => {
-            live.contains(cell) && ranges.of(cell, Type::Int32).constant().is_none()
+            live.contains(cell) && ranges.of(cell, Type::Int64).constant().is_none()
         }
         Place::Real(cell) => live.contains(cell),
         Place::Word(_) => true,

@@ -10,22 +10,27 @@
 //! ```
 //!
 //! If `test` is neither, all is well. Otherwise a cold path looks at each value.
+//!
+//! In sparse data that path would be taken often, and at random. So it counts, and code that meets many
+//! zeros is compiled again. Then a few more instructions for each suspect excuse the zeros that are right.
 
 use avm_ir::Cell;
-use cranelift_codegen::ir::condcodes::FloatCC;
-use cranelift_codegen::ir::types::{F32, F64, I8};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32, F64, F64X2, I8};
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
 use shared::Type;
-use shared::internal::{Operation, UnaryOperation};
+use shared::internal::{EXACT_WHOLE_LIMIT, Operation};
 
 use super::builder::{Builder, Suspect};
+use super::places::Place;
+use crate::context::ZEROS_LEFT;
 use crate::ranges::Range;
 
 /// The operands of each suspect take registers until it is tested.
 const MAX_SUSPECTS: usize = 4;
 
 impl Builder<'_> {
-    pub fn real_binary(
+    pub fn calculate_real(
         &mut self,
         ty: Type,
         operation: Operation,
@@ -33,8 +38,13 @@ impl Builder<'_> {
         b: Cell,
         range: Range,
     ) -> Value {
+        let may_be_negative = self.ranges.of(a, ty).may_be_negative();
         let a = self.read(a, ty);
         let b = self.read(b, ty);
+        if let Some(result) = self.real_function(ty, operation, a) {
+            // The root of a negative number is NaN.
+            return self.pass_on(&[a], result, operation == Operation::Sqrt && may_be_negative);
+        }
         let exact = match operation {
             Operation::Add => self.ins().fadd(a, b),
             Operation::Sub => self.ins().fsub(a, b),
@@ -51,7 +61,10 @@ impl Builder<'_> {
                 let takes_b = self.ins().fcmp(order, b, a);
                 return self.ins().select(takes_b, b, a);
             }
-            _ => return self.call_slow_path(ty, |it| it.operation() == Some(operation), a, b),
+            Operation::Mod if self.processor.has_round() && self.processor.has_native_fma() => {
+                return self.remainder(ty, a, b);
+            }
+            _ => return self.call_function(ty, operation, a, b),
         };
         let result = self.round(ty, exact);
         // An infinite divisor gives zero, so it must stay on the list.
@@ -63,40 +76,65 @@ impl Builder<'_> {
         result
     }
 
-    pub fn real_unary(&mut self, ty: Type, operation: UnaryOperation, a: Cell) -> Value {
-        // The root of a negative number is NaN.
-        let may_fail = operation == UnaryOperation::Sqrt && self.ranges.of(a, ty).may_be_negative();
-        let a = self.read(a, ty);
+    /// Returns the result of an operation on one real, if the processor has instructions for it.
+    fn real_function(&mut self, ty: Type, operation: Operation, a: Value) -> Option<Value> {
         // For an x86-64 without SSE4.1, Cranelift would call the C library, which needs a linker.
         let can_round = self.processor.has_round();
-        let result = match operation {
-            UnaryOperation::Neg => self.ins().fneg(a),
-            UnaryOperation::Abs => self.ins().fabs(a),
-            UnaryOperation::Sqrt => {
+        Some(match operation {
+            Operation::Neg => self.ins().fneg(a),
+            Operation::Abs => self.ins().fabs(a),
+            Operation::Sqrt => {
                 let root = self.ins().sqrt(a);
                 self.round(ty, root)
             }
-            UnaryOperation::Floor if can_round => self.ins().floor(a),
-            UnaryOperation::Ceil if can_round => self.ins().ceil(a),
-            UnaryOperation::Round if can_round => {
+            Operation::Floor if can_round => self.ins().floor(a),
+            Operation::Ceil if can_round => self.ins().ceil(a),
+            Operation::Round if can_round => {
                 // Adding 0.5 itself would round the number just below 0.5 up to 1.
                 let almost_half = self.ins().f64const(0.5_f64.next_down());
                 let outward = self.ins().fcopysign(almost_half, a);
                 let moved = self.ins().fadd(a, outward);
                 self.ins().trunc(moved)
             }
-            _ => {
-                return self.call_slow_path(ty, |it| it.unary_operation() == Some(operation), a, a);
-            }
-        };
-        self.pass_on(&[a], result, may_fail)
+            _ => return None,
+        })
+    }
+
+    /// This is `remainder` of `arithmetic.rs`. It calls that one if the quotient is large, or was rounded up.
+    fn remainder(&mut self, ty: Type, dividend: Value, divisor: Value) -> Value {
+        let [a, b] = [dividend, divisor].map(|value| self.ins().fabs(value));
+        let quotient = self.ins().fdiv(a, b);
+        let limit = self.ins().f64const(EXACT_WHOLE_LIMIT);
+        let whole = self.ins().trunc(quotient);
+        let negated = self.ins().fneg(whole);
+        let rest = self.ins().fma(negated, b, a);
+        let zero = self.ins().f64const(0.0);
+        let [in_doubt, slow, done] = [(); 3].map(|()| self.new_block());
+        let result = self.cursor.func.dfg.append_block_param(done, F64);
+        let is_small = self.ins().fcmp(FloatCC::LessThan, quotient, limit);
+        self.ins().brif(is_small, in_doubt, &[], slow, &[]);
+
+        self.continue_in(in_doubt);
+        let is_right = self.ins().fcmp(FloatCC::GreaterThanOrEqual, rest, zero);
+        let signed = self.ins().fcopysign(rest, dividend);
+        self.ins().brif(is_right, done, &[signed.into()], slow, &[]);
+
+        self.continue_in_cold(slow);
+        let called = self.call_function(ty, Operation::Mod, dividend, divisor);
+        self.ins().jump(done, &[called.into()]);
+        self.continue_in(done);
+        result
     }
 
     pub fn cast_to_real(&mut self, ty: Type, a: Cell, from: Type, range: Range) -> Value {
         let a = self.read(a, from);
+        if from.is_integer() && ty == Type::Float {
+            // An `int64` would be rounded twice on a way through `F64`.
+            let narrow = self.ins().fcvt_from_sint(F32, a);
+            return self.ins().fpromote(F64, narrow);
+        }
         if from.is_integer() {
-            let exact = self.ins().fcvt_from_sint(F64, a);
-            return self.round(ty, exact);
+            return self.ins().fcvt_from_sint(F64, a);
         }
         let result = self.round(ty, a);
         if range.may_underflow() {
@@ -125,7 +163,28 @@ impl Builder<'_> {
         result
     }
 
-    fn suspect(&mut self, result: Value, operands: [Value; 2]) {
+    /// Returns 1 for a product that is zero because an operand is, and else the product.
+    fn excused(&mut self, result: Value, operands: [Value; 2]) -> Value {
+        // Only a comparison of vectors gives a mask, and so needs no branch.
+        let [zero, one] = [0.0, 1.0].map(|number| self.ins().f64const(number));
+        let [zero, one, result, a, b] = [zero, one, result, operands[0], operands[1]]
+            .map(|it| self.ins().scalar_to_vector(F64X2, it));
+        let [a, b] = [a, b].map(|operand| self.ins().fcmp(FloatCC::Equal, operand, zero));
+        let either = self.ins().bor(a, b);
+        let mask = self.ins().bitcast(
+            F64X2,
+            MemFlagsData::new().with_endianness(Endianness::Little),
+            either,
+        );
+        let excuse = self.ins().band(mask, one);
+        let sum = self.ins().bor(result, excuse);
+        self.ins().extractlane(sum, 0)
+    }
+
+    fn suspect(&mut self, mut result: Value, operands: [Value; 2]) {
+        if self.ranges.input.expects_zeros() {
+            result = self.excused(result, operands);
+        }
         self.suspects.push(Suspect { result, operands });
         if self.suspects.len() == MAX_SUSPECTS {
             self.check_reals();
@@ -164,6 +223,13 @@ impl Builder<'_> {
                 has_underflowed = self.ins().band(has_underflowed, is_not_zero);
             }
             is_wrong = self.ins().bor(is_wrong, has_underflowed);
+        }
+        if !self.ranges.input.expects_zeros() {
+            let zeros_left = self.load(Place::Word(ZEROS_LEFT));
+            let zeros_left = self.ins().iadd_imm_s(zeros_left, -1);
+            self.store(Place::Word(ZEROS_LEFT), zeros_left);
+            let is_too_often = self.ins().icmp_imm_s(IntCC::SignedLessThan, zeros_left, 0);
+            is_wrong = self.ins().bor(is_wrong, is_too_often);
         }
         let exit = self.bail_out_block();
         self.ins().brif(is_wrong, exit, &[], next, &[]);

@@ -1,59 +1,55 @@
-//! Operations that have no machine instruction: `pow`, `mod` of reals, `sin` and the like, and
-//! reading and printing. Generated code calls the first tier's own functions for them.
+//! Operations that have no machine instruction: `pow`, `sin` and the like, and reading and printing.
+//! Generated code calls the first tier's own functions for them.
 
-use avm_ir::{Cell, from_bits, to_bits};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Value};
+use avm_ir::Cell;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value};
+use seq_macro::seq;
 use shared::Type;
-use shared::internal::Opcode;
+use shared::internal::{Operation, from_bits, to_bits, type_rank};
 
-use super::builder::Builder;
+use super::builder::{Builder, TRUSTED};
 use super::places::Place;
-use crate::context::{NO_RESULT, TRANSFER};
+use crate::context::{RESULT, ResultWord, TRANSFER, deliver};
 
-extern "C" fn calculate(a: u64, b: u64, precision: u64, opcode: u64) -> u64 {
-    let result = || {
-        let ty = *Type::ALL.get(precision as usize)?;
-        let opcode = Opcode::from_number(opcode as u8)?;
-        match opcode.unary_operation() {
-            Some(operation) => operation.apply(from_bits(ty, a)?).ok(),
-            None => opcode.operation()?.apply(from_bits(ty, a)?, from_bits(ty, b)?).ok(),
-        }
-    };
-    result().map_or(NO_RESULT, to_bits)
+type Function = extern "C" fn(&ResultWord, u64, u64) -> u32;
+
+/// A function for each operation in each type, so that a call has nothing to choose. `seq!` needs a
+/// literal, so it writes out more than enough.
+static FUNCTIONS: [Function; Operation::ALL.len() * Type::ALL.len()] = {
+    let all: &[Function] = &seq!(INDEX in 0..512 { [#(calculate::<INDEX>,)*] });
+    *all.first_chunk().expect("there are fewer operations than that")
+};
+
+/// An operand may be an infinity or a NaN here, which the code is still going to check.
+extern "C" fn calculate<const INDEX: usize>(result: &ResultWord, a: u64, b: u64) -> u32 {
+    let operation = const { Operation::ALL[INDEX / Type::ALL.len() % Operation::ALL.len()] };
+    let ty = const { Type::ALL[INDEX % Type::ALL.len()] };
+    match operation.compute(from_bits(ty, a), from_bits(ty, b)) {
+        Ok(value) => deliver(result, Some(to_bits(value))),
+        Err(_) => deliver(result, None),
+    }
 }
 
 impl Builder<'_> {
-    /// Calls an `extern "C"` function that takes exactly these arguments, and returns its result.
-    pub fn call(&mut self, address: Value, arguments: &[Value], result: ir::Type) -> Value {
+    /// Calls an `extern "C"` function that takes exactly these arguments, and returns a `u32`.
+    pub fn call(&mut self, address: Value, arguments: &[Value]) -> Value {
         let own = &mut self.cursor.func;
         let mut signature = Signature::new(own.signature.call_conv);
         signature.params =
             arguments.iter().map(|&it| AbiParam::new(own.dfg.value_type(it))).collect();
-        signature.returns = vec![AbiParam::new(result)];
+        signature.returns = vec![AbiParam::new(I32)];
         let signature = own.import_signature(signature);
         let call = self.ins().call_indirect(signature, address, arguments);
         self.cursor.func.dfg.first_result(call)
     }
 
-    /// Calculates as the instruction that `is_wanted` picks. One with a single operand ignores `b`.
-    pub fn call_slow_path(
-        &mut self,
-        ty: Type,
-        is_wanted: impl Fn(Opcode) -> bool,
-        a: Value,
-        b: Value,
-    ) -> Value {
-        let Some(opcode) = Opcode::first_forms().find(|&opcode| is_wanted(opcode)) else {
-            return self.always_bail_out(a);
-        };
+    /// The general form of an operation: a call of its function.
+    pub fn call_function(&mut self, ty: Type, operation: Operation, a: Value, b: Value) -> Value {
         let [a, b] = [a, b].map(|value| self.bits_of(ty, value));
-        let precision = self.ins().iconst(I64, i64::from(ty.precision()));
-        let opcode = self.ins().iconst(I64, opcode as i64);
-        let address = self.ins().iconst(I64, (calculate as *const ()).expose_provenance() as i64);
-        let bits = self.call(address, &[a, b, precision, opcode], I64);
-        self.require_result(ty, bits)
+        let function = FUNCTIONS[operation as usize * Type::ALL.len() + type_rank(ty)];
+        let address = self.ins().iconst(I64, (function as *const ()).expose_provenance() as i64);
+        self.call_for_result(ty, address, &[a, b])
     }
 
     /// Reads or prints a value. That cannot be done again, so it comes between two checkpoints.
@@ -63,17 +59,19 @@ impl Builder<'_> {
         self.commit();
         let bits = value.map_or(request, |value| self.bits_of(ty, value));
         let address = self.load(Place::Word(TRANSFER));
-        let bits = self.call(address, &[self.session, request, bits], I64);
-        self.require_result(ty, bits)
+        self.call_for_result(ty, address, &[self.session, request, bits])
     }
 
     fn bits_of(&mut self, ty: Type, value: Value) -> Value {
         if ty.is_integer() { value } else { self.ins().bitcast(I64, MemFlagsData::new(), value) }
     }
 
-    fn require_result(&mut self, ty: Type, bits: Value) -> Value {
-        let has_result = self.ins().icmp_imm_u(IntCC::NotEqual, bits, NO_RESULT as i64);
+    /// Calls a function that takes the word for its result first, and bails out if it has none.
+    fn call_for_result(&mut self, ty: Type, address: Value, arguments: &[Value]) -> Value {
+        let (base, offset) = self.address_of(Place::Word(RESULT));
+        let word = self.ins().iadd_imm_s(base, i64::from(offset));
+        let has_result = self.call(address, &[&[word], arguments].concat());
         self.require(has_result);
-        if ty.is_integer() { bits } else { self.ins().bitcast(F64, MemFlagsData::new(), bits) }
+        self.ins().load(Place::of(0, ty).ty(), TRUSTED, base, offset)
     }
 }

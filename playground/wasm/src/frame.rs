@@ -27,10 +27,13 @@ pub fn frame(timeline: &Timeline, error: String) -> Value {
         Some(json!({ "name": name, "value": value((*content)?, is_changed(Watch::Register(number))) }))
     });
     let arrays = view.arrays.iter().enumerate().filter_map(|it| array(run, it, &is_changed));
-    let calls = view.return_offsets.iter().rev().take(MAX_CALLS).filter_map(|&after| {
+    let calls = view.return_offsets.iter().enumerate().rev().take(MAX_CALLS).filter_map(|(index, &after)| {
         let offset = after as usize - LONG_WORDS;
         let text = view.module.instruction_text(code::decode(view.module.code(), offset)?);
-        Some(json!({ "text": text.to_string(), "line": view.module.line(offset) }))
+        let locals = view.locals_of_call(index).into_iter().map(|(number, content)| {
+            json!({ "name": view.module.register_text(number).to_string(), "value": content.map(|it| value(it, false)) })
+        });
+        Some(json!({ "text": text.to_string(), "line": view.module.line(offset), "locals": Value::from_iter(locals) }))
     });
     json!({
         "status": status,

@@ -124,7 +124,7 @@ impl Session {
     pub fn frame(&mut self) -> String {
         let error = match self.timeline.run().ending() {
             Some(Ending::Trap(trap)) => {
-                let excerpt = trap.line().and_then(|line| self.source.excerpt(line));
+                let excerpt = self.source.line_excerpts(trap.line().as_slice()).pop();
                 let name = self.source.name();
                 Console::record(|it| report_trap(it, trap, &self.program, name, excerpt))
             }

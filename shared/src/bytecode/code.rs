@@ -13,6 +13,7 @@
 //! dispatch loop has to finish one instruction to know where the next one starts.
 
 use crate::instruction::{ArgumentKind, Opcode};
+use crate::operand::types::{Type, numbered_type};
 
 /// One word as the file stores it, low byte first. Offsets into code count words.
 pub type Word = [u8; 2];
@@ -37,12 +38,20 @@ pub struct Instruction {
     pub next: usize,
 }
 
+impl Instruction {
+    /// The type that a `cast` names.
+    #[inline]
+    pub fn named_type(self) -> Type {
+        numbered_type(self.argument).expect("the code is verified")
+    }
+}
+
 /// Whether this opcode's word is followed by a 32-bit argument.
 #[inline]
 pub const fn is_long(opcode: Opcode) -> bool {
     matches!(
         opcode.info().argument,
-        ArgumentKind::Constant | ArgumentKind::Label | ArgumentKind::Text
+        ArgumentKind::Constant | ArgumentKind::Label | ArgumentKind::Text | ArgumentKind::Locals
     )
 }
 
@@ -89,6 +98,12 @@ pub fn decode(code: &[Word], offset: usize) -> Option<Instruction> {
     } else {
         short
     })
+}
+
+/// The number of the text that lists the registers, if the instruction at `offset` is a `local`.
+#[inline(always)]
+pub fn locals_at(code: &[Word], offset: usize) -> Option<usize> {
+    long_argument(code, offset).filter(|_| code[offset][1] == Opcode::Local as u8)
 }
 
 /// Every instruction in turn, with its offset.

@@ -10,8 +10,7 @@ use super::module::Module;
 use crate::instruction::{ArgumentKind, Opcode};
 use crate::limits::NUMBERED_REGISTERS;
 use crate::operand::display::compact;
-use crate::operand::types::Type;
-use crate::readable::Readable;
+use crate::operand::types::Readable;
 use crate::text::display::{Printable, counted, text_literal};
 
 impl Module {
@@ -37,12 +36,17 @@ impl Module {
                 write!(out, "{opcode} {} else {}", readable(), self.label_text(argument))
             }
             ArgumentKind::Label => write!(out, "{opcode} {}", self.label_text(argument)),
-            ArgumentKind::Type => write!(out, "{opcode} {}", Type::ALL[argument]),
+            ArgumentKind::Type => write!(out, "{opcode} {}", instruction.named_type()),
             ArgumentKind::Array => write!(out, "{opcode} {}", self.array_names().get(argument)),
             ArgumentKind::Text => write!(out, "{opcode} {}", text_literal(self.text(argument))),
             ArgumentKind::Decimals => write!(out, "{opcode} {argument}"),
             ArgumentKind::Readable => write!(out, "{opcode} {}", readable()),
             ArgumentKind::Host => write!(out, "{opcode} {}", self.host_names().get(argument)),
+            ArgumentKind::Locals => {
+                let names =
+                    self.text(argument).iter().map(|&it| self.register_text(it.into()).to_string());
+                write!(out, "{opcode} {}", names.collect::<Vec<_>>().join(", "))
+            }
         })
     }
 
@@ -70,7 +74,7 @@ impl Module {
         }
         let instructions = counted(self.instruction_count(), "instruction");
         let words = counted(self.code().len(), "word");
-        writeln!(out, "; size: {} bytes, with {instructions} in {words}", self.file_size())?;
+        writeln!(out, "; size: {} bytes, with {instructions} in {words}", self.file().len())?;
         writeln!(out, "; constant pool: {}", counted(self.constant_count(), "constant"))?;
         for index in 0..self.constant_count() {
             writeln!(out, ";{index:>6}  {}", compact(self.constant(index)))?;
@@ -83,9 +87,17 @@ impl Module {
             Some(_) => writeln!(out, "{}:", self.label_text(offset)),
             None => Ok(()),
         };
+        // A file does not keep a label that nothing uses, but a `local` needs one.
+        let mut unused = String::from("unused_");
+        while self.labels().any(|label| label.starts_with(&unused)) {
+            unused = unused.repeat(2);
+        }
         let mut text = String::new();
         for (offset, instruction) in code::instructions(self.code()) {
             write_label(out, offset)?;
+            if instruction.opcode == Opcode::Local && self.target_index(offset).is_none() {
+                writeln!(out, "{unused}{offset}:")?;
+            }
             text.clear();
             write!(text, "{}", self.instruction_text(instruction))?;
             write!(out, "    {text:<27} ; offset {offset}")?;

@@ -7,21 +7,18 @@ pub mod code;
 mod disassemble;
 mod error;
 mod format;
-mod header;
 mod lines;
-mod misspelt;
 mod module;
 mod names;
 mod pool;
-mod texts;
 mod verify;
 
 pub use error::LoadError;
-pub use format::{DebugData, EncodeError, Sections};
-pub use header::{HEADER_BYTES, declared_length, is_bytecode};
+pub use format::{
+    DebugData, EncodeError, HEADER_BYTES, Sections, declared_length, encode_text, is_bytecode,
+};
 pub use lines::LineRuns;
-pub use misspelt::{MisspeltName, misspelt_names};
 pub use module::Module;
-pub use names::NameList;
-pub use pool::PoolView;
-pub use texts::encode_text;
+pub use names::{MisspeltName, NameList, misspelt_names};
+pub use pool::{PackedOperand, PoolView, pack, pack_as, unpack};
+pub use verify::bit_mask;

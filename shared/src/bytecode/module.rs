@@ -1,25 +1,24 @@
 //! A program that has passed every check.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use super::code::Word;
+use super::code::{self, LONG_WORDS, Word};
 use super::error::LoadError;
 use super::format::{self, DebugData};
 use super::lines::LineIndex;
 use super::names::NameList;
 use super::pool::{PoolIndex, PoolView};
-use super::texts;
 use super::verify::{Available, Layout, verify};
 use crate::limits::{MAX_ARRAYS, MAX_HOST_FUNCTIONS, MAX_NAMED_REGISTERS, NUMBERED_REGISTERS};
-use crate::memory::try_with_capacity;
+use crate::memory::Buffer;
+use crate::operand::types::types_of_version;
 use crate::operand::value::Operand;
 
 /// A verified program.
 #[derive(Debug)]
 pub struct Module {
     /// The code is run where it lies in the file: copying it would cost more than verifying it.
-    file: Vec<u8>,
+    file: Buffer<u8>,
     version: u16,
     code: Range<usize>,
     pool_start: usize,
@@ -48,15 +47,16 @@ impl Module {
     /// # Errors
     ///
     /// The bytes break a rule of the format.
-    pub fn load(file: Cow<'_, [u8]>) -> Result<Self, LoadError> {
+    pub fn load(file: Buffer<u8>) -> Result<Self, LoadError> {
         let body = format::decode(&file)?;
         let place = |section: &[u8]| {
             let start = section.as_ptr().addr() - file.as_ptr().addr();
             start..start + section.len()
         };
         let pool_start = place(body.pool).start;
-        let constants = PoolIndex::new(&file[pool_start..], body.pool.len())?;
-        let texts = texts::locate(body.texts)?;
+        let types = types_of_version(body.version).count();
+        let constants = PoolIndex::new(&file[pool_start..], body.pool.len(), types)?;
+        let texts = format::locate_texts(body.texts)?;
         let array_names = NameList::new(body.arrays, MAX_ARRAYS, "array")?;
         let register_names = NameList::new(body.registers, MAX_NAMED_REGISTERS, "register")?;
         let host_names = NameList::new(body.hosts, MAX_HOST_FUNCTIONS, "host function")?;
@@ -68,7 +68,8 @@ impl Module {
             constants: constants.count,
             registers: NUMBERED_REGISTERS + register_names.count(),
             arrays: array_names.count(),
-            texts: texts.len(),
+            types,
+            texts: (&texts, body.texts),
             hosts: host_names.count(),
         };
         let layout = verify(words, &available)?;
@@ -78,14 +79,7 @@ impl Module {
             code: place(body.code),
             pool_start,
             texts_start: place(body.texts).start,
-            file: match file {
-                Cow::Owned(file) => file,
-                Cow::Borrowed(file) => {
-                    let mut copy = try_with_capacity(file.len())?;
-                    copy.extend_from_slice(file);
-                    copy
-                }
-            },
+            file,
             constants,
             texts,
             register_names,
@@ -127,11 +121,36 @@ impl Module {
         self.constants.view(&self.file[self.pool_start..])
     }
 
-    /// The operand of `text` with this number.
+    /// The text with this number: the operand of `text` or `fail`, or the registers of a `local`.
     #[inline]
     pub fn text(&self, number: usize) -> &[u8] {
+        &self.file[self.text_place(number)]
+    }
+
+    /// Where that text is in the [`file`](Self::file).
+    #[inline]
+    pub fn text_place(&self, number: usize) -> Range<usize> {
         let Range { start, end } = self.texts[number];
-        &self.file[self.texts_start..][start as usize..end as usize]
+        self.texts_start + start as usize..self.texts_start + end as usize
+    }
+
+    /// Whether any instruction is a `local`.
+    #[inline]
+    pub fn has_locals(&self) -> bool {
+        self.layout.has_locals
+    }
+
+    /// The registers that a call of the code at `target` sets aside.
+    #[inline(always)]
+    pub fn locals_at(&self, target: usize) -> &[u8] {
+        code::locals_at(self.code(), target).map_or(&[], |number| self.text(number))
+    }
+
+    /// The registers that were set aside by the call that returns to this offset.
+    #[inline(always)]
+    pub fn locals_of_call(&self, return_offset: u32) -> &[u8] {
+        let call = (return_offset as usize).wrapping_sub(LONG_WORDS);
+        code::long_argument(self.code(), call).map_or(&[], |target| self.locals_at(target))
     }
 
     /// The names of the arrays.
@@ -157,9 +176,10 @@ impl Module {
         NUMBERED_REGISTERS + self.register_names.count()
     }
 
-    /// The size of the file, in bytes.
-    pub fn file_size(&self) -> usize {
-        self.file.len()
+    /// The bytes of its file.
+    #[inline]
+    pub fn file(&self) -> &[u8] {
+        &self.file
     }
 
     /// How many instructions there are.
@@ -175,6 +195,12 @@ impl Module {
     /// Where `offset` stands among those that are jumped to, if it is one.
     pub fn target_index(&self, offset: usize) -> Option<usize> {
         self.layout.targets.binary_search(&(offset as u32)).ok()
+    }
+
+    /// The last offset that is jumped to, up to this one.
+    pub fn target_up_to(&self, offset: usize) -> Option<usize> {
+        let targets = &self.layout.targets;
+        Some(*targets[..targets.partition_point(|&it| it as usize <= offset)].last()? as usize)
     }
 
     /// Returns how many jumps and calls go to `offset`, up to 255.
@@ -194,9 +220,18 @@ impl Module {
         Some(self.debug.as_ref()?.lines.line(index).unwrap_or(1))
     }
 
+    /// The line of the instruction at `offset` in words, or that offset if the file is stripped.
+    pub fn place(&self, offset: usize) -> String {
+        self.line(offset).map_or_else(|| format!("offset {offset}"), |line| format!("line {line}"))
+    }
+
     /// The source's name for the jump target at `offset`, unless the file is stripped.
     pub fn label(&self, offset: usize) -> Option<&str> {
         Some(self.debug.as_ref()?.labels.get(self.target_index(offset)?))
+    }
+
+    pub(super) fn labels(&self) -> impl Iterator<Item = &str> {
+        self.debug.iter().flat_map(|debug| debug.labels.iter())
     }
 }
 

@@ -18,25 +18,28 @@
 //! A jump may go forward, to code that is not checked yet. So the targets are collected, and are
 //! tested at the end against a bit for each word that starts a long instruction.
 
+use std::ops::Range;
+
+use wide::u8x16;
+
 use super::code::{self, LONG_WORDS, SHORT_PUSH, Word};
 use super::error::LoadError;
 use crate::instruction::{ArgumentKind, Opcode};
-use crate::limits::MAX_DECIMALS;
-use crate::mask::bit_mask;
+use crate::limits::{MAX_DECIMALS, NUMBERED_REGISTERS, REGISTERS};
 use crate::memory::{try_push, try_with_capacity};
-use crate::operand::types::Type;
-use crate::readable::Readable;
 
 /// The words that are checked together, and that one [`Chunk`] describes.
 const CHUNK_WORDS: usize = u64::BITS as usize;
 
 /// What the code may use.
-pub(super) struct Available {
+pub(super) struct Available<'a> {
     pub version: u16,
     pub constants: usize,
     pub registers: usize,
     pub arrays: usize,
-    pub texts: usize,
+    pub types: usize,
+    /// Where each text is in their section.
+    pub texts: (&'a [Range<u32>], &'a [u8]),
     pub hosts: usize,
 }
 
@@ -48,6 +51,7 @@ pub(super) struct Layout {
     pub targets: Vec<u32>,
     /// For each of those, how many jumps and calls go there, up to 255.
     pub uses: Vec<u8>,
+    pub has_locals: bool,
 }
 
 /// Where the instructions of more than one word are.
@@ -75,12 +79,16 @@ impl Layout {
 }
 
 #[inline(never)]
-pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, LoadError> {
+pub(super) fn verify(code: &[Word], available: &Available<'_>) -> Result<Layout, LoadError> {
     let limits = low_byte_limits(available);
     // The end of the code is an offset too, so it needs a chunk.
     let chunk_count = code.len() / CHUNK_WORDS + 1;
-    let mut layout =
-        Layout { chunks: try_with_capacity(chunk_count)?, targets: Vec::new(), uses: Vec::new() };
+    let mut layout = Layout {
+        chunks: try_with_capacity(chunk_count)?,
+        targets: Vec::new(),
+        uses: Vec::new(),
+        has_locals: false,
+    };
     let mut long_before = 0;
     // A bit for each word of the chunk that belongs to the last instruction of the one before.
     let mut carried = 0_u64;
@@ -105,6 +113,7 @@ pub(super) fn verify(code: &[Word], available: &Available) -> Result<Layout, Loa
                 if let Some(target) = check_long(code, offset, available)? {
                     try_push(&mut layout.targets, target)?;
                 }
+                layout.has_locals |= high == Opcode::Local as u8;
             }
             long_starts |= bit;
             unchecked &= !bit.wrapping_mul((1 << LONG_WORDS) - 1);
@@ -137,9 +146,22 @@ fn plain_words(words: &[Word; CHUNK_WORDS], constants: usize) -> u64 {
     })
 }
 
+/// Returns a bit for each item that passes `test`, the first item lowest. If `test` has no branch,
+/// this takes only a few vector instructions.
+#[inline(always)]
+pub fn bit_mask<T: Copy>(items: &[T; 64], test: impl Fn(T) -> bool) -> u64 {
+    let mut flags = [0; 64];
+    for (flag, &item) in flags.iter_mut().zip(items) {
+        *flag = if test(item) { u8::MAX } else { 0 };
+    }
+    let [a, b, c, d] = *flags.as_chunks().0 else { unreachable!() };
+    let bits = |group| u64::from(u8x16::new(group).move_mask() as u16);
+    bits(a) | bits(b) << 16 | bits(c) << 32 | bits(d) << 48
+}
+
 /// A table with a limit for each high byte. A word is a valid one-word instruction if its low byte
 /// is below that limit, so one lookup checks both the opcode and the argument.
-fn low_byte_limits(available: &Available) -> [u16; 256] {
+fn low_byte_limits(available: &Available<'_>) -> [u16; 256] {
     std::array::from_fn(|high| {
         let limit = match (high << 8).checked_sub(SHORT_PUSH.into()) {
             Some(first_index) => available.constants.saturating_sub(first_index),
@@ -147,18 +169,36 @@ fn low_byte_limits(available: &Available) -> [u16; 256] {
                 Some(ArgumentKind::None) => 1,
                 Some(ArgumentKind::Register) => available.registers,
                 Some(ArgumentKind::Array) => available.arrays,
-                Some(ArgumentKind::Type) => Type::ALL.len(),
+                Some(ArgumentKind::Type) => available.types,
                 Some(ArgumentKind::Decimals) => MAX_DECIMALS + 1,
-                Some(ArgumentKind::Readable) => Readable::COUNT,
+                Some(ArgumentKind::Readable) => 1 + available.types,
                 Some(ArgumentKind::Host) => available.hosts,
-                Some(ArgumentKind::Constant | ArgumentKind::Label | ArgumentKind::Text) | None => 0,
+                Some(
+                    ArgumentKind::Constant
+                    | ArgumentKind::Label
+                    | ArgumentKind::Text
+                    | ArgumentKind::Locals,
+                )
+                | None => 0,
             },
         };
         limit.min(256) as u16
     })
 }
 
-impl Available {
+impl Available<'_> {
+    /// Whether a text is a list of named registers, all different.
+    fn lists_locals(&self, text: usize) -> bool {
+        let (places, section) = self.texts;
+        let list = &section[places[text].start as usize..places[text].end as usize];
+        let mut is_listed = [false; REGISTERS];
+        let is_new = |register| {
+            (NUMBERED_REGISTERS..self.registers).contains(&register)
+                && !std::mem::replace(&mut is_listed[register], true)
+        };
+        !list.is_empty() && list.iter().copied().map(usize::from).all(is_new)
+    }
+
     fn opcode(&self, number: u8) -> Option<Opcode> {
         Opcode::from_number(number).filter(|opcode| opcode.info().since <= self.version)
     }
@@ -169,7 +209,7 @@ impl Available {
 fn check_long(
     code: &[Word],
     offset: usize,
-    available: &Available,
+    available: &Available<'_>,
 ) -> Result<Option<u32>, LoadError> {
     let refuse = |reason: String| {
         Err(LoadError::malformed(format!("the instruction at offset {offset} {reason}")))
@@ -184,7 +224,7 @@ fn check_long(
     let argument = instruction.argument;
     let missing = |what: &str| refuse(format!("uses {what} {argument}, which does not exist"));
     let is_read = matches!(instruction.opcode, Opcode::Read | Opcode::ReadOr);
-    if is_read && usize::from(low) >= Readable::COUNT {
+    if is_read && usize::from(low) > available.types {
         return refuse(format!("reads kind {low}, which does not exist"));
     }
     match instruction.opcode.info().argument {
@@ -193,7 +233,12 @@ fn check_long(
         ArgumentKind::Type => missing("type"),
         ArgumentKind::Host => missing("host function"),
         ArgumentKind::Decimals => refuse(format!("has more than {MAX_DECIMALS} decimals")),
-        ArgumentKind::Text if argument >= available.texts => missing("text"),
+        ArgumentKind::Text | ArgumentKind::Locals if argument >= available.texts.0.len() => {
+            missing("text")
+        }
+        ArgumentKind::Locals if !available.lists_locals(argument) => {
+            refuse("has a list that is not of different named registers".into())
+        }
         ArgumentKind::Constant if argument >= available.constants => {
             refuse(format!("uses constant {argument}, and the pool holds {}", available.constants))
         }

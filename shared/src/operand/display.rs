@@ -2,22 +2,21 @@
 
 use std::fmt::{self, Debug, Display, Write};
 
-use super::arithmetic::Operation;
 use super::types::Type;
 use super::value::Operand;
 
 impl Operand {
     /// Displays it with its type, as source text would give it: `int8(5)`.
     pub fn literal(self) -> impl Display {
-        fmt::from_fn(move |out| write!(out, "{}({self})", self.ty))
+        fmt::from_fn(move |out| write!(out, "{}({self})", self.ty()))
     }
 
     /// The shortest digits that read back the same. Unlike `std`, `zmij` breaks ties to even.
     #[inline]
     fn shortest(self, buffer: &mut zmij::Buffer) -> &str {
-        match self.ty {
-            Type::Float => buffer.format_finite(self.value as f32),
-            _ => buffer.format_finite(self.value),
+        match self.ty() {
+            Type::Float => buffer.format_finite(self.real() as f32),
+            _ => buffer.format_finite(self.real()),
         }
     }
 }
@@ -25,10 +24,13 @@ impl Operand {
 /// Like [`Operand::literal`], but with an exponent in place of a long run of zeros.
 pub fn compact(operand: Operand) -> impl Display {
     fmt::from_fn(move |out| {
-        if operand.value == 0.0 || (1e-7..1e16).contains(&operand.value.abs()) {
+        if operand.is_integer()
+            || operand.real() == 0.0
+            || (1e-7..1e16).contains(&operand.real().abs())
+        {
             write!(out, "{}", operand.literal())
         } else {
-            write!(out, "{}({})", operand.ty, operand.shortest(&mut zmij::Buffer::new()))
+            write!(out, "{}({})", operand.ty(), operand.shortest(&mut zmij::Buffer::new()))
         }
     })
 }
@@ -36,14 +38,14 @@ pub fn compact(operand: Operand) -> impl Display {
 /// Writes what `dump` prints, without the overhead of a `Formatter`.
 #[inline]
 pub fn write_operand(operand: Operand, out: &mut impl Write) -> fmt::Result {
-    if let Some(integer) = operand.to_i32() {
-        return out.write_str(itoa::Buffer::new().format(integer));
+    if operand.is_integer() {
+        return out.write_str(itoa::Buffer::new().format(operand.integer()));
     }
     let mut buffer = zmij::Buffer::new();
     let text = operand.shortest(&mut buffer);
     // Only very small and very large numbers have an exponent. Testing the value first is
     // faster than searching every text for an `e`.
-    if !(1e-4..1e6).contains(&operand.value.abs())
+    if !(1e-4..1e6).contains(&operand.real().abs())
         && let Some((digits, exponent)) = text.split_once('e')
     {
         return write_positional(out, digits, exponent.parse().map_err(|_| fmt::Error)?);
@@ -93,27 +95,5 @@ impl Display for Operand {
 impl Debug for Operand {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", compact(*self))
-    }
-}
-
-impl Operation {
-    /// Its sign in messages.
-    pub const fn symbol(self) -> &'static str {
-        match self {
-            Self::Add => "+",
-            Self::Sub => "-",
-            Self::Mul => "*",
-            Self::Div => "/",
-            Self::Mod => "%",
-            Self::Min => "min",
-            Self::Max => "max",
-            Self::Pow => "to the power",
-            Self::Atan2 => "atan2",
-            Self::And => "and",
-            Self::Or => "or",
-            Self::Xor => "xor",
-            Self::Shl => "shl",
-            Self::Shr => "shr",
-        }
     }
 }

@@ -1,13 +1,13 @@
-//! Operands from text.
+//! Operands from text, and the type to suggest for a number that does not fit.
 
 use std::borrow::Cow;
 use std::str::FromStr;
 
-use super::error::ArithmeticError;
+use super::arithmetic::ArithmeticError::{Overflow, Underflow};
+use super::arithmetic::EXACT_WHOLE_LIMIT;
 use super::types::{Type, type_bits};
-use super::value::{Operand, exact_operand};
-use crate::text::escapes::character;
-use crate::text::rules::{MINUS_SIGNS, is_blank};
+use super::value::{Operand, exact_operand, from_bits};
+use crate::text::rules::{MINUS_SIGNS, character, is_blank};
 use crate::trap_kind::TrapKind;
 
 /// Why a text or a Rust number is not an [`Operand`].
@@ -33,7 +33,7 @@ pub enum OperandError {
     #[error("too close to zero for a {0}")]
     RoundsToZero(Type),
     /// The name before the parenthesis is not a type.
-    #[error("the type is not int8, int16, int32, float or double")]
+    #[error("the type is not int8, int16, int32, int64, float or double")]
     UnknownType,
 }
 
@@ -66,14 +66,21 @@ impl Operand {
         if ty.is_integer() && !number.is_integer() {
             return Err(OperandError::NotAnInteger);
         }
-        let magnitude = number.magnitude(ty).ok_or(OperandError::NotANumber)?;
-        if magnitude == 0.0 && number.digits().any(|digit| digit != '0') {
-            return Err(OperandError::RoundsToZero(ty));
-        }
-        let negate = number.negative && !(ty.is_integer() && magnitude == 0.0);
-        Self::in_range(ty, if negate { -magnitude } else { magnitude }).map_err(|error| match error
-        {
-            ArithmeticError::Overflow => OperandError::Overflow(ty),
+        let zero = from_bits(ty, 0);
+        let value = if ty.is_integer() {
+            let magnitude = saturating_value(number.whole);
+            let exact = i64::try_from(if number.negative { -magnitude } else { magnitude });
+            let error = if number.negative { Underflow } else { Overflow };
+            exact.map_or(Err(error), |exact| zero.with_integer(exact))
+        } else {
+            let magnitude = number.magnitude(ty).ok_or(OperandError::NotANumber)?;
+            if magnitude == 0.0 && number.digits().any(|digit| digit != '0') {
+                return Err(OperandError::RoundsToZero(ty));
+            }
+            zero.with_real(if number.negative { -magnitude } else { magnitude })
+        };
+        value.map_err(|error| match error {
+            Overflow => OperandError::Overflow(ty),
             _ => OperandError::Underflow(ty),
         })
     }
@@ -88,13 +95,13 @@ impl Operand {
 pub fn parse_literal(ty: Type, text: &str) -> Result<Operand, OperandError> {
     match (character(text), ty) {
         (Some(byte), Type::Int8) => Ok((byte as i8).into()),
-        (Some(byte), _) if ty.is_integer() => Ok(Operand { value: byte.into(), ty }),
+        (Some(byte), _) if ty.is_integer() => Ok(from_bits(ty, byte.into())),
         _ => Operand::parse(ty, text),
     }
 }
 
-/// Reads what `--set` accepts: a literal such as `int8(3)`, or a bare number, which is an `int32`
-/// if it is written as an integer and otherwise a `double`.
+/// Reads what `--set` accepts: a literal such as `int8(3)`, or a bare number. That is an `int32`
+/// if it is written as an integer, or an `int64` if it needs that, and otherwise a `double`.
 impl FromStr for Operand {
     type Err = OperandError;
 
@@ -109,6 +116,9 @@ impl FromStr for Operand {
         }
         match Self::parse(Type::Int32, text) {
             Err(OperandError::NotAnInteger) => Self::parse(Type::Double, text),
+            Err(OperandError::Overflow(_) | OperandError::Underflow(_)) => {
+                Self::parse(Type::Int64, text)
+            }
             integer => integer,
         }
     }
@@ -127,6 +137,23 @@ macro_rules! try_from_float {
     )*};
 }
 try_from_float!(f32 => Float, f64 => Double);
+
+/// Returns the types to suggest for a number that `ty` cannot hold, narrowest first. `float` is not
+/// among them: an integer is meant exactly, and a `float` would round a large one.
+pub fn wider_types(ty: Type) -> impl Iterator<Item = Type> {
+    Type::ALL.iter().copied().filter(move |&wider| wider > ty && wider != Type::Float)
+}
+
+/// Whether `ty` holds the number in `text`. One that is written as an integer must stay exact.
+pub fn holds(ty: Type, text: &str) -> bool {
+    let may_round = !ty.is_integer() && !text.contains(['.', 'e', 'E']);
+    Operand::parse(ty, text).is_ok_and(|it| !may_round || it.to_f64().abs() < EXACT_WHOLE_LIMIT)
+}
+
+/// Returns the narrowest type that [`holds`] a number which `ty` does not.
+pub fn wider_type_for(ty: Type, text: &str) -> Option<Type> {
+    wider_types(ty).find(|&wider| holds(wider, text))
+}
 
 /// The parts of a well-formed number.
 struct Decimal<'a> {
@@ -148,7 +175,8 @@ impl<'a> Decimal<'a> {
         } else {
             let (negative, rest) = split_sign(rest.strip_prefix(['e', 'E'])?);
             let (digits, "") = split_digits(rest) else { return None };
-            let magnitude = (!digits.is_empty()).then(|| saturating_value(digits))?;
+            let magnitude = (!digits.is_empty())
+                .then(|| saturating_value(digits).min(i64::MAX.into()) as i64)?;
             if negative { -magnitude } else { magnitude }
         };
         let has_digits = !whole.is_empty() || !fraction.is_empty();
@@ -166,8 +194,7 @@ impl<'a> Decimal<'a> {
     fn magnitude(&self, ty: Type) -> Option<f64> {
         match ty {
             Type::Float => self.for_std().parse::<f32>().ok().map(f64::from),
-            Type::Double => self.for_std().parse().ok(),
-            _ => Some(saturating_value(self.whole) as f64),
+            _ => self.for_std().parse().ok(),
         }
     }
 
@@ -192,10 +219,9 @@ fn parse_bit_pattern(ty: Type, digits: &str) -> Result<Operand, OperandError> {
     if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
         return Err(OperandError::NotANumber);
     }
-    let unused_bits = u32::BITS - type_bits(ty);
-    match u32::from_str_radix(digits, 16) {
-        Ok(bits) if bits.leading_zeros() >= unused_bits => {
-            Ok(Operand { value: f64::from((bits << unused_bits) as i32 >> unused_bits), ty })
+    match u64::from_str_radix(digits, 16) {
+        Ok(bits) if bits.leading_zeros() >= u64::BITS - type_bits(ty) => {
+            Ok(from_bits(ty, 0).with_low_bits(bits))
         }
         _ => Err(OperandError::Overflow(ty)),
     }
@@ -212,8 +238,8 @@ fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
-fn saturating_value(digits: &str) -> i64 {
-    digits
-        .bytes()
-        .fold(0, |value, digit| value.saturating_mul(10).saturating_add(i64::from(digit - b'0')))
+fn saturating_value(digits: &str) -> i128 {
+    let append =
+        |value: u64, digit| value.saturating_mul(10).saturating_add(u64::from(digit - b'0'));
+    digits.bytes().fold(0, append).into()
 }

@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use fast_float2::parse_partial;
 
 use super::types::Type;
-use super::value::{Operand, exact_operand};
+use super::value::{Operand, Tag, exact_operand, from_bits};
 
 const EACH_BYTE: u64 = u64::from_le_bytes([1; 8]);
 const POWERS_OF_TEN: [u32; 9] =
@@ -33,10 +33,9 @@ pub fn parse_short_integer(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize
         magnitude = magnitude * 10 + u64::from(bytes[end] - b'0');
         end += 1;
     }
-    let limit = (1 << ((8 << ty.min(Type::Int32).precision()) - 1)) + u64::from(is_negative);
-    let value = select_unpredictable(is_negative, magnitude.wrapping_neg(), magnitude) as i64;
-    (ty.is_integer() && digits > 0 && magnitude < limit)
-        .then_some((Operand { value: value as f64, ty }, end))
+    let limit = Tag::of(ty).largest() + u64::from(is_negative);
+    let bits = select_unpredictable(is_negative, magnitude.wrapping_neg(), magnitude);
+    (ty.is_integer() && digits > 0 && magnitude <= limit).then_some((from_bits(ty, bits), end))
 }
 
 /// Like [`parse_short_integer`], for a real: one to eight digits on each side of a point.
@@ -60,10 +59,10 @@ pub fn parse_short_real(ty: Type, bytes: &[u8; 24]) -> Option<(Operand, usize)> 
     // from both ends of its range, so rounding is only a matter of dropping bits.
     let dropped = select_unpredictable(ty == Type::Float, EXTRA_BITS, 0);
     let rounded = (magnitude + (dropped & HALFWAY)) & !dropped;
-    let value = f64::from_bits(rounded | u64::from(is_negative) << 63);
+    let value = from_bits(ty, rounded | u64::from(is_negative) << 63);
 
     let is_exact = digits < 1 << f64::MANTISSA_DIGITS && magnitude & dropped != HALFWAY;
-    (!ty.is_integer() && is_exact).then_some((Operand { value, ty }, end))
+    (!ty.is_integer() && is_exact).then_some((value, end))
 }
 
 /// Like [`parse_short_real`], for a real of any form and length. It takes about twice as long.

@@ -4,24 +4,28 @@ use std::fmt::{self, Display, Write};
 
 /// Displays bytes as the operand of `text`: in double quotes, with escapes.
 pub fn text_literal(bytes: &[u8]) -> impl Display {
+    fmt::from_fn(move |out| write!(out, "\"{}\"", escaped(bytes, &['\\', '"'])))
+}
+
+/// Displays bytes on one line. What a terminal would obey becomes an escape, and so does each of `also`.
+pub fn escaped(bytes: &[u8], also: &[char]) -> impl Display {
     fmt::from_fn(move |out| {
         let write_hex = |out: &mut fmt::Formatter<'_>, bytes: &[u8]| {
             bytes.iter().try_for_each(|byte| write!(out, "\\x{byte:02X}"))
         };
-        out.write_char('"')?;
         for chunk in bytes.utf8_chunks() {
             for character in chunk.valid().chars() {
                 match character {
                     '\n' => out.write_str("\\n")?,
                     '\t' => out.write_str("\\t")?,
-                    '\\' | '"' => write!(out, "\\{character}")?,
+                    _ if also.contains(&character) => write!(out, "\\{character}")?,
                     _ if printable(character) == character => out.write_char(character)?,
                     _ => write_hex(out, character.encode_utf8(&mut [0; 4]).as_bytes())?,
                 }
             }
             write_hex(out, chunk.invalid())?;
         }
-        out.write_char('"')
+        Ok(())
     })
 }
 

@@ -1,7 +1,6 @@
 //! Source text: what counts as a name or a blank, and what messages say about it.
 
 pub mod display;
-pub mod escapes;
 pub mod lookalike;
 pub mod rules;
 mod slip;

@@ -9,8 +9,7 @@ use std::time::Instant;
 
 use avm_console::{Console, Failure, Status, stray_setting};
 use avmc::internal::{Source, SourceOptions, build};
-use avmrt::Program;
-use avmrt::internal::{CommandInput, Job, RunOptions, load_failure};
+use avmrt::internal::{CommandInput, Job, RunOptions, load_buffer, load_failure};
 use clap::Parser;
 
 use crate::settings::Settings;
@@ -24,7 +23,7 @@ struct Arguments {
     files: Vec<PathBuf>,
 
     /// Run each line as it is typed, and show the stack
-    #[arg(long, conflicts_with_all = ["files", "trace", "stats", "show_code"])]
+    #[arg(long, conflicts_with_all = ["files", "trace", "stats", "show_code", "report"])]
     repl: bool,
 
     #[command(flatten)]
@@ -40,6 +39,8 @@ Examples:
   avm primes.avm --set n=100     fill the register n first
   avm sum.avm --input data.csv   take what `read` reads from a file
   avm prog.avm --trace           show the stack after each instruction
+  avm prog.avm --profile         show where the instructions go
+  avm prog.avm --bench           compare the engines and dispatch techniques
   avm                            type a program, and end it with ;;
   avm --repl                     try instructions one at a time
 
@@ -72,6 +73,10 @@ fn run_several(
     input: &mut CommandInput,
     console: &Console,
 ) -> Result<Status, Failure> {
+    if arguments.run.json.is_some() {
+        let failure = Failure::new("usage", "`--json` holds the report of one program");
+        return Err(failure.with_help("run each file with a `--json` of its own"));
+    }
     let mut settings = Settings::parse(mem::take(&mut arguments.run.set))?;
     settings.check_early(files, &arguments.source)?;
     let status =
@@ -99,12 +104,12 @@ fn run(
     let Some(bytecode) = build(&mut source, arguments.source.assembler(), console)? else {
         return Ok(Status::ProgramError);
     };
-    let program = Program::load(bytecode).map_err(|error| load_failure(source.name(), &error))?;
+    let program = load_buffer(bytecode).map_err(|error| load_failure(source.name(), &error))?;
     if let Some(settings) = shared_settings {
         arguments.run.set = settings.select(&program);
     }
     let name = source.name().to_owned();
     let job =
         Job { program: &program, name: &name, load_time: start.elapsed(), options: &arguments.run };
-    job.run(input, console, |line| source.excerpt(line))
+    job.run(input, console, |lines| source.line_excerpts(lines))
 }

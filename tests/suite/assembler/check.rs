@@ -65,6 +65,8 @@ fn is_silent_where_some_run_succeeds() {
         // One function with callers of other types and depths, a recursion, and inputs.
         "push float(1)|call f|push int8(1)|call f|print|add|exit|f: dup|pop|ret",
         "load n|call f|pop|exit|f: dup|load z|jeq on|call f|on: ret",
+        "push int8(1)|store a|call f|load a|print|exit|f: local a|push float(1)|store a|ret",
+        "load a|dup|jeq on|fail \"no\"|on: fail \"never\"",
         "host f|add|print|exit",
         "push float(1)|host f|print|exit",
         "top: read byte else e|jmp top|e: print|exit",

@@ -12,7 +12,20 @@ fn a_trap_comes_with_the_likely_fix() {
         ("push int8(1)|store count|load cuont", &["did you mean `count`?"]),
         ("push int8(1)|dup|alloc items|len itmes", &["did you mean `items`?"]),
         ("push int8(100)|dup|mul", &["the result fits in `int16`"]),
-        ("push int32(100000)|dup|mul", &["the result fits in `double`"]),
+        (
+            "push int32(100000)|dup|mul",
+            &["the result fits in `int64`, so use that type or `cast int64`\n"],
+        ),
+        ("push int32(99999999)|push int8(31)|mul", &["fits in `int64`", "a hash, `wmul`"]),
+        ("push int64(9000000000)|dup|mul|push int8(1)|xor", &["a hash, `wmul`"]),
+        ("push int8(1)|store a|call f|f: local a|load a", &["`a` is a `local`"]),
+        (
+            "f: local a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q|call f",
+            &["more than 16777216 registers", "`--max-stack`"],
+        ),
+        ("push int64(2147483648)|push int8(0)|alloc a", &["the most is 2147483647"]),
+        ("push int8(2)|asin", &["from -1 to 1, found int8(2)"]),
+        (r#"fail "no\n\e[0m \"way\"""#, &[r#"error[failed]: no\n\x1B[0m "way""#]),
         ("push int8(3)|dup|alloc a|len a|get a", &["index 3", "length 3", "are 0 to 2"]),
         (
             "push int8(0)|call f|f: push int8(1)|add|call f",
@@ -32,13 +45,13 @@ fn a_type_is_promised_only_if_it_holds_the_number_exactly() {
     let sandbox = Sandbox::with(&[("p.avm", "load n\nread int32\nexit")]);
     for (command, input) in [
         ("avm", "push double(1e300)\ndup\nmul"),
-        ("avm", "push int32(2147483647)\ndup\nmul"),
+        ("avm", "push int64(9007199254740993)\ndup\nmul"),
         ("avm", "push int8(3)\npush int8(40)\npow"),
         ("avm", "push float(3e38)\npush float(0.3)\ndiv"),
-        ("avm", "push int32(9007199254740993)"),
-        ("avm", "push 9007199254740993"),
-        ("avm p.avm --set n=9007199254740993", ""),
-        ("avm p.avm --set n=1", "9007199254740993"),
+        ("avm", "push int32(19007199254740993001)"),
+        ("avm", "push 19007199254740993001"),
+        ("avm p.avm --set n=19007199254740993001", ""),
+        ("avm p.avm --set n=1", "19007199254740993001"),
     ] {
         let said = sandbox.pipe(command, input).stderr;
         let promises = ["fits", "would take", "write `double"];

@@ -11,6 +11,7 @@ mod memory;
 #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod network_share;
 mod repl;
+mod reports;
 #[cfg(unix)]
 mod signals;
 #[cfg(unix)]

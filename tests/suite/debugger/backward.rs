@@ -40,6 +40,9 @@ push int8(7)
 alloc few
 exit
 work:
+local size, spare
+dup
+store size
 store int8(4)
 push int8(1)
 load int8(4)
@@ -58,7 +61,7 @@ ret
 
 #[test]
 fn every_step_back_shows_the_screen_of_the_way_forward() {
-    const STEPS: usize = 59;
+    const STEPS: usize = 65;
     let sandbox = Sandbox::with(&[("p.avm", EVERYTHING)]);
     for size in [100, 5_000_000] {
         let script = format!("exec avm-debug p.avm --set size={size}");

@@ -163,3 +163,9 @@ fn the_help_lists_the_keys() {
     press(terminal, "?", &["Run backward to a breakpoint", "Interrupt a run", "last step or run"]);
     press(terminal, "s", &["Step 0 "]);
 }
+
+#[test]
+fn each_call_shows_its_own_locals() {
+    let source = "push int8(2)\ncall f\nexit\nf: local n, k\nstore n\nload n\npush int8(1)\nsub\ndup\npush int8(0)\njeq end\ncall f\nend: fail \"deep\"";
+    debug(source, "").send("c").wait_for("f n=1 k=empty").wait_for("f n=2 k=empty");
+}

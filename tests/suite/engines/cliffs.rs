@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use avmrt::internal::inspect;
-use avmrt::{Engine, Machine, RunError};
+use avmrt::{Engine, Machine, RunError, Type};
+use shared::internal::{Effect, Opcode, code};
 
 use crate::support::reference::Reference;
 use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree};
@@ -16,21 +17,48 @@ fn counting(body: &str) -> String {
 
 #[test]
 fn every_instruction_comes_back_to_machine_code() {
-    for body in [
-        "push int8(46)\nprint\npop",
-        "load i\nwrite\npop\ntext \"; \"",
-        "load i\npush float(0.5)\nsort\ndump\nclear",
+    let others = [
+        "push int8(46)\nprint\nassert int8(46)\npop",
+        "load i\nwrite\nwrite 2\npop\ntext \"; \"",
+        "load i\npush float(0.5)\nover\nrot\ndup\nswap\ncast float\nsort\ndump\nclear",
+        "read byte\nread byte else on\non:\nclear",
+        "push int8(3)\nhost halve\npop",
+        "jmp on\nleaf:\nret\non:\ncall leaf",
+        "jmp on\nleaf:\nlocal i\npush int8(1)\nstore i\nret\non:\ncall leaf",
+        "push int64(9007199254740993)\nload i\nadd\nload i\nsqrt\njlt on\non:",
         // Each new array is somewhere else, and has another length.
         "load i\npush int8(1)\nadd\nload i\nalloc a\nload i\nload i\nget a\nput a\nlen a\nstore n",
-    ] {
-        let source = counting(body);
+    ];
+    let from_table = Opcode::ALL.iter().flat_map(|opcode| {
+        let body = |ty| format!("push {ty}(1)\ndup\n{opcode}");
+        match opcode.info().effect {
+            Effect::Calculate(operation) => {
+                let types = Type::ALL.iter().filter(|&&ty| operation.result_type(ty).is_some());
+                types.map(|ty| body(ty) + "\nclear").collect()
+            }
+            Effect::If(_) => vec![body(&Type::Int8) + " on\non:"],
+            _ => Vec::new(),
+        }
+    });
+    let mut unused = Opcode::ALL.to_vec();
+    for body in from_table.chain(others.map(String::from)) {
+        let source = counting(&body);
         let mut machine = Tier::Native(5).machine(&program(&source));
-        machine.set_fuel(200);
-        assert_agree(&mut machine, &mut Reference::new(&source, 200, 1000), &|| source.clone());
+        machine.set_fuel(70);
+        let trap =
+            assert_agree(&mut machine, &mut Reference::new(&source, 70, 9), &|| source.clone());
+        assert_eq!(trap, Some("out-of-fuel"), "{source}");
+        for (_, instruction) in code::instructions(inspect(&machine).module.code()) {
+            unused.retain(|&opcode| opcode != instruction.opcode);
+        }
         let statistics = inspect(&machine).statistics;
-        let has_stayed = statistics.native_entries == 1 && statistics.native_fuel > 190;
+        // An inlined call has its fuel held back, so the last turn starts in threaded code.
+        // Code that was made for one length of an array is replaced once.
+        let entries = if body.contains("call") || body.contains("alloc") { 2 } else { 1 };
+        let has_stayed = statistics.native_entries <= entries && statistics.native_fuel > 60;
         assert!(has_stayed || !HAS_NATIVE_TIER, "{statistics:?} in\n{source}");
     }
+    assert_eq!(unused, [Opcode::Exit, Opcode::Fail]);
 }
 
 /// A writer that takes this many writes, and then fails or panics.

@@ -1,81 +1,188 @@
-//! Each form of operation in the dispatch loop, on shallow and on full stacks, and with too little fuel.
+//! Each superinstruction of the dispatch loop, on shallow and on full stacks and with too little
+//! fuel, in each technique. And what the loop counts.
 
-use avmrt::internal::inspect;
+use std::collections::{BTreeMap, BTreeSet};
+
+use avmrt::internal::{Pattern, decoded_listing, inspect, start_counting};
 use avmrt::{Engine, Machine};
+use fastrand::Rng;
+use shared::internal::{ArgumentKind, Group, Opcode, code};
 
-use crate::support::generate::{
-    MORE_OPERATIONS, OPERATIONS, TESTS, TYPES, UNARY_OPERATIONS, edges,
-};
+use crate::support::generate::{self, TYPES, edges};
 use crate::support::reference::Reference;
-use crate::support::tiers::assert_agree;
+use crate::support::tiers::{Tier, assert_agree, seeds};
 use crate::support::value::Value;
 use crate::support::{program, run};
 
-const PUSHES: [&str; 4] = ["", "load a\n", "load a\nload b\n", "load b\npush int8(1)\n"];
-const ENDINGS: [&str; 5] =
-    ["", "store c\n", "dup\nstore c\n", "store c\njmp back\n", "store a\njmp on\n"];
-
-fn instructions() -> Vec<String> {
-    let others = [
-        "pop",
-        "swap",
-        "dup",
-        "over",
-        "rot",
-        "store b",
-        "assert int8(1)",
-        "cast int16",
-        "cast float",
-        "get p",
-        "put p",
-        "len p",
-        "jmp back",
-        "call back",
-        "call leaf",
-        "ret",
-        "load c",
-    ];
-    let plain = OPERATIONS.into_iter().chain(MORE_OPERATIONS).chain(UNARY_OPERATIONS).chain(others);
-    let jumps = TESTS.into_iter().flat_map(|test| [format!("{test} back"), format!("{test} on")]);
-    plain.map(String::from).chain(jumps).collect()
+fn counting_machine(tier: Tier, source: &str) -> Machine {
+    let mut machine = tier.machine(&program(source));
+    start_counting(&mut machine).unwrap();
+    machine
 }
 
-/// One machine runs each program many times, so from the third run on the body is decoded.
+fn opcodes(pattern: Pattern) -> impl Iterator<Item = Opcode> {
+    (0..).map_while(move |index| pattern.opcode(index))
+}
+
+/// Whether the loop leaves it to the first tier.
+fn is_rare(opcode: Opcode) -> bool {
+    use Opcode::*;
+    matches!(opcode, Dump | Print | Exit | Fail | Sort | Clear | Alloc)
+        || matches!(opcode.info().group, Group::Output | Group::Input | Group::Host)
+}
+
+/// A program that ends in the instructions of `pattern`, with `depth` values on the stack.
+fn program_with(pattern: Pattern, depth: usize, rng: &mut Rng) -> String {
+    let mut line = |opcode: Opcode| match opcode.info().argument {
+        ArgumentKind::Register if opcode == Opcode::Load && rng.u8(..4) == 0 => {
+            "push int8(1)\n".into()
+        }
+        ArgumentKind::Register => format!("{opcode} {}\n", ["a", "b", "s"][rng.usize(..3)]),
+        ArgumentKind::Constant => format!("{opcode} int32(1)\n"),
+        ArgumentKind::Label => format!("{opcode} {}\n", ["back", "on"][rng.usize(..2)]),
+        ArgumentKind::Type => format!("{opcode} {}\n", TYPES[rng.usize(..TYPES.len())]),
+        ArgumentKind::Array => format!("{opcode} p\n"),
+        ArgumentKind::Locals => format!("here:\n{opcode} a\n"),
+        _ => format!("{opcode}\n"),
+    };
+    let body: String = opcodes(pattern).map(&mut line).collect();
+    // A `push` is a pattern of its own once there is no register for its constant, or no short form.
+    let pushes =
+        |count, ty| (0..count).map(|n| format!("push {ty}({n})\npop\n")).collect::<String>();
+    let (unused, constants) = match pattern.opcode(0) {
+        _ if pattern == Pattern::SHORT_PUSH => (String::new(), pushes(800, "int16")),
+        Some(Opcode::Push) => (pushes(33_000, "double"), String::new()),
+        _ => Default::default(),
+    };
+    // The variants of `call` and `ret` are for locals.
+    let locals = if pattern.is_variant() { "local c, d\n" } else { "" };
+    format!(
+        "push int8(4)\npush {}(1)\nalloc p\n{}jmp start\nback:\n{locals}exit\n{unused}body:\n{locals}{constants}{body}\
+         on:\n{locals}exit\nload a\nload b\nload s\nstart:\ncall body\nexit",
+        TYPES[rng.usize(..TYPES.len())],
+        "load s\n".repeat(depth),
+    )
+}
+
+/// Runs a program on many values. It is one machine, so from the third run on the code is decoded.
+fn check_many_runs(machine: &mut Machine, source: &str, depth: usize, rng: &mut Rng) {
+    let values: Vec<_> = TYPES.into_iter().flat_map(edges).map(|it| Value::parse(&it)).collect();
+    let small = ["int8(1)", "int16(2)", "int32(0)", "int32(1)"].map(Value::parse);
+    for run in 0..60 {
+        let is_harmless = run < 4;
+        let max_stack = if is_harmless { 99 } else { (depth + rng.usize(..14)).max(2) };
+        let mut reference =
+            Reference::new(source, if is_harmless { 2 } else { rng.u64(1..3) }, max_stack);
+        machine.set_fuel(reference.fuel);
+        machine.set_max_stack(max_stack);
+        machine.reset();
+        for name in ["a", "b", "s"] {
+            let choices = if is_harmless {
+                &small[3..]
+            } else if rng.bool() {
+                &values[..]
+            } else {
+                &small
+            };
+            let value = choices[rng.usize(..choices.len())];
+            if is_harmless || name == "s" || rng.u8(..20) > 0 {
+                machine.set(name, value.operand()).unwrap();
+                reference.registers.insert(name, value);
+            }
+        }
+        let context = format!("{:?}, limit {max_stack}, in\n{source}", reference.registers);
+        assert_agree(machine, &mut reference, &|| context.clone());
+    }
+}
+
 #[test]
 fn every_form_agrees() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let values: Vec<_> = TYPES.into_iter().flat_map(edges).map(|it| Value::parse(&it)).collect();
-    let small = ["int8(1)", "int16(2)", "int32(0)"].map(Value::parse);
-    for instruction in instructions() {
-        for (pushes, ending) in PUSHES.iter().flat_map(|it| ENDINGS.map(|ending| (it, ending))) {
-            let depth = rng.usize(..5);
-            let source = format!(
-                "push int8(3)\npush {}(1)\nalloc p\n{}jmp start\nback:\nexit\nleaf:\nret\n\
-                 body:\n{pushes}{instruction}\n{ending}on:\nexit\nload a\nload b\nstart:\njmp body",
-                TYPES[rng.usize(..TYPES.len())],
-                "load s\n".repeat(depth),
-            );
-            let source = source + "\nload s";
-            let mut machine = Machine::with_engine(&program(&source), Engine::Dispatch);
-            for _ in 0..40 {
-                let max_stack = (depth + rng.usize(..6)).max(2);
-                let mut reference = Reference::new(&source, rng.u64(1..3), max_stack);
-                machine.set_fuel(reference.fuel);
-                machine.set_max_stack(max_stack);
-                machine.reset();
-                for name in ["a", "b", "s"] {
-                    let choices = if rng.bool() { &values[..] } else { &small };
-                    let value = choices[rng.usize(..choices.len())];
-                    if name == "s" || rng.u8(..20) > 0 {
-                        machine.set(name, value.operand()).unwrap();
-                        reference.registers.insert(name, value);
-                    }
-                }
-                let context = format!("{:?}, limit {max_stack}, in\n{source}", reference.registers);
-                assert_agree(&mut machine, &mut reference, &|| context.clone());
+    const FUSED: Tier = Tier::Plain(Engine::Dispatch);
+    let mut rng = Rng::with_seed(1);
+    let empty = counting_machine(FUSED, "exit");
+    let patterns = inspect(&empty).counts.unwrap().patterns().map(|(pattern, _)| pattern);
+    for pattern in patterns.filter(|&pattern| !opcodes(pattern).any(is_rare)) {
+        let mut runs = 0;
+        for depth in 0..5 {
+            let source = program_with(pattern, depth, &mut rng);
+            let program = program(&source);
+            for tier in Tier::dispatch_loops() {
+                check_many_runs(&mut tier.machine(&program), &source, depth, &mut rng);
             }
-            assert!(inspect(&machine).decoded_ops > 0, "{source}");
+            let mut machine = counting_machine(FUSED, &source);
+            check_many_runs(&mut machine, &source, depth, &mut rng);
+            let mut counts = inspect(&machine).counts.unwrap().patterns();
+            runs += counts.find(|&(each, _)| each == pattern).unwrap().1;
         }
+        // Handing over to the first tier is always right, so it has to be ruled out.
+        assert!(runs > 0, "the handler for `{pattern}` never ran to its end");
+    }
+}
+
+/// The reference knows every instruction that ran, in order.
+#[test]
+fn the_counts_are_those_of_the_reference() {
+    let sources = seeds().flat_map(|seed| [generate::looping(seed), generate::tangled(seed)]);
+    for (index, source) in sources.enumerate() {
+        let fuses = index % 3 > 0;
+        let mut machine =
+            counting_machine(Tier::Dispatch { technique: Default::default(), fuses }, &source);
+        let mut reference = Reference::new(&source, 300, 200);
+        machine.set_fuel(300);
+        machine.set_max_stack(200);
+        let trap = assert_agree(&mut machine, &mut reference, &|| source.clone());
+        let view = inspect(&machine);
+        let counts = view.counts.unwrap();
+
+        let lines: Vec<_> = source.lines().collect();
+        let words = |line: u32| lines[line as usize - 1].split(' ').collect::<Vec<_>>();
+        let mut expected = BTreeMap::<String, u64>::new();
+        let mut add = |key, count| *expected.entry(key).or_default() += count;
+        let mut calls = vec!["main".to_owned()];
+        add("calls main".into(), 1);
+        for (index, &line) in reference.history.iter().enumerate() {
+            add(format!("line {line}"), 1);
+            if let Some(&next) = reference.history.get(index + 1) {
+                add(format!("{} {}", words(line)[0], words(next)[0]), 1);
+            }
+            add(format!("own {}", calls.last().unwrap()), 1);
+            let active: BTreeSet<_> = calls.iter().collect();
+            active.into_iter().for_each(|name| add(format!("total {name}"), 1));
+            match words(line)[..] {
+                ["call", label] => {
+                    // Several labels may name one place.
+                    let defined =
+                        lines.iter().position(|it| it.strip_suffix(':') == Some(label)).unwrap();
+                    let before = lines[..defined].iter().filter(|it| !it.ends_with(':')).count();
+                    calls.push(before.to_string());
+                    add(format!("calls {before}"), 1);
+                }
+                ["ret"] => _ = calls.pop(),
+                _ => {}
+            }
+        }
+
+        let mut found = BTreeMap::<String, u64>::new();
+        let mut add = |key, count| *found.entry(key).or_default() += count;
+        let trap = trap.map(|_| view.offset);
+        for (offset, _, count) in counts.executed(view.module, trap) {
+            add(format!("line {}", view.module.line(offset).unwrap()), count);
+        }
+        for ([first, second], count) in counts.pairs(view.module, trap) {
+            add(format!("{first} {second}"), count);
+        }
+        for function in counts.functions() {
+            let before =
+                |entry| code::instructions(view.module.code()).filter(|it| it.0 < entry).count();
+            let name = function.entry.map_or("main".into(), |entry| before(entry).to_string());
+            add(format!("calls {name}"), function.calls);
+            add(format!("own {name}"), function.own);
+            add(format!("total {name}"), function.total);
+        }
+        found.retain(|_, count| *count > 0);
+        assert_eq!(found, expected, "{source}");
+        assert_eq!(counts.instructions, reference.history.len() as u64, "{source}");
+        assert!(fuses || counts.dispatches() == counts.instructions, "{source}");
     }
 }
 
@@ -99,5 +206,5 @@ fn code_that_runs_once_is_not_decoded() {
     let source = format!("{once}exit\ndouble: dup\nadd\nret");
     let mut machine = Machine::with_engine(&program(source), Engine::Dispatch);
     assert_eq!(run(&mut machine, &mut Vec::new()), None);
-    assert!((1..10).contains(&inspect(&machine).decoded_ops));
+    assert!((1..10).contains(&decoded_listing(&machine).lines().count()));
 }

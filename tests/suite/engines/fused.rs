@@ -187,10 +187,12 @@ impl<'a> Head<'a> {
 fn check_other_pairs(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
     let mut fusing = vec![Head::of_array("push int8(2)\nget p", ty)];
     match ty {
-        "int32" => fusing.extend(["and", "or", "xor", "shl", "shr"].map(|it| Head::binary(it, ty))),
+        "int32" | "int64" => fusing.extend(
+            ["wadd", "wmul", "and", "or", "xor", "shl", "shr"].map(|it| Head::binary(it, ty)),
+        ),
         "float" | "double" => {
             fusing.push(Head::unary("sqrt", ty));
-            fusing.push(Head::unary(&format!("cast {ty}"), "int32"));
+            fusing.push(Head::unary(&format!("cast {ty}"), "int64"));
         }
         _ => {}
     }
@@ -206,11 +208,11 @@ fn check_other_pairs(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
     for Head { code, inputs } in &fusing {
         let array = format!("push int8(3)\npush {ty}(5)\nalloc q");
         check(&format!("{array}\n{code}\npush int8(1)\nswap\nput q"), inputs);
-        if ty == "int32" {
+        if matches!(ty, "int32" | "int64") {
             check(&format!("{code}\nstore d\nload a\nstore e"), inputs);
             check(&format!("{code}\nstore a\n{REAL_CALL}\nret"), inputs);
             let inputs = [inputs.as_slice(), &[("c", ty)]].concat();
-            for tail in ["and", "or", "xor"] {
+            for tail in ["wadd", "wmul", "and", "or", "xor"] {
                 check(&format!("{code}\nload c\n{tail}"), &inputs);
             }
         }
@@ -238,6 +240,12 @@ fn check_moves(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
     check(&format!("load a\n{REAL_CALL}\nstore d\nret"), &one);
     check(&format!("load a\ncall inlined\ninlined:\n{REAL_CALL}\nstore d\nret"), &one);
     check(&format!("load a\nload b\n{REAL_CALL}\nswap\nret"), &[("a", ty), ("b", ty)]);
+    for locals in ["a", "a, b", "a, d, b"] {
+        let call = REAL_CALL.replace("function:", &format!("function:\nlocal {locals}"));
+        let body =
+            format!("load a\nload b\n{call}\nstore a\nret").replace("\nexit", "\nload a\nexit");
+        check(&body, &[("a", ty), ("b", ty)]);
+    }
 }
 
 fn check_every_form(ty: &str) {
@@ -263,7 +271,7 @@ macro_rules! for_each_type {
         }
     )*};
 }
-for_each_type!(int8 int16 int32 float double);
+for_each_type!(int8 int16 int32 int64 float double);
 
 #[test]
 fn constants_of_every_type_with_values_of_every_type() {

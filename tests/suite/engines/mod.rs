@@ -3,6 +3,8 @@
 mod cliffs;
 mod dispatch;
 mod fused;
+mod locals;
+mod loops;
 mod native;
 mod processors;
 mod specialised;

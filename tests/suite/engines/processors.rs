@@ -109,3 +109,29 @@ fn shifts_of_small_integers() {
     check("int8", &["-128", "7"], "shr", Ok(1.0));
     check("int16", &["3", "15"], "shl", Ok(-32_768.0));
 }
+
+/// The checksums are of the nearest `double`s, which mpmath computed with 250 bits.
+#[test]
+fn functions_of_reals_give_the_nearest_double() {
+    for (function, divisor, checksum) in [
+        ("exp", 7, 0xdbdc_8c6e),
+        ("log", 7, 0x2714_6e4e),
+        ("log2", 7, 0xad30_6771),
+        ("log10", 7, 0xf001_f224),
+        ("sin", 7, 0x47cc_085d),
+        ("cos", 7, 0xe144_d127),
+        ("tan", 7, 0xf584_110f),
+        ("asin", 2000, 0x2230_8433),
+        ("acos", 2000, 0xa8f2_f772),
+        ("push double(1.7)\natan2", 7, 0x7edf_d4c1),
+        ("push double(1.7)\npow", 7, 0x068a_a24f),
+    ] {
+        let apply = |k| format!("push double({k})\npush double({divisor})\ndiv\n{function}\n");
+        let mut machine =
+            avmrt::Machine::new(&program((1..=2000).map(apply).collect::<String>() + "exit"));
+        machine.run(&mut Vec::new()).unwrap();
+        let bytes: Vec<_> =
+            machine.stack().iter().flat_map(|it| it.to_f64().to_le_bytes()).collect();
+        assert_eq!(crc32fast::hash(&bytes), checksum, "{function}");
+    }
+}

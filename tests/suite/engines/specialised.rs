@@ -5,19 +5,12 @@ use avmrt::internal::inspect;
 use fastrand::Rng;
 
 use crate::support::generate::{MORE_OPERATIONS, OPERATIONS, TESTS, TYPES, edges};
-use crate::support::reference::Reference;
-use crate::support::tiers::{HAS_NATIVE_TIER, Tier, assert_agree, seeds};
+use crate::support::tiers::{HAS_NATIVE_TIER, Tier, run_on_both, seeds};
 use crate::support::{program, run};
 
 /// Returns the trap, and whether machine code ran.
 fn compare(source: &str, tier: Tier) -> (Option<&'static str>, bool) {
-    const FUEL: u64 = 300;
-    const MAX_STACK: usize = 5000;
-    let mut machine = tier.machine(&program(source));
-    machine.set_fuel(FUEL);
-    machine.set_max_stack(MAX_STACK);
-    let mut reference = Reference::new(source, FUEL, MAX_STACK);
-    let trap = assert_agree(&mut machine, &mut reference, &|| source.into());
+    let (trap, machine) = run_on_both(source, tier, 300);
     (trap, inspect(&machine).statistics.native_fuel > 0)
 }
 
@@ -31,10 +24,11 @@ fn counted_loop(seed: u64) -> String {
     let limit = pick(&edges);
     let fixed = pick(&edges);
     let step = pick(&["1", "-1", "2", "-3"]);
-    let start =
-        format!("push {}\npush int8({})\nsub", pick(&edges), step.parse::<i8>().unwrap() * 9);
+    // The first edge is 0, where a divisor fails.
+    let edge = pick(if seed.is_multiple_of(2) { &edges[..1] } else { &edges });
+    let start = format!("push {edge}\npush int8({})\nsub", step.parse::<i8>().unwrap() * 9);
     let operands = ["load i", "load i", "load k", "load limit", "load x", "push int8(3)"];
-    let operations = [OPERATIONS.as_slice(), &OPERATIONS, &MORE_OPERATIONS].concat();
+    let operations = [OPERATIONS.as_slice(), &OPERATIONS, &OPERATIONS, &MORE_OPERATIONS].concat();
     let [first, second] = [(); 2].map(|()| format!("{}\n{}", pick(&operands), pick(&operations)));
     // The work starts after the loop is compiled, or is skipped by a test that narrows the ranges.
     let skip = format!("load i\n{}\n{} next", pick(&operands), pick(&TESTS));
@@ -74,6 +68,24 @@ fn dividing_by_a_constant_is_exact_around_its_multiples() {
 }
 
 #[test]
+fn dividing_an_int64_is_exact_around_its_multiples() {
+    for divisor in
+        [1, 2, 3, 7, 1024, 1_000_000_007, (1 << 52) + 1, 1 << 62, (1 << 62) + 1, i64::MAX]
+    {
+        let last_multiple = i64::MAX / divisor * divisor;
+        let starts = [i64::MIN, (-last_multiple).saturating_sub(9), -20, last_multiple - 20];
+        for start in starts.into_iter().chain([divisor - 20, i64::MAX - 20]) {
+            let both =
+                format!("load i\npush int64({divisor})\ndiv\nload i\npush int64({divisor})\nmod");
+            let source = format!(
+                "push int64({start})\nstore i\nagain:\n{both}\nload i\npush int8(1)\nadd\nstore i\njmp again"
+            );
+            assert_eq!(compare(&format!("{source}\nexit"), Tier::Native(2)).1, HAS_NATIVE_TIER);
+        }
+    }
+}
+
+#[test]
 fn an_infinite_divisor_is_not_hidden_by_its_quotient() {
     let source = "push double(1)\nstore x\nagain:\npush double(1e300)\nload x\nload x\nmul\ndiv\nstore y\n\
                   load x\npush double(1e20)\nmul\nstore x\njmp again\nexit";
@@ -85,7 +97,7 @@ fn a_formula_of_many_products_traps_at_the_one_that_fails() {
     let mut traps = std::collections::BTreeSet::new();
     for seed in seeds().take(300) {
         let mut rng = Rng::with_seed(seed);
-        let ty = TYPES[rng.usize(3..5)];
+        let ty = ["float", "double"][rng.usize(..2)];
         let mut source =
             format!("push {ty}(1)\ndup\nstore x\nstore y\npush {ty}(0)\nstore z\nagain:\nload x\n");
         for _ in 0..rng.u8(2..9) {

@@ -11,13 +11,13 @@ use crate::support::tiers::{DEFAULT_SEEDS, HAS_NATIVE_TIER, Tier, assert_agree, 
 use crate::support::value::Value;
 use crate::support::{generate, program, run};
 
-const INTERPRETERS: [Tier; 5] = [
-    Tier::Plain(Engine::Step),
-    Tier::Plain(Engine::Dispatch),
-    Tier::Plain(Engine::Typed),
-    Tier::Typed { fuses: false },
-    Tier::Typed { fuses: true },
-];
+fn interpreters() -> Vec<Tier> {
+    let plain = [Engine::Step, Engine::Typed].map(Tier::Plain);
+    Tier::dispatch_loops()
+        .chain(plain)
+        .chain([false, true].map(|fuses| Tier::Typed { fuses }))
+        .collect()
+}
 
 /// The tiers that lower code at the first backward jump or call.
 const LOWERING: [Tier; 3] =
@@ -96,7 +96,7 @@ fn limits(seed: u64) -> Limits {
 fn loops_agree_and_reach_every_trap() {
     let compare = |seed| {
         compare_tiers(
-            &INTERPRETERS,
+            &interpreters(),
             &generate::looping(seed),
             &[seed % 7, 1, seed % 50, 400],
             limits(seed),
@@ -106,8 +106,8 @@ fn loops_agree_and_reach_every_trap() {
     let late_trap = |seed| compare(seed).late_trap.filter(|_| seed < DEFAULT_SEEDS);
     let late_traps: BTreeSet<_> = seeds().filter_map(late_trap).collect();
     let expected = "bad-input call-limit division-by-zero domain empty-register empty-stack \
-                    end-of-input host-error no-array no-exit not-int8 not-integer out-of-bounds \
-                    out-of-fuel overflow stack-limit too-few-values underflow";
+                    end-of-input host-error memory-limit no-array no-exit not-int8 not-integer \
+                    out-of-bounds out-of-fuel overflow stack-limit too-few-values underflow";
     assert_eq!(Vec::from_iter(late_traps).join(" "), expected);
 }
 
@@ -116,7 +116,7 @@ fn tangled_programs_agree() {
     let mut lowered = 0;
     for seed in seeds() {
         let seen = compare_tiers(
-            &INTERPRETERS,
+            &interpreters(),
             &generate::tangled(seed),
             &[2, 300],
             Limits { stack: [500, 6][seed as usize % 2], calls: 70, memory: 99 },

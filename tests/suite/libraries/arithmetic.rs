@@ -3,13 +3,17 @@
 use avmrt::{ArithmeticError, Operand, OperandError, Type};
 use num_rational::BigRational as Exact;
 use proptest::prelude::*;
-use shared::internal::{Formula, PackedOperand, divide_integers};
+use shared::internal::{Formula, divide_integers, pack};
 
 use crate::support::generate::{OPERATIONS, TYPES, edges};
 use crate::support::seeded;
 
 fn exact(value: f64) -> Exact {
     Exact::from_float(value).unwrap()
+}
+
+fn value_of(operand: Operand) -> Exact {
+    operand.to_i64().map_or_else(|| exact(operand.to_f64()), |it| Exact::from_integer(it.into()))
 }
 
 fn magnitude(value: &Exact) -> Exact {
@@ -31,8 +35,8 @@ fn round(value: &Exact, ty: Type) -> Exact {
 fn expected(operation: &str, left: Operand, right: Operand) -> Result<Exact, ArithmeticError> {
     let ty = left.ty().max(right.ty());
     let fit = |value: Exact| if ty.is_integer() { value.trunc() } else { round(&value, ty) };
-    let a = fit(exact(left.to_f64()));
-    let b = fit(exact(right.to_f64()));
+    let a = fit(value_of(left));
+    let b = fit(value_of(right));
     let zero = exact(0.0);
     let unrounded = match operation {
         "add" => a + b,
@@ -43,8 +47,8 @@ fn expected(operation: &str, left: Operand, right: Operand) -> Result<Exact, Ari
         _ => &a - (&a / &b).trunc() * b,
     };
     match fit(unrounded.clone()) {
-        result if result > exact(ty.largest().to_f64()) => Err(ArithmeticError::Overflow),
-        result if result < exact(ty.lowest().to_f64()) => Err(ArithmeticError::Underflow),
+        result if result > value_of(ty.largest()) => Err(ArithmeticError::Overflow),
+        result if result < value_of(ty.lowest()) => Err(ArithmeticError::Underflow),
         result if result == zero && unrounded != zero && !ty.is_integer() => {
             Err(ArithmeticError::RoundsToZero)
         }
@@ -61,7 +65,7 @@ fn check(left: Operand, right: Operand) {
         Operand::checked_rem,
     ];
     for (operation, method) in OPERATIONS.into_iter().zip(methods) {
-        let result = method(left, right).map(|result| (result.ty(), exact(result.to_f64())));
+        let result = method(left, right).map(|result| (result.ty(), value_of(result)));
         let expected =
             expected(operation, left, right).map(|value| (left.ty().max(right.ty()), value));
         assert_eq!(result, expected, "{left:?} {operation} {right:?}");
@@ -73,17 +77,15 @@ fn check(left: Operand, right: Operand) {
     for (index, (shortcut, method)) in quick.into_iter().chain(divided).zip(methods).enumerate() {
         let result = method(left, right).ok();
         let is_ordinary = result.is_some_and(|value| {
-            (0.5..100.0).contains(&value.to_f64().abs()) && (index < 3 || value.ty().is_integer())
+            (0.5..100.0).contains(&value.to_f64().abs())
+                && (index < 3 || value.ty().is_integer())
+                && ![left.ty(), right.ty()].contains(&Type::Int64)
         });
         if shortcut.is_some() || is_ordinary {
-            assert_eq!(
-                shortcut.map(PackedOperand::new),
-                result.map(PackedOperand::new),
-                "{left:?} {right:?}"
-            );
+            assert_eq!(shortcut.map(pack), result.map(pack), "{left:?} {right:?}");
         }
     }
-    assert_eq!(left.compare(right), exact(left.to_f64()).cmp(&exact(right.to_f64())));
+    assert_eq!(left.compare(right), value_of(left).cmp(&value_of(right)));
 }
 
 pub fn any_operand() -> impl Strategy<Value = Operand> {
@@ -93,6 +95,7 @@ pub fn any_operand() -> impl Strategy<Value = Operand> {
         any::<i8>().prop_map(Operand::from),
         any::<i16>().prop_map(Operand::from),
         any::<i32>().prop_map(Operand::from),
+        any::<i64>().prop_map(Operand::from),
         any::<u32>().prop_filter_map("finite", |bits| f32::from_bits(bits).try_into().ok()),
         any::<u64>().prop_filter_map("finite", |bits| f64::from_bits(bits).try_into().ok()),
         (-1e7..1e7_f32).prop_map(|value| value.try_into().unwrap()),
@@ -102,7 +105,7 @@ pub fn any_operand() -> impl Strategy<Value = Operand> {
 }
 
 #[test]
-fn all_25_pairs_are_exact_at_their_edges() {
+fn all_pairs_are_exact_at_their_edges() {
     let values: Vec<Operand> =
         TYPES.into_iter().flat_map(edges).map(|edge| edge.parse().unwrap()).collect();
     values.iter().for_each(|&left| values.iter().for_each(|&right| check(left, right)));
@@ -126,7 +129,8 @@ proptest! {
         // `std` also prints the fewest digits, and differs only in how it breaks ties.
         let by_std = match value.ty() {
             Type::Float => (value.to_f64() as f32).to_string(),
-            _ => value.to_f64().to_string(),
+            Type::Double => value.to_f64().to_string(),
+            _ => value.to_i64().unwrap().to_string(),
         };
         assert_eq!(text.len(), by_std.len(), "{text} and {by_std}");
     }
@@ -141,10 +145,16 @@ fn types_have_their_names_ranks_and_ranges() {
             "int8 0 int8(-128) int8(127)",
             "int16 1 int16(-32768) int16(32767)",
             "int32 2 int32(-2147483648) int32(2147483647)",
+            "int64 2 int64(-9223372036854775808) int64(9223372036854775807)",
             "float 3 float(-3.4028235e+38) float(3.4028235e+38)",
             "double 4 double(-1.7976931348623157e+308) double(1.7976931348623157e+308)",
         ]
     );
+    assert_eq!(Type::ALL.iter().map(|&ty| ty as u32).collect::<Vec<_>>(), [0, 1, 2, 5, 3, 4]);
+    assert!(Type::ALL.is_sorted());
+    assert_eq!([7, 1_i64 << 31].map(|it| Operand::from(it).to_i32()), [Some(7), None]);
+    assert_eq!(Operand::from(i64::MAX).to_i64(), Some(i64::MAX));
+    assert_eq!(Operand::from(i64::MAX).to_f64(), 2_f64.powi(63));
     assert_eq!(Operand::from(7_i16).to_i32(), Some(7));
     assert_eq!(Operand::try_from(7.0).unwrap().to_i32(), None);
     assert_eq!(Operand::try_from(7.0).unwrap().precision(), 4);
@@ -177,7 +187,8 @@ fn what_is_not_a_value_cannot_get_in() {
     }
     assert_eq!(Operand::parse(Type::Int32, "1e2"), Err(OperandError::NotAnInteger));
     assert_eq!("long(1)".parse::<Operand>(), Err(OperandError::UnknownType));
-    assert_eq!("3000000000".parse::<Operand>(), Err(OperandError::Overflow(Type::Int32)));
+    assert_eq!("3000000000".parse::<Operand>(), Ok(3_000_000_000_i64.into()));
+    assert_eq!("9223372036854775808".parse::<Operand>(), Err(OperandError::Overflow(Type::Int64)));
     assert_eq!(Operand::try_from(f32::INFINITY), Err(OperandError::NotFinite));
     assert_eq!(Operand::try_from(f64::NAN), Err(OperandError::NotFinite));
     assert_eq!(Operand::parse(Type::Int8, "-0").unwrap().to_f64().to_bits(), 0);

@@ -274,3 +274,37 @@ fn arrays_take_the_bytes_that_the_limit_counts() {
         assert_eq!(allocated(1000), 1000 * bytes, "{ty}");
     }
 }
+
+#[test]
+fn names_of_any_length_are_told_apart() {
+    let names: Vec<_> =
+        (1..20).flat_map(|length| ["a", "b"].map(|last| "x".repeat(length) + last)).collect();
+    let source: String = names.iter().map(|name| format!("load {name}\n")).collect();
+    let mut machine = Machine::new(&program(source + "exit"));
+    for (name, value) in names.iter().zip(0..) {
+        machine.set(&name.to_uppercase(), value).unwrap();
+        assert!(machine.set(&format!("{name}\0"), 0).is_err(), "{name}");
+    }
+    machine.run(&mut Vec::new()).unwrap();
+    assert_eq!(machine.stack(), Vec::from_iter((0..38).map(Operand::from)));
+}
+
+#[test]
+fn i64_works_wherever_i32_does() {
+    /// Code for an earlier release relies on this conversion.
+    fn fill<T: avmrt::Element>(machine: &mut Machine, elements: &[T]) -> f64 {
+        machine.set_array("a", elements).unwrap();
+        elements[0].into()
+    }
+    let mut machine = Machine::new(&program("push int8(0)\nload n\nhost less\nput a\nexit"));
+    assert_eq!(fill(&mut machine, &[2]), 2.0);
+    machine.set("n", 2).unwrap();
+    assert_eq!(machine.register("n").map(Operand::ty), Some(avmrt::Type::Int32));
+
+    machine.set("n", i64::MAX).unwrap();
+    machine.set_array("a", &[0, i64::MIN]).unwrap();
+    let mut host = avmrt::Host::new();
+    host.define("less", |number: i64| number - 1);
+    machine.run_with_host(&mut host, &mut avmrt::Input::new(&[][..]), &mut Vec::new()).unwrap();
+    assert_eq!(machine.array("a"), Some(&[i64::MAX - 1, i64::MIN][..]));
+}

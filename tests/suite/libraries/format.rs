@@ -17,6 +17,9 @@ const V2_SOURCE: &str = include_str!("../../fixtures/v2/everything.avm");
 const V3: &[u8] = include_bytes!("../../fixtures/v3/everything.avmb");
 const V3_STRIPPED: &[u8] = include_bytes!("../../fixtures/v3/everything-stripped.avmb");
 const V3_SOURCE: &str = include_str!("../../fixtures/v3/everything.avm");
+const V4: &[u8] = include_bytes!("../../fixtures/v4/everything.avmb");
+const V4_STRIPPED: &[u8] = include_bytes!("../../fixtures/v4/everything-stripped.avmb");
+const V4_SOURCE: &str = include_str!("../../fixtures/v4/everything.avm");
 
 /// Asserts that `version` added `count` opcodes, and that `source` uses each outside its comments.
 #[track_caller]
@@ -27,6 +30,54 @@ fn assert_has_opcodes(source: &str, version: u16, count: usize) {
     assert_eq!(added.len(), count);
     for opcode in added {
         assert!(words.contains(&opcode.info().mnemonic), "the fixture has no `{opcode}`");
+    }
+}
+
+#[test]
+fn version_4_files_run_as_they_are() {
+    for (file, line) in [(V4, Some(17)), (V4_STRIPPED, None)] {
+        let mut machine = Machine::new(&Program::load(file).unwrap());
+        let mut output = Vec::new();
+        let outcome =
+            machine.run_with_input(&mut Input::new("-1 5000000000".as_bytes()), &mut output);
+        let Err(avmrt::RunError::Trap(trap)) = outcome else { panic!("{outcome:?}") };
+        assert_eq!((trap.kind().code(), trap.line()), ("failed", line));
+        assert_eq!(trap.to_string(), r"the end\n");
+        let expected = "9223372021854775805\n9223372021854775805\n0.13379990040910897\n";
+        assert_eq!(String::from_utf8(output).unwrap(), expected);
+    }
+}
+
+#[test]
+fn the_fixture_has_every_opcode_of_version_4_and_the_assembler_still_writes_it() {
+    assert_has_opcodes(V4_SOURCE, 4, 9);
+    let assembly = Assembler::new().name("everything.avm").assemble(V4_SOURCE.as_bytes()).unwrap();
+    assert_eq!(assembly.bytecode, V4);
+    assert_eq!(stripped(V4_SOURCE), V4_STRIPPED);
+    assert_eq!(stripped(Program::load(V4).unwrap().disassembly().to_string()), V4_STRIPPED);
+}
+
+#[test]
+fn int64_needs_version_4_wherever_it_stands() {
+    for source in
+        ["push int64(1)", "assert int64(1)", "cast int64", "read int64", "a: read int64 else a"]
+    {
+        let mut file = stripped(source);
+        assert_eq!(file[4], 4, "{source}");
+        file[4] = 3;
+        assert!(Program::load(reseal(file)).is_err(), "{source}");
+    }
+}
+
+#[test]
+fn the_list_of_a_local_is_checked() {
+    let valid = stripped("f: local a, b");
+    let list = valid.windows(2).position(|pair| pair == [16, 17]).unwrap();
+    for second in [16, 15, 18] {
+        let mut file = valid.clone();
+        file[list + 1] = second;
+        let error = Program::load(reseal(file)).unwrap_err().to_string();
+        assert!(error.contains("not of different named registers"), "{error}");
     }
 }
 

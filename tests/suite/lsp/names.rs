@@ -81,10 +81,10 @@ fn a_rename_changes_every_mention_or_is_refused() {
 fn completion_offers_what_fits_the_place() {
     let mut client = Client::with("");
     let mnemonics: Vec<_> = Opcode::first_forms().map(|opcode| opcode.info().mnemonic).collect();
-    let types = ["int8", "int16", "int32", "float", "double"];
+    let types = ["int8", "int16", "int32", "int64", "float", "double"];
     for (typed, expected) in [
         ("", &mnemonics[..]),
-        ("read ", &["int8", "int16", "int32", "float", "double", "byte"]),
+        ("read ", &["int8", "int16", "int32", "int64", "float", "double", "byte"]),
         ("read byte e", &["else"]),
         ("read byte else ", &["Loop", "done"]),
         ("  pu", &mnemonics),
@@ -133,4 +133,19 @@ fn names_are_followed_through_read_and_host() {
     let edit = client.ask("rename", json!({ "position": position(2, 16), "newName": "end" }));
     let renamed = "read int32 else end\nhost done\nread byte else end ; done\nend: host DONE";
     assert_eq!(edited(source, &edit), renamed);
+}
+
+/// A function without `local n` sees its caller's, so every `n` must get the new name.
+#[test]
+fn a_local_is_renamed_with_every_register_of_its_name() {
+    let source = "store n\ncall f\nf: local k,N , m\nstore n\ncall g\ng: load n\nh: local k, ";
+    let mut client = Client::with(source);
+    let mut rename = |name: &str| {
+        client.try_ask("rename", json!({ "position": position(2, 11), "newName": name }))
+    };
+    assert!(rename("m")["error"].is_object());
+    let changes = rename("size");
+    let edits = changes["result"]["changes"].as_object().unwrap().values().next().unwrap();
+    assert_eq!(spans(edits), [(0, 6, 7), (2, 11, 12), (3, 6, 7), (5, 8, 9)]);
+    assert_eq!(texts(&client.ask_at("completion", 6, 12), "label"), ["n", "k", "m"]);
 }

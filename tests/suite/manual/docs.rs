@@ -38,7 +38,7 @@ fn assert_shown(printed: &str, shown: &str, context: &str) {
 
 /// The pages show a target with machine code. For any other, what they say of that is left open.
 fn for_this_target(shown: &str) -> String {
-    let native_part = ["native tier:", "machine code for"].iter().find_map(|it| shown.find(it));
+    let native_part = ["native tier:", "Cranelift's listing"].iter().find_map(|it| shown.find(it));
     match native_part {
         Some(start) if !HAS_NATIVE_TIER => {
             format!("{}\n...", shown[..start].trim_end_matches(['.', '\n']))
@@ -135,6 +135,6 @@ fn the_first_path_through_the_code_is_as_short_as_it_says() {
     let files: Vec<_> =
         path.split("](../").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
     let lines = files.iter().map(|file| std::fs::read_to_string(file).unwrap().lines().count());
-    assert_eq!(files.len(), 9);
-    assert!(lines.sum::<usize>() < 1500);
+    assert_eq!(files.len(), 12);
+    assert!(lines.sum::<usize>() < 3600);
 }

@@ -72,13 +72,15 @@ fn each_sample_does_what_it_says() {
         }
         let (status, expected) = match path.file_stem().unwrap().to_str().unwrap() {
             "average" => (0, "11.125\n".into()),
+            "collatz" => (0, "106239 starts a chain of 354 numbers\n".into()),
             "dice" => (0, dice(10, 2024)),
             "guess" => {
                 let answers =
-                    ["Too high.", "Too low.", "Right!"].map(|it| format!("Your guess? {it}\n"));
+                    ["Too high.", "Please type a number from 1 to 100.", "Too low.", "Right!"]
+                        .map(|it| format!("Your guess? {it}\n"));
                 (0, "I am thinking of a number from 1 to 100.\n".to_owned() + &answers.concat())
             }
-            "statistics" => (0, "count 8, mean 5.00, deviation 2.00, from 2 to 9\n".into()),
+            "statistics" => (0, "count 8, mean 5, deviation 2, from 2 to 9\n".into()),
             "words" => (0, "1 lines, 6 words, 19 bytes\n".into()),
             "gcd" => (0, "21\n".into()),
             "fizzbuzz" => (0, (1..=15).map(fizzbuzz).collect()),
@@ -98,13 +100,15 @@ fn each_sample_does_what_it_says() {
         let source = fs::read_to_string(&path).unwrap();
         let sandbox = Sandbox::with(&[(path.to_str().unwrap(), &source)]);
         let command = source.lines().find_map(|line| line.strip_prefix(";     ")).unwrap();
-        let (input, command) = command.split_once(" | ").unwrap_or(("echo ", command));
+        // The game is played by hand, so its command has no input.
+        let (input, command) =
+            command.split_once(" | ").unwrap_or(("echo 50\n4r\n25\n38", command));
         let finished = sandbox.pipe(command, format!("{}\n", &input["echo ".len()..]));
         assert_eq!(finished.says(status, &[]).stdout, expected, "{command}");
         sandbox.run(&format!("avmc --check --deny-warnings {}", path.display())).prints("");
         samples += 1;
     }
-    assert_eq!(samples, 15, "a sample that is listed here is missing");
+    assert_eq!(samples, 16, "a sample that is listed here is missing");
 }
 
 #[test]

@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 
-pub const TYPES: [&str; 5] = ["int8", "int16", "int32", "float", "double"];
+pub const TYPES: [&str; 6] = ["int8", "int16", "int32", "int64", "float", "double"];
 pub const OPERATIONS: [&str; 5] = ["add", "sub", "mul", "div", "mod"];
 pub const TESTS: [&str; 6] = ["jeq", "jne", "jlt", "jle", "jgt", "jge"];
-pub const MORE_OPERATIONS: [&str; 9] =
-    ["min", "max", "pow", "atan2", "and", "or", "xor", "shl", "shr"];
-pub const UNARY_OPERATIONS: [&str; 17] = [
+pub const MORE_OPERATIONS: [&str; 12] =
+    ["min", "max", "pow", "atan2", "and", "or", "xor", "shl", "shr", "wadd", "wsub", "wmul"];
+pub const UNARY_OPERATIONS: [&str; 22] = [
     "floor",
     "ceil",
     "round",
@@ -16,6 +16,10 @@ pub const UNARY_OPERATIONS: [&str; 17] = [
     "tan",
     "exp",
     "log",
+    "log2",
+    "log10",
+    "asin",
+    "acos",
     "neg",
     "abs",
     "sqrt",
@@ -23,6 +27,7 @@ pub const UNARY_OPERATIONS: [&str; 17] = [
     "cast int8",
     "cast int16",
     "cast int32",
+    "cast int64",
     "cast float",
     "cast double",
 ];
@@ -35,9 +40,13 @@ pub fn edges(ty: &str) -> Vec<String> {
         "int8" => "0 1 -1 2 -7 12 64 127 -127 -128",
         "int16" => "0 1 -1 2 -7 182 16384 32767 -32767 -32768",
         "int32" => "0 1 -1 2 -7 46341 16777217 2147483647 -2147483647 -2147483648",
+        "int64" => {
+            "0 1 -1 2 -7 3037000500 9007199254740993 1152921573326323713 9223372036854775807 \
+             -9223372036854775807 -9223372036854775808"
+        }
         "float" => "0 -0 1 -1 0.1 16777216 1e-45 -1.1754944e-38 3.4028235e38 -3.4028235e38",
         _ => {
-            "0 -0 1 -1 0.1 2147483648 5e-324 -2e-308 1.7976931348623157e308 -1.7976931348623157e308"
+            "0 -0 1 -1 0.1 2147483648 9223372036854775808 5e-324 -2e-308 1.7976931348623157e308 -1.7976931348623157e308"
         }
     };
     numbers.split(' ').map(|number| format!("{ty}({number})")).collect()
@@ -87,6 +96,10 @@ pub fn tangled(seed: u64) -> String {
     for index in 0..length {
         for label in (0..places.len()).filter(|&label| places[label] == index) {
             writer.line(format!("l{label}:"));
+            if writer.is_whole && writer.rng.u8(..3) == 0 {
+                let locals = writer.pick(&["local a", "local b", "local b, a"]);
+                writer.line(locals);
+            }
         }
         let label = writer.rng.usize(..places.len());
         let register = writer.pick(&REGISTERS[..2]);
@@ -100,7 +113,9 @@ pub fn tangled(seed: u64) -> String {
             39..=40 => writer.pick(&UNARY_OPERATIONS).into(),
             41..=44 => format!("{} {array}", writer.pick(&["alloc", "alloc", "get", "put", "len"])),
             48..=49 => format!("read {} else l{label}", writer.pick(&["byte", "int8", "double"])),
-            50.. => writer.pick(&["read int16", "write 2", "host halve", "host split"]).into(),
+            50.. => writer
+                .pick(&["read int16", "write 2", "host halve", "host split", r#"fail "a""#])
+                .into(),
             45..=47 => writer.pick(&["over", "over", "rot", "write", r#"text "a""#]).into(),
             0..=9 => format!("push {}", writer.small()),
             10..=12 => format!("push {edge}"),
@@ -193,6 +208,9 @@ impl Writer {
         let name = self.label();
         let arguments = self.rng.u8(..6);
         self.line(format!("{name}:"));
+        if self.rng.bool() {
+            self.locals();
+        }
         if self.rng.u8(..3) == 0 {
             let base = self.label();
             let depth = self.rng.u8(1..4);
@@ -216,6 +234,26 @@ impl Writer {
         }
         self.line("ret");
         self.functions.push((name, arguments));
+    }
+
+    /// Nearly every local is filled at once, and some only on one path.
+    fn locals(&mut self) {
+        let mut locals = vec!["a", "b", "c", "spare"];
+        self.rng.shuffle(&mut locals);
+        locals.truncate(self.rng.usize(1..=4));
+        self.line(format!("local {}", locals.join(", ")));
+        for local in locals {
+            let skip = self.label();
+            if local == "spare" || self.rng.u8(..40) == 0 {
+                self.line(format!("load i0\npush int8(3)\nmod\npush int8(2)\njeq {skip}"));
+            }
+            if self.rng.bool() {
+                self.literal()
+            } else {
+                self.line("load i0")
+            }
+            self.line(format!("store {local}\n{skip}:"));
+        }
     }
 
     fn call(&mut self, name: &str, arguments: u8) {
@@ -262,7 +300,10 @@ impl Writer {
                 let is_tamed = self.rng.u8(..10) > 0;
                 match operation {
                     "sqrt" if is_tamed => self.line("abs\nsqrt"),
-                    "log" if is_tamed => self.line("abs\npush int8(1)\nadd\nlog"),
+                    "log" | "log2" | "log10" if is_tamed => {
+                        self.line(format!("abs\npush int8(1)\nadd\n{operation}"))
+                    }
+                    "asin" | "acos" if is_tamed => self.line(format!("sin\n{operation}")),
                     "exp" if is_tamed => self.line("sin\nexp"),
                     "not" if is_tamed => self.line("cast int32\nnot"),
                     _ => self.line(operation),
@@ -273,8 +314,12 @@ impl Writer {
                 let operation = self.pick(&MORE_OPERATIONS);
                 if matches!(operation, "min" | "max" | "atan2") || self.rng.u8(..12) == 0 {
                     self.expression(0);
+                } else if operation.starts_with('w') {
+                    let ty = self.pick(&TYPES[..4]);
+                    let edge = self.rng.choice(edges(ty)).unwrap();
+                    self.line(format!("cast {ty}\npush {edge}"));
                 } else {
-                    let ty = self.pick(&["int16", "int32"]);
+                    let ty = self.pick(&["int16", "int32", "int64"]);
                     let count = self.rng.u8(..3);
                     self.line(format!("cast {ty}\npush int8({count})"));
                 }

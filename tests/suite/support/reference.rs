@@ -20,6 +20,8 @@ pub struct Reference<'a> {
     pub arrays: BTreeMap<&'a str, (Value, Vec<Value>)>,
     /// The index in `lines` of each call that has not returned.
     pub calls: Vec<usize>,
+    /// For each of those, the registers that it has set aside.
+    pub saved: Vec<Vec<(&'a str, Option<Value>)>>,
     pub fuel: u64,
     pub max_stack: usize,
     pub max_calls: usize,
@@ -41,6 +43,7 @@ impl<'a> Reference<'a> {
             registers: BTreeMap::new(),
             arrays: BTreeMap::new(),
             calls: Vec::new(),
+            saved: Vec::new(),
             fuel,
             max_stack,
             max_calls: 65_536,
@@ -85,13 +88,15 @@ impl<'a> Reference<'a> {
                 self.replace(1, &[])
             }
             "add" | "sub" | "mul" | "div" | "mod" | "min" | "max" | "pow" | "and" | "or"
-            | "xor" | "shl" | "shr" | "atan2" => {
+            | "xor" | "shl" | "shr" | "atan2" | "wadd" | "wsub" | "wmul" => {
                 let [second, top] = pair?;
                 self.replace(2, &[second.binary(word, top)?])
             }
             "neg" | "abs" | "sqrt" | "not" | "floor" | "ceil" | "round" | "sin" | "cos" | "tan"
-            | "exp" | "log" => self.replace(1, &[top?.unary(word)?]),
-            "cast" => self.replace(1, &[Value::cast(argument, top?.exact())?]),
+            | "exp" | "log" | "log2" | "log10" | "asin" | "acos" => {
+                self.replace(1, &[top?.unary(word)?])
+            }
+            "cast" => self.replace(1, &[top?.to(argument)?]),
             "over" => self.replace(0, &[pair?[0]]),
             "rot" => {
                 let [third, second, top] = *self.stack.last_chunk().ok_or("too-few-values")?;
@@ -112,7 +117,7 @@ impl<'a> Reference<'a> {
                 if element.integer().is_ok() {
                     value.integer()?;
                 }
-                *element = Value::cast(&element.type_name(), value.exact())?;
+                *element = value.to(&element.type_name())?;
                 self.replace(2, &[])
             }
             "call" => {
@@ -120,6 +125,14 @@ impl<'a> Reference<'a> {
                 if self.calls.len() >= self.max_calls {
                     return Err("call-limit");
                 }
+                let locals = self.locals_at(self.find(argument));
+                let set_aside = || self.saved.iter().map(Vec::len).sum::<usize>();
+                if !locals.is_empty() && set_aside() + locals.len() > self.max_stack {
+                    return Err("stack-limit");
+                }
+                self.saved.push(
+                    locals.into_iter().map(|name| (name, self.registers.remove(name))).collect(),
+                );
                 self.calls.push(self.next);
                 self.fuel = fuel;
                 self.next = self.find(argument);
@@ -127,20 +140,30 @@ impl<'a> Reference<'a> {
             }
             "ret" => {
                 self.next = self.calls.pop().ok_or("no-caller")?;
+                for (name, value) in self.saved.pop().unwrap() {
+                    self.registers.remove(name);
+                    self.registers.extend(value.map(|value| (name, value)));
+                }
                 Ok(())
             }
             "read" => self.read(argument),
             // `tiers.rs` defines the same two for the real machine.
-            "host" if argument == "halve" => match top?.exact() {
+            "host" if argument == "halve" => match top?.real() {
                 7.0 => Err("host-error"),
                 number => self.replace(1, &[Value::Double(number / 2.0)]),
             },
             "host" => {
-                let number = Value::cast("int16", top?.integer()? as f64)?.integer()?;
+                let number = Value::Int(64, top?.integer()?).to("int16")?.integer()?;
                 self.replace(1, &[Value::Int(16, number / 10), Value::Int(8, number % 10)])
             }
             "write" if let Ok(decimals) = argument.parse::<usize>() => {
-                self.output.extend(format!("{:.decimals$}", top?.exact()).bytes());
+                let text = match top? {
+                    Value::Int(_, number) => {
+                        number.to_string() + &format!("{:.decimals$}", 0.0)[1..]
+                    }
+                    real => format!("{:.decimals$}", real.real()),
+                };
+                self.output.extend(text.bytes());
                 Ok(())
             }
             "write" => {
@@ -152,7 +175,7 @@ impl<'a> Reference<'a> {
                 Ok(())
             }
             "sort" => {
-                self.stack.sort_by(|a, b| a.exact().partial_cmp(&b.exact()).unwrap());
+                self.stack.sort_by(|a, b| a.compare(*b));
                 Ok(())
             }
             "dump" => {
@@ -169,20 +192,22 @@ impl<'a> Reference<'a> {
                 let found = top?;
                 let expected = Value::parse(argument);
                 let is_equal = found.operand().ty() == expected.operand().ty()
-                    && found.exact() == expected.exact();
+                    && found.compare(expected).is_eq();
                 if is_equal { Ok(()) } else { Err("assert-failed") }
             }
-            "exit" => Ok(()),
+            "exit" | "local" => Ok(()),
+            "fail" => Err("failed"),
             "jmp" => self.jump(argument),
             _ => {
-                let [a, b] = pair?.map(Value::exact);
+                let [a, b] = pair?;
+                let order = a.compare(b);
                 let is_taken = match word {
-                    "jeq" => a == b,
-                    "jne" => a != b,
-                    "jlt" => a < b,
-                    "jle" => a <= b,
-                    "jgt" => a > b,
-                    "jge" => a >= b,
+                    "jeq" => order.is_eq(),
+                    "jne" => order.is_ne(),
+                    "jlt" => order.is_lt(),
+                    "jle" => order.is_le(),
+                    "jgt" => order.is_gt(),
+                    "jge" => order.is_ge(),
                     _ => panic!("the reference does not know `{word}`"),
                 };
                 if is_taken {
@@ -222,12 +247,14 @@ impl<'a> Reference<'a> {
 
     fn alloc(&mut self, name: &'a str, [length, value]: [Value; 2]) -> Result<(), Code> {
         let length = usize::try_from(length.integer()?).map_err(|_| "domain")?;
-        let bytes = |value: Value, length| {
-            length * [1, 2, 4, 4, 8][usize::from(value.operand().precision())]
+        let bytes = |value: Value, length: usize| match value {
+            Value::Int(bits, _) => length.saturating_mul(bits as usize / 8),
+            Value::Float(_) => length.saturating_mul(4),
+            Value::Double(_) => length.saturating_mul(8),
         };
         let others = self.arrays.iter().filter(|(other, _)| **other != name);
         let used: usize = others.map(|(_, (value, elements))| bytes(*value, elements.len())).sum();
-        if used + bytes(value, length) > self.max_memory {
+        if used.saturating_add(bytes(value, length)) > self.max_memory {
             return Err("memory-limit");
         }
         self.arrays.insert(name, (value, vec![value; length]));
@@ -237,6 +264,14 @@ impl<'a> Reference<'a> {
     fn element(&mut self, name: &str, index: Value) -> Result<&mut Value, Code> {
         let (_, elements) = self.arrays.get_mut(name).ok_or("no-array")?;
         elements.get_mut(index.integer()? as usize).ok_or("out-of-bounds")
+    }
+
+    /// The names in the `local` that is the first instruction from this line on, if it is one.
+    fn locals_at(&self, line: usize) -> Vec<&'a str> {
+        match self.lines[line..].iter().find(|(word, _)| !word.ends_with(':')) {
+            Some(("local", names)) => names.split(", ").collect(),
+            _ => Vec::new(),
+        }
     }
 
     fn find(&self, label: &str) -> usize {

@@ -6,7 +6,7 @@ use std::process::{Child, ExitStatus};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
@@ -64,6 +64,13 @@ impl Terminal {
 
     /// Changes the size of the window. The process receives `SIGWINCH`.
     pub fn resize(&mut self, rows: u16, columns: u16) -> &mut Self {
+        // A signal that comes just before a read does not interrupt it, so wait for the read.
+        let status = format!("/proc/{}/status", self.child.id());
+        let start = Instant::now();
+        while std::fs::read_to_string(&status).is_ok_and(|it| !it.contains("S (sleeping)")) {
+            assert!(start.elapsed() < MAX_SILENCE, "it does not wait for a key");
+            thread::sleep(Duration::from_millis(1));
+        }
         self.parser.set_size(cells(rows), cells(columns));
         self.pty.resize(Size::new(rows, columns)).unwrap();
         self

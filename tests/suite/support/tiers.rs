@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::sync::LazyLock;
 
-use avmrt::internal::{Tuning, inspect, tuned_machine};
+use avmrt::internal::{Technique, Tuning, inspect, tuned_machine};
 use avmrt::{Engine, Host, Input, Machine, Operand, Program, RunError};
 use shared::internal::code::LONG_WORDS;
+use shared::internal::{from_raw, to_bits};
 
 use super::reference::Reference;
 
@@ -17,6 +18,10 @@ pub const HAS_NATIVE_TIER: bool = cfg!(all(target_pointer_width = "64", target_e
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tier {
     Plain(Engine),
+    Dispatch {
+        technique: Technique,
+        fuses: bool,
+    },
     /// The typed tier from the first backward jump or call.
     Typed {
         fuses: bool,
@@ -28,10 +33,19 @@ pub enum Tier {
 }
 
 impl Tier {
+    /// The six combinations of the dispatch loop.
+    pub fn dispatch_loops() -> impl Iterator<Item = Self> {
+        let both = |(technique, _)| [false, true].map(|fuses| Self::Dispatch { technique, fuses });
+        Technique::ALL.into_iter().flat_map(both)
+    }
+
     pub fn machine(self, program: &Program) -> Machine {
         let usual = Tuning::default();
         let (engine, tuning) = match self {
             Self::Plain(engine) => (engine, usual),
+            Self::Dispatch { technique, fuses } => {
+                (Engine::Dispatch, Tuning { technique, skips_superinstructions: !fuses, ..usual })
+            }
             Self::Typed { fuses } => {
                 (Engine::Typed, Tuning { lowers_at_once: true, skips_fusing: !fuses, ..usual })
             }
@@ -46,14 +60,14 @@ impl Tier {
 
 pub const DEFAULT_SEEDS: u64 = 1500;
 
-/// How many programs to try. `AVM_SEEDS=1000000 cargo test --release agree` looks further.
+/// How many programs to try. `AVM_SEEDS=1000000 cargo test agree` looks further.
 pub fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("AVM_SEEDS").map_or(DEFAULT_SEEDS, |count| count.parse().unwrap())
 }
 
 /// The bits tell `-0` from `0`, where `==` does not. An integer must never hold `-0`.
 fn exact(values: impl Iterator<Item = Operand>) -> Vec<(Operand, u64)> {
-    values.map(|value| (value, value.to_f64().to_bits())).collect()
+    values.map(|value| (value, to_bits(value))).collect()
 }
 
 /// The host functions that the reference interpreter has built in.
@@ -72,6 +86,18 @@ pub fn rest_of(input: &mut Input<impl Read>) -> Vec<u8> {
     let mut rest = Vec::new();
     Machine::with_engine(&COPY, Engine::Step).run_with_input(input, &mut rest).unwrap();
     rest
+}
+
+/// Runs a source on a tier and on the reference interpreter, and asserts that they agree. Returns the
+/// trap's code, and the machine.
+#[track_caller]
+pub fn run_on_both(source: &str, tier: Tier, fuel: u64) -> (Option<&'static str>, Machine) {
+    const MAX_STACK: usize = 5000;
+    let mut machine = tier.machine(&super::program(source));
+    machine.set_fuel(fuel);
+    machine.set_max_stack(MAX_STACK);
+    let mut reference = Reference::new(source, fuel, MAX_STACK);
+    (assert_agree(&mut machine, &mut reference, &|| source.into()), machine)
 }
 
 /// Runs both on, asserts that they end in the same state, and returns the trap's code.
@@ -118,6 +144,12 @@ pub fn assert_agree(
     };
     let call_lines = inspect(machine).return_offsets.iter().map(call_line);
     assert!(call_lines.eq(reference.calls.iter().map(|index| index + 1)), "calls: {}", context());
+
+    let exactly = |value: Option<Operand>| exact(value.into_iter());
+    let saved = inspect(machine).saved.iter().map(|&raw| exactly(from_raw(raw)));
+    let expected =
+        reference.saved.iter().flatten().map(|(_, it)| exactly(it.map(|it| it.operand())));
+    assert!(saved.eq(expected), "registers that are set aside: {}", context());
 
     for (name, array) in inspect(machine).module.array_names().iter().zip(inspect(machine).arrays) {
         let ours = array.ty().map(|ty| (ty, exact((0..).map_while(|index| array.get(index)))));

@@ -1,5 +1,7 @@
 //! The numbers of the reference interpreter. They share no arithmetic with the real ones.
 
+use std::cmp::Ordering;
+
 use avmrt::Operand;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,13 +28,15 @@ impl Value {
         match self {
             Self::Int(8, number) => i8::try_from(number).unwrap().into(),
             Self::Int(16, number) => i16::try_from(number).unwrap().into(),
+            Self::Int(64, number) => number.into(),
             Self::Int(_, number) => i32::try_from(number).unwrap().into(),
             Self::Float(number) => number.try_into().unwrap(),
             Self::Double(number) => number.try_into().unwrap(),
         }
     }
 
-    pub fn exact(self) -> f64 {
+    /// The nearest `f64`. It is exact for all but an `int64`.
+    pub fn real(self) -> f64 {
         match self {
             Self::Int(_, number) => number as f64,
             Self::Float(number) => number.into(),
@@ -48,19 +52,45 @@ impl Value {
         if let Self::Int(_, number) = self { Ok(number) } else { Err("not-integer") }
     }
 
-    /// `number` as a value of the type with this name, as `cast` makes it.
-    pub fn cast(ty: &str, number: f64) -> Result<Self, Code> {
-        let (value, largest) = match ty {
-            "float" => (Self::Float(number as f32), f64::MAX),
-            "double" => (Self::Double(number), f64::MAX),
-            _ => {
-                let bits = ty["int".len()..].parse().unwrap();
-                (Self::Int(bits, number.trunc() as i64), 2_f64.powi(bits as i32 - 1) - 1.0)
-            }
+    pub fn compare(self, other: Self) -> Ordering {
+        // A whole part and a fraction. A real beyond every integer keeps its order by the second.
+        let parts = |value: Self| match value {
+            Self::Int(_, number) => (number.into(), 0.0),
+            _ if value.real().abs() > 1e30 => (value.real() as i128, value.real()),
+            _ => (value.real() as i128, value.real().fract()),
         };
-        match value.exact() {
-            exact if exact > largest => Err("overflow"),
-            exact if exact < -largest - 1.0 => Err("underflow"),
+        parts(self).partial_cmp(&parts(other)).unwrap()
+    }
+
+    fn of_integer(bits: u32, number: i128) -> Result<Self, Code> {
+        match number {
+            _ if number >= 1 << (bits - 1) => Err("overflow"),
+            _ if number < -1 << (bits - 1) => Err("underflow"),
+            _ => Ok(Self::Int(bits, number as i64)),
+        }
+    }
+
+    /// The same number in the type with this name, as `cast` makes it.
+    pub fn to(self, ty: &str) -> Result<Self, Code> {
+        match (self, ty) {
+            (Self::Int(_, number), "float") => Ok(Self::Float(number as f32)),
+            (Self::Int(_, number), _) if let Some(bits) = ty.strip_prefix("int") => {
+                Self::of_integer(bits.parse().unwrap(), number.into())
+            }
+            _ => Self::cast(ty, self.real()),
+        }
+    }
+
+    /// `number` as a value of the type with this name.
+    pub fn cast(ty: &str, number: f64) -> Result<Self, Code> {
+        let value = match ty {
+            "float" => Self::Float(number as f32),
+            "double" => Self::Double(number),
+            _ => return Self::of_integer(ty["int".len()..].parse().unwrap(), number as i128),
+        };
+        match value.real() {
+            f64::INFINITY => Err("overflow"),
+            f64::NEG_INFINITY => Err("underflow"),
             0.0 if ty == "float" && number != 0.0 => Err("underflow"),
             _ => Ok(value),
         }
@@ -68,58 +98,89 @@ impl Value {
 
     pub fn unary(self, mnemonic: &str) -> Result<Self, Code> {
         match (mnemonic, self) {
-            ("not", _) => Self::cast(&self.type_name(), (-1 - self.integer()?) as f64),
-            ("neg", _) => Self::cast(&self.type_name(), -self.exact()),
-            ("abs", _) => Self::cast(&self.type_name(), self.exact().abs()),
-            ("floor", _) => Self::cast(&self.type_name(), libm::floor(self.exact())),
-            ("ceil", _) => Self::cast(&self.type_name(), libm::ceil(self.exact())),
-            ("round", _) => Self::cast(&self.type_name(), libm::round(self.exact())),
-            ("sin", _) => self.real(libm::sin(self.exact())),
-            ("cos", _) => self.real(libm::cos(self.exact())),
-            ("tan", _) => self.real(libm::tan(self.exact())),
-            ("exp", _) => match self.real(libm::exp(self.exact()))? {
-                power if power.exact() == 0.0 => Err("underflow"),
+            ("not", Self::Int(bits, number)) => Self::of_integer(bits, -1 - i128::from(number)),
+            ("not", _) => Err("not-integer"),
+            ("neg", Self::Int(bits, number)) => Self::of_integer(bits, -i128::from(number)),
+            ("abs", Self::Int(bits, number)) => Self::of_integer(bits, i128::from(number).abs()),
+            ("floor" | "ceil" | "round", Self::Int(..)) => Ok(self),
+            ("neg", _) => Self::cast(&self.type_name(), -self.real()),
+            ("abs", _) => Self::cast(&self.type_name(), self.real().abs()),
+            ("floor", _) => Self::cast(&self.type_name(), f64::floor(self.real())),
+            ("ceil", _) => Self::cast(&self.type_name(), f64::ceil(self.real())),
+            ("round", _) => Self::cast(&self.type_name(), nearest_whole(self.real())),
+            ("sin", _) => self.with_result(pxfm::f_sin(self.real())),
+            ("cos", _) => self.with_result(pxfm::f_cos(self.real())),
+            ("tan", _) => self.with_result(pxfm::f_tan(self.real())),
+            ("exp", _) => match self.with_result(pxfm::f_exp(self.real()))? {
+                power if power.real() == 0.0 => Err("underflow"),
                 power => Ok(power),
             },
-            ("log", _) if self.exact() > 0.0 => self.real(libm::log(self.exact())),
-            ("log", _) => Err("domain"),
-            _ if self.exact() < 0.0 => Err("domain"),
+            ("log" | "log2" | "log10", _) if self.real() <= 0.0 => Err("domain"),
+            ("log", _) => self.with_result(pxfm::f_log(self.real())),
+            ("log2", _) => self.with_result(pxfm::f_log2(self.real())),
+            ("log10", _) => self.with_result(pxfm::f_log10(self.real())),
+            ("asin" | "acos", _) if self.real().abs() > 1.0 => Err("domain"),
+            ("asin", _) => self.with_result(pxfm::f_asin(self.real())),
+            ("acos", _) => self.with_result(pxfm::f_acos(self.real())),
+            _ if self.real() < 0.0 => Err("domain"),
             (_, Self::Float(number)) => Ok(Self::Float(number.sqrt())),
-            _ => Ok(Self::Double(self.exact().sqrt())),
+            _ => Ok(Self::Double(self.real().sqrt())),
         }
     }
 
     /// The result of a function of reals for this operand.
-    fn real(self, result: f64) -> Result<Self, Code> {
+    fn with_result(self, result: f64) -> Result<Self, Code> {
         let is_float = matches!(self, Self::Float(_));
         let value = if is_float { Self::Float(result as f32) } else { Self::Double(result) };
-        if value.exact().is_finite() { Ok(value) } else { Err("overflow") }
+        if value.real().is_finite() { Ok(value) } else { Err("overflow") }
     }
 
     pub fn binary(self, mnemonic: &str, right: Self) -> Result<Self, Code> {
         let ty = self.operand().ty().max(right.operand().ty()).to_string();
-        let a = Self::cast(&ty, self.exact())?;
-        let b = Self::cast(&ty, right.exact())?;
+        let a = self.to(&ty)?;
+        let b = right.to(&ty)?;
         match mnemonic {
-            "min" => Ok(if b.exact() < a.exact() { b } else { a }),
-            "max" => Ok(if b.exact() > a.exact() { b } else { a }),
+            "min" => Ok(if b.compare(a).is_lt() { b } else { a }),
+            "max" => Ok(if b.compare(a).is_gt() { b } else { a }),
             "pow" => a.power(b),
-            "atan2" => a.real(libm::atan2(a.exact(), b.exact())),
+            "atan2" => a.with_result(pxfm::f_atan2(a.real(), b.real())),
             "and" | "or" | "xor" | "shl" | "shr" => a.bitwise(mnemonic, b),
-            _ => self.calculate(mnemonic, right),
+            "wadd" | "wsub" | "wmul" => a.wrapping(mnemonic, b),
+            _ => a.calculate(mnemonic, b),
         }
     }
 
     fn power(self, exponent: Self) -> Result<Self, Code> {
-        let base = self.exact();
+        if let (Self::Int(bits, base @ (..-1 | 2..)), Self::Int(_, times)) = (self, exponent) {
+            let power = (0..times.min(130 + times % 2))
+                .fold(1, |it: i128, _| it.saturating_mul(base.into()));
+            return Self::of_integer(bits, if times < 0 { 0 } else { power });
+        }
+        if let (Self::Int(bits, -1), Self::Int(_, times)) = (self, exponent) {
+            return Ok(Self::Int(bits, if times % 2 == 0 { 1 } else { -1 }));
+        }
+        let base = self.real();
         let ty = self.type_name();
-        // Every power that an integer type can hold is exact in a double.
-        match libm::pow(base, exponent.exact()) {
-            _ if base == 0.0 && exponent.exact() < 0.0 => Err("division-by-zero"),
+        match pxfm::f_pow(base, exponent.real()) {
+            _ if base == 0.0 && exponent.real() < 0.0 => Err("division-by-zero"),
             result if result.is_nan() => Err("domain"),
             0.0 if base != 0.0 && self.integer().is_err() => Err("underflow"),
             result => Self::cast(&ty, result),
         }
+    }
+
+    fn wrapping(self, mnemonic: &str, right: Self) -> Result<Self, Code> {
+        let (Self::Int(bits, a), Self::Int(_, b)) = (self, right) else {
+            return Err("not-integer");
+        };
+        let [a, b] = [a, b].map(i128::from);
+        let exact = match mnemonic {
+            "wadd" => a + b,
+            "wsub" => a - b,
+            _ => a * b,
+        };
+        let half = 1 << (bits - 1);
+        Self::of_integer(bits, (exact + half).rem_euclid(2 * half) - half)
     }
 
     /// Works on the bits one by one.
@@ -155,28 +216,29 @@ impl Value {
                 }
             };
         }
-        let a = self.exact();
-        let b = right.exact();
+        let a = self.real();
+        let b = right.real();
         if b == 0.0 && matches!(mnemonic, "div" | "mod") {
             return Err("division-by-zero");
         }
-        let (result, lowest, largest) = match (self, right) {
-            (Self::Int(left_bits, a), Self::Int(right_bits, b)) => {
-                let bits = left_bits.max(right_bits);
-                let half = 2_f64.powi(bits as i32 - 1);
-                (Self::Int(bits, apply!(a, b)), -half, half - 1.0)
+        let result = match (self, right) {
+            (Self::Int(bits, a), Self::Int(_, b)) => {
+                return Self::of_integer(bits, apply!(i128::from(a), i128::from(b)));
             }
-            (Self::Double(_), _) | (_, Self::Double(_)) => {
-                (Self::Double(apply!(a, b)), f64::MIN, f64::MAX)
-            }
-            _ => (Self::Float(apply!(a as f32, b as f32)), f64::MIN, f64::MAX),
+            (Self::Double(_), _) => Self::Double(apply!(a, b)),
+            _ => Self::Float(apply!(a as f32, b as f32)),
         };
-        let may_vanish = matches!(mnemonic, "mul" | "div") && !matches!(result, Self::Int(..));
-        match result.exact() {
-            value if value > largest => Err("overflow"),
-            value if value < lowest => Err("underflow"),
+        let may_vanish = matches!(mnemonic, "mul" | "div");
+        match result.real() {
+            f64::INFINITY => Err("overflow"),
+            f64::NEG_INFINITY => Err("underflow"),
             0.0 if may_vanish && a != 0.0 && b != 0.0 => Err("underflow"),
             _ => Ok(result),
         }
     }
+}
+
+/// Halves go away from zero.
+fn nearest_whole(number: f64) -> f64 {
+    if number.fract().abs() < 0.5 { number.trunc() } else { number.trunc() + number.signum() }
 }

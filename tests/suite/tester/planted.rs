@@ -177,6 +177,8 @@ bugs! {
     names_a_print_of_the_number:
         "prints-number", "--filter instructions/", "`print` does not write";
     names_a_dangling_message: "dangling", "--filter traps/", "dangling pointer";
+    names_a_dangling_message_that_is_often_empty:
+        "dangling,often-empty", "--filter no-exit", "dangling pointer";
     names_a_dangling_message_on_stdout:
         "dangling,errors-on-stdout", "--filter traps/", "dangling pointer";
     names_going_on_after_assert:

@@ -8,8 +8,7 @@ use avm_timeline::Move;
 use crossterm::event::KeyEvent;
 
 use crate::input::Supply;
-use crate::keys::{self, Command};
-use crate::prompt::{Prompt, Question, Reply};
+use crate::keys::{self, Command, Prompt, Question, Reply};
 use crate::session::Session;
 use crate::terminal::{Event, Events, Screen};
 use crate::view::View;
@@ -181,7 +180,7 @@ impl App<'_, '_> {
             Question::Search => self.session.last_search.clone(),
             Question::Input | Question::Line | Question::Step => None,
         };
-        self.prompt = Some(Prompt::new(question, default));
+        self.prompt = Some(Prompt { question, text: String::new(), default });
     }
 
     fn close(&mut self, prompt: &Prompt, reply: Reply) {

@@ -88,7 +88,8 @@ pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure>
         None | Some(Ending::Exit) => Ok(Status::Success),
         Some(Ending::Unreadable(error)) => Err(supply.failure(error)),
         Some(Ending::Trap(trap)) => {
-            let excerpt = trap.line().and_then(|line| source.as_mut()?.excerpt(line));
+            let excerpt =
+                trap.line().and_then(|line| source.as_mut()?.line_excerpts(&[line]).pop());
             report_trap(console, trap, &program, &name, excerpt);
             Ok(Status::ProgramError)
         }
@@ -100,7 +101,7 @@ fn set_stops(arguments: &Arguments, session: &mut Session) -> Result<(), Failure
     let Session { listing, timeline, .. } = session;
     for &number in &arguments.breakpoints {
         let offset = listing.offset_from_number(number).ok_or_else(|| {
-            let why = format!("there is no instruction from {} {number} on", listing.unit());
+            let why = format!("there is no instruction from {} {number} on", listing.unit);
             Failure::new("usage", format!("cannot use `--break {number}`: {why}"))
         })?;
         timeline.set_breakpoint(offset, true);

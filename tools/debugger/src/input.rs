@@ -45,7 +45,7 @@ impl<'a> Supply<'a> {
         self.options.wrap(Feed::default())
     }
 
-    /// Returns the failure for an error in reading it.
+    /// Returns the failure for an error in reading the input.
     pub fn failure(&self, error: &io::Error) -> Failure {
         Failure::reading(self.file.as_ref().map_or("<stdin>", |file| &file.name), error)
     }

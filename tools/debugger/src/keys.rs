@@ -1,9 +1,30 @@
-//! The keys, and the commands that they stand for.
+//! What each key means: a command, or an edit of the line at a prompt.
 
 use avm_timeline::Move;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::prompt::Question;
+/// A key, its word at the bottom of the screen if it is there, and its line in the help.
+pub const KEYS: [(&str, Option<&str>, &str); 19] = [
+    ("s", Some("step"), "Run one instruction"),
+    ("n", Some("step over"), "The same, but run a call until it returns"),
+    ("f", Some("finish call"), "Run until the current call returns"),
+    ("c", Some("continue"), "Run to a breakpoint, a watched change, or the end"),
+    ("u", Some("step back"), "Take back one instruction"),
+    ("U", Some("run back"), "Run backward to a breakpoint, a watched change, or the start"),
+    ("w", Some("watch"), "Watch a register or an element, or stop watching it"),
+    ("b", Some("breakpoint"), "Set or remove a breakpoint at the cursor"),
+    ("r", Some("restart"), "Go back to the start. R also forgets the input that you typed"),
+    ("/", Some("search"), "Find a text in the source. Enter alone finds it again"),
+    ("g", Some("go to line"), "Move the cursor to a line. G moves the run to a step"),
+    ("Tab", Some("next pane"), "Choose the next pane, and give it more room"),
+    ("q", Some("quit"), "Quit"),
+    ("?", Some("help"), "Show this list"),
+    ("Esc Ctrl-C", None, "Interrupt a run"),
+    ("Arrows hjkl", None, "Move the cursor, or scroll the chosen pane"),
+    ("PgUp PgDn", None, "The same, by a page. Home and End go all the way"),
+    ("Ctrl-L", None, "Draw the screen again"),
+    ("Ctrl-Z", None, "Pause the debugger; `fg` brings it back"),
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Command {
@@ -35,29 +56,6 @@ pub enum Direction {
     Home,
     End,
 }
-
-/// A key, its word at the bottom of the screen if it is there, and its line in the help.
-pub const KEYS: [(&str, Option<&str>, &str); 19] = [
-    ("s", Some("step"), "Run one instruction"),
-    ("n", Some("step over"), "The same, but run a call until it returns"),
-    ("f", Some("finish call"), "Run until the current call returns"),
-    ("c", Some("continue"), "Run to a breakpoint, a watched change, or the end"),
-    ("u", Some("step back"), "Take back one instruction"),
-    ("U", Some("run back"), "Run backward to a breakpoint, a watched change, or the start"),
-    ("w", Some("watch"), "Watch a register or an element, or stop watching it"),
-    ("b", Some("breakpoint"), "Set or remove a breakpoint at the cursor"),
-    ("r", Some("restart"), "Go back to the start. R also forgets the input that you typed"),
-    ("/", Some("search"), "Find a text in the source. Enter alone finds it again"),
-    ("g", Some("go to line"), "Move the cursor to a line. G moves the run to a step"),
-    ("Tab", Some("next pane"), "Choose the next pane, and give it more room"),
-    ("q", Some("quit"), "Quit"),
-    ("?", Some("help"), "Show this list"),
-    ("Esc Ctrl-C", None, "Interrupt a run"),
-    ("Arrows hjkl", None, "Move the cursor, or scroll the chosen pane"),
-    ("PgUp PgDn", None, "The same, by a page. Home and End go all the way"),
-    ("Ctrl-L", None, "Draw the screen again"),
-    ("Ctrl-Z", None, "Pause the debugger; `fg` brings it back"),
-];
 
 /// Returns the keys that were pressed. A key that follows Esc very quickly arrives as that key with
 /// Alt, so it stands for two.
@@ -118,5 +116,57 @@ pub fn command(key: KeyEvent) -> Command {
         KeyCode::Home => Command::Scroll(Direction::Home),
         KeyCode::End => Command::Scroll(Direction::End),
         _ => Command::Unknown,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    /// The program's next line of input.
+    Input,
+    Watch,
+    Search,
+    Line,
+    Step,
+}
+
+/// A question at the bottom of the screen, and the line that the user types in answer.
+pub struct Prompt {
+    pub question: Question,
+    pub text: String,
+    /// What an empty line stands for.
+    pub default: Option<String>,
+}
+
+/// How a prompt is closed.
+#[derive(Clone, Copy)]
+pub enum Reply {
+    Answer,
+    /// The text is the last of the input.
+    EndOfInput,
+    Cancel,
+}
+
+impl Prompt {
+    /// Edits the line, or returns how the key closes it.
+    pub fn press(&mut self, key: KeyEvent) -> Option<Reply> {
+        let has_control = key.modifiers.contains(KeyModifiers::CONTROL);
+        match (key.code, has_control) {
+            // A pasted line feed arrives as Ctrl-J.
+            (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => return Some(Reply::Answer),
+            (KeyCode::Char('d'), true) if self.question == Question::Input => {
+                return Some(Reply::EndOfInput);
+            }
+            (KeyCode::Esc, _) | (KeyCode::Char('c'), true) => return Some(Reply::Cancel),
+            (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => drop(self.text.pop()),
+            (KeyCode::Char('u'), true) => self.text.clear(),
+            (KeyCode::Char(character), false) => self.text.push(character),
+            (KeyCode::Tab, _) => self.text.push('\t'),
+            _ => {}
+        }
+        None
+    }
+
+    pub fn answer(&self) -> &str {
+        self.default.as_deref().filter(|_| self.text.is_empty()).unwrap_or(&self.text)
     }
 }

@@ -8,7 +8,7 @@
 //! | `app` | The loop that joins all of the following. |
 //! | `view` | Draws a session. |
 //! | `session`, `listing` | What each command does to a program, and the program's text. |
-//! | `keys`, `prompt` | Keys as commands, and as a line of text. |
+//! | `keys` | Keys as commands, and as a line of text. |
 //! | `input` | Where the program's input comes from. |
 //! | `terminal` | Reads keys, and owns the screen. |
 
@@ -18,7 +18,6 @@ mod input;
 mod keys;
 mod listing;
 mod load;
-mod prompt;
 mod session;
 mod terminal;
 mod view;

@@ -10,9 +10,10 @@ pub struct Listing {
     /// Why this is a disassembly, if it is one.
     pub remark: Option<String>,
     pub rows: Vec<Row>,
+    /// What the numbers in the margin are.
+    pub unit: &'static str,
     /// One for each instruction, in order.
     places: Vec<Place>,
-    is_stripped: bool,
 }
 
 pub struct Row {
@@ -46,7 +47,7 @@ impl Listing {
             remark: None,
             rows: lines.into_iter().zip(1..).map(row).collect(),
             places: code::instructions(module.code()).filter_map(place).collect(),
-            is_stripped: false,
+            unit: "line",
         }
     }
 
@@ -79,13 +80,8 @@ impl Listing {
             remark: Some(remark),
             rows,
             places,
-            is_stripped: module.source_name().is_none(),
+            unit: if module.source_name().is_some() { "line" } else { "offset" },
         }
-    }
-
-    /// Returns what the numbers in the margin are.
-    pub fn unit(&self) -> &'static str {
-        if self.is_stripped { "offset" } else { "line" }
     }
 
     /// Returns the row of the instruction at `offset`. The end of the code counts as the last
@@ -98,7 +94,7 @@ impl Listing {
     /// Returns the place of the instruction at `offset` in words, such as `line 12`.
     pub fn describe(&self, offset: usize) -> String {
         let number = self.rows.get(self.row_of(offset)).and_then(|row| row.number);
-        format!("{} {}", self.unit(), number.unwrap_or(1))
+        format!("{} {}", self.unit, number.unwrap_or(1))
     }
 
     /// Returns the instruction on this row, if there is one.

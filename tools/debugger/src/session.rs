@@ -145,7 +145,7 @@ impl Session {
         let number = self.number(text)?;
         let row = u32::try_from(number).ok().and_then(|it| self.listing.row_from_number(it));
         if row.is_none() {
-            let unit = self.listing.unit();
+            let unit = self.listing.unit;
             let last = self.listing.last_number();
             self.tell(format!("There is no {unit} {number}. The last one is {last}."));
         }

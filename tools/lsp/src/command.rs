@@ -7,9 +7,8 @@ use std::time::Duration;
 use avm_console::{Console, Failure, Status, Stdin, Stdout};
 use clap::Parser;
 
-use crate::editor::EditorProcess;
 use crate::inbox::Inbox;
-use crate::server::Server;
+use crate::server::{EditorProcess, Server};
 
 /// How often an idle server checks that its editor is still there.
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::rpc::{Message, read_frame};
+use crate::rpc::{Message, read_message};
 
 pub struct Inbox {
     receiver: Receiver<io::Result<Message>>,
@@ -26,12 +26,8 @@ impl Inbox {
         let (sender, receiver) = mpsc::channel();
         let mut input = BufReader::new(input);
         thread::Builder::new().spawn(move || {
-            while let Some(frame) = read_frame(&mut input).transpose() {
-                let has_failed = frame.is_err();
-                let message = frame.map(|frame| match frame {
-                    Ok(body) => Message::parse(&body),
-                    Err(error) => Message::Malformed { id: Value::Null, error },
-                });
+            while let Some(message) = read_message(&mut input).transpose() {
+                let has_failed = message.is_err();
                 if sender.send(message).is_err() || has_failed {
                     break;
                 }

@@ -6,10 +6,9 @@
 //! | Module | Job |
 //! |---|---|
 //! | `rpc` | JSON-RPC messages, and their framing on a stream |
-//! | `inbox`, `editor` | the messages that wait, and the process that sends them |
+//! | `inbox` | the messages that wait |
 //! | `params`, `capabilities` | what a client sends, and what each side can do |
-//! | `text` | a document's lines, and positions in UTF-16 |
-//! | `document` | an open document, and its analysis |
+//! | `document` | an open document: its lines, positions in UTF-16, and its analysis |
 //! | `features` | the answer to each kind of request |
 //! | `request` | the route from a request to its feature |
 //! | `server` | the life cycle, and the open documents |
@@ -18,13 +17,11 @@
 mod capabilities;
 mod command;
 mod document;
-mod editor;
 mod features;
 mod inbox;
 mod params;
 mod request;
 mod rpc;
 mod server;
-mod text;
 
 pub use command::{Arguments, main};

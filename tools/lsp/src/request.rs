@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::capabilities::Client;
 use crate::document::Document;
-use crate::features::{completion, fixes, hints, hover, names, tokens};
+use crate::features::{annotations, completion, diagnostics, names};
 use crate::params::{About, read};
 use crate::rpc::{self, Body, RpcError, failure};
 
@@ -23,19 +23,19 @@ impl<'a> Request<'a> {
     pub fn route(&self, method: String, client: Client) -> Body {
         match method.strip_prefix("textDocument/").unwrap_or_default() {
             "codeAction" => {
-                self.answer(|document, range| fixes::quick_fixes(document, range, client))
+                self.answer(|document, range| diagnostics::quick_fixes(document, range, client))
             }
             "completion" => self.answer(|document, at| completion::complete(document, at, client)),
             "definition" => self.answer(names::definitions),
             "documentHighlight" => self.answer(names::highlights),
             "documentSymbol" => self.answer(names::labels),
-            "hover" => self.answer(|document, at| hover::hover(document, at, client)),
-            "inlayHint" => self.answer(hints::inlay_hints),
+            "hover" => self.answer(|document, at| annotations::hover(document, at, client)),
+            "inlayHint" => self.answer(annotations::inlay_hints),
             "prepareRename" => self.answer(names::prepare_rename),
             "references" => self.answer(names::references),
             "rename" => self.try_answer(names::rename),
-            "semanticTokens/full" => self.answer(tokens::all),
-            "semanticTokens/range" => self.answer(tokens::within),
+            "semanticTokens/full" => self.answer(annotations::all_tokens),
+            "semanticTokens/range" => self.answer(annotations::tokens_within),
             _ => failure(self.id, RpcError::UnknownMethod(method)),
         }
     }

@@ -8,22 +8,13 @@ use lsp_types::{LogMessageParams, MessageType};
 use serde_json::Value;
 
 use crate::capabilities::{self, Client};
-use crate::document::Document;
-use crate::editor::EditorProcess;
-use crate::features::diagnostics::Publication;
-use crate::features::{fixes, tokens};
+use crate::document::{Document, Text};
+use crate::features::annotations;
+use crate::features::diagnostics::{self, Publication};
 use crate::inbox::Inbox;
 use crate::params::{About, Change, Identifier, Open, read};
 use crate::request::Request;
-use crate::rpc::{self, Message, RpcError, failure};
-use crate::text::Text;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    Starting,
-    Running(Client),
-    ShutDown,
-}
+use crate::rpc::{self, Body, Message, RpcError, failure};
 
 pub struct Server<W> {
     output: W,
@@ -67,11 +58,10 @@ impl<W: Write> Server<W> {
                     self.publish_diagnostics()?;
                 }
                 // That may have taken long enough for the user to type on.
-                let body = match is_cancelled() {
-                    true => failure(&id, RpcError::Cancelled)?,
+                match is_cancelled() {
+                    true => self.send(failure(&id, RpcError::Cancelled))?,
                     false => self.respond(&id, method, &params)?,
-                };
-                rpc::write_frame(&mut self.output, &body)?;
+                }
             }
             Message::Notification { method, .. } if method == "exit" => {
                 return Ok(ControlFlow::Break(()));
@@ -81,13 +71,10 @@ impl<W: Write> Server<W> {
                 if let Err(error) = self.synchronize(&method, &params) {
                     let message = format!("{method}: {error}");
                     let log = LogMessageParams { typ: MessageType::ERROR, message };
-                    let body = rpc::notification("window/logMessage", log)?;
-                    rpc::write_frame(&mut self.output, &body)?;
+                    self.send(rpc::notification("window/logMessage", log))?;
                 }
             }
-            Message::Malformed { id, error } => {
-                rpc::write_frame(&mut self.output, &failure(&id, error)?)?;
-            }
+            Message::Malformed { id, error } => self.send(failure(&id, error))?,
             Message::Notification { .. } | Message::Response => {}
         }
         Ok(ControlFlow::Continue(()))
@@ -96,14 +83,13 @@ impl<W: Write> Server<W> {
     /// Publishes the diagnostics of each document that has changed or was closed.
     pub fn publish_diagnostics(&mut self) -> io::Result<()> {
         for uri in std::mem::take(&mut self.changed) {
-            let params = self.documents.get(&uri).map_or(Publication::empty(&uri), Publication::of);
-            let body = rpc::notification("textDocument/publishDiagnostics", params)?;
-            rpc::write_frame(&mut self.output, &body)?;
+            let params = Publication::of(&uri, self.documents.get(&uri));
+            self.send(rpc::notification("textDocument/publishDiagnostics", params))?;
         }
         Ok(())
     }
 
-    fn respond(&mut self, id: &Value, method: String, params: &Value) -> io::Result<Vec<u8>> {
+    fn respond(&mut self, id: &Value, method: String, params: &Value) -> io::Result<()> {
         let invalid = |reason| failure(id, RpcError::InvalidRequest(reason));
         let body = match (self.phase, method.as_str()) {
             (Phase::Starting, "initialize") => {
@@ -111,7 +97,7 @@ impl<W: Write> Server<W> {
                 self.phase = Phase::Running(client);
                 self.editor =
                     self.editor.or(params["processId"].as_u64().and_then(EditorProcess::find));
-                rpc::response(id, Ok(capabilities::announce(client, &tokens::legend())))
+                rpc::response(id, Ok(capabilities::announce(client, &annotations::token_legend())))
             }
             (Phase::Starting, _) => failure(id, RpcError::NotInitialized),
             (Phase::Running(_), "initialize") => invalid("the server is already initialized"),
@@ -120,9 +106,11 @@ impl<W: Write> Server<W> {
                 rpc::response(id, Ok(()))
             }
             (Phase::Running(_), "workspace/executeCommand") => {
-                let edit = read(params).and_then(|it| fixes::edit_of_command(it, &self.documents));
+                let edit =
+                    read(params).and_then(|it| diagnostics::edit_of_command(it, &self.documents));
                 if let Ok(edit) = &edit {
-                    self.send_request("workspace/applyEdit", edit)?;
+                    self.requests_sent += 1;
+                    self.send(rpc::request(self.requests_sent, "workspace/applyEdit", edit))?;
                 }
                 rpc::response(id, edit.map(drop))
             }
@@ -131,12 +119,11 @@ impl<W: Write> Server<W> {
             }
             (Phase::ShutDown, _) => invalid("the server is shut down"),
         };
-        Ok(body?)
+        self.send(body)
     }
 
-    fn send_request(&mut self, method: &str, params: &Value) -> io::Result<()> {
-        self.requests_sent += 1;
-        rpc::write_frame(&mut self.output, &rpc::request(self.requests_sent, method, params)?)
+    fn send(&mut self, body: Body) -> io::Result<()> {
+        rpc::write_frame(&mut self.output, &body?)
     }
 
     /// Follows the editor's documents. Other notifications are ignored, as the protocol allows.
@@ -164,4 +151,36 @@ impl<W: Write> Server<W> {
         };
         Ok(())
     }
+}
+
+/// The editor's process. If it crashes while a child of it keeps the input open, only its end tells
+/// the server to stop.
+#[derive(Clone, Copy)]
+pub struct EditorProcess(i32);
+
+impl EditorProcess {
+    /// Returns `None` for a process that cannot be seen, as when the server runs in a container.
+    pub fn find(id: u64) -> Option<Self> {
+        let process = Self(i32::try_from(id).ok().filter(|&id| id > 0)?);
+        (!process.has_ended()).then_some(process)
+    }
+
+    #[cfg(unix)]
+    pub fn has_ended(self) -> bool {
+        // Without a signal, this only asks whether the process exists.
+        nix::sys::signal::kill(nix::unistd::Pid::from_raw(self.0), None) == Err(nix::Error::ESRCH)
+    }
+
+    /// Here no process can be seen, so none is ever found.
+    #[cfg(not(unix))]
+    pub fn has_ended(self) -> bool {
+        self.0 > 0
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Starting,
+    Running(Client),
+    ShutDown,
 }

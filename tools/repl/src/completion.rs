@@ -77,7 +77,7 @@ mod tests {
         assert_eq!(completions("du").1, ["dump", "dup"]);
         assert_eq!(
             completions("assert i"),
-            (7, ["int8(", "int16(", "int32("].map(From::from).into())
+            (7, ["int8(", "int16(", "int32(", "int64("].map(From::from).into())
         );
         assert_eq!(completions("al").1, ["alloc "]);
         assert_eq!(completions("cast d").1, ["double"]);

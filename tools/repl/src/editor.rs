@@ -1,15 +1,16 @@
 //! Reading lines from a terminal, with editing, completion and history.
 
-use std::env;
 use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-use avm_console::{Console, Failure};
+use avm_console::{Console, Failure, Report, Severity};
+use etcetera::BaseStrategy;
 use rustyline::error::ReadlineError;
-use rustyline::history::FileHistory;
+use rustyline::history::{FileHistory, History};
 use rustyline::{Behavior, CompletionType, Config, Editor};
 
 use crate::completion::Words;
-use crate::history::HistoryFile;
 
 const MAX_HISTORY_LINES: usize = 1000;
 /// The values of `TERM` for which `rustyline` does no editing.
@@ -34,7 +35,8 @@ impl Question {
 
 pub struct LineEditor<'a> {
     editor: Editor<Words, FileHistory>,
-    history_file: HistoryFile<'a>,
+    /// The file that keeps the lines between runs.
+    history_path: Option<PathBuf>,
     console: &'a Console,
 }
 
@@ -55,8 +57,9 @@ impl<'a> LineEditor<'a> {
             .map_err(unreadable)?;
         let mut editor = Editor::with_config(config.build()).map_err(unreadable)?;
         editor.set_helper(Some(Words::default()));
-        let history_file = HistoryFile::load(editor.history_mut(), console);
-        Ok(Some(Self { editor, history_file, console }))
+        let mut editor = Self { editor, history_path: history_path(), console };
+        editor.use_history_file(load_history);
+        Ok(Some(editor))
     }
 
     /// Returns the text that was entered, which has several lines after a bracketed paste.
@@ -73,7 +76,7 @@ impl<'a> LineEditor<'a> {
             match outcome {
                 Ok(text) => {
                     // Saved at once, because a closed window or a signal may end the process.
-                    self.history_file.append(self.editor.history_mut());
+                    self.use_history_file(append_history);
                     return Ok(Some(text));
                 }
                 Err(ReadlineError::Interrupted) if question == Question::Input => return Ok(None),
@@ -90,6 +93,40 @@ impl<'a> LineEditor<'a> {
             }
         }
     }
+
+    /// After a failure it warns once, and then leaves the file alone.
+    fn use_history_file(&mut self, action: fn(&mut FileHistory, &Path) -> rustyline::Result<()>) {
+        if let Some(path) = &self.history_path
+            && let Err(error) = action(self.editor.history_mut(), path)
+        {
+            self.console.report(&Report {
+                severity: Severity::Warning,
+                code: "io",
+                message: &format!("cannot keep the history in `{}`: {error}", path.display()),
+                ..Report::default()
+            });
+            self.history_path = None;
+        }
+    }
+}
+
+fn history_path() -> Option<PathBuf> {
+    let folders = etcetera::base_strategy::choose_native_strategy().ok()?;
+    let folder = folders.state_dir().unwrap_or_else(|| folders.data_dir());
+    Some(folder.join("avm").join("history"))
+}
+
+fn load_history(history: &mut FileHistory, path: &Path) -> rustyline::Result<()> {
+    match history.load(path) {
+        Err(ReadlineError::Io(error)) if error.kind() == ErrorKind::NotFound => Ok(()),
+        other => other,
+    }
+}
+
+/// Adds the new lines to the file, keeping those that other runs have added.
+fn append_history(history: &mut FileHistory, path: &Path) -> rustyline::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    history.append(path)
 }
 
 /// Returns where the editor reads and draws. It opens the terminal itself if it can, so that the

@@ -112,12 +112,12 @@ impl Repl<'_> {
         else {
             return Ok(ControlFlow::Continue(()));
         };
-        let program = Program::load(bytecode).map_err(|error| load_failure(NAME, &error))?;
+        let program = Program::load(&*bytecode).map_err(|error| load_failure(NAME, &error))?;
         match self.execute_with_input(&program, out)? {
             Ok(()) => return Ok(ControlFlow::Break(())),
             Err(RunError::Trap(trap)) if trap.kind() == TrapKind::NoExit => {}
             Err(RunError::Trap(trap)) => {
-                let excerpt = trap.line().and_then(|number| line.excerpt(number));
+                let excerpt = line.line_excerpts(trap.line().as_slice()).pop();
                 report_trap(self.console, &trap, &program, NAME, excerpt);
             }
             Err(error) => return Err(Failure::new("io", error)),

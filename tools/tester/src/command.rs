@@ -10,10 +10,9 @@ use clap::{Parser, value_parser};
 use include_dir::Dir;
 use shared::internal::Printable;
 
-use crate::cases::case::Case;
 use crate::cases::random::MAX_PROGRAMS;
 use crate::cases::script::{Requirement, Script};
-use crate::cases::{combinations, input, suite};
+use crate::cases::{Case, generated, suite};
 use crate::compare::tested_vm::TestedVm;
 use crate::launch::launcher::Launcher;
 use crate::launch::process;
@@ -177,9 +176,10 @@ fn select(
     console: &Console,
 ) -> Result<(Vec<Script>, Vec<Case>), Failure> {
     let (mut scripts, mut others) = match &arguments.paths[..] {
-        [] if arguments.against.is_some() => {
-            (suite::built_in(built_in)?, [input::cases(), combinations::cases()].concat())
-        }
+        [] if arguments.against.is_some() => (
+            suite::built_in(built_in)?,
+            [generated::input_cases(), generated::combinations()].concat(),
+        ),
         [] => (suite::built_in(built_in)?, Vec::new()),
         paths => (suite::read(paths, console)?, Vec::new()),
     };

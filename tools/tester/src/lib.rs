@@ -6,12 +6,12 @@
 //! |---|---|
 //! | `program` | the text of a program, and the ways to give it to a VM |
 //! | `data` | the input that a program reads |
-//! | `flags`, `oracle` | run a program on this implementation |
+//! | `oracle` | runs a program on this implementation |
 //! | `launch` | runs the tested VM as a process |
 //! | `cases` | test scripts, and generated programs |
 //! | `compare` | decides whether the two runs differ |
 //! | `diagnosis` | finds the cause of a difference |
-//! | `verdict`, `schedule`, `runner` | run every case, and decide which ones fail |
+//! | `verdict`, `runner` | run every case, and decide which ones fail |
 //! | `report` | writes the results |
 //! | `command` | the command line |
 
@@ -20,13 +20,11 @@ mod command;
 mod compare;
 mod data;
 mod diagnosis;
-mod flags;
 mod launch;
 mod oracle;
 mod program;
 mod report;
 mod runner;
-mod schedule;
 mod verdict;
 
 pub use command::{Arguments, main};

@@ -5,15 +5,15 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use avm_console::Failure;
-use avmc::internal::Source;
+use avmc::internal::{Source, SourceOptions};
 use avmc::{Assembler, Diagnostics, Severity};
-use avmrt::internal::{inspect, single_step};
+use avmrt::internal::{RunOptions, inspect, single_step};
 use avmrt::{Machine, Program, RunError, TrapKind};
+use clap::Parser;
 use shared::Operand;
 use shared::internal::{ArgumentKind, Opcode, code};
 
 use crate::data;
-use crate::flags::Flags;
 use crate::program::{Input, Route, code_lines, has_label};
 
 /// The most that a run may write, here or in the tested VM.
@@ -107,7 +107,7 @@ impl ProgramError {
 impl Step {
     /// Returns the value that it makes, if it is a `push` or arithmetic that succeeds.
     pub fn result(&self) -> Option<Operand> {
-        match (self.opcode.operation(), &self.inputs[..]) {
+        match (self.opcode.binary_operation(), &self.inputs[..]) {
             (Some(operation), &[left, right]) => operation.apply(left, right).ok(),
             _ => self.constant.filter(|_| self.opcode == Opcode::Push),
         }
@@ -207,6 +207,31 @@ impl Expected {
 /// Returns whether the error with this code belongs to the end of a run, and not to one line.
 pub fn comes_at_end(code: &str) -> bool {
     code == TrapKind::NoExit.code() || code == "io"
+}
+
+/// The flags that a script may give, for its run on this implementation.
+#[derive(Parser)]
+#[command(no_binary_name = true, disable_help_flag = true)]
+pub struct Flags {
+    #[command(flatten)]
+    pub run: RunOptions,
+    #[command(flatten)]
+    pub source: SourceOptions,
+}
+
+impl Flags {
+    /// Without any words, the limits are those of the `avm` command.
+    pub fn of(words: &[String]) -> Result<Self, Failure> {
+        let flags = Self::try_parse_from(words).map_err(|error| {
+            Failure::new("usage", error.to_string().lines().next().unwrap_or_default())
+        })?;
+        if flags.run.input.input.is_some() {
+            let message =
+                format!("a script gives its input with `; {}:`, not `--input`", data::KEY);
+            return Err(Failure::new("usage", message));
+        }
+        Ok(flags)
+    }
 }
 
 fn assemble(program: &str, route: Route) -> Result<Vec<u8>, ProgramError> {

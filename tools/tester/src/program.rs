@@ -49,6 +49,9 @@ impl From<Route> for Input {
     }
 }
 
+/// The types of the assignment.
+pub const CORE_TYPES: [Type; 5] = [Type::Int8, Type::Int16, Type::Int32, Type::Float, Type::Double];
+
 /// Returns each line without its comment, and without blanks around it.
 pub fn code_lines(program: &str) -> Vec<String> {
     let lines = split_lines(program.as_bytes()).unwrap_or_default();
@@ -104,7 +107,7 @@ pub fn with_lines_replaced(program: &str, range: std::ops::Range<usize>, text: &
 /// Returns a literal in the assignment's own grammar.
 pub fn literal(value: Operand) -> String {
     let ty = value.ty();
-    if value.to_f64().abs() == ty.largest().to_f64() {
+    if !ty.is_integer() && value.to_f64().abs() == ty.largest().to_f64() {
         // Every digit is written, because the shortest text for the largest `float` is above it.
         written(ty, format_args!("{:.0}", value.to_f64()))
     } else {

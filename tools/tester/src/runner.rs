@@ -3,22 +3,23 @@
 use std::time::{Duration, Instant};
 
 use avm_console::Failure;
+use indicatif::ProgressBar;
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
-use crate::cases::case::Case;
 use crate::cases::feature::Feature;
 use crate::cases::order::most_telling_first;
 use crate::cases::script::Script;
-use crate::cases::{random, twin};
+use crate::cases::{Case, random, twin};
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::exact;
 use crate::compare::tested_vm::TestedVm;
 use crate::diagnosis::basics::Basics;
 use crate::diagnosis::cause::{Cause, Diagnosis};
-use crate::diagnosis::diagnose::diagnose;
+use crate::diagnosis::diagnose::{diagnose, shrink};
 use crate::diagnosis::probe::Prober;
-use crate::diagnosis::shrink::shrink;
+use crate::launch::process::is_interrupted;
 use crate::program::{Input, Route};
-use crate::schedule::{in_parallel, unless_interrupted};
 use crate::verdict::{CaseResult, Finding, SkipReason, Verdict, blame_silence_on_garbage};
 
 /// After this many hangs the other cases are skipped, or a run could take hours.
@@ -194,4 +195,36 @@ fn attempt(
     let skipped = || CaseResult::new(case, Verdict::Skipped(SkipReason::Interrupted));
     let result = unless_interrupted(run)?.unwrap_or_else(skipped);
     Ok(CaseResult { time: start.elapsed(), ..result })
+}
+
+/// Returns the result of `job` for each of the `numbers`, sorted by number. The jobs start in the
+/// order given, on `jobs` threads, with a progress bar.
+///
+/// # Errors
+///
+/// A job fails, which ends the work, or the threads cannot be started.
+fn in_parallel<R: Send>(
+    numbers: impl ExactSizeIterator<Item = usize> + Send,
+    jobs: usize,
+    job: impl Fn(usize) -> Result<R, Failure> + Sync,
+) -> Result<Vec<R>, Failure> {
+    let pool = ThreadPoolBuilder::new().num_threads(jobs).build();
+    let pool = pool.map_err(|error| Failure::new("io", format!("cannot start a job: {error}")))?;
+    // It draws itself on a terminal only, and clears itself when it is dropped.
+    let progress = ProgressBar::new(numbers.len() as u64);
+    let numbered = numbers.par_bridge().map(|number| Ok((number, job(number)?)));
+    let numbered = numbered.inspect(|_: &Result<_, Failure>| progress.inc(1));
+    let mut results: Vec<_> = pool.install(|| numbered.collect::<Result<_, _>>())?;
+    results.sort_by_key(|&(number, _)| number);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
+}
+
+/// Returns `None` if a signal comes before the work is done.
+///
+/// Ctrl-C makes every run fail, and must not lose the results that came before it.
+fn unless_interrupted<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<Option<T>, Failure> {
+    match (!is_interrupted()).then(work).transpose() {
+        Err(_) if is_interrupted() => Ok(None),
+        other => other,
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::cases::case::Case;
+use crate::cases::Case;
 use crate::cases::feature::Feature;
 use crate::compare::difference::Difference;
 use crate::diagnosis::cause::{Cause, Diagnosis};

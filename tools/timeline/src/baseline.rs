@@ -1,12 +1,11 @@
 //! An earlier moment of a run, to compare the present with.
 
+use shared::internal::Array;
 use shared::internal::code::{self, Instruction};
-use shared::internal::{Array, Effect};
 use shared::{Operand, Type};
 
 use crate::run::Run;
-use crate::watch::Watch;
-use crate::watchpoints::differ;
+use crate::watch::{Watch, differ};
 
 /// Only this many values, calls and elements are copied, so that a step is fast on any machine.
 const MAX_COPIED: usize = 4096;
@@ -94,41 +93,31 @@ impl Baseline {
             return None;
         }
         let instruction = code::decode(run.view().module.code(), self.offset)?;
-        let exchange = match instruction.opcode.info().effect {
-            // What it left is measured, since `read ... else` leaves nothing at the end of the input.
-            Effect::Top(inputs, _) => Some(Exchange {
-                taken: &self.stack.items[self.stack.items.len() - inputs..],
-                left: &run.machine().stack()[self.stack.depth - inputs..],
-            }),
-            Effect::Whole => None,
-        };
+        // What it left is measured, since `read ... else` leaves nothing at the end of the input.
+        let exchange = instruction.opcode.stack_effect().map(|(inputs, _)| Exchange {
+            taken: &self.stack.items[self.stack.items.len() - inputs..],
+            left: &run.machine().stack()[self.stack.depth - inputs..],
+        });
         Some(LastStep { offset: self.offset, instruction, exchange })
     }
 
     /// Returns whether a register or an element has changed.
     pub fn is_changed(&self, run: &Run, watch: Watch) -> bool {
         match watch {
-            Watch::Register(register) => self.is_register_changed(run, register),
-            Watch::Element { array, index } => self.is_element_changed(run, array, index),
+            Watch::Register(register) => differ(self.registers[register], watch.value(run)),
+            Watch::Element { array, index } => match &self.arrays[array] {
+                OldArray::Copied(old) => differ(old.get(index), watch.value(run)),
+                // Only the element of the latest `put` is known to have changed.
+                OldArray::Large { .. } => {
+                    let access = run.access(array);
+                    access.index == index && access.written_at > Some(self.steps)
+                }
+            },
         }
     }
 
-    fn is_register_changed(&self, run: &Run, register: usize) -> bool {
-        differ(self.registers[register], run.view().registers[register])
-    }
-
-    /// In a large array, only the element of the latest `put` is known to have changed.
-    fn is_element_changed(&self, run: &Run, array: usize, index: usize) -> bool {
-        match &self.arrays[array] {
-            OldArray::Copied(old) => differ(old.get(index), run.view().arrays[array].get(index)),
-            OldArray::Large { .. } => {
-                let access = run.access(array);
-                access.index == index && access.written_at > Some(self.steps)
-            }
-        }
-    }
-
-    /// Returns whether anything in the array has changed.
+    /// Returns whether the array has changed, where `0` equals `-0`. Of a large one, only its type,
+    /// its length and its latest `get` or `put` are looked at.
     pub fn is_array_changed(&self, run: &Run, array: usize) -> bool {
         let new = &run.view().arrays[array];
         match &self.arrays[array] {

@@ -11,9 +11,8 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `timeline` | Does moves, a slice at a time. Start here. |
-//! | `moves` | What can be asked of a timeline, and its answers. |
-//! | `watchpoints`, `watch` | Notice the change of a register or an element, and name one. |
+//! | `timeline` | The moves, and doing them a slice at a time. Start here. |
+//! | `watch` | Names a register or an element, and notices its change. |
 //! | `baseline` | What a move changed, and what the last instruction took and left. |
 //! | `checkpoints`, `journal` | The two ways back. |
 //! | `run`, `output` | The machine, its input, and the end of its output. |
@@ -21,18 +20,14 @@
 mod baseline;
 mod checkpoints;
 mod journal;
-mod moves;
 mod output;
 mod run;
 mod timeline;
 mod watch;
-mod watchpoints;
 
 pub use baseline::{Baseline, Exchange, LastStep, Top};
 pub use journal::Access;
-pub use moves::{Move, Progress, Refusal, Stop};
 pub use output::Output;
 pub use run::{Ending, Run};
-pub use timeline::{Budget, Timeline};
-pub use watch::{Watch, WatchError};
-pub use watchpoints::Change;
+pub use timeline::{Budget, Move, Progress, Refusal, Stop, Timeline};
+pub use watch::{Change, Watch, WatchError};

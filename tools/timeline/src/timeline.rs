@@ -9,10 +9,66 @@ use shared::internal::OutOfMemory;
 use crate::baseline::Baseline;
 use crate::checkpoints::Checkpoints;
 use crate::journal::Journal;
-use crate::moves::{Move, Progress, Refusal, Stop};
 use crate::run::{Pause, Run};
-use crate::watch::Watch;
-use crate::watchpoints::Watchpoints;
+use crate::watch::{Change, Watch, Watchpoints};
+
+/// A way to move a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// Runs one instruction.
+    Step,
+    /// The same, but runs a `call` until it returns.
+    StepOver,
+    /// Runs until the current call returns.
+    Finish,
+    /// Runs to a breakpoint, a watched change or the end.
+    Continue,
+    /// Takes back one instruction.
+    StepBack,
+    /// Runs backward to a breakpoint, to just before a watched change, or to the start.
+    RunBack,
+    /// Goes to the moment after this many steps, or to the end if that comes first. It passes all
+    /// breakpoints and watchpoints.
+    ToStep(u64),
+}
+
+/// Why a move is not possible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    /// It goes backward, and nothing has run.
+    #[error("this is the start of the program")]
+    AtStart,
+    /// It goes forward, and the run has an [`Ending`](crate::Ending).
+    #[error("the run has ended")]
+    Ended,
+    /// It finishes a call, and none is waiting.
+    #[error("there is no call to finish")]
+    NoCall,
+}
+
+/// How far a move has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// The caller asked for a pause.
+    Paused,
+    /// The next instruction reads more than there is. The move goes on once input is given or ended.
+    NeedsInput,
+    /// The move is over.
+    Stopped(Stop),
+}
+
+/// Why a move is over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// It did what was asked, or the run ended.
+    Done,
+    /// The next instruction has a breakpoint.
+    Breakpoint,
+    /// Going forward, the last instruction changed a watched value.
+    AfterChange(Change),
+    /// Going backward, it took back such a change. The next instruction makes it again.
+    BeforeChange(Change),
+}
 
 /// A run, its past, and the places at which it stops.
 pub struct Timeline {
@@ -21,7 +77,8 @@ pub struct Timeline {
     /// One for each offset, and one for the end of the code.
     breakpoints: Vec<bool>,
     watchpoints: Watchpoints,
-    /// Where the last forward move started. After a backward move, it is one step before the run.
+    /// Where the last forward move started. After a backward move or a [`Move::ToStep`], it is one
+    /// step before the run.
     baseline: Baseline,
     motion: Option<Motion>,
     needs_input: bool,
@@ -35,17 +92,6 @@ pub struct Budget {
     pub history_bytes: usize,
     /// For the input, all of which is kept. A `read` past this ends the run.
     pub input_bytes: usize,
-}
-
-/// A move that is under way.
-#[derive(Clone, Copy)]
-enum Motion {
-    /// From the step `start`, until at most `calls` calls are waiting. Without that, to the end.
-    Forward { start: u64, calls: Option<usize> },
-    /// From an earlier step to `target`. It `is_back` if the run had to be rewound for that.
-    Seek { target: u64, stop: Stop, is_back: bool },
-    /// Through the steps from `start` to before `end`, to find the last one to stop at.
-    Search { start: u64, end: u64, found: Option<(u64, Stop)> },
 }
 
 impl Timeline {
@@ -306,4 +352,15 @@ impl Timeline {
             self.run.restore(self.checkpoints.latest());
         }
     }
+}
+
+/// A move that is under way.
+#[derive(Clone, Copy)]
+enum Motion {
+    /// From the step `start`, until at most `calls` calls are waiting. Without that, to the end.
+    Forward { start: u64, calls: Option<usize> },
+    /// From an earlier step to `target`. It `is_back` if the run had to be rewound for that.
+    Seek { target: u64, stop: Stop, is_back: bool },
+    /// Through the steps from `start` to before `end`, to find the last one to stop at.
+    Search { start: u64, end: u64, found: Option<(u64, Stop)> },
 }

@@ -2,12 +2,11 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use avm_ir::{Cell, Condition, EdgeId, Op, State, Value, WINDOW, from_tag, to_tag};
+use avm_ir::{Cell, EdgeId, Op, State, Value, WINDOW, from_tag};
 use shared::Type;
-use shared::internal::Module;
+use shared::internal::{Condition, Module};
 
-use crate::hot::cache::Cache;
-use crate::hot::types::Variable;
+use crate::hot::cache::{Cache, Variable};
 use crate::state::Core;
 
 /// The values that stay in cells across a jump. A loop that keeps pushing would otherwise need a
@@ -83,50 +82,43 @@ impl<'a> Builder<'a> {
         self.finish(Op::Step { edge })
     }
 
-    /// Returns the type of a register or an array. If that is not known, a guard tests for the type
-    /// that it has now. If it is empty, the guard leads to the trap.
+    /// Returns the type of a register or an array. If it is empty, the block bails out to the trap.
     pub fn type_of(&mut self, variable: Variable) -> Lowered<Type> {
-        if let Some(ty) = self.cache.types(&self.state).get(variable) {
-            return Continue(ty);
+        self.contents_of(variable)?.map_or_else(|| self.finish(Op::BailOut), Continue)
+    }
+
+    /// Returns the type of a variable, unless it is empty. If that is not known, a guard tests for
+    /// the tag that it has now.
+    pub fn contents_of(&mut self, variable: Variable) -> Lowered<Option<Type>> {
+        if let Some(contents) = self.cache.types(&self.state).get(variable) {
+            return Continue(contents);
         }
-        let tag = self.cache.cells[usize::from(variable.tag())];
+        // The next failure would lead back to this same block.
+        if self.state.failed_guards == u8::MAX {
+            return self.finish(Op::BailOut);
+        }
+        let a = variable.tag();
+        let tag = self.cache.cells[usize::from(a)];
         let b = self.cache.constant(tag);
         let edge = self.edge_to(self.state.after_failed_guard(), false);
-        let guard = Op::Branch {
-            ty: Type::Int32,
-            condition: Condition::NotEqual,
-            a: variable.tag(),
-            b,
-            edge,
-        };
-        let Some(ty) = from_tag(tag) else {
-            self.emit(guard, self.state);
-            return self.finish(Op::BailOut);
-        };
-        let types = self.types_with(variable, ty);
-        self.emit(guard, State { types, ..self.state });
-        Continue(ty)
+        let after = self.cache.with_contents(self.state, [variable], from_tag(tag));
+        self.emit(
+            Op::Branch { ty: Type::Int32, condition: Condition::NotEqual, a, b, edge },
+            after,
+        );
+        Continue(from_tag(tag))
     }
 
-    /// Returns the operation that sets a tag, unless it is known to have this type already.
-    pub fn retag(&mut self, variable: Variable, ty: Type) -> Option<Op> {
-        let is_new = self.cache.types(&self.state).get(variable) != Some(ty);
-        let tag = to_tag(Some(ty)).into();
-        is_new.then(|| Op::Copy {
-            ty: Type::Int32,
-            to: variable.tag(),
-            a: self.cache.constant(tag),
-        })
-    }
-
-    /// The number for the present types, with that of one variable changed.
-    pub fn types_with(&mut self, variable: Variable, ty: Type) -> u16 {
-        let mut types = *self.cache.types(&self.state);
-        if types.get(variable) == Some(ty) {
-            return self.state.types;
+    /// Ends the block with a jump to a version that knows less, and so needs more tags.
+    pub fn finish_with_tags_for(&mut self, general: State) -> Lowered {
+        for (to, tag) in
+            self.cache.types(&self.state).tags_forgotten_in(*self.cache.types(&general))
+        {
+            let a = self.cache.constant(tag.into());
+            self.emit(Op::Copy { ty: Type::Int32, to, a }, self.state);
         }
-        types.set(variable, Some(ty));
-        self.cache.intern(types)
+        let edge = self.edge_to(general, false);
+        self.finish(Op::Jump { edge })
     }
 
     pub fn push(&mut self, value: Value) {

@@ -7,9 +7,9 @@
 
 use std::ops::ControlFlow::Continue;
 
-use avm_ir::{Cell, MAX_INLINED_CALLS, Op, SCRATCH, TEMPORARIES};
+use avm_ir::{Cell, MAX_INLINED_CALLS, Op, SCRATCH, SHADOWS, State, TEMPORARIES};
 use shared::internal::code::{self, Instruction, LONG_WORDS, Word};
-use shared::internal::{ArgumentKind, Effect, Opcode};
+use shared::internal::{ArgumentKind, Opcode};
 
 use super::builder::{Builder, KEPT_ACROSS_JUMPS, Lowered};
 
@@ -28,23 +28,26 @@ impl Builder<'_> {
             let mut after = self.state;
             after.inlined_returns.push(return_offset as u32);
             self.emit(Op::InlineCall { depth: self.state.inlined_returns.len() as u8 }, after);
+            self.cache.most_shadows = self.cache.most_shadows.max(self.shadows_in_use());
             return Continue(target);
         }
+        self.move_to_first_temporaries(count_arguments(self.module.code(), target));
+        let inside = self.set_aside(self.module.locals_at(target))?;
         // The calls around this one must be on the call stack before it.
-        while !self.state.inlined_returns.is_empty() {
-            let mut after = self.state;
-            let return_offset = self.cache.constant(after.inlined_returns.remove(0).into());
+        for around in self.state.inlined_returns {
+            let return_offset = self.cache.constant(around.into());
+            let after = State { pushed_returns: self.state.pushed_returns + 1, ..self.state };
             self.emit(Op::PushReturn { return_offset }, after);
         }
-        self.move_to_first_temporaries(count_arguments(self.module.code(), target));
         let return_offset = self.cache.constant(return_offset as u64);
-        let edge = self.edge_to(self.state.at(target), true);
+        let edge = self.edge_to(inside.at(target), true);
         self.finish(Op::Call { return_offset, edge })
     }
 
     /// Returns the offset at which the block goes on.
     pub fn ret(&mut self) -> Lowered<usize> {
         if let Some(return_offset) = self.state.inlined_returns.pop() {
+            self.state = self.without_unused_shadows(self.state);
             return Continue(return_offset as usize);
         }
         self.move_to_first_temporaries(KEPT_ACROSS_JUMPS);
@@ -53,17 +56,19 @@ impl Builder<'_> {
         self.finish(Op::Return { otherwise })
     }
 
-    /// A recursive function is inlined once. Half of its calls end at once, and so become free.
+    /// A recursive function is inlined once. Half of its calls end at once, and so become free. Without
+    /// a loop, its calls are most of its work, so it is inlined twice.
     fn is_worth_inlining(&self, entry: usize) -> bool {
         let code = self.module.code();
+        let Some((size, has_loop)) = size_of_function(code, entry) else { return false };
         let around = self.state.inlined_returns;
         let calls_it =
-            |&after: &u32| code::long_argument(code, after as usize - LONG_WORDS) == Some(entry);
+            |&&after: &&u32| code::long_argument(code, after as usize - LONG_WORDS) == Some(entry);
         let more_callers = usize::from(self.module.uses_of(entry)).saturating_sub(1);
         around.len() < MAX_INLINED_CALLS
-            && !around.iter().any(calls_it)
-            && size_of_function(code, entry)
-                .is_some_and(|size| size.saturating_sub(SIZE_OF_CALL) * more_callers <= MAX_GROWTH)
+            && self.shadows_in_use() + self.module.locals_at(entry).len() <= SHADOWS.len()
+            && around.iter().filter(calls_it).count() < if has_loop { 1 } else { 2 }
+            && size.saturating_sub(SIZE_OF_CALL) * more_callers <= MAX_GROWTH
     }
 
     /// Keeps at most `count` values in the window: the oldest in the first temporary, and so on.
@@ -78,7 +83,7 @@ impl Builder<'_> {
             let Some(index) = misplaced.find(|&index| !self.state.holds(home(index))) else {
                 // The values are in each other's places, so one of them must step aside.
                 let blocking = window.iter().find(|value| value.cell == home(first));
-                self.relocate(*blocking.unwrap_or(&window[first]), SCRATCH);
+                self.relocate(*blocking.unwrap_or(&window[first]), SCRATCH[0]);
                 continue;
             };
             let value = window[index];
@@ -98,8 +103,9 @@ fn instructions_from(code: &[Word], offset: usize) -> impl Iterator<Item = Instr
         .take(MAX_INLINED_INSTRUCTIONS)
 }
 
-/// Returns the size of the function at `entry`, if it is short and in one piece.
-fn size_of_function(code: &[Word], entry: usize) -> Option<usize> {
+/// Returns the size of the function at `entry` and whether it has a loop, if it is short and in one piece.
+fn size_of_function(code: &[Word], entry: usize) -> Option<(usize, bool)> {
+    let mut has_loop = false;
     let mut furthest_target = entry;
     let mut size = 0;
     for Instruction { opcode, argument, next, .. } in instructions_from(code, entry) {
@@ -112,10 +118,11 @@ fn size_of_function(code: &[Word], entry: usize) -> Option<usize> {
             if argument < entry {
                 return None;
             }
+            has_loop |= argument < next;
             furthest_target = furthest_target.max(argument);
         }
         if !opcode.falls_through() && next > furthest_target {
-            return Some(size);
+            return Some((size, has_loop));
         }
     }
     None
@@ -127,7 +134,7 @@ fn count_arguments(code: &[Word], entry: usize) -> usize {
     let mut own_values = 0_usize;
     let mut arguments = 0;
     for Instruction { opcode, .. } in instructions_from(code, entry) {
-        let Effect::Top(inputs, outputs) = opcode.info().effect else { break };
+        let Some((inputs, outputs)) = opcode.stack_effect() else { break };
         arguments += inputs.saturating_sub(own_values);
         own_values = own_values.saturating_sub(inputs) + outputs;
         if !opcode.falls_through() {

@@ -1,13 +1,37 @@
-//! Finding the regions that are worth compiling.
+//! Where the time goes: which region is hot enough to compile, and for which values.
 
-use avm_ir::{BlockId, Cell, Graph};
-use avm_jit::Guess;
-use foldhash::HashMap;
+use std::sync::LazyLock;
+use std::thread;
 
-use super::budget::{Account, MIN_HEAT};
-use super::guess::guesses;
+use avm_ir::{BlockId, Cell, Graph, SHADOWS, Value, ZERO, array_tag};
+use avm_jit::{Guess, estimated_nanoseconds};
+use foldhash::{HashMap, HashSet};
+use shared::internal::{Array, check_available};
+
 use super::region::{Region, Scope};
-use crate::hot::cache::Cache;
+use crate::hot::cache::{Cache, Variable};
+use crate::hot::policy::time_to_earn_compiling;
+
+/// The compiler aborts if it is refused memory. So it runs beside the program only if there is more
+/// memory than that is likely to take meanwhile.
+const PLENTY_OF_BYTES: usize = 3 << 29;
+
+/// Whether the run can go on while the compiler works. Asking the system takes a while, so that is
+/// put off until it matters.
+pub struct SecondCore(LazyLock<bool>);
+
+impl SecondCore {
+    pub fn new() -> Self {
+        Self(LazyLock::new(|| {
+            thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+                && check_available(PLENTY_OF_BYTES).is_ok()
+        }))
+    }
+
+    pub fn is_usable(&self) -> bool {
+        *self.0
+    }
+}
 
 /// After this many wrong guesses for one block, its code assumes nothing.
 const MAX_WRONG_GUESSES: u8 = 2;
@@ -26,12 +50,14 @@ struct Profile {
     compiled_edges: Option<usize>,
     /// How often its machine code was made for other values than the run came with.
     wrong_guesses: u8,
+    /// Whether its machine code has met many products that are zero.
+    has_met_zeros: bool,
 }
 
 #[derive(Default)]
 pub struct Profiler {
     profiles: HashMap<BlockId, Profile>,
-    /// How often each register has held something else than was guessed.
+    /// How often each register has held something else than was guessed. An array counts under its tag.
     surprises: HashMap<Cell, u8>,
 }
 
@@ -42,16 +68,20 @@ impl Profiler {
         block: BlockId,
         time: u64,
         graph: &Graph,
-        account: &Account,
+        second_core: &SecondCore,
     ) -> Option<Region> {
         let profile = self.profiles.entry(block).or_default();
         profile.heat += time;
-        if profile.heat < profile.next_attempt.max(MIN_HEAT) || account.is_in_debt() {
+        let least = time_to_earn_compiling(estimated_nanoseconds(0, 0), true);
+        if profile.heat < profile.next_attempt.max(least) {
             return None;
         }
         profile.next_attempt = profile.heat + profile.heat / 4;
 
-        let cost = |region: &Region| account.cost(region.ops(graph));
+        let cost = |region: &Region| {
+            let cost = estimated_nanoseconds(region.ops(graph), region.blocks.len());
+            time_to_earn_compiling(cost, second_core.is_usable())
+        };
         let is_hot = |region: &Region| {
             let profiles = region.blocks.iter().filter_map(|block| self.profiles.get(block));
             profiles.map(|profile| profile.heat).sum::<u64>() >= cost(region)
@@ -85,20 +115,67 @@ impl Profiler {
     }
 
     /// Notes that the code for a block was made for other values in these cells.
-    pub fn note_wrong_guess(&mut self, block: BlockId, cells: impl Iterator<Item = Cell>) {
-        for cell in cells {
+    pub fn note_wrong_guess(&mut self, block: BlockId, cells: &[Cell]) {
+        for &cell in cells {
             let count = self.surprises.entry(cell).or_default();
             *count = count.saturating_add(1);
         }
         let profile = self.profiles.entry(block).or_default();
-        profile.wrong_guesses = profile.wrong_guesses.saturating_add(1);
+        match cells {
+            [ZERO] => profile.has_met_zeros = true,
+            _ => profile.wrong_guesses = profile.wrong_guesses.saturating_add(1),
+        }
         profile.compiled_edges = None;
     }
 
-    pub fn guesses(&self, region: &Region, cache: &Cache) -> Vec<Guess> {
+    pub fn guesses(&self, region: &Region, cache: &Cache, arrays: &[Array]) -> Vec<Guess> {
+        let has_met_zeros = |block| self.profiles.get(block).is_some_and(|it| it.has_met_zeros);
+        let zeros = region.blocks.iter().any(has_met_zeros).then_some(Guess::ManyZeros);
         if self.wrong_guesses(region.blocks[0]) >= MAX_WRONG_GUESSES {
-            return Vec::new();
+            return Vec::from_iter(zeros);
         }
-        guesses(region, cache, &self.surprises)
+        let length = |(array, elements): (u8, &Array)| {
+            let is_steady = !self.surprises.contains_key(&array_tag(array));
+            is_steady.then_some(Guess::Length {
+                array,
+                ty: elements.ty()?,
+                length: elements.length(),
+            })
+        };
+        zeros
+            .into_iter()
+            .chain(guesses(region, cache, &self.surprises))
+            .chain((0..=u8::MAX).zip(arrays).filter_map(length))
+            .collect()
     }
+}
+
+/// Each of a register's `surprises` makes its guess weaker, though one does not if the region itself
+/// changes the register: a smaller region will have had it. A change that only the code around the
+/// region makes does too, since the register is then most likely the counter of an outer loop.
+fn guesses(
+    region: &Region,
+    cache: &Cache,
+    surprises: &HashMap<Cell, u8>,
+) -> impl Iterator<Item = Guess> {
+    let graph = &cache.graph;
+    let written_in = |region: &Region| -> HashSet<Cell> {
+        let ops = region.blocks.iter().flat_map(|&block| graph.ops_of(block));
+        ops.filter_map(|(_, op)| op.destination()).collect()
+    };
+    let inside = written_in(region);
+    let later = written_in(&Region::reachable(graph, region.blocks[0], Scope::Everything));
+    let types = cache.types(&graph.block(region.blocks[0]).state);
+    let guess = move |cell: Cell| {
+        let register = Value::new(cell, types.get(Variable::Register(cell))??);
+        match surprises.get(&cell) {
+            None => Some(Guess::Register {
+                register,
+                is_same: inside.contains(&cell) || !later.contains(&cell),
+            }),
+            Some(1) => Some(Guess::Register { register, is_same: inside.contains(&cell) }),
+            Some(_) => None,
+        }
+    };
+    (0..SHADOWS.end).filter_map(guess)
 }

@@ -13,7 +13,7 @@
 //!
 //! Rust does not promise tail calls. Without them each slot would take more of the host's stack,
 //! and a long loop would overflow it. So a *chain* of handlers counts down from [`MAX_CHAIN`], and
-//! at zero it returns to the loop in `code.rs`, which starts a new chain. Tail calls make this
+//! at zero it returns to the loop in `mod.rs`, which starts a new chain. Tail calls make this
 //! code fast, but it is also correct without them.
 //!
 //! # Hundreds of handlers from one function
@@ -33,7 +33,7 @@
 //!
 //! load i
 //! push int8(1)
-//! add               i = i + 1                 form    int32 Add IfLess
+//! add               i = i + 1                 form    int32, Add, If(Less)
 //! dup                                         a, b    the cells of `i` and of the constant 1
 //! store i                                     c       the cell of `n`
 //! load n                                      to      the cell of `i`
@@ -73,16 +73,17 @@
 
 use std::hint::cold_path;
 
-use avm_ir::{Cell, Cells, Frame, Request, Streams, from_bits, to_bits};
+use avm_ir::{Cell, Cells, EdgeId, Frame, Request, Streams};
 use seq_macro::seq;
+use shared::Type;
+use shared::internal::{Array, Operation, cast, from_bits, has_type, to_bits};
 
-use super::calculate::{apply_head, apply_tail, get, is_taken, put};
 use super::form::{FORM_COUNT, FORMS, Fields, Form, Head, Tail};
-use super::returns::ReturnTable;
+use crate::hot::cache::MAX_EDGES;
 
-/// A chain returns when it has counted down from this. A debug build may make real calls, with
-/// large stack frames, so its chains are shorter.
-pub const MAX_CHAIN: u32 = if cfg!(debug_assertions) { 32 } else { 256 };
+/// A chain returns when it has counted down from this. Without optimisation every call is a real
+/// one, so chains are shorter.
+pub const MAX_CHAIN: u32 = if cfg!(optimised) { 256 } else { 16 };
 
 /// One step of threaded code.
 #[derive(Clone, Copy)]
@@ -112,21 +113,21 @@ pub struct Context<'a> {
 /// chain, and the context.
 pub type Handler = fn(&Slot, &[Slot], &mut Cells, u32, &mut Context<'_>) -> u16;
 
-/// The handler for each of [`FORMS`], in the same order. `seq!` writes out the list.
-static HANDLERS: [Handler; FORM_COUNT] = seq!(INDEX in 0..862 { [#(execute::<INDEX>,)*] });
+/// The handler for each of [`FORMS`], in the same order. `seq!` needs a literal, so it writes out
+/// more than enough. Only those that are kept are compiled.
+static HANDLERS: [Handler; FORM_COUNT] = {
+    let all: &[Handler] = &seq!(INDEX in 0..4096 { [#(execute::<INDEX>,)*] });
+    *all.first_chunk().expect("there are fewer forms than that")
+};
 
 /// Returns the handler for a form.
 ///
 /// # Panics
 ///
-/// The form has no handler, which means that [`Form::has_handler`] and lowering disagree. Bailing
+/// The form has no handler, which means that `form.rs` and lowering disagree. Bailing
 /// out instead would give correct results, and so would hide the mistake behind a slow program.
 pub fn handler(form: Form) -> Handler {
-    static ALL_FORMS: [Form; FORM_COUNT] = FORMS;
-    match ALL_FORMS.binary_search_by_key(&form.key(), |each| each.key()) {
-        Ok(index) => HANDLERS[index],
-        Err(_) => panic!("the form `{form}` has no handler"),
-    }
+    HANDLERS[form.index().unwrap_or_else(|| panic!("the form `{form}` has no handler"))]
 }
 
 /// The handler for the form `FORMS[INDEX]`: does the work of the slot, and then dispatches.
@@ -137,7 +138,7 @@ fn execute<const INDEX: usize>(
     chain: u32,
     context: &mut Context<'_>,
 ) -> u16 {
-    match perform(const { FORMS[INDEX] }, &slot.fields, cells, context) {
+    match perform(const { FORMS[INDEX % FORM_COUNT] }, &slot.fields, cells, context) {
         None => bail_out(slot, ahead, cells, chain, context),
         Some(Next::Target) => jump(slot.fields.target, cells, chain, context),
         Some(Next::Slot(target)) => jump(target, cells, chain, context),
@@ -200,7 +201,7 @@ enum Next {
 /// Does the head and the tail of a slot. Returns `None` if it must bail out.
 ///
 /// In each arm, every `?` comes before the first write. That is what makes a slot atomic.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn perform(
     form: Form,
     slot: &Fields,
@@ -210,27 +211,35 @@ fn perform(
     let Context { frame, returns, streams, .. } = context;
     let Form { ty, head, tail } = form;
     let cell = |index: Cell| cells[usize::from(index)];
+    let operand = |bits| from_bits(ty, bits);
     let head_array = &frame.arrays[usize::from(slot.head_array)];
     let mut value = match head {
-        Head::Get => get(ty, head_array, cell(slot.a).wrapping_add(cell(slot.b)))?,
+        Head::Read => cell(slot.a),
+        Head::FromInteger => to_bits(cast(from_bits(Type::Int64, cell(slot.a)), ty).ok()?),
+        Head::FromReal => to_bits(cast(from_bits(Type::Double, cell(slot.a)), ty).ok()?),
+        Head::Get => {
+            let index = index_in(head_array, ty, cell(slot.a), cell(slot.b))?;
+            to_bits(head_array.get(index)?)
+        }
         Head::Len => head_array.length() as u64,
-        _ => apply_head(ty, head, cell(slot.a), cell(slot.b))?,
+        Head::Calculate(operation) => calculate(operation, ty, cell(slot.a), cell(slot.b))?,
     };
     let mut next = Next::Onward;
     match tail {
         Tail::Store => {}
         Tail::BailOut => return None,
-        _ if tail.is_arithmetic() => value = apply_tail(ty, tail, value, cell(slot.c))?,
+        Tail::Calculate(operation) => value = calculate(operation, ty, value, cell(slot.c))?,
+        Tail::Reversed(operation) => value = calculate(operation, ty, cell(slot.c), value)?,
         Tail::Put => {
             // Any other head needs `b` for itself.
             let offset = if head == Head::Read { cell(slot.b) } else { 0 };
-            let index = cell(slot.c).wrapping_add(offset);
-            put(ty, &mut frame.arrays[usize::from(slot.tail_array)], index, value)?;
+            let array = &mut frame.arrays[usize::from(slot.tail_array)];
+            array.put(index_in(array, ty, cell(slot.c), offset)?, operand(value))?;
             return Some(next);
         }
         Tail::Transfer => value = streams.transfer(Request(cell(slot.c)), value)?,
         Tail::Spill => {
-            *frame.stack.get_mut(frame.progress.depth)? = from_bits(ty, value)?;
+            *frame.stack.get_mut(frame.progress.depth)? = operand(value);
             frame.progress.depth += 1;
             return Some(next);
         }
@@ -238,7 +247,7 @@ fn perform(
             // On an empty stack the index wraps around, so the bounds check finds that too.
             let top = *frame.stack.get(frame.progress.depth.wrapping_sub(1))?;
             // Another type is no error. It leads to a version of the block for that type.
-            if top.ty() != ty {
+            if !has_type(top, ty) {
                 return Some(Next::Target);
             }
             frame.progress.depth -= 1;
@@ -246,23 +255,56 @@ fn perform(
         }
         Tail::SpillTwo => {
             let free = frame.stack.get_mut(frame.progress.depth..)?.first_chunk_mut()?;
-            *free = [from_bits(ty, value)?, from_bits(ty, cell(slot.c))?];
+            *free = [operand(value), operand(cell(slot.c))];
             frame.progress.depth += 2;
             return Some(next);
         }
         Tail::PullTwo => {
             let &[second, top] = frame.stack.get(..frame.progress.depth)?.last_chunk()?;
-            if top.ty() != ty {
+            if !has_type(top, ty) {
                 return Some(Next::Target);
             }
             frame.progress.depth -= 1;
             cells[usize::from(slot.to)] = to_bits(top);
             // The block behind the second guard expects that the first value is pulled already.
-            if second.ty() != ty {
+            if !has_type(second, ty) {
                 return Some(Next::Slot(slot.b));
             }
             frame.progress.depth -= 1;
             cells[usize::from(slot.c)] = to_bits(second);
+            return Some(next);
+        }
+        Tail::Save => {
+            *frame.saved.get_mut(frame.progress.saved)? = [value, cell(slot.c)];
+            frame.progress.saved += 1;
+            return Some(next);
+        }
+        Tail::SaveTwo => {
+            let free = frame.saved.get_mut(frame.progress.saved..)?.first_chunk_mut()?;
+            *free = [[value, cell(slot.c)], [cell(slot.b), cell(slot.c)]];
+            frame.progress.saved += 2;
+            return Some(next);
+        }
+        Tail::Restore => {
+            let [bits, tag] = *frame.saved.get(frame.progress.saved.wrapping_sub(1))?;
+            if tag != cell(slot.c) {
+                return Some(Next::Target);
+            }
+            frame.progress.saved -= 1;
+            value = bits;
+        }
+        Tail::RestoreTwo => {
+            let &[second, top] = frame.saved.get(..frame.progress.saved)?.last_chunk()?;
+            let tag = cell(slot.c);
+            for ([bits, found], to, otherwise) in
+                [(top, slot.to, slot.target), (second, slot.a, slot.b)]
+            {
+                if found != tag {
+                    return Some(Next::Slot(otherwise));
+                }
+                frame.progress.saved -= 1;
+                cells[usize::from(to)] = bits;
+            }
             return Some(next);
         }
         Tail::Copy => {
@@ -296,20 +338,77 @@ fn perform(
                 next = Next::Slot(target);
             }
         }
-        // `Jump`, which is always taken, and the conditional jumps.
-        _ => {
-            // Paying here also keeps the compiler from turning the branch into a conditional move,
-            // which would make the next dispatch wait for the comparison.
-            if is_taken(ty, tail, value, cell(slot.c)) {
-                frame.progress.fuel = frame.progress.fuel.checked_sub(slot.fuel.into())?;
-                next = Next::Target;
-            }
-            // A comparison alone has no result to store.
-            if head == Head::Read && tail.is_conditional() {
-                return Some(next);
-            }
+        Tail::If(condition) if !condition.holds(operand(value), operand(cell(slot.c))) => {}
+        // Paying here also keeps the compiler from turning the branch into a conditional move, which
+        // would make the next dispatch wait for the comparison.
+        Tail::If(_) | Tail::Jump => {
+            frame.progress.fuel = frame.progress.fuel.checked_sub(slot.fuel.into())?;
+            next = Next::Target;
         }
+    }
+    // A comparison alone has no result to store.
+    if head == Head::Read && matches!(tail, Tail::If(_)) {
+        return Some(next);
     }
     cells[usize::from(slot.to)] = value;
     Some(next)
+}
+
+#[inline(always)]
+fn calculate(operation: Operation, ty: Type, a: u64, b: u64) -> Option<u64> {
+    operation.compute(from_bits(ty, a), from_bits(ty, b)).ok().map(to_bits)
+}
+
+/// Testing the type first leaves the access with code for that type alone. A negative index is a
+/// huge `usize`, so its one comparison checks both ends.
+#[inline(always)]
+fn index_in(array: &Array, ty: Type, base: u64, offset: u64) -> Option<usize> {
+    let index = (base as i64).checked_add(offset as i64)? as u64;
+    usize::try_from(index).ok().filter(|_| array.ty() == Some(ty))
+}
+
+/// Each entry stands for an edge, so the table is never more than half full.
+const ENTRIES: usize = 2 * MAX_EDGES;
+
+/// Where each `Return` goes on for each of its callers. It is a hash table, so a return takes the same
+/// few instructions for a function with any number of callers.
+///
+/// An entry has the offset to return to, the edge that names the `Return`, and the slot to go to. No
+/// call returns to offset 0, so an entry of 0 is free.
+pub struct ReturnTable(Box<[u64; ENTRIES]>);
+
+impl ReturnTable {
+    pub fn new() -> Self {
+        Self(vec![0; ENTRIES].try_into().expect("it has that length"))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.fill(0);
+    }
+
+    /// Returns the slot, or else the index at which it belongs.
+    #[inline(always)]
+    pub fn find(&self, edge: EdgeId, offset: u32) -> Result<u16, usize> {
+        let mut index = offset.wrapping_add(u32::from(edge) << 6) as usize % ENTRIES;
+        while self.0[index] >> u16::BITS != key(edge, offset) {
+            std::hint::cold_path();
+            if self.0[index] == 0 {
+                return Err(index);
+            }
+            index = (index + 1) % ENTRIES;
+        }
+        Ok(self.0[index] as u16)
+    }
+
+    /// Returns whether the entry is new.
+    pub fn insert(&mut self, edge: EdgeId, offset: u32, slot: u16) -> bool {
+        let Err(index) = self.find(edge, offset) else { return false };
+        self.0[index] = key(edge, offset) << u16::BITS | u64::from(slot);
+        true
+    }
+}
+
+#[inline(always)]
+fn key(edge: EdgeId, offset: u32) -> u64 {
+    u64::from(edge) << u32::BITS | u64::from(offset)
 }

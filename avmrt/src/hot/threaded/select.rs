@@ -1,8 +1,32 @@
-//! The slot for one operation.
+//! The slot for one operation, and two slots as one, which saves a dispatch and a trip through memory.
+//!
+//! Take `x = a * b + c`. As two slots, the first stores the product in a cell and dispatches, and
+//! the second must wait until it can load the product again. As one slot, the product stays in a
+//! register of the processor:
+//!
+//! ```text
+//! t = a * b     Mul Store
+//! x = t + c     Add Store     become     x = a * b + c     Mul Add
+//! ```
+//!
+//! So the main rule is that an operation which uses the result of the one before it becomes that
+//! one's tail. The other rules pair up the moves around a call, which compute nothing and so are
+//! mostly dispatch.
+//!
+//! It would be wrong to join every such pair. These must hold:
+//!
+//! - **No result gets lost.** The slot above never writes `t`, so nothing may read `t` later. A
+//!   jump has no result of its own, so there the slot still stores the first one.
+//! - **No jump lands between the two.** Jumps go only to the start of a block, and `mod.rs` offers
+//!   only neighbours within one block.
+//! - **The form has a handler.** Only common pairs do. The others stay two slots.
+//!
+//! Results do not change: the head is still rounded and checked before the tail sees it. If the
+//! pair bails out, it goes back to the state before the first.
 
-use avm_ir::{Cell, Condition, EdgeId, Graph, Op, SCRATCH, ZERO};
+use avm_ir::{Cell, EdgeId, Graph, Op, SCRATCH, ZERO};
 use shared::Type;
-use shared::internal::{Operation, UnaryOperation};
+use shared::internal::Operation;
 
 use super::form::{Fields, Form, Head, Tail};
 
@@ -11,7 +35,7 @@ pub const FIRST_EDGE_TARGET: u16 = 1 << 15;
 
 /// The form and the fields that do exactly `op`.
 pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
-    let none = Fields { to: SCRATCH, a: ZERO, b: ZERO, c: ZERO, ..Fields::default() };
+    let none = Fields { to: SCRATCH[0], a: ZERO, b: ZERO, c: ZERO, ..Fields::default() };
     let head = |ty, head, to: Cell, a: Cell, b: Cell| {
         (Form { ty, head, tail: Tail::Store }, Fields { to, a, b, ..none })
     };
@@ -28,8 +52,7 @@ pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
             head(ty, Head::FromInteger, to, a, ZERO)
         }
         Op::Cast { ty, to, a, .. } => head(ty, Head::FromReal, to, a, ZERO),
-        Op::Unary { ty, to, operation, a } => head(ty, unary_head(operation), to, a, ZERO),
-        Op::Binary { ty, to, operation, a, b } => head(ty, binary_head(operation), to, a, b),
+        Op::Calculate { ty, to, operation, a, b } => head(ty, Head::Calculate(operation), to, a, b),
         Op::Get { ty, to, array, index } => with_array(head(ty, Head::Get, to, index, ZERO), array),
         Op::Len { ty, to, array } => with_array(head(ty, Head::Len, to, ZERO, ZERO), array),
         Op::Put { ty, array, index, a } => {
@@ -44,8 +67,12 @@ pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
         }
         Op::Spill { ty, a } => tail(ty, Tail::Spill, Fields { a, ..none }),
         Op::Pull { ty, to, otherwise } => tail(ty, Tail::Pull, Fields { to, ..jump(otherwise) }),
+        Op::Save { a, tag, .. } => tail(Type::Int32, Tail::Save, Fields { a, c: tag, ..none }),
+        Op::Restore { to, tag, otherwise, .. } => {
+            tail(Type::Int32, Tail::Restore, Fields { to, c: tag, ..jump(otherwise) })
+        }
         Op::Branch { ty, condition, a, b, edge } => {
-            tail(ty, conditional_tail(condition), Fields { a, c: b, ..jump(edge) })
+            tail(ty, Tail::If(condition), Fields { a, c: b, ..jump(edge) })
         }
         Op::InlineCall { depth } => with_array(tail(Type::Int32, Tail::InlineCall, none), depth),
         Op::PushReturn { return_offset } => {
@@ -62,49 +89,85 @@ pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
     }
 }
 
-fn binary_head(operation: Operation) -> Head {
-    match operation {
-        Operation::Add => Head::Add,
-        Operation::Sub => Head::Sub,
-        Operation::Mul => Head::Mul,
-        Operation::Div => Head::Div,
-        Operation::Mod => Head::Mod,
-        Operation::Min => Head::Min,
-        Operation::Max => Head::Max,
-        Operation::Pow => Head::Pow,
-        Operation::Atan2 => Head::Atan2,
-        Operation::And => Head::And,
-        Operation::Or => Head::Or,
-        Operation::Xor => Head::Xor,
-        Operation::Shl => Head::Shl,
-        Operation::Shr => Head::Shr,
+/// Returns the one slot that does `first` and then `second`, if there is one. `is_live` says
+/// whether a cell is read after `second`.
+pub fn fuse(
+    (form, first): (Form, Fields),
+    (next, second): (Form, Fields),
+    is_live: impl Fn(Cell) -> bool,
+) -> Option<(Form, Fields)> {
+    let with_stack_tail = |tail, fields| (form == next).then_some((Form { tail, ..form }, fields));
+    // A slot has room for one tail. But two moves of one type to or from a stack can share it.
+    match form.tail {
+        Tail::Store => {}
+        Tail::Spill => return with_stack_tail(Tail::SpillTwo, Fields { c: second.a, ..first }),
+        Tail::Pull => {
+            return with_stack_tail(
+                Tail::PullTwo,
+                Fields { c: second.to, b: second.target, ..first },
+            );
+        }
+        Tail::Save if first.c == second.c => {
+            return with_stack_tail(Tail::SaveTwo, Fields { b: second.a, ..first });
+        }
+        Tail::Restore if first.c == second.c => {
+            return with_stack_tail(
+                Tail::RestoreTwo,
+                Fields { a: second.to, b: second.target, ..first },
+            );
+        }
+        _ => return None,
     }
+    let value = first.to;
+    // A slot stores only one result, so nothing else may need the first.
+    let is_dead = !is_live(value) || (next.tail == Tail::Store && second.to == value);
+    let is_sum = matches!(form.ty, Type::Int32 | Type::Int64)
+        && form.head == Head::Calculate(Operation::Add);
+    let with_tail = |(tail, c), to| {
+        let Fields { target, tail_array, fuel, .. } = second;
+        (Form { tail, ..form }, Fields { to, c, target, tail_array, fuel, ..first })
+    };
+    let fused = match (next.head, next.tail) {
+        // These need not use the first result. They only save a dispatch.
+        (Head::Read, Tail::Jump | Tail::Call) => with_tail((next.tail, second.c), value),
+        (Head::Read, Tail::Store) => {
+            (Form { tail: Tail::Copy, ..form }, Fields { c: second.a, target: second.to, ..first })
+        }
+        (Head::Read, Tail::Return) if form.head == Head::Read => {
+            (next, Fields { to: first.to, a: first.a, ..second })
+        }
+        _ if form.head == Head::Read => return None,
+        (Head::Read, tail @ Tail::If(_)) => {
+            with_tail(as_tail(value, second.a, tail, second.c)?, value)
+        }
+        // The rules from here on do not store the first result.
+        _ if !is_dead => return None,
+        // A sum that overflows counts as out of bounds, so an index needs no check of its own.
+        (Head::Get, _) if is_sum && second.a == value => {
+            (next, Fields { a: first.a, b: first.b, ..second })
+        }
+        (Head::Read, Tail::Put) if is_sum && second.c == value && second.a != value => {
+            debug_assert_eq!(second.b, ZERO);
+            (next, Fields { b: first.a, c: first.b, ..second })
+        }
+        _ if next.ty != form.ty => return None,
+        (Head::Read, Tail::Put) if second.a == value && second.c != value => {
+            with_tail((Tail::Put, second.c), value)
+        }
+        (Head::Calculate(operation), Tail::Store) => {
+            with_tail(as_tail(value, second.a, Tail::Calculate(operation), second.b)?, second.to)
+        }
+        _ => return None,
+    };
+    fused.0.index().map(|_| fused)
 }
 
-fn unary_head(operation: UnaryOperation) -> Head {
-    match operation {
-        UnaryOperation::Neg => Head::Neg,
-        UnaryOperation::Abs => Head::Abs,
-        UnaryOperation::Sqrt => Head::Sqrt,
-        UnaryOperation::Not => Head::Not,
-        UnaryOperation::Floor => Head::Floor,
-        UnaryOperation::Ceil => Head::Ceil,
-        UnaryOperation::Round => Head::Round,
-        UnaryOperation::Sin => Head::Sin,
-        UnaryOperation::Cos => Head::Cos,
-        UnaryOperation::Tan => Head::Tan,
-        UnaryOperation::Exp => Head::Exp,
-        UnaryOperation::Log => Head::Log,
-    }
-}
-
-fn conditional_tail(condition: Condition) -> Tail {
-    match condition {
-        Condition::Equal => Tail::IfEqual,
-        Condition::NotEqual => Tail::IfNotEqual,
-        Condition::Less => Tail::IfLess,
-        Condition::LessOrEqual => Tail::IfLessOrEqual,
-        Condition::Greater => Tail::IfGreater,
-        Condition::GreaterOrEqual => Tail::IfGreaterOrEqual,
+/// Turns `left tail right` into a tail that is applied to `value`, and returns the other cell.
+/// `value` must be on exactly one side.
+fn as_tail(value: Cell, left: Cell, tail: Tail, right: Cell) -> Option<(Tail, Cell)> {
+    match (left == value, right == value) {
+        (true, false) => Some((tail, right)),
+        (false, true) => Some((tail.mirrored()?, left)),
+        _ => None,
     }
 }

@@ -10,7 +10,7 @@ use shared::internal::TrapKind;
 pub use self::signature::HostFunction;
 use crate::halt::Halt;
 use crate::program::Program;
-use crate::state::stack::Stack;
+use crate::state::Stack;
 
 /// A closure with its types erased. It takes its own name, for messages, and works on the stack.
 type Function<'a> = Box<dyn FnMut(&str, &mut Stack) -> Result<(), Halt> + 'a>;

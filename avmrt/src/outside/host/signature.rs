@@ -3,18 +3,16 @@
 use std::error::Error;
 use std::panic::AssertUnwindSafe;
 
-use shared::internal::{
-    TrapKind, arithmetic_trap, compact, convert, counted, exact_operand, shortage_trap,
-};
+use shared::internal::{TrapKind, arithmetic_trap, compact, convert, counted, shortage_trap};
 use shared::{ArithmeticError, Operand, Type};
 
 use self::sealed::{Call, Results, Value};
 use crate::halt::{Cause, Halt};
-use crate::state::stack::Stack;
+use crate::state::Stack;
 
 /// A closure that [`Host::define`](crate::Host::define) accepts. `A` is the tuple of its arguments.
 ///
-/// A *value* is an `i8`, `i16`, `i32`, `f32` or `f64`, or an [`Operand`] for any type.
+/// A *value* is an `i8`, `i16`, `i32`, `i64`, `f32` or `f64`, or an [`Operand`] for any type.
 ///
 /// - It takes up to eight values. They are the top of the stack, the last one on top. Each is
 ///   converted as `put` converts an element.
@@ -22,7 +20,7 @@ use crate::state::stack::Stack;
 /// - It may return those in a `Result`. An error becomes the trap `host-error`, whose
 ///   [`source`](Error::source) it is.
 #[diagnostic::on_unimplemented(
-    note = "a host function takes and returns `i8`, `i16`, `i32`, `f32`, `f64` or `Operand`",
+    note = "a host function takes and returns `i8`, `i16`, `i32`, `i64`, `f32`, `f64` or `Operand`",
     note = "write out the type of each argument: `|x: f64| x * 2.0`"
 )]
 pub trait HostFunction<A>: Call<A> {}
@@ -67,17 +65,17 @@ macro_rules! values {
             #[inline]
             fn from_operand(operand: Operand) -> Result<Self, (ArithmeticError, Type)> {
                 let converted = convert(operand, Type::$ty).map_err(|error| (error, Type::$ty))?;
-                Ok(converted.to_f64() as Self)
+                Ok(converted.to_i64().map_or(converted.to_f64() as Self, |integer| integer as Self))
             }
 
             #[inline]
             fn to_operand(self) -> Option<Operand> {
-                exact_operand(Type::$ty, self.into())
+                Operand::try_from(self).ok()
             }
         }
     )*};
 }
-values!(i8 => Int8, i16 => Int16, i32 => Int32, f32 => Float, f64 => Double);
+values!(i8 => Int8, i16 => Int16, i32 => Int32, i64 => Int64, f32 => Float, f64 => Double);
 
 impl<V: Value> Results for V {
     const COUNT: usize = 1;

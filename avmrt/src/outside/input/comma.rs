@@ -23,13 +23,16 @@ pub struct Readings {
 }
 
 impl Readings {
-    /// Returns the readings of `word`, if it has any.
-    pub fn of(word: &str) -> Option<Self> {
+    /// Returns the readings of `word`, if it has any. `is_quoted` says that it stands between two `"`.
+    pub fn of(word: &str, is_quoted: bool) -> Option<Self> {
         let (mantissa, exponent) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
         let digits = unsigned(mantissa);
         let (before, after) = digits.split_once(',').filter(|_| is_digits(unsigned(exponent)))?;
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, "0"));
-        let with_thousands = if is_grouped(whole, ',') && is_digits(fraction) {
+        // `5,42,100` is more likely three columns, so groups like these need one more sign.
+        let is_likely = (is_quoted || word.contains(",000")) && mantissa == word;
+        let has_groups = is_grouped(whole, ',') || is_likely && is_loosely_grouped(whole);
+        let with_thousands = if has_groups && is_digits(fraction) {
             Some(word.replace(',', ""))
         } else {
             let is_number = is_grouped(before, '.') && is_digits(after);
@@ -48,6 +51,17 @@ fn unsigned(number: &str) -> &str {
 
 fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `text` has up to eight commas, with groups as in India, `1,23,456`, or as elsewhere.
+fn is_loosely_grouped(text: &str) -> bool {
+    let groups: Vec<_> = text.split(',').take(10).collect();
+    let [first, middle @ .., last] = &groups[..] else { return false };
+    groups.iter().all(|group| is_digits(group))
+        && first.len() <= 3
+        && middle.len() <= 7
+        && middle.iter().all(|group| matches!(group.len(), 2 | 3))
+        && last.len() == 3
 }
 
 /// Whether `text` is up to three digits, and then one to three groups of `mark` and three digits.

@@ -7,18 +7,17 @@
 mod buffer;
 mod comma;
 mod explain;
-mod feed;
 mod scan;
 
+use std::collections::VecDeque;
 use std::fmt;
-use std::io::{Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 
 use shared::Operand;
 use shared::internal::Readable;
 
 pub use self::comma::Comma;
-pub use self::feed::Feed;
-use self::scan::{Next, Scanner};
+use self::scan::{Scanned, Scanner};
 use crate::halt::Halt;
 
 /// The input of a program: a reader, and what has come from it but is not yet used.
@@ -42,7 +41,7 @@ pub struct Input<R: ?Sized> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct InputMark {
     position: usize,
-    is_after_comma: bool,
+    previous: u8,
 }
 
 impl<R: Read> Input<R> {
@@ -93,10 +92,10 @@ impl Input<dyn Read + '_> {
     ) -> Result<Option<(Operand, usize)>, Halt> {
         loop {
             match self.scanner.peek(readable) {
-                Next::Value(value, length) => return Ok(Some((value, length))),
-                Next::End => return Ok(None),
-                Next::Bad(cause) => return Err(Halt::Outside(cause)),
-                Next::Incomplete => {
+                Scanned::Value(value, length) => return Ok(Some((value, length))),
+                Scanned::End => return Ok(None),
+                Scanned::Bad(cause) => return Err(Halt::Outside(cause)),
+                Scanned::Incomplete => {
                     out.flush().map_err(Halt::Output)?;
                     self.scanner.buffer.refill(&mut self.reader).map_err(Halt::Input)?;
                 }
@@ -115,20 +114,48 @@ impl InputMark {
     /// Returns the place that `input` is at.
     #[inline]
     pub fn of<R: ?Sized>(input: &Input<R>) -> Self {
-        let Scanner { buffer, is_after_comma, .. } = &input.scanner;
-        Self { position: buffer.position, is_after_comma: *is_after_comma }
+        let Scanner { buffer, previous, .. } = &input.scanner;
+        Self { position: buffer.position, previous: *previous }
     }
 
     /// Moves `input`, which must be the one that was marked, to this place.
     #[inline]
     pub fn restore<R: ?Sized>(self, input: &mut Input<R>) {
         input.scanner.buffer.position = self.position;
-        input.scanner.is_after_comma = self.is_after_comma;
+        input.scanner.previous = self.previous;
     }
 }
 
 impl<R: ?Sized> fmt::Debug for Input<R> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Input").field("comma", &self.scanner.comma).finish_non_exhaustive()
+    }
+}
+
+/// A reader for input that arrives piece by piece. It never waits. If it has nothing, and has not ended, it reports that it would block.
+#[derive(Clone, Debug, Default)]
+pub struct Feed {
+    bytes: VecDeque<u8>,
+    has_ended: bool,
+}
+
+impl Feed {
+    /// Adds bytes to read.
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.bytes.extend(bytes);
+    }
+
+    /// Says that nothing comes after the bytes so far.
+    pub fn end(&mut self) {
+        self.has_ended = true;
+    }
+}
+
+impl Read for Feed {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.bytes.is_empty() && !self.has_ended {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        self.bytes.read(out)
     }
 }

@@ -21,7 +21,7 @@ const MAX_AHEAD: usize = 4 * MAX_NUMBER_BYTES;
 const MAX_PLAIN_BYTES: usize = 32;
 
 /// What the unread bytes start with.
-pub enum Next {
+pub enum Scanned {
     /// A value, and the length of its text.
     Value(Operand, usize),
     End,
@@ -34,8 +34,8 @@ pub enum Next {
 pub struct Scanner {
     pub buffer: Buffer,
     pub comma: Comma,
-    /// In `1,2,3`, the `2,3` that is left after one read is not a word of its own.
-    pub is_after_comma: bool,
+    /// The byte before the unread ones.
+    pub previous: u8,
 }
 
 /// Whether a byte is a separator, whatever a comma means.
@@ -48,15 +48,15 @@ fn ends_word(byte: u8) -> bool {
 impl Scanner {
     /// Looks at the next value. It moves past the separators before it, and nothing else.
     #[inline(always)]
-    pub fn peek(&mut self, readable: Readable) -> Next {
+    pub fn peek(&mut self, readable: Readable) -> Scanned {
         let Readable::Number(ty) = readable else {
             self.buffer.settle_for_bytes();
             let first = self.buffer.unread().first();
             return first
-                .map_or_else(|| self.nothing(), |&byte| Next::Value((byte as i8).into(), 1));
+                .map_or_else(|| self.nothing(), |&byte| Scanned::Value((byte as i8).into(), 1));
         };
         if !self.buffer.settle_for_numbers() {
-            return Next::Incomplete;
+            return Scanned::Incomplete;
         }
         self.skip_separators();
         self.plain_number(ty).unwrap_or_else(|| self.any_number(ty))
@@ -64,12 +64,12 @@ impl Scanner {
 
     #[inline(always)]
     pub fn consume(&mut self, length: usize) {
-        self.is_after_comma = self.buffer.unread()[length - 1] == b',';
+        self.previous = self.buffer.unread()[length - 1];
         self.buffer.position += length;
     }
 
-    fn nothing(&self) -> Next {
-        if self.buffer.has_ended { Next::End } else { Next::Incomplete }
+    fn nothing(&self) -> Scanned {
+        if self.buffer.has_ended { Scanned::End } else { Scanned::Incomplete }
     }
 
     #[inline(always)]
@@ -77,10 +77,11 @@ impl Scanner {
         ends_word(byte) || byte == b',' && self.comma != Comma::Decimal
     }
 
-    /// Whether a comma after the next field may be a part of a number.
+    /// Whether a comma after the next field may be a part of a number. In `1,2,3`, the `2,3` that is
+    /// left after one read is not a word of its own.
     #[inline(always)]
     fn doubts_comma(&self) -> bool {
-        self.comma == Comma::Checked && !self.is_after_comma
+        self.comma == Comma::Checked && self.previous != b','
     }
 
     #[inline(always)]
@@ -92,7 +93,7 @@ impl Scanner {
 
     /// The fast path, for a number in ASCII that certainly ends after its last digit.
     #[inline(always)]
-    fn plain_number(&self, ty: Type) -> Option<Next> {
+    fn plain_number(&self, ty: Type) -> Option<Scanned> {
         let bytes: &[u8; MAX_PLAIN_BYTES] = self.buffer.unread().first_chunk()?;
         let short = bytes.first_chunk()?;
         let (value, length) = match ty.is_integer() {
@@ -102,20 +103,20 @@ impl Scanner {
         };
         let after = *bytes.get(length)?;
         let has_ended = ends_word(after) || self.ends_field(after) && !self.doubts_comma();
-        has_ended.then_some(Next::Value(value, length))
+        has_ended.then_some(Scanned::Value(value, length))
     }
 
     #[inline(never)]
-    fn any_number(&mut self, ty: Type) -> Next {
+    fn any_number(&mut self, ty: Type) -> Scanned {
         loop {
             let Some(field) = self.up_to(|byte| self.ends_field(byte)) else {
-                return Next::Incomplete;
+                return Scanned::Incomplete;
             };
             let length = field.len();
             let text = decode(field);
             let number = text.trim_matches(is_blank);
             if length == 0 {
-                return Next::End;
+                return Scanned::End;
             } else if length == MAX_AHEAD || number.len() > MAX_NUMBER_BYTES {
                 return self.refuse(Fault::TooLong, number);
             } else if !number.is_empty() {
@@ -128,11 +129,14 @@ impl Scanner {
     }
 
     /// `number` is the next field without its blanks, and `length` is the length of all of it.
-    fn judge(&self, ty: Type, number: &str, length: usize) -> Next {
+    fn judge(&self, ty: Type, number: &str, length: usize) -> Scanned {
         if self.doubts_comma() && self.buffer.unread().get(length) == Some(&b',') {
-            let Some(word) = self.up_to(ends_word).map(decode) else { return Next::Incomplete };
-            let word = word.trim_matches(is_blank);
-            if let Some(readings) = Readings::of(word) {
+            let Some(bytes) = self.up_to(ends_word) else { return Scanned::Incomplete };
+            let text = decode(bytes);
+            let word = text.trim_matches(is_blank);
+            let next = self.buffer.unread().get(bytes.len());
+            let is_quoted = self.previous == b'"' && next == Some(&b'"') && word == text;
+            if let Some(readings) = Readings::of(word, is_quoted) {
                 return self.refuse(Fault::Ambiguous(readings), word);
             }
         }
@@ -142,7 +146,7 @@ impl Scanner {
             _ => Operand::parse(ty, number),
         };
         match parsed {
-            Ok(value) => Next::Value(value, length),
+            Ok(value) => Scanned::Value(value, length),
             Err(error) => self.refuse(Fault::Invalid(ty, error), number),
         }
     }
@@ -158,8 +162,8 @@ impl Scanner {
     }
 
     #[cold]
-    fn refuse(&self, fault: Fault, text: &str) -> Next {
-        Next::Bad(Box::new(explain(fault, text, self.buffer.line())))
+    fn refuse(&self, fault: Fault, text: &str) -> Scanned {
+        Scanned::Bad(Box::new(explain(fault, text, self.buffer.line())))
     }
 }
 

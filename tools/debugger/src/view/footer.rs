@@ -1,15 +1,15 @@
-//! The lines under the panes: an error, what has just happened, and the keys or a prompt.
+//! The lines under the panes: an error, what has just happened, and the keys or a prompt. The help
+//! is the list of keys in full.
 
+use avm_console::grouped;
 use avm_timeline::{Ending, Exchange, LastStep};
 use avmrt::internal::{stack_text, trap_help};
 use ratatui_core::text::{Line, Span};
 use shared::internal::{Group, Opcode, Quoted};
 
-use super::style;
-use super::text::{end_of, grouped, wrap};
-use crate::keys::KEYS;
+use super::style::{self, end_of, wrap};
+use crate::keys::{KEYS, Prompt, Question};
 use crate::listing::Row;
-use crate::prompt::{Prompt, Question};
 use crate::session::Session;
 
 /// The status may name a long file or a long text.
@@ -19,6 +19,13 @@ const MAX_KEY_LINES: usize = 2;
 /// These lead to the cause of a trap, and take one line.
 const KEYS_AT_TRAP: [&str; 7] = ["u", "U", "w", "r", "Tab", "q", "?"];
 
+const SIGNS: [(&str, &str); 4] = [
+    (">", "The next instruction"),
+    ("!", "The instruction that trapped"),
+    ("●", "A breakpoint"),
+    ("*", "What the last step or run changed"),
+];
+
 pub fn lines(session: &Session, prompt: Option<&Prompt>, width: usize) -> Vec<Line<'static>> {
     let mut lines = error(session, width);
     lines.extend(status(session, width));
@@ -26,6 +33,22 @@ pub fn lines(session: &Session, prompt: Option<&Prompt>, width: usize) -> Vec<Li
         Some(prompt) => question(session, prompt, width),
         None => keys(session, width),
     });
+    lines
+}
+
+/// Returns the screen that `?` shows: every key, and the meaning of the signs. It fits in 80 by 24.
+pub fn help() -> Vec<Line<'static>> {
+    let key = |(name, _, meaning): (&str, _, &'static str)| {
+        Line::from_iter([Span::styled(format!(" {name:13}"), style::KEY), Span::raw(meaning)])
+    };
+    let sign = |&(sign, meaning): &(&str, &str)| {
+        [Span::styled(format!(" {sign} "), style::KEY), Span::raw(format!("{meaning:24}"))]
+    };
+    let heading = |text| Line::styled(text, style::STRONG);
+    let mut lines = vec![heading("Keys (any key closes this help)")];
+    lines.extend(KEYS.map(key));
+    lines.extend([Line::default(), heading("Signs")]);
+    lines.extend(SIGNS.chunks(2).map(|pair| pair.iter().flat_map(sign).collect()));
     lines
 }
 
@@ -113,7 +136,7 @@ fn question(session: &Session, prompt: &Prompt, width: usize) -> Vec<Line<'stati
         Question::Input => ("Input".into(), "give the line"),
         Question::Watch => ("Watch (name or name[index])".into(), "set or remove"),
         Question::Search => ("Search".into(), "find"),
-        Question::Line => (format!("Go to {}", session.listing.unit()), "go"),
+        Question::Line => (format!("Go to {}", session.listing.unit), "go"),
         Question::Step => ("Go to step".into(), "go"),
     };
     let label = Span::styled(format!("{label}: "), style::KEY);

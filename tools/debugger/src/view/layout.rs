@@ -47,8 +47,9 @@ pub struct Claim {
     pub wanted: usize,
 }
 
-/// Divides `area` among panes. Each gets what it needs, and then a title and a row. Then the `chosen`
-/// one gets what it wants, and the others take turns. The first pane gets what is left.
+/// Divides `area` among panes. The `chosen` one first gets a title and a row. Each then gets what
+/// it needs, and at least a title and a row. Then the chosen one gets what it wants, and the others
+/// take turns. The first pane gets what is left.
 pub fn stack_up(area: Rect, claims: &[Claim], chosen: Option<usize>) -> Vec<Rect> {
     let mut heights = vec![0; claims.len()];
     let mut free = area.height;

@@ -1,13 +1,11 @@
-//! Drawing a session. `state` puts the screen together, from the `panes` and the `footer`.
+//! Drawing a session. `state` puts the screen together, from the panes and the `footer`.
 
 mod footer;
-mod help;
 mod layout;
+mod machine_panes;
 mod pane;
-mod panes;
 mod state;
 mod style;
-mod suspects;
-mod text;
+mod text_panes;
 
 pub use state::View;

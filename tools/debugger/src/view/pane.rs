@@ -1,12 +1,12 @@
 //! A pane: a title, and a window on rows that are made only when they are in sight.
 
+use avm_console::grouped;
 use ratatui_core::buffer::Buffer;
 use ratatui_core::layout::Rect;
 use ratatui_core::text::{Line, Span};
 use shared::internal::Printable;
 
 use super::style;
-use super::text::grouped;
 use crate::keys::Direction;
 
 /// The columns that one key moves sideways.

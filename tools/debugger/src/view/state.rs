@@ -9,12 +9,10 @@ use ratatui_core::text::Line;
 use shared::internal::{ArgumentKind, Opcode, code};
 
 use super::layout::{self, Areas, Claim, MIN_SIZE};
+use super::machine_panes::{self, Suspects};
 use super::pane::{Content, Kind, Pane};
-use super::panes::{arrays, output, source, values};
-use super::suspects::Suspects;
-use super::{footer, help, style, text};
-use crate::keys::Direction;
-use crate::prompt::Prompt;
+use super::{footer, style, text_panes};
+use crate::keys::{Direction, Prompt};
 use crate::session::Session;
 
 /// The stack keeps this many rows, so that the panes do not move with every step.
@@ -116,9 +114,9 @@ impl View {
             let Size { width: columns, height: rows } = MIN_SIZE;
             let message =
                 format!("The window is too small: it needs {columns} by {rows}. q quits.");
-            draw_lines(text::wrap(&message, width).into_iter().map(Line::raw), area, buffer);
+            draw_lines(style::wrap(&message, width).into_iter().map(Line::raw), area, buffer);
         } else if self.shows_help {
-            draw_lines(help::lines(), area, buffer);
+            draw_lines(footer::help(), area, buffer);
         } else {
             let footer = footer::lines(session, prompt, width);
             let panes = Rect { height: area.height.saturating_sub(footer.len() as u16), ..area };
@@ -138,18 +136,20 @@ impl View {
         let areas = Areas::of(area, chosen, session.run().trap().is_some());
         let suspects = Suspects::of(session);
         let content = |pane: &Pane| match pane.kind {
-            Kind::Source => source::content(session, self.cursor, pane.left),
-            Kind::Stack => values::stack(session).needing(suspects.values),
-            Kind::Watches => values::watches(session),
-            Kind::Registers => values::registers(session, &self.registers, &suspects.registers),
-            Kind::Arrays => arrays::content(
+            Kind::Source => text_panes::source(session, self.cursor, pane.left),
+            Kind::Stack => machine_panes::stack(session).needing(suspects.values),
+            Kind::Watches => machine_panes::watches(session),
+            Kind::Registers => {
+                machine_panes::registers(session, &self.registers, &suspects.registers)
+            }
+            Kind::Arrays => machine_panes::arrays(
                 session,
                 &suspects.arrays,
                 areas.side.width.into(),
                 chosen == pane.kind,
             ),
-            Kind::Calls => values::calls(session),
-            Kind::Output => output::content(session, areas.output.width.into()),
+            Kind::Calls => machine_panes::calls(session),
+            Kind::Output => text_panes::output(session, areas.output.width.into()),
         };
         let contents: Vec<Content<'_>> = self.panes.iter().map(content).collect();
 

@@ -7,11 +7,11 @@ use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionTextEdit, Documentation, InsertReplaceEdit,
     InsertTextFormat, Position, Range, TextEdit,
 };
+use shared::internal::type_rank;
 
 use crate::capabilities::Client;
-use crate::document::Document;
+use crate::document::{Document, utf16_length};
 use crate::params::At;
-use crate::text::utf16_length;
 
 /// The word at the cursor, which a completion takes the place of.
 #[derive(Clone, Copy)]
@@ -60,7 +60,7 @@ impl Slot {
         match kind {
             ChoiceKind::Mnemonic(usage) => item.documentation = Some(Documentation::String(usage)),
             ChoiceKind::Type(ty, lacks_number) => {
-                item.sort_text = Some(ty.precision().to_string());
+                item.sort_text = Some(type_rank(ty).to_string());
                 if lacks_number && self.client.has_snippets {
                     item.insert_text_format = Some(InsertTextFormat::SNIPPET);
                     item.text_edit = Some(self.edit(format!("{ty}($1)")));

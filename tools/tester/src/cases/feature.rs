@@ -1,11 +1,11 @@
 //! The parts of the language that a VM may leave out, even with `--extensions`: those for whole
-//! programs, input and mathematics. A VM that has only registers, jumps and stack instructions
+//! programs, input, mathematics, wide integers and locals. A VM that has only registers, jumps and stack instructions
 //! must be able to pass.
 
 use std::fmt;
 
-use shared::Operand;
 use shared::internal::{ArgumentKind, Opcode, character};
+use shared::{Operand, Type};
 
 use crate::data;
 use crate::program::{code_lines, instruction_of, literal_of, pushes};
@@ -16,6 +16,7 @@ const REQUIRED_VERSION: u16 = 1;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Feature {
     Instruction(Opcode),
+    Int64,
     Hexadecimal,
     Character,
     /// The escapes that came with characters.
@@ -41,7 +42,12 @@ impl Feature {
         let number = literal_of(code).map_or("", |(_, number)| number);
         let is_character = character(number).is_some();
         let is_quoted = is_character || opcode == Opcode::Text;
+        let names_type = matches!(
+            opcode.info().argument,
+            ArgumentKind::Constant | ArgumentKind::Type | ArgumentKind::Readable
+        );
         let notations = [
+            (Self::Int64, names_type && operand.to_lowercase().starts_with(Type::Int64.name())),
             (Self::Hexadecimal, number.to_lowercase().contains("0x")),
             (Self::Character, is_character),
             (Self::Escapes, is_quoted && has_optional_escape(operand)),
@@ -55,6 +61,7 @@ impl Feature {
     pub fn simplest_use(self) -> String {
         let lines = match self {
             Self::InterpreterLine => "#!/usr/bin/env avm\n".into(),
+            Self::Int64 => "push int64(1)\n".into(),
             Self::Hexadecimal => "push int8(0x10)\n".into(),
             Self::Character => "push int8('a')\n".into(),
             Self::Escapes => r#"text "a\r\0\e\'\n""#.to_owned() + "\n",
@@ -62,6 +69,8 @@ impl Feature {
             Self::Instruction(Opcode::ReadOr) => "read int8 else end\nend:\n".into(),
             // No command defines a host function, so it must not be reached.
             Self::Instruction(Opcode::Host) => "jmp end\nhost f\nend:\n".into(),
+            Self::Instruction(Opcode::Fail) => "jmp end\nfail \"a\"\nend:\n".into(),
+            Self::Instruction(Opcode::Local) => "jmp start\nstart:\nlocal a\n".into(),
             Self::Instruction(Opcode::Call | Opcode::Ret) => {
                 "jmp start\nback:\nret\nstart:\ncall back\n".into()
             }
@@ -102,6 +111,7 @@ impl fmt::Display for Feature {
             Self::Instruction(Opcode::Fixed) => out.write_str("`write N`"),
             Self::Instruction(Opcode::ReadOr) => out.write_str("`read T else L`"),
             Self::Instruction(opcode) => write!(out, "`{opcode}`"),
+            Self::Int64 => out.write_str("`int64`"),
             Self::Hexadecimal => out.write_str("hexadecimal"),
             Self::Character => out.write_str("characters"),
             Self::Escapes => out.write_str(r"the escapes `\r \0 \e \'`"),

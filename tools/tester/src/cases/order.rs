@@ -7,7 +7,7 @@ use std::time::Duration;
 use shared::Type;
 use shared::internal::Opcode;
 
-use crate::cases::case::Case;
+use crate::cases::Case;
 use crate::data::plain_text;
 use crate::oracle::Expected;
 use crate::program::{Input, literals};

@@ -4,7 +4,8 @@ use fastrand::Rng;
 use shared::internal::{Opcode, Operation, exact_operand};
 use shared::{ArithmeticError, Operand, Type};
 
-use crate::cases::case::Case;
+use crate::cases::Case;
+use crate::program::CORE_TYPES;
 use crate::program::{Input, pushes};
 
 /// The result of every program stays in memory until the report is written.
@@ -71,7 +72,9 @@ impl Model {
             Step::Bare(opcode) if self.stack.len() < opcode.inputs() => self.has_stopped = true,
             Step::Bare(opcode) => {
                 let operands = self.stack.split_off(self.stack.len() - opcode.inputs());
-                if let (Some(operation), &[left, right]) = (opcode.operation(), &operands[..]) {
+                if let (Some(operation), &[left, right]) =
+                    (opcode.binary_operation(), &operands[..])
+                {
                     let result = operation.apply(left, right);
                     self.is_open |= is_open(operation, left, right);
                     self.has_stopped = result.is_err();
@@ -114,7 +117,7 @@ fn generate(seed: u64) -> Vec<Step> {
     let mut model = Model::default();
     // Crashes are most common where two extreme values meet, which is rare by chance.
     if rng.u8(..4) == 0 {
-        let ty = Type::ALL[rng.usize(..3)];
+        let ty = CORE_TYPES[rng.usize(..3)];
         let small =
             exact_operand(ty, [-1.0, -1.0, 0.0, 1.0][rng.usize(..4)]).unwrap_or(ty.largest());
         let edge = if rng.u8(..3) == 0 { ty.largest() } else { ty.lowest() };
@@ -138,7 +141,7 @@ fn generate(seed: u64) -> Vec<Step> {
 }
 
 fn value(rng: &mut Rng, may_be_open: bool) -> Operand {
-    let ty = Type::ALL[rng.usize(..Type::ALL.len())];
+    let ty = CORE_TYPES[rng.usize(..CORE_TYPES.len())];
     let edge = if may_be_open || ty.is_integer() { ty } else { Type::Int8 };
     let lowest = edge.lowest().to_f64();
     let largest = edge.largest().to_f64();

@@ -6,7 +6,7 @@ use std::time::Duration;
 use shared::internal::{Opcode, TrapKind, exact_operand};
 use shared::{Operand, Type};
 
-use crate::cases::case::Case;
+use crate::cases::Case;
 use crate::oracle::{Expected, Step};
 use crate::program::{code_lines, literal, pushes, terminator_index, with_lines_replaced};
 
@@ -69,7 +69,7 @@ fn without_trap(step: &Step) -> Option<String> {
             return Some(format!("push {0}\nassert {0}\n", literal(step.constant?)));
         }
         (Opcode::Print | Opcode::Pop, _) => vec![Operand::from(b'A' as i8)],
-        _ if opcode.operation().is_none() => return None,
+        _ if opcode.binary_operation().is_none() => return None,
         (_, None) => vec![Operand::from(1_i8); 2],
         (Opcode::Add | Opcode::Sub, Some(top)) => vec![exact_operand(top.ty(), 0.0)?],
         // The assignment does not say whether `mod` takes reals.

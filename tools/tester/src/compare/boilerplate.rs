@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::compare::excerpt::Line;
+use crate::compare::difference::Line;
 use crate::compare::number;
 use crate::launch::ending::Ending;
 use crate::launch::process::Run;

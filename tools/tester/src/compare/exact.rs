@@ -8,11 +8,9 @@ use avmc::internal::Source;
 use avmrt::{Machine, Program, RunError, TrapKind};
 
 use crate::cases::script::Script;
-use crate::compare::difference::{Difference, Symptom, transcript};
-use crate::compare::excerpt::{Line, at_difference};
+use crate::compare::difference::{Difference, Line, Symptom, at_difference, transcript};
 use crate::data;
-use crate::flags::Flags;
-use crate::oracle::{MAX_OUTPUT_BYTES, ProgramError};
+use crate::oracle::{Flags, MAX_OUTPUT_BYTES, ProgramError};
 use crate::program::{Input, Route};
 
 /// What a program did.

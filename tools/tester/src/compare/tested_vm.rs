@@ -6,12 +6,10 @@ use std::time::{Duration, Instant};
 use avm_console::Failure;
 
 use crate::compare::boilerplate::Boilerplate;
-use crate::compare::difference::{Difference, Symptom, shortened, transcript};
-use crate::compare::excerpt::at_difference;
-use crate::compare::judge::judge;
-use crate::compare::noise::Noise;
+use crate::compare::difference::{Difference, Symptom, at_difference, shortened, transcript};
+use crate::compare::judge::{first_marker_line, insert_marker, judge, was_marker_printed};
+use crate::compare::noise::{Noise, has_garbage, odd_bytes};
 use crate::compare::number::slack_for;
-use crate::compare::{garbage, marker};
 use crate::launch::ending::Ending;
 use crate::launch::launcher::Launcher;
 use crate::launch::process::{self, Run};
@@ -104,11 +102,11 @@ impl TestedVm {
             let message = "a script runs too long to learn what it must print";
             return Err(Failure::new("usage", message).with_help("raise `--timeout`"));
         }
-        if let Some(marked) = marker::insert(program, &plain) {
+        if let Some(marked) = insert_marker(program, &plain) {
             let expected = self.expected(&marked, input);
             // In a loop, the marker may run before the error, and may even change the outcome.
             let runs_early =
-                plain.error.is_some() && marker::was_printed(&expected.output, &expected);
+                plain.error.is_some() && was_marker_printed(&expected.output, &expected);
             if !runs_early && expected.error_code() == plain.error_code() {
                 return self.compare_with(&marked, input, &expected);
             }
@@ -137,8 +135,9 @@ impl TestedVm {
         Ok(Some(self.difference(symptom, &run, program, input, expected)))
     }
 
-    /// A message that is garbage changes from run to run, and now and then it looks like a wrong
-    /// result. Such a run is repeated, so that the cause does not depend on chance.
+    /// A message that is garbage changes from run to run. Now and then it looks like a wrong result,
+    /// or starts with a zero byte and is empty. Such a run is repeated, so that the cause does not
+    /// depend on chance.
     fn clearest_run(
         &self,
         program: &str,
@@ -147,14 +146,13 @@ impl TestedVm {
     ) -> Result<Run, Failure> {
         const MAX_REPEATS: usize = 5;
         let judge = |run: &Run| self.judge(run, program, input, expected);
-        let may_mislead = |run: &Run| {
-            let may_be_garbage = self.has_written_garbage.load(Ordering::Relaxed)
-                || !garbage::odd_bytes(&run.stdout, &expected.output).is_empty();
-            may_be_garbage
-                && matches!(
-                    judge(run),
-                    Some(Symptom::WrongResult | Symptom::WrongResultWithMessage)
-                )
+        let has_written_garbage = || self.has_written_garbage.load(Ordering::Relaxed);
+        let may_mislead = |run: &Run| match judge(run) {
+            Some(Symptom::NoMessage) => true,
+            Some(Symptom::WrongResult | Symptom::WrongResultWithMessage) => {
+                has_written_garbage() || !odd_bytes(&run.stdout, &expected.output).is_empty()
+            }
+            _ => false,
         };
         let mut run = self.launcher.run_and_confirm(program, input, |run| judge(run).is_none())?;
         for _ in 0..MAX_REPEATS {
@@ -162,7 +160,8 @@ impl TestedVm {
                 break;
             }
             let again = self.launcher.run_and_confirm(program, input, |_| true)?;
-            if std::mem::replace(&mut run, again).stdout == run.stdout {
+            let before = std::mem::replace(&mut run, again);
+            if before.stdout == run.stdout && !has_written_garbage() {
                 break;
             }
         }
@@ -200,7 +199,7 @@ impl TestedVm {
         // A message may quote the program.
         let known = [program.as_bytes(), &expected.output].concat();
         let again = || self.launcher.run_and_confirm(program, input, |_| true);
-        garbage::is_in(run, &known, again)
+        has_garbage(run, &known, again)
     }
 
     fn difference(
@@ -214,7 +213,7 @@ impl TestedVm {
         // Where there is nothing else, noise such as a usage line may say what went wrong.
         let quiet = self.without_noise(run, input);
         let run = if quiet.stdout.is_empty() && quiet.stderr.is_empty() { run } else { &quiet };
-        let error = expected.error.as_ref().map(|error| match marker::first_line(program) {
+        let error = expected.error.as_ref().map(|error| match first_marker_line(program) {
             Some(_) => format!("(an error for line {}, then stop: {})", error.line, error.message),
             None => format!("(an error: {})", error.message),
         });

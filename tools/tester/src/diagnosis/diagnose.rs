@@ -7,15 +7,16 @@
 use avm_console::Failure;
 use shared::internal::{ArgumentKind, Group, Opcode};
 
+use crate::cases::random::is_open;
 use crate::compare::difference::{Difference, Symptom};
+use crate::compare::judge::MARKER_LINES;
 use crate::compare::number;
 use crate::data::plain_text;
-use crate::diagnosis::arithmetic::{division, operation, result_type};
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
-use crate::diagnosis::{assertion, errors, layout, spelling, values};
+use crate::diagnosis::{arithmetic, assertion, errors, layout, spelling, values};
 use crate::oracle::{Expected, Step};
-use crate::program::{literals, pushes, single_instruction};
+use crate::program::{literals, pushes, single_instruction, with_lines_replaced};
 
 /// A probe that hangs costs many seconds, so after this many hangs no more are run.
 const MAX_HANGS: usize = 12;
@@ -52,6 +53,30 @@ pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, F
     Ok(diagnosis)
 }
 
+/// Makes a generated program shorter, when no probe has explained its difference. It removes lines
+/// for as long as the symptom stays, and the assignment still decides the result.
+pub fn shrink(prober: &Prober, mut best: Difference) -> Result<Difference, Failure> {
+    // Every generated program ends with `dump` and `exit`.
+    const KEPT_LINES: usize = 2;
+    'shorter: loop {
+        let program = best.program.replace(MARKER_LINES, "");
+        let count = program.lines().count().saturating_sub(KEPT_LINES);
+        for length in [count / 2, 2, 1].into_iter().filter(|&length| length > 0) {
+            for end in (length..=count).rev() {
+                let candidate = with_lines_replaced(&program, end - length..end, "");
+                if prober.expected(&candidate).steps.iter().all(is_decided)
+                    && let Some(found) = prober.difference(&candidate)?
+                    && found.symptom == best.symptom
+                {
+                    best = found;
+                    continue 'shorter;
+                }
+            }
+        }
+        return Ok(best);
+    }
+}
+
 fn search(prober: &Prober, difference: &Difference) -> Found {
     if difference.input.is_unreadable() {
         return errors::unreadable_file(prober, difference).map(Some);
@@ -84,7 +109,7 @@ fn search(prober: &Prober, difference: &Difference) -> Found {
 /// A value that is only printed wrongly must not hide the instruction that crashes on it.
 fn crashing_instruction(prober: &Prober, steps: &[Step]) -> Found {
     for step in steps {
-        return_if_found!(division::lowest_by_minus_one(prober, step));
+        return_if_found!(arithmetic::lowest_by_minus_one(prober, step));
         let found = faulty_instruction(prober, step)?;
         if let Some(found) = found.filter(|it| it.example.symptom == Symptom::Crash) {
             return Ok(Some(found));
@@ -98,7 +123,7 @@ fn disguised_fault(prober: &Prober, steps: &[Step], program: &str) -> Found {
     return_if_found!(spelling::dropped_zeros(prober, program, steps));
     return_if_found!(spelling::as_written(prober, program));
     for step in steps {
-        return_if_found!(division::untruncated(prober, step));
+        return_if_found!(arithmetic::untruncated(prober, step));
     }
     Ok(None)
 }
@@ -122,7 +147,7 @@ fn faulty_part(prober: &Prober, steps: &[Step]) -> Found {
         return_if_found!(faulty_instruction(prober, step));
     }
     for step in deep_arithmetic() {
-        return_if_found!(operation::misplaced_result(prober, step.opcode));
+        return_if_found!(arithmetic::misplaced_result(prober, step.opcode));
     }
     if steps.iter().any(|step| step.opcode == Opcode::Assert && step.depth > 1) {
         return_if_found!(assertion::wrong_place(prober));
@@ -140,7 +165,7 @@ fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
     let found = match (opcode, inputs, step.constant) {
         (Opcode::Assert, &[top], Some(wanted)) => return assertion::check(prober, top, wanted),
         (_, &[left, right], _) if is_arithmetic(opcode) => {
-            return operation::check(prober, opcode, left, right);
+            return arithmetic::check(prober, opcode, left, right);
         }
         _ if opcode.info().argument != ArgumentKind::None => None,
         _ if opcode.info().group != Group::Core => {
@@ -163,7 +188,7 @@ fn faulty_instruction(prober: &Prober, step: &Step) -> Found {
 
 /// Returns whether it is one of the assignment's five operations.
 fn is_arithmetic(opcode: Opcode) -> bool {
-    opcode.operation().is_some() && opcode.info().group == Group::Core
+    opcode.binary_operation().is_some() && opcode.info().group == Group::Core
 }
 
 /// Looks for what `dump` does not show of a value: its type, its text and its last digits.
@@ -180,7 +205,7 @@ fn faulty_combination(prober: &Prober, expected: &Expected, difference: &Differe
     }
     for step in steps.iter().filter(|step| is_arithmetic(step.opcode)) {
         if let [left, right] = step.inputs[..] {
-            return_if_found!(result_type::check(prober, step.opcode, left.ty(), right.ty()));
+            return_if_found!(arithmetic::result_type(prober, step.opcode, left.ty(), right.ty()));
         }
     }
     let results: Vec<_> = steps.iter().filter_map(Step::result).collect();
@@ -233,4 +258,11 @@ fn by_error_or_instruction(expected: &Expected, difference: Difference) -> Diagn
     let ty = literals(&difference.program).first().map(|&(ty, _)| ty);
     let ty = ty.filter(|_| cause == Cause::LiteralRange);
     Diagnosis { opcode: trapped, ty, ..Diagnosis::new(cause, difference) }
+}
+
+fn is_decided(step: &Step) -> bool {
+    match (step.opcode.binary_operation(), &step.inputs[..]) {
+        (Some(operation), &[left, right]) => !is_open(operation, left, right),
+        _ => step.depth > 0 || step.constant.is_some(),
+    }
 }

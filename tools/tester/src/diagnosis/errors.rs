@@ -4,7 +4,7 @@ use avm_console::Failure;
 use shared::internal::TrapKind;
 
 use crate::compare::difference::{Difference, Symptom};
-use crate::compare::marker::MARKER_LINES;
+use crate::compare::judge::MARKER_LINES;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Found, Prober, return_if_found};
 use crate::oracle::{Expected, comes_at_end};

@@ -2,7 +2,7 @@
 
 use avm_console::Failure;
 
-use crate::cases::input::LONG_COMMENT_CHARACTERS;
+use crate::cases::generated::LONG_COMMENT_CHARACTERS;
 use crate::compare::difference::Difference;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::probe::{Prober, return_if_found};

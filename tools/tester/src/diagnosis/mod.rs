@@ -8,6 +8,5 @@ pub mod diagnose;
 pub mod errors;
 pub mod layout;
 pub mod probe;
-pub mod shrink;
 pub mod spelling;
 pub mod values;

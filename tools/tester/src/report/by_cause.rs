@@ -8,8 +8,7 @@ use shared::internal::{Printable, counted};
 use crate::compare::difference::Symptom;
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::program::Route;
-use crate::report::by_case::write_cases;
-use crate::report::details::{LineLimits, details};
+use crate::report::by_case::{LineLimits, details, write_cases};
 use crate::report::totals::{RED, YELLOW, write_totals};
 use crate::verdict::{CaseResult, Finding};
 

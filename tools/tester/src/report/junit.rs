@@ -5,7 +5,7 @@ use std::fmt;
 use quick_xml::escape::escape;
 use shared::internal::printable;
 
-use crate::report::details::case_details;
+use crate::report::by_case::case_details;
 use crate::verdict::{CaseResult, Verdict};
 
 /// Returns a JUnit XML document with a suite for each group.

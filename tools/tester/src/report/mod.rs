@@ -2,6 +2,5 @@
 
 pub mod by_case;
 pub mod by_cause;
-pub mod details;
 pub mod junit;
 pub mod totals;
