@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::io;
 
-use avm_ir::{BlockId, Cells, FirstTier, Stop, Streams, ZERO};
+use avm_ir::{BlockId, Cells, FirstTier, Stop, Streams};
 use memmap2::{Mmap, MmapMut};
 
 use crate::context;
@@ -78,7 +78,7 @@ impl MachineCode {
         }
         if (self.context[context::ZEROS_LEFT] as i64) < 0 {
             if std::mem::take(&mut self.turns) < ZEROS_PER_LOOK * MIN_TURNS_PER_ZERO {
-                return Err(Refusal::WrongGuess(vec![ZERO]));
+                return Err(Refusal::ManyZeros);
             }
             self.context[context::ZEROS_LEFT] = ZEROS_PER_LOOK;
         }

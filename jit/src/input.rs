@@ -2,7 +2,6 @@
 
 use avm_ir::{BlockId, Cell, Cells, Edge, EdgeId, Graph, Op, OpId, State, Value};
 use foldhash::{HashMap, HashSet};
-use shared::Type;
 
 use crate::context::ArrayUse;
 
@@ -16,30 +15,19 @@ pub struct Input {
     indexes: HashMap<BlockId, usize>,
     /// The present bits of each cell that the region reads.
     pub(crate) cells: HashMap<Cell, u64>,
-    pub(crate) guesses: Vec<Guess>,
+    pub(crate) guesses: Guesses,
 }
 
 /// What the code may expect when it is entered.
-#[derive(Clone, Copy)]
-pub enum Guess {
-    /// Of a register.
-    Register {
-        /// The register, and its type.
-        register: Value,
-        /// Whether it will have its present value. Otherwise it keeps its sign, and is not huge.
-        is_same: bool,
-    },
-    /// Products and quotients are often zero.
-    ManyZeros,
-    /// An array keeps its length.
-    Length {
-        /// Its number.
-        array: u8,
-        /// The type of its elements.
-        ty: Type,
-        /// How many there are.
-        length: usize,
-    },
+#[derive(Default)]
+pub struct Guesses {
+    /// Some registers, and whether each will have its present value. Otherwise it keeps its sign, and
+    /// is not huge.
+    pub registers: Vec<(Value, bool)>,
+    /// The arrays that keep their length, by their number and their type.
+    pub lengths: HashMap<ArrayUse, usize>,
+    /// Whether products and quotients are often zero.
+    pub has_many_zeros: bool,
 }
 
 pub(crate) struct Block {
@@ -53,7 +41,7 @@ impl Input {
     /// Copies the blocks of `region`, of which the first leads to all the others. An edge to any
     /// other block stops the code. The code may be specialised for the
     /// `guesses`: see [`Refusal::WrongGuess`](crate::Refusal::WrongGuess).
-    pub fn copy(graph: &Graph, region: &[BlockId], cells: &Cells, guesses: Vec<Guess>) -> Self {
+    pub fn copy(graph: &Graph, region: &[BlockId], cells: &Cells, guesses: Guesses) -> Self {
         let from_outside =
             outermost_loop(graph, region).map(|head| reverse_postorder(graph, head, region));
         let order = from_outside
@@ -79,16 +67,9 @@ impl Input {
         }
     }
 
-    pub(crate) fn expects_zeros(&self) -> bool {
-        matches!(self.guesses.first(), Some(Guess::ManyZeros))
-    }
-
     /// Returns the length that the code may rely on for an array.
     pub(crate) fn length_of(&self, wanted: ArrayUse) -> Option<usize> {
-        self.guesses.iter().rev().find_map(|&guess| match guess {
-            Guess::Length { array, ty, length } if (array, ty) == wanted => Some(length),
-            _ => None,
-        })
+        self.guesses.lengths.get(&wanted).copied()
     }
 
     pub(crate) fn edge(&self, id: EdgeId) -> &Edge {

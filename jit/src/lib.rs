@@ -35,5 +35,5 @@ mod shape;
 mod translate;
 
 pub use code::{MachineCode, Refusal};
-pub use input::{Guess, Input};
+pub use input::{Guesses, Input};
 pub use job::{Compilation, Error, Job, estimated_nanoseconds};

@@ -18,9 +18,10 @@ use crate::translate::Interface;
 pub enum Refusal {
     /// The machine is so near a limit that the lower tiers must go on.
     NearLimit,
-    /// The code was made for other values in these cells. The tag of an array stands for its length,
-    /// and the constant zero says that products are zero more often than expected.
+    /// The code was made for other values in these cells. The tag of an array stands for its length.
     WrongGuess(Vec<avm_ir::Cell>),
+    /// Products are zero more often than the code expects.
+    ManyZeros,
 }
 
 pub struct Session<'a, R, S> {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use avm_ir::{
     Block, BlockId, Cell, Cells, Edge, EdgeId, FIRST_CONSTANT, Graph, Op, OpId, SHADOWS, State,
-    TAGS, WINDOW, from_tag, to_tag,
+    TAGS, WINDOW, array_tag, from_tag, to_tag,
 };
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
@@ -205,14 +205,14 @@ pub enum Variable {
 impl Variable {
     /// Returns the cell that holds its type at run time.
     pub fn tag(self) -> Cell {
-        TAGS.start + self.index() as Cell
+        match self {
+            Self::Register(cell) => TAGS.start + cell,
+            Self::Array(number) => array_tag(number as u8),
+        }
     }
 
     fn index(self) -> usize {
-        match self {
-            Self::Register(cell) => cell.into(),
-            Self::Array(number) => usize::from(SHADOWS.end) + number,
-        }
+        usize::from(self.tag() - TAGS.start)
     }
 }
 

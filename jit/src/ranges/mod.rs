@@ -36,7 +36,7 @@ use foldhash::HashSet;
 
 pub use self::range::Range;
 pub use self::state::{Fact, Ranges};
-use crate::input::{Guess, Input};
+use crate::input::Input;
 use crate::shape::Shape;
 
 /// The analysis gives up when it has taken about this many nanoseconds for each operation.
@@ -60,8 +60,7 @@ fn guessed<'a>(input: &'a Input, shape: &Shape) -> Ranges<'a> {
     let is_fresh = |op: &Op| op.operands().all(|(cell, _)| Some(cell) != op.destination());
     let restarted: HashSet<_> = input.ops().filter(is_fresh).filter_map(Op::destination).collect();
     let mut entry = Ranges::unknown(input);
-    for &guess in &input.guesses {
-        let Guess::Register { register, is_same } = guess else { continue };
+    for &(register, is_same) in &input.guesses.registers {
         if !shape.live[input.first_entry].contains(register.cell) {
             continue;
         }

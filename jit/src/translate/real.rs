@@ -19,7 +19,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, F64X2, I8};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value};
 use shared::Type;
-use shared::internal::{EXACT_WHOLE_LIMIT, Operation};
+use shared::internal::Operation;
 
 use super::builder::{Builder, Suspect};
 use super::places::Place;
@@ -62,7 +62,7 @@ impl Builder<'_> {
                 return self.ins().select(takes_b, b, a);
             }
             Operation::Mod if self.processor.has_round() && self.processor.has_native_fma() => {
-                return self.remainder(ty, a, b);
+                return self.remainder(a, b);
             }
             _ => return self.call_function(ty, operation, a, b),
         };
@@ -100,30 +100,33 @@ impl Builder<'_> {
         })
     }
 
-    /// This is `remainder` of `arithmetic.rs`. It calls that one if the quotient is large, or was rounded up.
-    fn remainder(&mut self, ty: Type, dividend: Value, divisor: Value) -> Value {
+    /// Takes whole multiples of the divisor away until less than one is left. A fused product makes each
+    /// round exact. A second round is needed only if the quotient is large, or was rounded up.
+    ///
+    /// A call for those rare cases would make the loop around this keep all its reals in memory.
+    fn remainder(&mut self, dividend: Value, divisor: Value) -> Value {
         let [a, b] = [dividend, divisor].map(|value| self.ins().fabs(value));
-        let quotient = self.ins().fdiv(a, b);
-        let limit = self.ins().f64const(EXACT_WHOLE_LIMIT);
-        let whole = self.ins().trunc(quotient);
-        let negated = self.ins().fneg(whole);
-        let rest = self.ins().fma(negated, b, a);
-        let zero = self.ins().f64const(0.0);
-        let [in_doubt, slow, done] = [(); 3].map(|()| self.new_block());
-        let result = self.cursor.func.dfg.append_block_param(done, F64);
-        let is_small = self.ins().fcmp(FloatCC::LessThan, quotient, limit);
-        self.ins().brif(is_small, in_doubt, &[], slow, &[]);
+        let negated = self.ins().fneg(b);
+        let [round, in_doubt, done] = [(); 3].map(|()| self.new_block());
+        let before = self.cursor.func.dfg.append_block_param(round, F64);
+        self.ins().jump(round, &[a.into()]);
 
-        self.continue_in(in_doubt);
-        let is_right = self.ins().fcmp(FloatCC::GreaterThanOrEqual, rest, zero);
-        let signed = self.ins().fcopysign(rest, dividend);
-        self.ins().brif(is_right, done, &[signed.into()], slow, &[]);
+        self.continue_in(round);
+        let quotient = self.ins().fdiv(before, b);
+        let whole = self.ins().floor(quotient);
+        let rest = self.ins().fma(whole, negated, before);
+        // As bits, a negative number and a NaN are above every divisor.
+        let [bits, limit] = [rest, b].map(|value| self.bits_of(Type::Double, value));
+        let is_less = self.ins().icmp(IntCC::UnsignedLessThan, bits, limit);
+        self.ins().brif(is_less, done, &[], in_doubt, &[]);
 
-        self.continue_in_cold(slow);
-        let called = self.call_function(ty, Operation::Mod, dividend, divisor);
-        self.ins().jump(done, &[called.into()]);
+        self.continue_in_cold(in_doubt);
+        let zero_or_nan = self.ins().fsub(rest, rest);
+        let is_finite = self.ins().fcmp(FloatCC::Ordered, zero_or_nan, zero_or_nan);
+        let exit = self.bail_out_block();
+        self.ins().brif(is_finite, round, &[rest.into()], exit, &[]);
         self.continue_in(done);
-        result
+        self.ins().fcopysign(rest, dividend)
     }
 
     pub fn cast_to_real(&mut self, ty: Type, a: Cell, from: Type, range: Range) -> Value {
@@ -182,7 +185,7 @@ impl Builder<'_> {
     }
 
     fn suspect(&mut self, mut result: Value, operands: [Value; 2]) {
-        if self.ranges.input.expects_zeros() {
+        if self.ranges.input.guesses.has_many_zeros {
             result = self.excused(result, operands);
         }
         self.suspects.push(Suspect { result, operands });
@@ -224,7 +227,7 @@ impl Builder<'_> {
             }
             is_wrong = self.ins().bor(is_wrong, has_underflowed);
         }
-        if !self.ranges.input.expects_zeros() {
+        if !self.ranges.input.guesses.has_many_zeros {
             let zeros_left = self.load(Place::Word(ZEROS_LEFT));
             let zeros_left = self.ins().iadd_imm_s(zeros_left, -1);
             self.store(Place::Word(ZEROS_LEFT), zeros_left);

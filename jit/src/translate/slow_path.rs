@@ -62,7 +62,7 @@ impl Builder<'_> {
         self.call_for_result(ty, address, &[self.session, request, bits])
     }
 
-    fn bits_of(&mut self, ty: Type, value: Value) -> Value {
+    pub fn bits_of(&mut self, ty: Type, value: Value) -> Value {
         if ty.is_integer() { value } else { self.ins().bitcast(I64, MemFlagsData::new(), value) }
     }
 

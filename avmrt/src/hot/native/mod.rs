@@ -11,7 +11,7 @@
 mod profiler;
 mod region;
 
-use avm_ir::{BlockId, Progress, Runtime, Stop, is_register};
+use avm_ir::{BlockId, Progress, Runtime, Stop};
 use avm_jit::{Compilation, Error, Input, Job, MachineCode, Refusal};
 use foldhash::HashMap;
 use shared::internal::{Array, Module};
@@ -151,10 +151,8 @@ impl NativeTier {
                 Err(Refusal::NearLimit) => {
                     return Diversion::Ran(Stop::BeforeOp(threaded.first_op(slot)));
                 }
-                Err(Refusal::WrongGuess(mut cells)) => {
-                    // Only the registers at the first entry are guesses. The other facts follow from those.
-                    cells.retain(|&cell| entry.number == 0 || !is_register(cell));
-                    self.profiler.note_wrong_guess(entry.block, &cells);
+                Err(refusal) => {
+                    self.profiler.note_refusal(entry.block, entry.number == 0, refusal);
                     let block = entry.block;
                     self.installed.remove(slot, threaded);
                     return Diversion::Removed(block);

@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 use std::thread;
 
-use avm_ir::{BlockId, Cell, Graph, SHADOWS, Value, ZERO, array_tag};
-use avm_jit::{Guess, estimated_nanoseconds};
+use avm_ir::{BlockId, Cell, Graph, SHADOWS, Value, array_tag, is_register};
+use avm_jit::{Guesses, Refusal, estimated_nanoseconds};
 use foldhash::{HashMap, HashSet};
 use shared::internal::{Array, check_available};
 
@@ -114,50 +114,48 @@ impl Profiler {
         self.profiles.get(&block).map_or(0, |profile| profile.wrong_guesses)
     }
 
-    /// Notes that the code for a block was made for other values in these cells.
-    pub fn note_wrong_guess(&mut self, block: BlockId, cells: &[Cell]) {
-        for &cell in cells {
+    /// Notes why the code for a block would not run, so that the next code for it does.
+    pub fn note_refusal(&mut self, block: BlockId, is_first_entry: bool, refusal: Refusal) {
+        let profile = self.profiles.entry(block).or_default();
+        profile.compiled_edges = None;
+        let Refusal::WrongGuess(cells) = refusal else {
+            profile.has_met_zeros = true;
+            return;
+        };
+        profile.wrong_guesses = profile.wrong_guesses.saturating_add(1);
+        // Only the registers at the first entry are guesses. The other facts follow from those.
+        for cell in cells.into_iter().filter(|&cell| is_first_entry || !is_register(cell)) {
             let count = self.surprises.entry(cell).or_default();
             *count = count.saturating_add(1);
         }
-        let profile = self.profiles.entry(block).or_default();
-        match cells {
-            [ZERO] => profile.has_met_zeros = true,
-            _ => profile.wrong_guesses = profile.wrong_guesses.saturating_add(1),
-        }
-        profile.compiled_edges = None;
     }
 
-    pub fn guesses(&self, region: &Region, cache: &Cache, arrays: &[Array]) -> Vec<Guess> {
+    pub fn guesses(&self, region: &Region, cache: &Cache, arrays: &[Array]) -> Guesses {
         let has_met_zeros = |block| self.profiles.get(block).is_some_and(|it| it.has_met_zeros);
-        let zeros = region.blocks.iter().any(has_met_zeros).then_some(Guess::ManyZeros);
+        let has_many_zeros = region.blocks.iter().any(has_met_zeros);
         if self.wrong_guesses(region.blocks[0]) >= MAX_WRONG_GUESSES {
-            return Vec::from_iter(zeros);
+            return Guesses { has_many_zeros, ..Guesses::default() };
         }
         let length = |(array, elements): (u8, &Array)| {
             let is_steady = !self.surprises.contains_key(&array_tag(array));
-            is_steady.then_some(Guess::Length {
-                array,
-                ty: elements.ty()?,
-                length: elements.length(),
-            })
+            is_steady.then_some(((array, elements.ty()?), elements.length()))
         };
-        zeros
-            .into_iter()
-            .chain(guesses(region, cache, &self.surprises))
-            .chain((0..=u8::MAX).zip(arrays).filter_map(length))
-            .collect()
+        Guesses {
+            registers: guess_registers(region, cache, &self.surprises),
+            lengths: (0..=u8::MAX).zip(arrays).filter_map(length).collect(),
+            has_many_zeros,
+        }
     }
 }
 
 /// Each of a register's `surprises` makes its guess weaker, though one does not if the region itself
 /// changes the register: a smaller region will have had it. A change that only the code around the
 /// region makes does too, since the register is then most likely the counter of an outer loop.
-fn guesses(
+fn guess_registers(
     region: &Region,
     cache: &Cache,
     surprises: &HashMap<Cell, u8>,
-) -> impl Iterator<Item = Guess> {
+) -> Vec<(Value, bool)> {
     let graph = &cache.graph;
     let written_in = |region: &Region| -> HashSet<Cell> {
         let ops = region.blocks.iter().flat_map(|&block| graph.ops_of(block));
@@ -169,13 +167,10 @@ fn guesses(
     let guess = move |cell: Cell| {
         let register = Value::new(cell, types.get(Variable::Register(cell))??);
         match surprises.get(&cell) {
-            None => Some(Guess::Register {
-                register,
-                is_same: inside.contains(&cell) || !later.contains(&cell),
-            }),
-            Some(1) => Some(Guess::Register { register, is_same: inside.contains(&cell) }),
+            None => Some((register, inside.contains(&cell) || !later.contains(&cell))),
+            Some(1) => Some((register, inside.contains(&cell))),
             Some(_) => None,
         }
     };
-    (0..SHADOWS.end).filter_map(guess)
+    (0..SHADOWS.end).filter_map(guess).collect()
 }
