@@ -1,11 +1,24 @@
-//! What only a debugger needs: two ways to go back to an earlier state of a machine.
+//! What only a debugger needs: a fast way forward, and two ways back to an earlier state.
 
 use shared::Operand;
 use shared::internal::code::Instruction;
 use shared::internal::{Array, Effect, Opcode, OutOfMemory, RawRegister, check_available};
 
+use crate::dispatch::Accesses;
 use crate::inspect::inspect;
 use crate::machine::Machine;
+
+/// Makes each [`leap`] end before the instructions at these offsets, which are in ascending order.
+/// The machine must then only leap and take single steps.
+pub fn set_barriers(Machine { program, core, dispatcher, .. }: &mut Machine, offsets: Vec<usize>) {
+    dispatcher.set_barriers(core, program.module(), offsets);
+}
+
+/// Executes at most `most` instructions in the dispatch loop, and returns how many. It ends before
+/// a barrier, and before any instruction that needs the first tier.
+pub fn leap(machine: &mut Machine, most: u64, accesses: &mut Accesses) -> u64 {
+    machine.dispatcher.leap(&mut machine.core, machine.program.module(), most, accesses)
+}
 
 /// A copy of all that a program can change in a [`Machine`], taken between two instructions.
 #[derive(Debug)]

@@ -12,8 +12,8 @@ pub use crate::cli::{
     run::Job,
     trace::stack_text,
 };
-pub use crate::debug::{Snapshot, Undo};
-pub use crate::dispatch::{Counts, Function, Pattern};
+pub use crate::debug::{Snapshot, Undo, leap, set_barriers};
+pub use crate::dispatch::{Access, Accesses, Counts, Function, Pattern};
 pub use crate::engine::{Statistics, Technique, Tuning};
 pub use crate::inspect::*;
 pub use crate::outside::input::{Feed, InputMark};

@@ -52,15 +52,6 @@ pub fn locals_of_call<'a>(
     file.get(start as usize..end as usize)
 }
 
-/// Whether an instruction may set registers aside, or restore them.
-fn has_locals(Instruction { opcode, argument, .. }: Instruction, module: &Module) -> bool {
-    match opcode {
-        Opcode::Call => !module.locals_at(argument).is_empty(),
-        Opcode::Ret => module.has_locals(),
-        _ => false,
-    }
-}
-
 /// The default has no room for any code.
 #[derive(Default)]
 pub struct DecodedCode {
@@ -71,6 +62,8 @@ pub struct DecodedCode {
     /// The register for each constant that has one.
     constants: HashMap<usize, usize>,
     max_length: usize,
+    /// In a debugger: the offsets that stay undecoded, in ascending order.
+    pub barriers: Option<Vec<usize>>,
 }
 
 impl DecodedCode {
@@ -90,6 +83,7 @@ impl DecodedCode {
             is_visited: try_zeroed_slice_box(offsets).map_err(|()| OutOfMemory)?,
             constants,
             max_length: if fuses { Pattern::MAX_LENGTH } else { 1 },
+            barriers: None,
         })
     }
 
@@ -146,6 +140,7 @@ impl DecodedCode {
         let mut last = None;
         let mut offset = start;
         while pattern.length() < self.max_length
+            && self.barriers.as_ref().is_none_or(|it| it.binary_search(&offset).is_err())
             && let Some(instruction) = code::decode(module.code(), offset)
         {
             let is_short_push =
@@ -158,7 +153,9 @@ impl DecodedCode {
             pattern = match register {
                 Some(_) if is_short_push => pattern.then(Opcode::Load),
                 None if is_short_push && offset == start => Pattern::SHORT_PUSH,
-                _ if has_locals(instruction, module) => pattern.then(instruction.opcode).variant(),
+                _ if self.needs_variant(instruction, module) => {
+                    pattern.then(instruction.opcode).variant()
+                }
                 _ => pattern.then(instruction.opcode),
             };
             let Some(number) = pattern.number() else { break };
@@ -176,6 +173,16 @@ impl DecodedCode {
             offset = instruction.next;
         }
         last
+    }
+
+    /// See [`Pattern::variant`].
+    fn needs_variant(&self, instruction: Instruction, module: &Module) -> bool {
+        match instruction.opcode {
+            Opcode::Call => !module.locals_at(instruction.argument).is_empty(),
+            Opcode::Ret => module.has_locals(),
+            Opcode::Get | Opcode::Put => self.barriers.is_some(),
+            _ => false,
+        }
     }
 
     fn register_for(

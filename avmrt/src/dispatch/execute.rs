@@ -36,9 +36,39 @@ pub struct Interpreter<'a> {
     pub calls: &'a mut CallStack,
     pub saved: &'a mut SavedRegisters,
     pub arrays: &'a mut Arrays,
+    /// Only a debugger has these.
+    pub accesses: Option<&'a mut Accesses>,
     pub fuel: u64,
     /// Where the loop starts, and then where it has ended.
     pub cursor: Cursor,
+}
+
+/// What a run has done with its arrays.
+#[derive(Clone)]
+pub struct Accesses {
+    /// It grows with each `put`.
+    pub puts: u64,
+    /// One for each array.
+    pub latest: Vec<Access>,
+}
+
+/// The latest `get` or `put` on an array.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Access {
+    /// The element that it used.
+    pub index: usize,
+    /// For a `put`, what [`Accesses::puts`] was after it.
+    pub written_at: Option<u64>,
+}
+
+impl Accesses {
+    /// Notes an access that has succeeded, and returns the one before it.
+    #[inline]
+    pub fn note(&mut self, array: usize, index: usize, is_put: bool) -> Access {
+        self.puts += u64::from(is_put);
+        let access = Access { index, written_at: is_put.then_some(self.puts) };
+        std::mem::replace(&mut self.latest[array], access)
+    }
 }
 
 /// What every handler changes. A technique keeps it in the processor's registers if it can.
@@ -63,27 +93,27 @@ pub fn execute<const NUMBER: usize>(vm: &mut Interpreter<'_>, cursor: &mut Curso
     let (needs, leaves) = pattern!(stack_needs());
     // If the stack is too shallow this wraps around, so one bounds check finds that and the limit.
     let bottom = cursor.depth.wrapping_sub(needs as u32) as usize;
-    let window = bottom..bottom + leaves;
+    let window = bottom..bottom.wrapping_add(leaves);
     let entries = vm.entries.get(start as usize..start as usize + words + 1);
-    let slots = if window.is_empty() { Some(&[][..]) } else { vm.slots.get(window.clone()) };
+    let slots = if leaves == 0 { Some(&[][..]) } else { vm.slots.get(window.clone()) };
     let (Some(entries), Some(slots), 1..) = (entries, slots, words) else {
         return stop();
     };
 
     let mut stack = Window::new(&slots[..needs]);
     let mut jump = None;
-    let has_locals = pattern!(is_variant());
     seq!(INDEX in 0..8 {
         if let Some(opcode) = pattern!(opcode(INDEX)) {
             let [_, argument] = entries[pattern!(words_before(INDEX))];
             let next = start + pattern!(words_before(INDEX + 1)) as u32;
             let operation = pattern!(operation(INDEX));
-            let Some(taken) = instruction(opcode, operation, has_locals, argument, next, &mut stack, vm) else {
+            let is_variant = pattern!(is_variant(INDEX));
+            let Some(taken) = instruction(opcode, operation, is_variant, argument, next, &mut stack, vm) else {
                 return stop();
             };
             jump = taken;
             if let Some(instructions) = pattern!(commit_after(INDEX)) {
-                if !window.is_empty() {
+                if leaves > 0 {
                     cursor.depth = (bottom + stack.write_back(&mut vm.slots[window.clone()])) as u32;
                 }
                 cursor.countdown -= instructions;
@@ -121,7 +151,7 @@ fn stop() -> Option<u32> {
 fn instruction(
     opcode: Opcode,
     operation: Option<Operation>,
-    has_locals: bool,
+    is_variant: bool,
     argument: u32,
     next: u32,
     stack: &mut Window,
@@ -159,10 +189,17 @@ fn instruction(
         Opcode::Get => {
             let index = as_index(stack.pop())?;
             stack.push(vm.arrays[array].get(index)?);
+            if is_variant {
+                vm.accesses.as_mut()?.note(array, index, false);
+            }
         }
         Opcode::Put => {
             let value = stack.pop();
-            vm.arrays[array].put_converted(as_index(stack.pop())?, value)?;
+            let index = as_index(stack.pop())?;
+            vm.arrays[array].put_converted(index, value)?;
+            if is_variant {
+                vm.accesses.as_mut()?.note(array, index, true);
+            }
         }
         Opcode::Len => {
             vm.arrays[array].ty()?;
@@ -170,7 +207,7 @@ fn instruction(
         }
 
         Opcode::Jmp => return jump(argument, next, &mut vm.fuel).map(Some),
-        Opcode::Call if has_locals => {
+        Opcode::Call if is_variant => {
             let fuel = vm.fuel.checked_sub(1)?;
             let locals = locals_of_call(next, vm.entries, vm.file)?;
             (vm.saved.depth + locals.len() <= vm.saved.room()).then_some(())?;
@@ -185,7 +222,7 @@ fn instruction(
             vm.fuel = fuel;
             return Some(Some(argument));
         }
-        Opcode::Ret if has_locals => {
+        Opcode::Ret if is_variant => {
             let locals = locals_of_call(*vm.calls.return_offsets().last()?, vm.entries, vm.file)?;
             vm.saved.restore(locals, vm.registers);
             return vm.calls.pop().map(Some);

@@ -17,6 +17,7 @@
 mod counts;
 mod decode;
 mod execute;
+mod leap;
 mod once;
 mod pattern;
 mod technique;
@@ -27,6 +28,7 @@ use shared::internal::{Module, OutOfMemory, code};
 
 pub use self::counts::{Counts, Function};
 use self::decode::DecodedCode;
+pub use self::execute::{Access, Accesses};
 use self::execute::{Cursor, Interpreter};
 pub use self::pattern::Pattern;
 use crate::engine::{Technique, Tuning};
@@ -94,7 +96,7 @@ impl Dispatcher {
             // Past the budget, the loop below finds the place to return at: it stops at every jump.
             let decoded = self.decoded.as_mut().filter(|_| *count < budget);
             if decoded.is_some_and(|it| it.visit(core.offset, module, &mut core.registers)) {
-                if !self.run_decoded(core, module, count, budget) {
+                if !self.run_decoded(core, module, count, budget, None) {
                     continue;
                 }
             } else {
@@ -130,6 +132,7 @@ impl Dispatcher {
         module: &Module,
         count: &mut u64,
         budget: u64,
+        accesses: Option<&mut Accesses>,
     ) -> bool {
         let Core { stack, registers, calls, saved, heap, .. } = core;
         // The interpreter has 32 bits for the depth.
@@ -154,6 +157,7 @@ impl Dispatcher {
             calls,
             saved,
             arrays: &mut heap.arrays,
+            accesses,
             fuel: core.fuel,
         };
         let longest = if self.technique == Technique::Tail || !HAS_EVERY_TECHNIQUE {

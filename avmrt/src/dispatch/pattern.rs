@@ -82,13 +82,14 @@ impl Pattern {
 
     /// The same, with the other form of its last instruction. For `call` and `ret` that is the one which
     /// sets registers aside and restores them, so a program without `local` pays nothing for those.
+    /// For `get` and `put` it is the one which tells a debugger the index.
     pub const fn variant(self) -> Self {
         Self(self.0 | (Self::VARIANT_BIT as u64) << ((self.length() as u32 - 1) * u8::BITS))
     }
 
-    /// Whether it is the [`variant`](Self::variant) of another.
-    pub const fn is_variant(self) -> bool {
-        self.0 & u64::from_le_bytes([Self::VARIANT_BIT; _]) != 0
+    /// Whether its instruction at this index has its other form.
+    pub const fn is_variant(self, index: usize) -> bool {
+        self.0.to_le_bytes()[index] & Self::VARIANT_BIT != 0
     }
 
     /// Returns its index among `PATTERNS`, if it has a handler.
@@ -182,6 +183,8 @@ const LIST: List = {
     let mut list = List { patterns: [Pattern::EMPTY; _], count: 1 };
     list.add_all(Pattern::EMPTY, &[Opcode::ALL]);
     list.add(Pattern::SHORT_PUSH);
+    list.add(Pattern::EMPTY.then(Get).variant());
+    list.add(Pattern::EMPTY.then(Put).variant());
     let mut families = FAMILIES;
     while let [mut family, ref others @ ..] = *families {
         while let [_, rest @ ..] = family {

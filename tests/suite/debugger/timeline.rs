@@ -3,6 +3,10 @@
 use avm_timeline::{Budget, Ending, Move, Progress, Refusal, Stop, Timeline, Watch};
 use avmrt::internal::Feed;
 use avmrt::{Input, Machine, Operand, Program};
+use fastrand::Rng;
+use shared::internal::code;
+
+use crate::support::generate;
 
 const MIB: usize = 1 << 20;
 
@@ -119,10 +123,12 @@ fn the_caller_decides_when_to_pause() {
     let timeline = &mut timeline("a: jmp a", MIB);
     timeline.start(Move::Continue).unwrap();
     assert_eq!(timeline.proceed(|| true), Progress::Paused);
-    let slice = timeline.run().steps();
+    let start = timeline.run().steps();
+    timeline.proceed(|| true);
+    let slice = timeline.run().steps() - start;
     let mut answers = [false, true].into_iter();
     assert_eq!(timeline.proceed(|| answers.next().unwrap()), Progress::Paused);
-    assert_eq!(timeline.run().steps(), 3 * slice);
+    assert_eq!(timeline.run().steps(), start + 3 * slice);
 }
 
 #[test]
@@ -133,4 +139,65 @@ fn input_past_the_budget_ends_the_run_and_leaves_its_past() {
     assert!(matches!(timeline.run().ending(), Some(Ending::Unreadable(_))));
     go(timeline, Move::StepBack);
     assert!(timeline.run().ending().is_none() && timeline.run().steps() == 0);
+}
+
+/// All that a user can see of a run.
+fn picture(timeline: &Timeline) -> String {
+    let (run, view) = (timeline.run(), timeline.run().view());
+    let accesses = (0..view.arrays.len()).map(|it| run.access(it));
+    let accesses: Vec<_> = accesses.map(|it| (it.index, it.written_at.is_some())).collect();
+    let state = (run.machine().stack(), view.registers, view.arrays, view.return_offsets);
+    format!("{:?}", (run.steps(), view.offset, state, accesses, run.output().tail(), run.ending()))
+}
+
+#[test]
+fn a_long_move_stops_where_single_steps_do_and_as_they_do() {
+    const MAX_STEPS: u64 = 3000;
+    let mut longest = 0;
+    for seed in 0..400 {
+        let mut rng = Rng::with_seed(seed);
+        let source = [generate::looping, generate::tangled][seed as usize % 2](seed);
+        let [mut leaping, mut stepping] = [(); 2].map(|()| timeline(&source, MIB));
+        let view = leaping.run().view();
+        let breakpoint =
+            rng.choice(Vec::from_iter(code::instructions(view.module.code()))).unwrap().0;
+        let register = Watch::Register(view.registers.len() - 1);
+        let watch = [register, Watch::Element { array: 0, index: 1 }][rng.usize(..2)];
+        for each in [&mut leaping, &mut stepping] {
+            each.end_input();
+            each.set_breakpoint(breakpoint, seed % 3 == 0);
+            each.set_watchpoint(watch, seed % 5 == 0);
+        }
+        'moves: while stepping.run().ending().is_none() {
+            let (start, calls) =
+                (stepping.run().steps(), stepping.run().view().return_offsets.len());
+            let target = start + rng.u64(1..500);
+            let finish = if calls > 0 { Move::Finish } else { Move::Continue };
+            let wanted =
+                [Move::Continue, Move::StepOver, finish, Move::ToStep(target)][rng.usize(..4)];
+            loop {
+                let is_watched = go(&mut stepping, Move::Step) != Progress::Stopped(Stop::Done);
+                let (run, view) = (stepping.run(), stepping.run().view());
+                let has_arrived = match wanted {
+                    Move::ToStep(_) => run.steps() == target,
+                    _ if is_watched || stepping.has_breakpoint(view.offset) => true,
+                    Move::StepOver => view.return_offsets.len() <= calls,
+                    _ => wanted == Move::Finish && view.return_offsets.len() < calls,
+                };
+                if run.steps() > MAX_STEPS {
+                    break 'moves;
+                } else if has_arrived || run.ending().is_some() {
+                    break;
+                }
+            }
+            go(&mut leaping, wanted);
+            assert_eq!(
+                picture(&leaping),
+                picture(&stepping),
+                "{wanted:?} from {start} in\n{source}"
+            );
+            longest = longest.max(leaping.run().steps() - start);
+        }
+    }
+    assert!(longest > 1000, "{longest}");
 }

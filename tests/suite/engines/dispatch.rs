@@ -55,13 +55,17 @@ fn program_with(pattern: Pattern, depth: usize, rng: &mut Rng) -> String {
         _ => Default::default(),
     };
     // The variants of `call` and `ret` are for locals.
-    let locals = if pattern.is_variant() { "local c, d\n" } else { "" };
+    let locals = if ends_in_variant(pattern) { "local c, d\n" } else { "" };
     format!(
         "push int8(4)\npush {}(1)\nalloc p\n{}jmp start\nback:\n{locals}exit\n{unused}body:\n{locals}{constants}{body}\
          on:\n{locals}exit\nload a\nload b\nload s\nstart:\ncall body\nexit",
         TYPES[rng.usize(..TYPES.len())],
         "load s\n".repeat(depth),
     )
+}
+
+fn ends_in_variant(pattern: Pattern) -> bool {
+    pattern.is_variant(pattern.length() - 1)
 }
 
 /// Runs a program on many values. It is one machine, so from the third run on the code is decoded.
@@ -101,7 +105,11 @@ fn every_form_agrees() {
     let mut rng = Rng::with_seed(1);
     let empty = counting_machine(FUSED, "exit");
     let patterns = inspect(&empty).counts.unwrap().patterns().map(|(pattern, _)| pattern);
-    for pattern in patterns.filter(|&pattern| !opcodes(pattern).any(is_rare)) {
+    // Only a debugger runs the variants of `get` and `put`, so `debugger/timeline.rs` tests those.
+    let is_for_debugger = |it: Pattern| {
+        ends_in_variant(it) && opcodes(it).any(|it| matches!(it, Opcode::Get | Opcode::Put))
+    };
+    for pattern in patterns.filter(|&it| !opcodes(it).any(is_rare) && !is_for_debugger(it)) {
         let mut runs = 0;
         for depth in 0..5 {
             let source = program_with(pattern, depth, &mut rng);

@@ -21,6 +21,7 @@ pub struct Baseline {
     /// The calls that had not returned.
     pub return_offsets: Top<u32>,
     offset: usize,
+    puts: u64,
     registers: Vec<Option<Operand>>,
     arrays: Vec<OldArray>,
 }
@@ -79,6 +80,7 @@ impl Baseline {
         Self {
             steps: run.steps(),
             offset: view.offset,
+            puts: run.puts(),
             output_length: run.output().length(),
             stack: Top::of(run.machine().stack()),
             return_offsets: Top::of(view.return_offsets),
@@ -110,7 +112,7 @@ impl Baseline {
                 // Only the element of the latest `put` is known to have changed.
                 OldArray::Large { .. } => {
                     let access = run.access(array);
-                    access.index == index && access.written_at > Some(self.steps)
+                    access.index == index && access.written_at > Some(self.puts)
                 }
             },
         }
@@ -125,7 +127,7 @@ impl Baseline {
             OldArray::Large { ty, length } => {
                 new.ty() != *ty
                     || new.length() != *length
-                    || run.access(array).written_at > Some(self.steps)
+                    || run.access(array).written_at > Some(self.puts)
             }
         }
     }

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use avmrt::internal::{InputMark, Undo};
+use avmrt::internal::{Access, InputMark, Undo};
 
 use crate::output::Output;
 
-const MAX_STEPS: usize = 1 << 14;
+pub const MAX_STEPS: usize = 1 << 14;
 /// The steps may take this fraction of the whole history, and so may their copies of whole stacks
 /// and arrays.
 const SHARE: usize = 16;
@@ -27,15 +27,6 @@ pub struct Entry {
     pub input: InputMark,
     /// An array, and its access before this step.
     pub access: Option<(usize, Access)>,
-}
-
-/// The latest `get` or `put` on an array.
-#[derive(Clone, Copy, Default)]
-pub struct Access {
-    /// The element that it used.
-    pub index: usize,
-    /// The number of the step, if it was a `put`.
-    pub written_at: Option<u64>,
 }
 
 impl Journal {

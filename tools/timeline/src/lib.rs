@@ -5,6 +5,9 @@
 //! are slow to copy and far apart, or do not fit at all. Such a machine therefore also keeps a
 //! journal, from which its latest steps are taken back one by one.
 //!
+//! Going forward is mostly done in *leaps*: the dispatch loop runs up to the next instruction at which
+//! the move could stop, and only that one is a single step.
+//!
 //! There is no clock, thread or file here, so it also runs in a browser. The caller
 //! [starts](Timeline::start) a [`Move`], and calls [`Timeline::proceed`] until that has stopped. In
 //! between it can draw, give input or interrupt.
@@ -26,7 +29,6 @@ mod timeline;
 mod watch;
 
 pub use baseline::{Baseline, Exchange, LastStep, Top};
-pub use journal::Access;
 pub use output::Output;
 pub use run::{Ending, Run};
 pub use timeline::{Budget, Move, Progress, Refusal, Stop, Timeline};

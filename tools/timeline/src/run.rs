@@ -1,18 +1,24 @@
 //! A machine, and what the debugger records while it runs.
 
 use std::io::{self, ErrorKind};
+use std::ops::Range;
 
-use avmrt::internal::{Feed, InputMark, Snapshot, Undo, View, inspect, single_step};
+use avmrt::internal::{
+    Access, Accesses, Feed, InputMark, Snapshot, Undo, View, inspect, leap, set_barriers,
+    single_step,
+};
 use avmrt::{Input, Machine, RunError, Trap};
 use shared::internal::code::{self, Instruction};
 use shared::internal::{Opcode, OutOfMemory};
 
-use crate::journal::{Access, Entry, Journal};
+use crate::journal::{self, Entry, Journal};
 use crate::output::Output;
 
 /// The work between two chances to pause. It takes about a millisecond.
 const SLICE_WORK: u64 = 1 << 16;
-/// Copying or filling this many bytes takes about as long as one plain instruction.
+/// A leap executes this many instructions in the time of one single step.
+const LEAPT_PER_WORK: u64 = 8;
+/// Copying or filling this many bytes takes about as long as one single step.
 pub const BYTES_PER_WORK: usize = 16;
 
 /// A journal slows a run down, and a smaller machine goes back fast enough without one.
@@ -50,11 +56,10 @@ pub enum Pause {
 #[derive(Clone)]
 struct Progress {
     steps: u64,
-    /// Like `steps`, but an instruction that takes long counts as many.
+    /// The time that they took, counted in plain single steps.
     work: u64,
     output: Output,
-    /// One for each array.
-    accesses: Vec<Access>,
+    accesses: Accesses,
 }
 
 /// A copy of a [`Run`].
@@ -83,7 +88,8 @@ impl Run {
         journal: Journal,
     ) -> Self {
         InputMark::allow(&mut input, max_input_bytes);
-        let accesses = vec![Access::default(); inspect(&machine).arrays.len()];
+        let latest = vec![Access::default(); inspect(&machine).arrays.len()];
+        let accesses = Accesses { puts: 0, latest };
         let progress = Progress { steps: 0, work: 0, output: Output::default(), accesses };
         Self { machine, input, max_input_bytes, progress, ending: None, journal }
     }
@@ -121,7 +127,11 @@ impl Run {
 
     /// Returns the latest `get` or `put` on the array with this number.
     pub fn access(&self, array: usize) -> Access {
-        self.progress.accesses[array]
+        self.progress.accesses.latest[array]
+    }
+
+    pub(crate) fn puts(&self) -> u64 {
+        self.progress.accesses.puts
     }
 
     /// Returns how the run ended, if it has.
@@ -134,8 +144,13 @@ impl Run {
         if let Some(Ending::Trap(trap)) = &self.ending { Some(trap) } else { None }
     }
 
-    pub(crate) fn feed(&mut self) -> &mut Feed {
-        self.input.get_mut()
+    pub(crate) fn input(&mut self) -> &mut Input<Feed> {
+        &mut self.input
+    }
+
+    /// Returns how many bytes of input have arrived at the machine.
+    pub fn input_length(&self) -> usize {
+        InputMark::kept_bytes(&self.input)
     }
 
     pub(crate) fn fail_input(&mut self, error: io::Error) {
@@ -148,21 +163,48 @@ impl Run {
         InputMark::allow(&mut self.input, self.max_input_bytes);
     }
 
-    /// Steps until the run ends or `has_arrived` holds. That is asked before each step, and again
-    /// after a pause.
+    /// Makes leaps end before the instructions at these offsets, which are in ascending order.
+    pub(crate) fn set_barriers(&mut self, offsets: Vec<usize>) {
+        set_barriers(&mut self.machine, offsets);
+    }
+
+    /// Goes on until the run ends or `has_arrived` holds. That is asked at the start, before and after
+    /// each barrier, and at each step outside the range `leaps`.
     pub(crate) fn advance(
         &mut self,
+        leaps: Range<u64>,
         mut has_arrived: impl FnMut(&Self) -> bool,
     ) -> Result<(), Pause> {
         let is_large = self.checkpoint_bytes() >= MIN_BYTES_FOR_JOURNAL;
+        // A leap empties the journal. So a short move makes none, and a long one fills it at its end.
+        let margin = if is_large { journal::MAX_STEPS as u64 } else { 0 };
+        let leaps = leaps.start + margin..leaps.end.saturating_sub(margin);
         let pause_at = self.progress.work + SLICE_WORK;
+        let mut has_leapt = false;
         while self.ending.is_none() && !has_arrived(self) {
             if self.progress.work >= pause_at {
                 return Err(Pause::SliceIsOver);
             }
-            self.step(is_large)?;
+            has_leapt =
+                !has_leapt && leaps.contains(&self.steps()) && self.leap(leaps.end, pause_at);
+            if !has_leapt {
+                self.step(is_large)?;
+            }
         }
         Ok(())
+    }
+
+    /// Goes no further than the step `end`, or than the work `pause_at`. Returns whether it has moved.
+    fn leap(&mut self, end: u64, pause_at: u64) -> bool {
+        let Progress { steps, work, accesses, .. } = &mut self.progress;
+        let most = (end - *steps).min((pause_at - *work) * LEAPT_PER_WORK);
+        let count = leap(&mut self.machine, most, accesses);
+        *steps += count;
+        *work += count.div_ceil(LEAPT_PER_WORK);
+        if count > 0 {
+            self.journal.clear();
+        }
+        count > 0
     }
 
     #[inline]
@@ -182,7 +224,7 @@ impl Run {
 
         let Progress { steps, work, output, accesses } = &mut self.progress;
         let access =
-            access.map(|(array, new)| (array, std::mem::replace(&mut accesses[array], new)));
+            access.map(|(array, index, is_put)| (array, accesses.note(array, index, is_put)));
         match undo {
             Some(undo) => {
                 self.journal.push(Entry { undo, work: *work, output_length, input, access })
@@ -208,15 +250,18 @@ impl Run {
         Ok(())
     }
 
-    /// Returns the array that the next instruction uses, and how.
+    /// Returns the array that the next instruction uses, the index, and whether it writes there.
     #[inline]
-    fn access_by(&self, instruction: Instruction) -> Option<(usize, Access)> {
-        let (index, written_at) = match (instruction.opcode, self.machine.stack()) {
-            (Opcode::Get, [.., index]) => (index, None),
-            (Opcode::Put, [.., index, _]) => (index, Some(self.progress.steps + 1)),
-            _ => return None,
+    fn access_by(
+        &self,
+        Instruction { opcode, argument, .. }: Instruction,
+    ) -> Option<(usize, usize, bool)> {
+        let ((Opcode::Get, [.., index]) | (Opcode::Put, [.., index, _])) =
+            (opcode, self.machine.stack())
+        else {
+            return None;
         };
-        Some((instruction.argument, Access { index: index.to_i32()? as usize, written_at }))
+        Some((argument, index.to_i32()? as usize, opcode == Opcode::Put))
     }
 
     /// Returns the earliest step that [`undo_to`](Self::undo_to) can reach.
@@ -234,7 +279,7 @@ impl Run {
             input.restore(&mut self.input);
             self.progress.output.truncate(output_length);
             if let Some((array, access)) = access {
-                self.progress.accesses[array] = access;
+                self.progress.accesses.latest[array] = access;
             }
             self.progress.work = work;
             self.progress.steps -= 1;
@@ -244,7 +289,7 @@ impl Run {
     /// Returns the memory that a checkpoint would take now.
     pub(crate) fn checkpoint_bytes(&self) -> usize {
         let Progress { output, accesses, .. } = &self.progress;
-        Snapshot::bytes_for(&self.machine) + output.bytes() + size_of_val(&accesses[..])
+        Snapshot::bytes_for(&self.machine) + output.bytes() + size_of_val(&accesses.latest[..])
     }
 
     pub(crate) fn checkpoint(&self) -> Result<Checkpoint, OutOfMemory> {

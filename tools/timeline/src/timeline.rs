@@ -2,9 +2,9 @@
 
 use std::io;
 
-use avmrt::internal::Feed;
+use avmrt::internal::{Feed, InputMark};
 use avmrt::{Input, Machine};
-use shared::internal::OutOfMemory;
+use shared::internal::{OutOfMemory, code};
 
 use crate::baseline::Baseline;
 use crate::checkpoints::Checkpoints;
@@ -81,6 +81,8 @@ pub struct Timeline {
     /// step before the run.
     baseline: Baseline,
     motion: Option<Motion>,
+    /// Whether the run has the barriers for that motion.
+    has_barriers: bool,
     needs_input: bool,
     furthest_step: u64,
 }
@@ -110,6 +112,7 @@ impl Timeline {
             watchpoints: Watchpoints::default(),
             baseline: Baseline::of(&run),
             motion: None,
+            has_barriers: false,
             needs_input: false,
             furthest_step: 0,
             run,
@@ -140,6 +143,7 @@ impl Timeline {
     pub fn set_breakpoint(&mut self, offset: usize, is_set: bool) {
         if let Some(breakpoint) = self.breakpoints.get_mut(offset) {
             *breakpoint = is_set;
+            self.has_barriers = false;
         }
     }
 
@@ -151,6 +155,7 @@ impl Timeline {
     /// Sets or removes a watchpoint.
     pub fn set_watchpoint(&mut self, watch: Watch, is_set: bool) {
         self.watchpoints.set(watch, is_set, &self.run);
+        self.has_barriers = false;
     }
 
     /// Returns whether a move is under way, even if it waits for input.
@@ -170,14 +175,21 @@ impl Timeline {
 
     /// Adds bytes to the input. They are read again each time that the run passes them.
     pub fn give_input(&mut self, bytes: &[u8]) {
-        self.run.feed().push(bytes);
+        self.run.input().get_mut().push(bytes);
         self.needs_input = false;
     }
 
     /// Says that nothing comes after the input so far.
     pub fn end_input(&mut self) {
-        self.run.feed().end();
+        self.run.input().get_mut().end();
         self.needs_input = false;
+    }
+
+    /// Forgets the input after its first `length` bytes. The run waited for more at `step`, and must be
+    /// no later than that.
+    pub fn forget_input(&mut self, length: usize, step: u64) {
+        InputMark::forget_after(self.run.input(), length);
+        self.furthest_step = step;
     }
 
     /// Ends the run at the `read` that waits, because the input could not be read.
@@ -244,9 +256,12 @@ impl Timeline {
     }
 
     fn do_slice(&mut self) -> Progress {
+        if !std::mem::replace(&mut self.has_barriers, true) {
+            self.run.set_barriers(self.barriers());
+        }
         let outcome = match self.motion {
             None => Ok(Stop::Done),
-            Some(Motion::Forward { start, calls }) => self.proceed_forward(start, calls),
+            Some(Motion::Forward { start, calls, .. }) => self.proceed_forward(start, calls),
             Some(Motion::Seek { target, stop, .. }) => self.proceed_to(target).map(|()| stop),
             Some(Motion::Search { start, end, found }) => {
                 self.proceed_search(start, end, found);
@@ -269,19 +284,49 @@ impl Timeline {
         }
     }
 
+    /// Returns the offsets of the instructions before or after which the motion may stop.
+    fn barriers(&self) -> Vec<usize> {
+        let return_offset = match self.motion {
+            Some(Motion::Forward { return_offset, .. }) => return_offset,
+            Some(Motion::Search { .. }) => None,
+            _ => return Vec::new(),
+        };
+        if !self.can_stop() {
+            return Vec::from_iter(return_offset);
+        }
+        let module = self.run.view().module;
+        let barriers = code::instructions(module.code()).filter(|&(offset, instruction)| {
+            self.breakpoints[offset]
+                || return_offset == Some(offset)
+                || self.watches().iter().any(|watch| watch.may_change_at(instruction, module))
+        });
+        barriers.map(|(offset, _)| offset).collect()
+    }
+
+    fn begin(&mut self, motion: Motion) {
+        self.motion = Some(motion);
+        self.has_barriers = false;
+    }
+
     fn can_stop(&self) -> bool {
         !self.watches().is_empty() || self.breakpoints.contains(&true)
     }
 
     fn go_forward(&mut self, calls: Option<usize>) {
         self.watchpoints.start_from(&self.run);
-        self.motion = Some(Motion::Forward { start: self.run.steps(), calls });
+        // The call that must return is waiting already, or is the next instruction.
+        let return_offset =
+            calls.and_then(|calls| match self.run.view().return_offsets.get(calls) {
+                Some(&offset) => Some(offset as usize),
+                None => Some(self.run.next_instruction()?.next),
+            });
+        self.begin(Motion::Forward { start: self.run.steps(), calls, return_offset });
     }
 
     fn proceed_forward(&mut self, start: u64, calls: Option<usize>) -> Result<Stop, Pause> {
         let baseline = (self.run.steps() == start).then(|| Baseline::of(&self.run));
         let mut stop = Stop::Done;
-        let outcome = self.run.advance(|run| {
+        let outcome = self.run.advance(start + 1..u64::MAX, |run| {
             if run.steps() == start {
                 return false;
             }
@@ -306,14 +351,14 @@ impl Timeline {
         if is_back {
             self.rewind(target.saturating_sub(1));
         }
-        self.motion = Some(Motion::Seek { target, stop, is_back });
+        self.begin(Motion::Seek { target, stop, is_back });
     }
 
     /// Takes the baseline one step before `target`.
     fn proceed_to(&mut self, target: u64) -> Result<(), Pause> {
-        self.run.advance(|run| run.steps() + 1 >= target)?;
+        self.run.advance(0..target.saturating_sub(1), |run| run.steps() + 1 >= target)?;
         self.baseline = Baseline::of(&self.run);
-        self.run.advance(|run| run.steps() >= target)
+        self.run.advance(0..0, |run| run.steps() >= target)
     }
 
     fn search_before(&mut self, end: u64) {
@@ -323,11 +368,11 @@ impl Timeline {
         }
         self.rewind((end - 1).min(self.run.journal_start()));
         self.watchpoints.start_from(&self.run);
-        self.motion = Some(Motion::Search { start: self.run.steps(), end, found: None });
+        self.begin(Motion::Search { start: self.run.steps(), end, found: None });
     }
 
     fn proceed_search(&mut self, start: u64, end: u64, mut found: Option<(u64, Stop)>) {
-        let outcome = self.run.advance(|run| {
+        let outcome = self.run.advance(0..end, |run| {
             if let Some(change) = self.watchpoints.look(run) {
                 found = Some((run.steps() - 1, Stop::BeforeChange(change)));
             }
@@ -358,7 +403,8 @@ impl Timeline {
 #[derive(Clone, Copy)]
 enum Motion {
     /// From the step `start`, until at most `calls` calls are waiting. Without that, to the end.
-    Forward { start: u64, calls: Option<usize> },
+    /// If that takes more than a step, the run is then at `return_offset`.
+    Forward { start: u64, calls: Option<usize>, return_offset: Option<usize> },
     /// From an earlier step to `target`. It `is_back` if the run had to be rewound for that.
     Seek { target: u64, stop: Stop, is_back: bool },
     /// Through the steps from `start` to before `end`, to find the last one to stop at.

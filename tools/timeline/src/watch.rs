@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Display};
 
+use shared::internal::code::Instruction;
 use shared::internal::{
-    Module, NUMBERED_REGISTERS, NameList, Quoted, is_blank, parse_literal, to_bits,
+    Module, NUMBERED_REGISTERS, NameList, Opcode, Quoted, is_blank, parse_literal, to_bits,
 };
 use shared::{Operand, Type};
 
@@ -78,6 +79,20 @@ impl Watch {
         })
     }
 
+    /// Whether this instruction can give it another value.
+    pub(crate) fn may_change_at(
+        self,
+        Instruction { opcode, argument, .. }: Instruction,
+        module: &Module,
+    ) -> bool {
+        match (self, opcode) {
+            (Self::Register(register), Opcode::Store) => register == argument,
+            (Self::Register(_), Opcode::Call | Opcode::Ret) => module.has_locals(),
+            (Self::Element { array, .. }, Opcode::Put | Opcode::Alloc) => array == argument,
+            _ => false,
+        }
+    }
+
     /// Returns its value, unless the register is empty or the element does not exist.
     #[inline]
     pub fn value(self, run: &Run) -> Option<Operand> {
@@ -101,8 +116,8 @@ pub struct Change {
     pub new: Option<Operand>,
 }
 
-/// Notices that a watched value has changed. Values are compared after each step, so it does not
-/// matter which instruction wrote one.
+/// Notices that a watched value has changed. Values are compared before and after each
+/// instruction that may change one.
 #[derive(Default)]
 pub struct Watchpoints {
     watches: Vec<Watch>,
@@ -131,7 +146,7 @@ impl Watchpoints {
         self.offset = run.view().offset;
     }
 
-    /// Returns the first change since the last look, which must be at most a step ago.
+    /// Returns the first change since the last look. Only a single step may have made it.
     #[inline]
     pub fn look(&mut self, run: &Run) -> Option<Change> {
         if self.watches.is_empty() { None } else { self.compare(run) }

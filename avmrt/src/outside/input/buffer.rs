@@ -17,7 +17,7 @@ enum Encoding {
 
 #[derive(Clone, Default)]
 pub struct Buffer {
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
     /// Where the unread bytes start.
     pub position: usize,
     /// Whether nothing comes after these bytes.

@@ -111,6 +111,18 @@ impl InputMark {
         input.scanner.buffer.max_kept = Some(max_bytes);
     }
 
+    /// Returns how many bytes `input` has kept.
+    pub fn kept_bytes(input: &Input<Feed>) -> usize {
+        input.scanner.buffer.bytes.len()
+    }
+
+    /// Makes `input` as it was when it had kept this many bytes. It must not have read past those.
+    pub fn forget_after(input: &mut Input<Feed>, kept_bytes: usize) {
+        input.scanner.buffer.bytes.truncate(kept_bytes);
+        input.scanner.buffer.has_ended = false;
+        input.reader = Feed::default();
+    }
+
     /// Returns the place that `input` is at.
     #[inline]
     pub fn of<R: ?Sized>(input: &Input<R>) -> Self {
