@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 
 use shared::Type;
-use shared::internal::{ArgumentKind, Opcode, describe_range, is_blank, is_name};
+use shared::internal::{
+    ArgumentKind, Group, Opcode, describe_range, is_blank, is_name, type_version,
+};
 
 use super::describe::effect;
 use super::outline::{Outline, SymbolKind};
@@ -82,6 +84,7 @@ pub fn expected_after(start: &str) -> Option<(Expected, &str)> {
 pub fn choices<'a>(
     expected: Expected,
     after: &str,
+    is_strict: bool,
     names: impl FnOnce(SymbolKind) -> Vec<Choice<'a>>,
 ) -> Vec<Choice<'a>> {
     let keyword =
@@ -92,10 +95,13 @@ pub fn choices<'a>(
             kind: ChoiceKind::Type(ty, lacks_number),
             detail: describe_range(ty),
         };
-        Type::ALL.iter().map(choice)
+        Type::ALL.iter().filter(move |&&ty| !is_strict || type_version(ty) == 1).map(choice)
     };
+    let is_allowed = |opcode: &Opcode| !is_strict || opcode.info().group == Group::Core;
     match expected {
-        Expected::Mnemonic => Opcode::first_forms().map(mnemonic).collect(),
+        Expected::Mnemonic => Opcode::first_forms().filter(is_allowed).map(mnemonic).collect(),
+        // The strict grammar has no other operand.
+        _ if is_strict && expected != Expected::Operand(ArgumentKind::Constant) => Vec::new(),
         Expected::Else => vec![keyword("else", Opcode::ReadOr.info().summary)],
         Expected::Operand(ArgumentKind::Constant) => {
             types(!after.split(';').next().is_some_and(|code| code.contains('('))).collect()

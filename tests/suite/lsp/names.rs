@@ -108,6 +108,15 @@ fn completion_offers_what_fits_the_place() {
 }
 
 #[test]
+fn strict_completion_offers_no_extension() {
+    let mut client = Client::start("avm-lsp --strict", json!({}));
+    for (typed, count) in [("", 11), ("push ", 5), ("cast ", 0)] {
+        client.set_text(typed);
+        assert_eq!(texts(&client.ask_at("completion", 0, 5), "label").len(), count, "{typed}");
+    }
+}
+
+#[test]
 fn a_type_comes_with_parentheses_where_they_are_missing() {
     let completion = json!({ "completionItem": { "snippetSupport": true } });
     let mut client =

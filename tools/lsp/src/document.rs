@@ -17,7 +17,7 @@ pub struct Document {
     pub uri: String,
     pub version: Option<i64>,
     pub text: Text,
-    is_strict: bool,
+    pub is_strict: bool,
     diagnostics: OnceCell<Result<Diagnostics, avmc::Error>>,
     outline: OnceCell<Outline>,
     steps: OnceCell<Vec<Step>>,

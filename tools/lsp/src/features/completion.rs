@@ -36,7 +36,10 @@ pub fn complete(document: &Document, At { position }: At, client: Client) -> Vec
     };
     let text_at = |position| document.text.slice(position);
     let names = |kind| known_names(document.outline(), kind, position.line + 1, text_at);
-    choices(expected, after, names).into_iter().map(|choice| slot.item(choice)).collect()
+    choices(expected, after, document.is_strict, names)
+        .into_iter()
+        .map(|choice| slot.item(choice))
+        .collect()
 }
 
 impl Slot {
