@@ -66,6 +66,15 @@ use_targets() {
 has_targets() {
     local target
     for target in "$@"; do
-        compgen -G "$(rustc --print target-libdir --target "$target")/libstd-*" >/dev/null || return 1
+        # On Windows the folder has backslashes, so it must not be part of a pattern.
+        [[ $(ls "$(rustc --print target-libdir --target "$target")" 2>/dev/null) == *libstd-* ]] || return 1
     done
+}
+
+# Whether Node.js is there, in a version that Vite runs on.
+has_node() {
+    node -e '
+        const [major, minor] = process.versions.node.split(".").map(Number);
+        process.exit(major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19) ? 0 : 1);
+    ' 2>/dev/null
 }

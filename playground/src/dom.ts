@@ -39,6 +39,7 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function notify(message: string): void {
-  setText("notice", message);
+/** Scrolls the page as little as brings these elements on the screen. On a desktop they all are. */
+export function reveal(...selectors: string[]): void {
+  for (const each of selectors) document.querySelector(each)?.scrollIntoView({ block: "nearest" });
 }

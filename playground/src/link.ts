@@ -1,6 +1,6 @@
 // A program as the fragment of a link. A browser sends no fragment to any server.
 
-import { MAX_BYTES, toWork, type Work } from "./work";
+import { MAX_BYTES, toProgram, type Program } from "./program";
 
 const PREFIX = "#p=";
 const MAX_LENGTH = 100_000;
@@ -10,8 +10,8 @@ const FORMAT = "deflate";
 
 export class LinkError extends Error {}
 
-export async function toFragment(work: Work): Promise<string> {
-  const plain = new Blob([JSON.stringify(work)]);
+export async function toFragment(program: Program): Promise<string> {
+  const plain = new Blob([JSON.stringify(program)]);
   const packed = await readAll(plain.stream().pipeThrough(new CompressionStream(FORMAT)));
   const binary = Array.from(packed ?? [], (byte) => String.fromCharCode(byte)).join("");
   const text = btoa(binary).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
@@ -21,7 +21,7 @@ export async function toFragment(work: Work): Promise<string> {
   return PREFIX + text;
 }
 
-export async function fromFragment(fragment: string): Promise<Work> {
+export async function fromFragment(fragment: string): Promise<Program> {
   const tooLarge = new LinkError("This link is too large to open.");
   if (fragment.length > PREFIX.length + MAX_LENGTH) throw tooLarge;
   try {
@@ -29,8 +29,8 @@ export async function fromFragment(fragment: string): Promise<Work> {
     const packed = new Blob([Uint8Array.from(binary, (each) => each.charCodeAt(0))]);
     const plain = await readAll(packed.stream().pipeThrough(new DecompressionStream(FORMAT)));
     if (!plain) throw tooLarge;
-    const work = toWork(JSON.parse(new TextDecoder().decode(plain)));
-    if (work && fragment.startsWith(PREFIX)) return work;
+    const program = toProgram(JSON.parse(new TextDecoder().decode(plain)));
+    if (program && fragment.startsWith(PREFIX)) return program;
   } catch (error) {
     if (error === tooLarge) throw tooLarge;
   }

@@ -1,60 +1,86 @@
 // Puts the page together. The page knows nothing of the language: two workers do, in `workers/`.
 
-import { Desk } from "./desk";
-import { find, onClick } from "./dom";
+import { find, onClick, reveal } from "./dom";
 import { breakpointLines, showPlace } from "./editor/debugging";
-import { dropLink, setUpFiles, setUpLinks, setUpMenu } from "./exchange";
-import { showRun, showStatus } from "./panels";
-import { setUpDisassembly, setUpReference } from "./reading";
+import { setUpFiles } from "./files";
+import { setUpPaging, showMachine } from "./machine";
+import { refreshMenu, setUpMenu } from "./menu";
+import { OpenProgram } from "./open-program";
+import { markOutputAsOld, showOutput } from "./output";
+import { clearPrompt, setUpPrompt, showPrompt } from "./prompt";
+import { setUpDisassembly, setUpReference } from "./reference";
 import { Runner } from "./runner";
 import { FIRST_SAMPLE } from "./samples";
-import { lastEntry } from "./shelf";
+import { dropLink, setUpLinks } from "./sharing";
+import { setIdleText, showStatus } from "./status";
+import { lastEntry } from "./storage";
+import { messageOf } from "./workers/remote";
 import type { Picture } from "./workers/run";
 
-function show(picture: Picture | undefined, error: string): void {
-  showRun(picture, error);
+/** Shows all of a run but its output. */
+function showState(picture: Picture | undefined, text?: string): void {
+  showStatus(picture, text);
+  showPrompt(picture);
+  showMachine(picture);
   const hasPlace = picture && picture.status !== "running" && picture.status !== "exited";
-  showPlace(
-    desk.view,
-    hasPlace ? (picture.line ?? undefined) : undefined,
-    picture?.status === "failed",
-  );
+  const line = hasPlace ? (picture.line ?? undefined) : undefined;
+  showPlace(current.view, line, picture?.status === "failed");
+}
+
+function show(picture: Picture | undefined, error = ""): void {
+  showState(picture, error ? "Not started" : undefined);
+  // The prompt has now taken its room, so the output can scroll to the question.
+  showOutput(picture, error);
+  if (picture?.status === "paused") reveal(".stack", ".program");
+  else if (error || (picture && picture.status !== "running")) reveal(".output");
 }
 
 const runner: Runner = new Runner({
-  work: () => desk.work(),
-  breakpoints: () => breakpointLines(desk.view.state),
+  program: () => current.program(),
+  breakpoints: () => breakpointLines(current.view.state),
   show,
 });
-const refreshDisassembly = setUpDisassembly(() => desk.work());
-const desk: Desk = new Desk({
+const refreshDisassembly = setUpDisassembly(() => current.program());
+const current: OpenProgram = new OpenProgram({
   onChange(wasOpened) {
     runner.forget();
     refreshDisassembly();
     if (wasOpened) {
-      showRun(undefined, "");
-    } else {
-      // The last output stays, since it may hold the error that is being fixed.
-      showStatus(undefined, "Changed: the next run starts from the beginning");
-      dropLink();
+      show(undefined);
+      return;
     }
+    // The last output stays, since it may hold the error that is being fixed.
+    markOutputAsOld();
+    dropLink();
+    // The editor cannot be changed while it reports an edit.
+    queueMicrotask(() => showState(undefined, "Changed: Run starts from the top"));
   },
-  onBreakpoint: () => runner.updateBreakpoints(),
+  onSave: refreshMenu,
+  onBreakpoint: () => void runner.updateBreakpoints().catch(() => undefined),
 });
 
-desk.open(lastEntry() ?? { work: FIRST_SAMPLE, savedAt: 0 });
-setUpMenu(desk);
-setUpLinks(desk);
+current.open(lastEntry() ?? { work: FIRST_SAMPLE, savedAt: 0 });
+runner.updateBreakpoints().then(
+  () => setIdleText("Ready"),
+  (error: unknown) => {
+    setIdleText("Not loaded");
+    show(undefined, messageOf(error));
+  },
+);
+setUpMenu(current);
+setUpLinks(current);
 setUpReference();
-setUpFiles(desk, (message) => {
+setUpFiles(current, (errors) => {
   runner.forget();
-  show(undefined, message);
+  show(undefined, errors);
 });
+setUpPrompt((text, isLast) => void runner.perform({ kind: "type", text, isLast }));
+setUpPaging((list, start) => void runner.perform({ kind: "look", list, start }));
 
 for (const kind of ["run", "stop", "step", "back", "reset"] as const) {
   onClick(kind, () => runner.perform({ kind }));
 }
-onClick("end", () => runner.perform({ kind: "end input" }));
+onClick("reset", clearPrompt);
 
 const slider = find("position", HTMLInputElement);
 slider.addEventListener(
@@ -62,24 +88,17 @@ slider.addEventListener(
   () => void runner.perform({ kind: "go to", step: slider.valueAsNumber }),
 );
 
-const line = find("line", HTMLInputElement);
-find("prompt", HTMLFormElement).addEventListener("submit", (event) => {
+addEventListener("keydown", (event) => {
+  const keys = { Enter: "run", F10: "step", F7: "back" } as const;
+  const kind = Object.entries(keys).find(([key]) => key === event.key)?.[1];
+  if (!kind || (kind === "run" && !event.ctrlKey && !event.metaKey)) return;
   event.preventDefault();
-  void runner.perform({ kind: "line", text: line.value });
-  line.value = "";
+  void runner.perform({ kind });
 });
 
-addEventListener("keydown", (event) => {
-  const isRun = event.key === "Enter" && (event.ctrlKey || event.metaKey);
-  const kind = isRun
-    ? "run"
-    : event.key === "F10"
-      ? "step"
-      : event.key === "F7"
-        ? "back"
-        : undefined;
-  if (kind) {
-    event.preventDefault();
-    void runner.perform({ kind });
-  }
-});
+// CodeMirror has the same test for which key it takes.
+// eslint-disable-next-line @typescript-eslint/no-deprecated
+if (/Mac|iP/.test(navigator.platform)) {
+  for (const key of document.querySelectorAll(".modifier")) key.textContent = "Cmd";
+  find("run", HTMLElement).title = "Cmd+Enter";
+}

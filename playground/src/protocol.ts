@@ -39,19 +39,37 @@ export interface Value {
   isNew: boolean;
 }
 
-/** A run at one moment. Stacks go from the top down. */
+/** The part of a list that is shown. Stacks go from the top down. */
+export interface Page<T> {
+  /** The name by which another part is asked for. */
+  list: string;
+  start: number;
+  length: number;
+  items: T[];
+}
+
+/** A run at one moment. */
 export interface Frame {
   status: "running" | "waiting" | "paused" | "exited" | "failed";
   steps: number;
   furthestStep: number;
   /** The line of the next instruction, or of the one that failed. */
   line: number | null;
+  isAtBreakpoint: boolean;
+  /** Whether the program may yet want a typed line. */
+  mayAsk: boolean;
+  /** What was typed, and after how many bytes of the output that is shown. */
+  typed: { at: number; text: string }[];
   /** The bytes of output that came before those that are shown. */
   hiddenBytes: number;
   error: string;
-  stack: { depth: number; values: Value[]; last: string | null; taken: Value[] };
+  lastStep: { text: string; taken: Value[]; left: number } | null;
+  stack: Page<Value>;
   registers: { name: string; value: Value }[];
-  arrays: { name: string; type: string; length: number; start: number; values: Value[] }[];
-  calls: { text: string; line: number | null; locals: { name: string; value: Value | null }[] }[];
-  callDepth: number;
+  arrays: { name: string; type: string; elements: Page<Value> }[];
+  calls: Page<{
+    text: string;
+    line: number | null;
+    locals: { name: string; value: Value | null }[];
+  }>;
 }

@@ -1,13 +1,13 @@
 // Steering a run. The worker works only when asked, so stopping means no longer asking.
 
-import type { Work } from "./work";
+import type { Program } from "./program";
 import { messageOf, Remote } from "./workers/remote";
 import type { Action, Picture, RunMethods } from "./workers/run";
 
 export interface Surroundings {
-  work(): Work;
+  program(): Program;
   breakpoints(): number[];
-  /** Shows a run, or the reason why there is none, or neither. */
+  /** Shows a run, or the reason why there is none. */
   show(picture: Picture | undefined, error: string): void;
 }
 
@@ -29,18 +29,19 @@ export class Runner {
     this.#remote.subject = undefined;
   }
 
-  updateBreakpoints(): void {
-    this.#remote.call("setBreakpoints", this.#page.breakpoints()).catch(() => undefined);
+  /** It is fulfilled once the worker is loaded. */
+  updateBreakpoints(): Promise<void> {
+    return this.#remote.call("setBreakpoints", this.#page.breakpoints());
   }
 
   async perform(action: Action): Promise<void> {
     const own = ++this.#latest;
     if (this.#remote.subject === undefined) {
-      const work = this.#page.work();
-      this.#remote.subject = work;
-      // If this fails, so does the call after it.
-      this.#remote.call("setWork", work).catch(() => undefined);
-      this.updateBreakpoints();
+      const program = this.#page.program();
+      this.#remote.subject = program;
+      // If these fail, so does the call after them.
+      this.#remote.call("setProgram", program).catch(() => undefined);
+      this.updateBreakpoints().catch(() => undefined);
     }
     try {
       let picture = await this.#remote.call("perform", action);

@@ -1,6 +1,6 @@
 // The project's samples. The comment at the top of each has the command that runs it.
 
-import { BLANK, type Work } from "./work";
+import { BLANK, type Program } from "./program";
 
 const FILES = import.meta.glob<string>("../../samples/*.avm", {
   query: "?raw",
@@ -10,7 +10,7 @@ const FILES = import.meta.glob<string>("../../samples/*.avm", {
 
 const COMMAND = /^; +(?:echo (?<input>.*) \| )?avm samples\/\S+ ?(?<flags>.*)$/m;
 
-export const SAMPLES: Work[] = Object.entries(FILES).map(([path, source]) => {
+export const SAMPLES: Program[] = Object.entries(FILES).map(([path, source]) => {
   const { input = "", flags = "" } = COMMAND.exec(source)?.groups ?? {};
   return { ...BLANK, name: path.slice(path.lastIndexOf("/") + 1), source, input, flags };
 });

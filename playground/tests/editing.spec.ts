@@ -17,10 +17,7 @@ test("it completes with Tab, and Enter still ends a line", async ({ playground, 
   await playground.box("Source").fill("");
   for (const typed of ["pus", " dou"]) {
     await page.keyboard.type(typed);
-    await expect(page.getByRole("listbox").getByRole("option").first()).toContainText(typed.trim());
-    // The editor ignores a key that comes right after the list has opened.
-    await page.waitForTimeout(200);
-    await page.keyboard.press("Tab");
+    await playground.complete(typed.trim());
   }
   await page.keyboard.type("1.5");
   await page.keyboard.press("End");
@@ -36,7 +33,7 @@ test("an error comes with its fix, and the strict grammar is a switch", async ({
 }) => {
   await playground.write("psuh int8(1)|dup|exit");
   await page.locator(".cm-lintRange-error").hover();
-  await playground.press("Write push");
+  await page.getByRole("button", { name: "Write push" }).click();
   await expect(page.locator(".cm-line").first()).toHaveText("push int8(1)");
   await expect(page.locator(".cm-lintRange-error")).toHaveCount(0);
   await page.getByRole("checkbox", { name: "Strict" }).check();
@@ -55,7 +52,7 @@ test("a breakpoint follows its line, and goes with it", async ({ playground, pag
     ["Control+Home F9", ["1", "3"]],
     ["ControlOrMeta+a Delete", []],
   ] as const) {
-    for (const key of keys.split(" ")) await page.keyboard.press(key);
+    await playground.keys(keys);
     await expect(breakpoints).toHaveText(lines);
   }
 });
@@ -68,10 +65,56 @@ test("it has a reference and a disassembly", async ({ playground, page }) => {
   await expect(page.locator("#disassembly")).toContainText("push int8(16)");
 });
 
-test("it fits a phone", async ({ playground, page }) => {
-  await page.setViewportSize({ width: 360, height: 740 });
-  await page.getByText("Instructions", { exact: true }).click();
-  await playground.run(`text "${"long ".repeat(100)}"|pop|exit`);
-  await expect(playground.output).toContainText("empty-stack");
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+test("a completed literal is closed once, however it is ended", async ({ playground, page }) => {
+  await playground.write("exit");
+  for (const rest of ["1)\n", "2\n", "')')\n"]) {
+    await playground.keys("Control+End Home Enter ArrowUp");
+    await page.keyboard.type("push int1");
+    await playground.complete("int16");
+    await page.keyboard.type(rest);
+    await playground.keys("Backspace");
+  }
+  await playground.expectSource("push int16(1)|push int16(2)|push int16(')')|exit");
+});
+
+test("completion works before a word and inside one", async ({ playground, page }) => {
+  await playground.write("exit");
+  await playground.keys("Home p u s");
+  await playground.complete("push");
+  await playground.expectSource("pushexit");
+  await playground.write("push it16(1)");
+  await playground.keys("Home ArrowRight ArrowRight ArrowRight ArrowRight ArrowRight ArrowRight n");
+  await playground.complete("int8");
+  await playground.expectSource("push int8(1)");
+
+  await page.getByRole("checkbox", { name: "Strict" }).check();
+  await playground.write("exit|");
+  await playground.keys("d u");
+  await expect(page.getByRole("listbox").getByRole("option")).toHaveText([/^dump/]);
+});
+
+test("the list of errors has lines, and Enter applies a fix", async ({ playground, page }) => {
+  await playground.write("dump|psuh int8(1)|exit");
+  await expect(page.locator(".cm-lintRange-error")).toHaveCount(1);
+  await playground.keys("ControlOrMeta+Shift+M");
+  await expect(page.locator(".cm-panel-lint")).toContainText("Line 2: ");
+  await playground.keys("Enter");
+  await playground.expectSource("dump|push int8(1)|exit");
+});
+
+test("hints leave comments in their column", async ({ playground, page }) => {
+  await playground.write("push int8(1) ; one|dup          ; two|exit");
+  await expect(page.locator(".hint")).toHaveCount(3);
+  const lefts = await page
+    .locator(".is-comment")
+    .evaluateAll((all) => all.map((it) => Math.round(it.getBoundingClientRect().left)));
+  expect(lefts).toEqual([lefts[0], lefts[0]]);
+});
+
+test("a Mac is told of Cmd", async ({ page }) => {
+  await page.addInitScript(() =>
+    Object.defineProperty(navigator, "platform", { value: "MacIntel" }),
+  );
+  await page.goto("./");
+  await expect(page.locator("footer")).toContainText("Cmd+Shift+M");
 });

@@ -15,24 +15,23 @@ async function download(page: Page, button: string): Promise<[string, Buffer]> {
   return [file.suggestedFilename(), readFileSync(await file.path())];
 }
 
-async function open(page: Page, name: string, buffer: Buffer): Promise<void> {
-  await page.locator("#file").setInputFiles({ name, mimeType: "text/plain", buffer });
-}
-
 test("it opens a source in UTF-16, and gives the bytes that avmc writes", async ({
   playground,
   page,
 }) => {
   const source = readFileSync("../tests/fixtures/v3/everything.avm", "utf8");
-  await open(page, "everything.avm", Buffer.from(`\ufeff${source}`, "utf16le"));
+  await playground.openFile("everything.avm", Buffer.from(`\ufeff${source}`, "utf16le"));
   await expect(playground.box("Source")).toContainText("read byte");
   const bytecode = readFileSync("../tests/fixtures/v3/everything.avmb");
   expect(await download(page, "Download .avmb")).toEqual(["everything.avmb", bytecode]);
   expect(await download(page, "Save .avm")).toEqual(["everything.avm", Buffer.from(source)]);
 
-  await open(page, "picture.png", Buffer.alloc(200, 1));
-  await expect(playground.output).toContainText("not a text file");
+  await playground.openFile("picture.png", Buffer.alloc(200, 1));
+  await expect(playground.notice).toContainText("not a text file");
   await expect(playground.box("Source")).toContainText("read byte");
+
+  await playground.openFile("everything.avmb", bytecode);
+  await expect(playground.box("Name")).toHaveValue("everything.disassembled.avm");
 });
 
 test("a link holds the program and its input", async ({ playground, page, browser }) => {
@@ -65,25 +64,78 @@ test("the text survives a reload, a link and a sample", async ({ playground, pag
   await page.goto(link);
   await expect(playground.box("Source")).toContainText("Hello!");
   await playground.write("; changed|exit");
-  const menu = page.getByRole("combobox", { name: "Programs" });
+  const { menu } = playground;
   await menu.selectOption("gcd.avm");
   await page.reload();
   await expect(playground.box("Source")).toContainText("Euclid");
-  await expect(menu.locator("[label=Yours] option")).toHaveText([/; changed/, /; mine/]);
+  await expect(playground.own).toHaveText([/; changed/, /; mine/]);
   await menu.selectOption({ index: 2 });
   await expect(playground.box("Source")).toContainText("; mine");
 });
 
-test("two tabs do not overwrite each other", async ({ playground, page, context }) => {
+test("a second tab does not take the program of the first", async ({
+  playground,
+  page,
+  context,
+}) => {
   await playground.write("; first");
-  await page.reload();
+  await expect(playground.own).toHaveCount(1);
   const other = new Playground(await context.newPage());
   await other.page.goto("./");
+  await other.expectSource("; first");
   await other.write("; second");
-  await other.page.reload();
-  await playground.write("; third");
+  await expect(other.own).toHaveText([/; second/, /; first/]);
+  await playground.menu.selectOption("gcd.avm");
   await page.reload();
-  await expect(page.locator("[label=Yours] option")).toHaveText([/; third/, /; second/]);
+  await expect(playground.own).toHaveText([/; second/, /; first/]);
+});
+
+test("new programs get names of their own, and can be renamed", async ({ playground, page }) => {
+  await playground.press("New");
+  await playground.box("Input").fill("input before any source");
+  await playground.press("New");
+  await page.keyboard.type("; two");
+  await expect(playground.box("Name")).toHaveValue("program-2.avm");
+  await playground.box("Name").fill("sums");
+  expect(await download(page, "Save .avm")).toEqual(["sums.avm", Buffer.from("; two")]);
+  await page.reload();
+  await expect(playground.own).toHaveText([/^sums,/, /^program.avm,/]);
+  await playground.menu.selectOption({ index: 2 });
+  await playground.box("Input").fill("");
+  await page.reload();
+  await expect(playground.own).toHaveText([/^sums,/]);
+});
+
+test("undo stays in its box, and in its program", async ({ playground, page }) => {
+  for (const name of ["Input", "Flags"]) {
+    await playground.press("New");
+    await playground.box(name).pressSequentially("first");
+    await playground.keys("ControlOrMeta+a Delete ControlOrMeta+z");
+    await expect(playground.box(name)).toHaveValue("first");
+    await playground.keys("ControlOrMeta+Shift+z");
+    await expect(playground.box(name)).toHaveValue("");
+
+    await playground.press("New");
+    await page.keyboard.type("; second");
+    for (const focused of [playground.box(name), playground.output]) {
+      await focused.focus();
+      await playground.keys("ControlOrMeta+z ControlOrMeta+z ControlOrMeta+z");
+    }
+    await expect(playground.box(name)).toHaveValue("");
+    await playground.expectSource("; second");
+  }
+});
+
+test("a notice about a link goes when that is no longer true", async ({ playground, page }) => {
+  await playground.press("Share");
+  await expect(playground.notice).toContainText("address bar");
+  await playground.write("exit");
+  await expect(playground.notice).toHaveText("");
+  await page.goto("./#p=cut");
+  await expect(playground.notice).toContainText("damaged");
+  await playground.openFile("other.avm", Buffer.from("exit"));
+  await expect(playground.notice).toHaveText("");
+  expect(page.url()).not.toContain("#");
 });
 
 test("a bad link leaves the page working, and says why", async ({ playground, page }) => {
@@ -108,12 +160,32 @@ test("a bad link leaves the page working, and says why", async ({ playground, pa
   await expect(playground.notice).toContainText("too large for a link");
 });
 
-test("it says so if the browser cannot keep the text", async ({ playground, page }) => {
+test("a program that the browser cannot keep is replaced only after a question", async ({
+  playground,
+  page,
+}) => {
   await page.evaluate(() => {
-    Storage.prototype.setItem = () => {
-      throw new DOMException("full", "QuotaExceededError");
-    };
+    for (let size = 1 << 23; size >= 1; size >>= 1) {
+      try {
+        localStorage.setItem(`filler-${size}`, "x".repeat(size));
+      } catch {
+        // A smaller piece may still fit.
+      }
+    }
   });
-  await playground.write("exit");
+  await playground.write("; mine");
   await expect(playground.notice).toContainText("Save it as a file");
+  const questions: string[] = [];
+  page.on("dialog", (dialog) => {
+    questions.push(dialog.type());
+    void (dialog.type() === "confirm" ? dialog.dismiss() : dialog.accept());
+  });
+  await page.reload();
+  await playground.menu.selectOption("gcd.avm");
+  await expect.poll(() => questions).toContain("confirm");
+  await playground.expectSource("; mine");
+
+  await page.evaluate(() => localStorage.clear());
+  await playground.write("; mine, again");
+  await expect(playground.notice).toHaveText("");
 });

@@ -54,8 +54,7 @@ function run(source: string, flags: string, input: string): [string, string] {
     if (typeof error === "string") return ["", error];
     throw error;
   }
-  session.give_input(Buffer.from(input, "latin1"));
-  session.end_input();
+  session.set_input(Buffer.from(input, "latin1"));
   session.run();
   while (session.proceed());
   const output = Buffer.from(session.output()).toString("latin1");
@@ -85,4 +84,12 @@ test("all of the page is under 1 MB, compressed", () => {
   const sizes = filesIn("dist").map((path) => gzipSync(readFileSync(path)).length);
   expect(sizes.length).toBeGreaterThan(4);
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(1_000_000);
+});
+
+test("the page carries the licence of each package that it bundles", () => {
+  const notices = readFileSync("dist/licenses.txt", "utf8");
+  for (const name of ["@codemirror/view", "style-mod", "pxfm", "clap_builder", "Rust standard"]) {
+    expect(notices).toMatch(new RegExp(`^## .*${name}`, "m"));
+  }
+  expect(notices).toContain("Permission is hereby granted");
 });

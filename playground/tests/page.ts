@@ -25,22 +25,62 @@ export class Playground {
     return this.page.getByRole("status");
   }
 
+  get menu() {
+    return this.page.getByRole("combobox", { name: "Programs" });
+  }
+
+  /** The visitor's own programs in the menu. */
+  get own() {
+    return this.menu.locator("[label=Yours] option");
+  }
+
+  /** Types at the prompt, once the page has put the cursor there. */
+  async answer(text: string): Promise<void> {
+    await expect(this.box("Next line")).toBeFocused();
+    await this.page.keyboard.type(text);
+  }
+
+  async keys(keys: string): Promise<void> {
+    for (const key of keys.split(" ")) await this.page.keyboard.press(key);
+  }
+
+  /** Takes the first completion, once that has this text. */
+  async complete(text: string): Promise<void> {
+    await expect(this.page.getByRole("listbox").getByRole("option").first()).toContainText(text);
+    // The editor ignores a key that comes right after the list has opened.
+    await this.page.waitForTimeout(200);
+    await this.keys("Tab");
+  }
+
+  async expectSource(source: string): Promise<void> {
+    await expect(this.page.locator(".cm-line")).toHaveText(source.split("|"));
+  }
+
   async press(...names: string[]): Promise<void> {
-    for (const name of names) await this.page.getByRole("button", { name }).click();
+    for (const name of names) await this.page.getByRole("button", { name, exact: true }).click();
   }
 
   /** Replaces the source, as a paste does. `|` stands for a line end. */
   async write(source: string): Promise<void> {
     await this.box("Source").focus();
     await this.page.keyboard.press("ControlOrMeta+a");
-    await this.box("Source").evaluate(
-      (editor, text) => {
+    await this.paste("Source", source);
+  }
+
+  async paste(box: string, lines: string): Promise<void> {
+    await this.box(box).focus();
+    await this.box(box).evaluate(
+      (element, text) => {
         const clipboardData = new DataTransfer();
         clipboardData.setData("text/plain", text);
-        editor.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+        element.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
       },
-      source.replaceAll("|", "\n"),
+      lines.replaceAll("|", "\n"),
     );
+  }
+
+  async openFile(name: string, buffer: Buffer): Promise<void> {
+    await this.page.locator("#file").setInputFiles({ name, mimeType: "text/plain", buffer });
   }
 
   async run(source: string): Promise<void> {

@@ -1,24 +1,24 @@
-// Running, stepping and giving input.
+// Running and stepping.
 
 import { readdirSync } from "node:fs";
 
 import { expect } from "@playwright/test";
 
-import { test } from "./page";
+import { Playground, test } from "./page";
 
 test("it opens on a sample that is ready to run", async ({ playground }) => {
   await playground.press("Run");
   await expect(playground.output).toHaveText("Hello! 6 * 7 = 42");
 });
 
-test("every sample runs from the menu", async ({ playground, page }) => {
+test("every sample does at the first click what its comment says", async ({ playground }) => {
+  const unfinished: Record<string, RegExp> = { "overflow.avm": /Failed/, "guess.avm": /Waiting/ };
   for (const name of readdirSync("../samples").filter((it) => it.endsWith(".avm"))) {
-    await page.getByRole("combobox", { name: "Programs" }).selectOption(name);
+    await playground.menu.selectOption(name);
     await expect(playground.status).toHaveText("Ready");
     await playground.press("Run");
-    await expect(playground.status).toHaveText(/Finished|Failed|Waiting/);
-    if (await playground.box("Next line").isVisible()) await playground.press("End input");
-    await expect(playground.status).toHaveText(name === "overflow.avm" ? /Failed/ : /Finished/);
+    await expect(playground.status, name).toHaveText(unfinished[name] ?? /Finished/);
+    await expect(playground.output, name).toHaveText(/\S/);
   }
 });
 
@@ -59,8 +59,10 @@ test("a run stops at breakpoints, and starts again once it has ended", async ({
   await expect(playground.region("Calls")).toHaveText("call f line 4");
   await playground.press("Run");
   await expect(playground.status).toContainText("Finished");
-  await playground.press("Run");
-  await expect(playground.status).toContainText("before line 1,");
+  for (const buttons of [["Run"], ["Reset", "Run"], ["Step", "Back", "Run"]]) {
+    await playground.press(...buttons);
+    await expect(playground.status).toContainText("Breakpoint before line 1,");
+  }
 });
 
 test("a trap reads as in a terminal, and marks its line", async ({ playground, page }) => {
@@ -77,24 +79,89 @@ test("a trap reads as in a terminal, and marks its line", async ({ playground, p
   await expect(playground.output).toContainText("unexpected argument '--sett'");
 });
 
-test("it reads the box, then asks for lines, and replays them", async ({ playground, page }) => {
-  await playground.box("Input").fill("1\n2");
-  await playground.run("next: read int8 else end|jmp next|end: dump|exit");
-  await playground.expectStack("int8(2)", "int8(1)");
-  await expect(playground.box("Next line")).toBeFocused();
-  await page.keyboard.type("3\n");
-  await playground.expectStack("int8(3)", "int8(2)", "int8(1)");
-  await playground.press("End input");
-  await expect(playground.output).toHaveText("3 2 1");
-  await page.getByRole("slider").fill("0");
-  await playground.expectStack();
+test("an instruction that only looks at a value does not mark it", async ({ playground, page }) => {
+  await playground.write("push int8(65)|assert int8(65)|print|write|dup|exit");
+  await playground.press("Step");
+  for (const text of ["assert int8(65)", "print", "write"]) {
+    await playground.press("Step");
+    await expect(page.locator("#exchange")).toHaveText(text);
+    await expect(page.locator("#stack .new")).toHaveCount(0);
+  }
+  await playground.press("Step");
+  await expect(page.locator("#exchange")).toHaveText("dup left 1 value");
+});
+
+test("the end of the slider is the failure", async ({ playground, page }) => {
+  await playground.run("push int8(1)|pop|pop|exit");
+  await expect(playground.status).toContainText("Failed");
+  await page.getByRole("slider").press("Home");
+  await expect(playground.output).toHaveText("");
+  await page.getByRole("slider").press("End");
+  await expect(playground.output).toContainText("error[empty-stack]");
+});
+
+test("all of a long array and of a deep stack can be seen", async ({ playground, page }) => {
+  await playground.run(
+    "push int16(1000)|push int8(0)|alloc a|push int16(900)|push int8(7)|put a|push int8(0)|get a|" +
+      "again: dup|push int8(1)|add|dup|push int8(39)|jlt again|exit",
+  );
+  const elements = playground.region("Arrays").getByRole("listitem");
+  await expect(playground.region("Arrays")).toContainText("and 968 more");
+  await playground.press("Later elements of a");
+  await expect(elements.first()).toHaveText("32 0");
+  await page.getByRole("spinbutton", { name: "elements of a" }).fill("900");
+  await playground.keys("Enter");
+  await expect(elements.first()).toHaveText("900 7");
+  await playground.press("Later values");
+  await expect(playground.region("Stack").getByRole("listitem").last()).toHaveText("int8(0)");
+});
+
+test("an error that comes from Flags, or is mended there, names the box", async ({
+  playground,
+}) => {
+  await playground.menu.selectOption("primes.avm");
+  await playground.run("exit");
+  await expect(playground.output).toContainText(/no register `n`.*box Flags/s);
+  await playground.box("Flags").fill("");
+  await playground.run("load n|exit");
+  await expect(playground.output).toContainText(/--set n=.*box Flags/s);
+});
+
+test("after any edit, nothing of the old run looks alive", async ({ playground, page }) => {
+  await playground.write('text "old"|push int8(1)|dup|exit');
+  for (const box of ["Source", "Input", "Flags"]) {
+    await playground.press("Step", "Step");
+    await playground.expectStack("int8(1)");
+    await playground.box(box).pressSequentially(" ");
+    await playground.expectStack();
+    await expect(page.locator(".next-line")).toHaveCount(0);
+    await expect(page.getByRole("slider")).toHaveAttribute("max", "0");
+    await expect(page.getByText("from before the change")).toBeVisible();
+  }
+});
+
+test("it is not ready before its module is, and says if that does not come", async ({
+  context,
+  page,
+}) => {
+  let refuse = () => {};
+  const isRefused = new Promise<void>((resolve) => (refuse = resolve));
+  await context.route("**/*.wasm", (route) => isRefused.then(() => route.abort()));
+  const playground = new Playground(page);
+  await page.goto("./");
+  await expect(playground.box("Source")).toContainText("Hello!");
+  await expect(playground.status).toHaveText("Loading…");
+  refuse();
+  await expect(playground.output).toContainText("could not be loaded");
+  await expect(playground.output).not.toContainText("memory");
+  await context.unrouteAll();
   await playground.press("Run");
-  await expect(playground.output).toHaveText("3 2 1");
+  await expect(playground.output).toHaveText("Hello! 6 * 7 = 42");
 });
 
 test("no program hangs the page", async ({ playground, page }) => {
   await playground.run('again: text "endless "|jmp again');
-  await expect(page.locator("#hidden-output")).toContainText("earlier bytes not shown");
+  await expect(page.locator("#output-remark")).toContainText("earlier bytes not shown");
   await playground.press("Stop");
   await expect(playground.status).toContainText("Paused");
   await playground.run("again: jmp again");

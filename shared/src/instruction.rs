@@ -346,6 +346,14 @@ impl Opcode {
         shortage_trap(self.inputs())
     }
 
+    /// Whether its inputs stay on the stack as they are.
+    pub const fn keeps_inputs(self) -> bool {
+        matches!(
+            self,
+            Self::Assert | Self::Print | Self::Write | Self::Fixed | Self::Dup | Self::Over
+        )
+    }
+
     /// Whether the next instruction can run directly after this one.
     pub const fn falls_through(self) -> bool {
         !self.ends_run() && !matches!(self, Self::Jmp | Self::Call | Self::Ret)

@@ -1,18 +1,12 @@
-// Errors with their fixes, help on a word, and completion.
+// Errors with their fixes, and help on a word.
 
-import {
-  acceptCompletion,
-  autocompletion,
-  type CompletionContext,
-  moveCompletionSelection,
-  snippetCompletion,
-} from "@codemirror/autocomplete";
 import { type Diagnostic, linter, lintKeymap } from "@codemirror/lint";
 import { type Extension, StateEffect, type Text } from "@codemirror/state";
-import { type EditorView, hoverTooltip, keymap } from "@codemirror/view";
+import { type EditorView, hoverTooltip, keymap, ViewPlugin } from "@codemirror/view";
 
 import { ask } from "../analyser";
-import { make, notify, prose } from "../dom";
+import { make, prose } from "../dom";
+import { notify } from "../notice";
 import type { Problem } from "../protocol";
 
 /** Has the source checked again, though it has not changed. */
@@ -30,15 +24,27 @@ export function assistance(isStrict: () => boolean): Extension {
         transactions.some(({ effects }) => effects.some((it) => it.is(checkAgain))),
     }),
     hoverTooltip(explain),
-    // Nothing is selected at first, so Enter after a whole word starts a new line.
-    autocompletion({ override: [complete], selectOnOpen: false, icons: false }),
-    keymap.of([
-      { key: "Tab", run: (view) => acceptCompletion(view) || acceptFirst(view) },
-      { key: "F1", run: explainAtCursor },
-      ...lintKeymap,
-    ]),
+    keymap.of([{ key: "F1", run: explainAtCursor }, ...lintKeymap]),
+    fixOnEnter,
   ];
 }
+
+/** The list of errors takes Enter for itself, even on the button of a fix. */
+const fixOnEnter = ViewPlugin.define(({ dom }) => {
+  const fix = (event: KeyboardEvent) => {
+    const target = event.target as HTMLElement;
+    const list = target.closest(".cm-panel-lint ul");
+    const button =
+      target.closest<HTMLElement>(".cm-diagnosticAction") ??
+      list?.querySelector<HTMLElement>("[aria-selected] .cm-diagnosticAction");
+    if (event.key !== "Enter" || event.ctrlKey || event.metaKey || !button) return;
+    event.preventDefault();
+    event.stopPropagation();
+    button.click();
+  };
+  dom.addEventListener("keydown", fix, { capture: true });
+  return { destroy: () => dom.removeEventListener("keydown", fix, { capture: true }) };
+});
 
 function diagnostic(
   { from, to, severity, code, message, help, fixes }: Problem,
@@ -49,11 +55,14 @@ function diagnostic(
     apply(view: EditorView) {
       // After an edit its offsets are wrong, and a new check is on its way.
       if (view.state.doc === doc) view.dispatch({ changes });
+      view.focus();
     },
   }));
+  // The list draws an entry again only if its `message` differs, so that has the line too.
+  const text = `Line ${doc.lineAt(from).number}: ${message}`;
   const renderMessage = () =>
-    make("div", "", make("p", "", ...prose(message)), make("p", "muted", ...prose(help ?? "")));
-  return { from, to, severity, source: code, message, renderMessage, actions };
+    make("div", "", make("p", "", ...prose(text)), make("p", "muted", ...prose(help ?? "")));
+  return { from, to, severity, source: code, message: text, renderMessage, actions };
 }
 
 async function explain(view: EditorView, at: number) {
@@ -68,25 +77,4 @@ function explainAtCursor({ state }: EditorView): boolean {
     notify(help?.text.replaceAll("`", "") ?? "There is no help for this place.");
   });
   return true;
-}
-
-async function complete({ state, pos, explicit }: CompletionContext) {
-  const found = await ask(state.doc, "completions", pos);
-  const isLineBlank = state.doc.lineAt(pos).text.trim() === "";
-  if (!found || (isLineBlank && !explicit)) return null;
-  const options = found.choices.map(({ word: label, detail, lacksNumber }, index) => {
-    const option = { label, detail, sortText: String(index).padStart(6, "0") };
-    return lacksNumber ? snippetCompletion(`${label}(\${})`, option) : option;
-  });
-  const tail = /^\w*/.exec(state.sliceDoc(pos, state.doc.lineAt(pos).to))?.[0] ?? "";
-  return {
-    from: found.from,
-    to: found.from < pos ? pos + tail.length : pos,
-    options,
-    validFor: /^\w*$/,
-  };
-}
-
-function acceptFirst(view: EditorView): boolean {
-  return moveCompletionSelection(true)(view) && acceptCompletion(view);
 }

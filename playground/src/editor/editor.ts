@@ -10,6 +10,7 @@ import { EditorState } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, type ViewUpdate } from "@codemirror/view";
 
 import { assistance } from "./assistance";
+import { completion } from "./completion";
 import { debugging, toggleBreakpoint } from "./debugging";
 import { marks } from "./marks";
 
@@ -30,13 +31,14 @@ export function stateFor(
       onBreakpoint();
   };
   const extensions = [
-    EditorView.contentAttributes.of({ "aria-label": "Source" }),
+    EditorView.contentAttributes.of({ "aria-label": "Source", tabindex: "0" }),
     EditorView.updateListener.of(report),
     history(),
     highlightSpecialChars(),
     marks,
     debugging,
     assistance(isStrict),
+    completion(isStrict),
     keymap.of([
       // The page runs the program for this key, so it must not also add a line.
       { key: "Mod-Enter", run: () => true },

@@ -2,6 +2,10 @@
 
 import type { Methods, Reply } from "./serve";
 
+const NOT_LOADED =
+  "error: a part of the page could not be loaded\n" +
+  "help: check the connection, and try again. The browser must also allow WebAssembly.";
+
 interface Waiting {
   resolve: (result: never) => void;
   reject: (error: Error) => void;
@@ -27,20 +31,21 @@ export class Remote<M extends Methods> {
 
   #start(): Worker {
     const worker = this.#create();
-    worker.onerror = () => this.#crash("a part of the page could not be loaded");
+    worker.onerror = () => this.#drop(NOT_LOADED);
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-      if ("crash" in data) this.#crash(data.crash);
+      if (data === "not loaded") this.#drop(NOT_LOADED);
+      else if ("crash" in data)
+        this.#drop(`error: the work was stopped, perhaps for lack of memory (${data.crash})`);
       else if ("refusal" in data) this.#waiting.shift()?.reject(new Error(data.refusal));
       else this.#waiting.shift()?.resolve(data.result as never);
     };
     return worker;
   }
 
-  #crash(reason: string): void {
+  #drop(message: string): void {
     this.#worker?.terminate();
     this.#worker = undefined;
     this.subject = undefined;
-    const message = `error: the work was stopped, perhaps for lack of memory (${reason})`;
     for (const { reject } of this.#waiting.splice(0)) reject(new Error(message));
   }
 }

@@ -2,21 +2,22 @@
 
 import { Session } from "../generated/avm";
 import type { Frame } from "../protocol";
-import { BLANK, type Work } from "../work";
+import { BLANK, type Program } from "../program";
 import { serve } from "./serve";
 
 const MILLISECONDS_PER_CALL = 40;
 
 export type Action =
-  | { kind: "run" | "step" | "back" | "stop" | "reset" | "proceed" | "end input" }
+  | { kind: "run" | "step" | "back" | "stop" | "reset" | "proceed" }
   | { kind: "go to"; step: number }
-  | { kind: "line"; text: string };
+  | { kind: "type"; text: string; isLast: boolean }
+  | { kind: "look"; list: string; start: number };
 
 export interface Picture extends Frame {
-  output: string;
+  output: { text: string; isTyped: boolean }[];
 }
 
-let work = BLANK;
+let program = BLANK;
 let session: Session | undefined;
 let breakpoints = new Uint32Array();
 
@@ -27,49 +28,37 @@ function close(): void {
 
 function restart(): Session {
   close();
-  session = new Session(work.name, work.source, work.isStrict, work.flags);
+  const { name, source, isStrict, flags, input } = program;
+  session = new Session(name, source, isStrict, flags);
   session.set_breakpoints(breakpoints);
-  const isEnded = work.input === "" || work.input.endsWith("\n");
-  session.give_input(new TextEncoder().encode(isEnded ? work.input : `${work.input}\n`));
+  if (input) session.set_input(new TextEncoder().encode(input.replace(/\n?$/, "\n")));
   return session;
 }
 
 function begin(action: Action): void {
-  switch (action.kind) {
-    case "run":
-      if (session && !session.has_ended()) session.run();
-      // A run passes the breakpoint that it starts from, but must not pass one on its first line.
-      else if (!restart().is_at_breakpoint()) session?.run();
-      break;
-    case "step":
-      (session ?? restart()).step();
-      break;
-    case "reset":
-      restart();
-      break;
-    case "back":
-      session?.back();
-      break;
-    case "go to":
-      session?.go_to(action.step);
-      break;
-    case "stop":
-      session?.stop();
-      break;
-    case "line":
-      session?.give_input(new TextEncoder().encode(`${action.text}\n`));
-      break;
-    case "end input":
-      session?.end_input();
-      break;
-    case "proceed":
-  }
+  if (action.kind === "reset") restart();
+  if (action.kind === "run") (session && !session.has_ended() ? session : restart()).run();
+  if (action.kind === "step") (session ?? restart()).step();
+  if (action.kind === "back") session?.back();
+  if (action.kind === "go to") session?.go_to(action.step);
+  if (action.kind === "stop") session?.stop();
+  if (action.kind === "type") session?.type_text(action.text, action.isLast);
+  if (action.kind === "look") session?.look(action.list, action.start);
+}
+
+/** Puts the typed lines between the printed bytes. */
+function interleave(printed: Uint8Array, typed: Frame["typed"]): Picture["output"] {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  return [...typed, { at: printed.length, text: "" }].flatMap(({ at, text }, index) => [
+    { text: decoder.decode(printed.subarray(typed[index - 1]?.at, at)), isTyped: false },
+    ...(text ? [{ text, isTyped: true }] : []),
+  ]);
 }
 
 const methods = {
-  setWork(next: Work): void {
+  setProgram(next: Program): void {
     close();
-    work = next;
+    program = next;
   },
   setBreakpoints(lines: number[]): void {
     breakpoints = Uint32Array.from(lines);
@@ -80,8 +69,8 @@ const methods = {
     if (!session) return undefined;
     const end = performance.now() + MILLISECONDS_PER_CALL;
     while (session.proceed() && performance.now() < end);
-    const output = new TextDecoder("utf-8", { ignoreBOM: true }).decode(session.output());
-    return { ...(JSON.parse(session.frame()) as Frame), output };
+    const frame = JSON.parse(session.frame()) as Frame;
+    return { ...frame, output: interleave(session.output(), frame.typed) };
   },
 };
 

@@ -8,17 +8,20 @@ export interface Request {
   parameters: unknown[];
 }
 
-/** A `refusal` is an error message from the toolchain. After a `crash`, the worker is of no use. */
-export type Reply = { result: unknown } | { refusal: string } | { crash: string };
+/** A `refusal` is an error message from the toolchain. After the last two, the worker is of no use. */
+export type Reply = { result: unknown } | { refusal: string } | { crash: string } | "not loaded";
 
 export type Methods = Record<string, (...parameters: never[]) => unknown>;
 
 /** Answers each request, in order. */
 export function serve(methods: Methods): void {
-  const ready = initialise({ module_or_path: moduleAddress });
+  const isLoaded = initialise({ module_or_path: moduleAddress }).then(
+    () => true,
+    () => false,
+  );
   const answer = async ({ name, parameters }: Request): Promise<Reply> => {
+    if (!(await isLoaded)) return "not loaded";
     try {
-      await ready;
       return { result: methods[name]?.(...(parameters as never[])) };
     } catch (error) {
       return typeof error === "string" ? { refusal: error } : { crash: String(error) };

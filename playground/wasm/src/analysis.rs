@@ -59,8 +59,11 @@ impl Analysis {
             json!({ "from": from, "to": to, "kind": kind })
         });
         let steps = self.steps().iter().filter(|step| lines.contains(&step.position.line));
-        let hints =
-            steps.map(|it| json!({ "at": self.offsets(it.position)[1], "text": hint(&it.after) }));
+        // Before a comment, a hint would push that out of its column.
+        let hints = steps.map(|step| {
+            let (line, start) = self.line(step.position.line);
+            json!({ "at": start + utf16_length(line), "text": hint(&step.after) })
+        });
         json!({ "colours": Value::from_iter(colours), "hints": Value::from_iter(hints) })
             .to_string()
     }
@@ -78,7 +81,7 @@ impl Analysis {
     }
 
     /// Returns the words that fit at an offset.
-    pub fn completions(&self, at: usize) -> String {
+    pub fn completions(&self, at: usize, is_strict: bool) -> String {
         let (line, before, after) = self.cursor(at);
         let found = expected_after(before).map(|(expected, typed)| {
             let names = |kind| known_names(&self.outline, kind, line, |it| self.text_at(it));
@@ -86,7 +89,8 @@ impl Analysis {
                 let lacks_number = matches!(kind, ChoiceKind::Type(_, true));
                 json!({ "word": word, "detail": detail, "lacksNumber": lacks_number })
             };
-            let offers = Value::from_iter(choices(expected, after, names).into_iter().map(offer));
+            let offers =
+                Value::from_iter(choices(expected, after, is_strict, names).into_iter().map(offer));
             json!({ "from": at - utf16_length(typed), "choices": offers })
         });
         found.unwrap_or_default().to_string()

@@ -1,16 +1,18 @@
 //! A picture of a run at one moment. It has a bounded size, however large the machine is.
 
-use avm_timeline::{Baseline, Ending, Run, Timeline, Watch};
+use std::collections::HashMap;
+
+use avm_timeline::{Ending, LastStep, Run, Timeline, Watch};
 use serde_json::{Value, json};
 use shared::Operand;
 use shared::internal::code::{self, LONG_WORDS};
-use shared::internal::{Array, compact};
+use shared::internal::compact;
 
-const MAX_VALUES: usize = 64;
-const MAX_ELEMENTS: usize = 32;
-const MAX_CALLS: usize = 32;
+/// How many items of each list are shown.
+const PAGE: usize = 32;
 
-pub fn frame(timeline: &Timeline, error: String) -> Value {
+/// `starts` has the first item to show of some lists.
+pub fn frame(timeline: &Timeline, starts: &HashMap<String, usize>) -> Value {
     let run = timeline.run();
     let baseline = timeline.baseline();
     let view = run.view();
@@ -26,27 +28,41 @@ pub fn frame(timeline: &Timeline, error: String) -> Value {
         let name = view.module.register_text(number).to_string();
         Some(json!({ "name": name, "value": value((*content)?, is_changed(Watch::Register(number))) }))
     });
-    let arrays = view.arrays.iter().enumerate().filter_map(|it| array(run, it, &is_changed));
-    let calls = view.return_offsets.iter().enumerate().rev().take(MAX_CALLS).filter_map(|(index, &after)| {
-        let offset = after as usize - LONG_WORDS;
-        let text = view.module.instruction_text(code::decode(view.module.code(), offset)?);
-        let locals = view.locals_of_call(index).into_iter().map(|(number, content)| {
-            json!({ "name": view.module.register_text(number).to_string(), "value": content.map(|it| value(it, false)) })
-        });
-        Some(json!({ "text": text.to_string(), "line": view.module.line(offset), "locals": Value::from_iter(locals) }))
+    // A list starts where the visitor has chosen, or else at `usual`.
+    let page = |list: &str, length: usize, usual: usize, item: &dyn Fn(usize) -> Option<Value>| {
+        let start = starts.get(list).map_or(usual, |&it| it).min(length.saturating_sub(PAGE));
+        let items = Value::from_iter((start..length).take(PAGE).filter_map(item));
+        json!({ "list": list, "start": start, "length": length, "items": items })
+    };
+    let arrays = view.arrays.iter().enumerate().filter_map(|(number, array)| {
+        let name = view.module.array_names().get(number);
+        let element = |index| {
+            Some(value(array.get(index)?, is_changed(Watch::Element { array: number, index })))
+        };
+        let around_access = run.access(number).index.saturating_sub(PAGE / 2);
+        let elements = page(&format!("array {name}"), array.length(), around_access, &element);
+        Some(json!({ "name": name, "type": array.ty()?.name(), "elements": elements }))
     });
+    let last_step = baseline.and_then(|baseline| baseline.last_step(run));
+    let (taken, left) = last_step.map_or((&[][..], 0), taken_and_left);
+    let last_step = last_step.map(|last| {
+        let text = view.module.instruction_text(last.instruction).to_string();
+        json!({ "text": text, "taken": Value::from_iter(taken.iter().map(|&it| value(it, false))), "left": left })
+    });
+    let stack = run.machine().stack();
+    let stack_item = |depth| Some(value(stack[stack.len() - 1 - depth], depth < left));
+    let calls = view.return_offsets.len();
     json!({
         "status": status,
         "steps": run.steps(),
         "furthestStep": timeline.furthest_step(),
         "line": view.module.line(view.offset),
         "hiddenBytes": run.output().length() - run.output().tail().len() as u64,
-        "error": error,
-        "stack": stack(run, baseline),
+        "lastStep": last_step,
+        "stack": page("stack", stack.len(), 0, &stack_item),
         "registers": Value::from_iter(registers),
         "arrays": Value::from_iter(arrays),
-        "calls": Value::from_iter(calls),
-        "callDepth": view.return_offsets.len(),
+        "calls": page("calls", calls, 0, &|depth| call(run, calls - 1 - depth)),
     })
 }
 
@@ -56,37 +72,23 @@ fn value(operand: Operand, is_new: bool) -> Value {
     json!({ "type": operand.ty().name(), "number": number, "isNew": is_new })
 }
 
-/// Lists go from the top of the stack down.
-fn stack(run: &Run, baseline: Option<&Baseline>) -> Value {
-    let values = run.machine().stack();
-    let last = baseline.and_then(|baseline| baseline.last_step(run));
-    let exchange = last.and_then(|last| last.exchange);
-    let left = exchange.map_or(0, |exchange| exchange.left.len());
-    let top = values.iter().rev().take(MAX_VALUES).enumerate();
-    let taken = exchange.iter().flat_map(|exchange| exchange.taken.iter().rev());
-    json!({
-        "depth": values.len(),
-        "values": Value::from_iter(top.map(|(index, &operand)| value(operand, index < left))),
-        "last": last.map(|last| run.view().module.instruction_text(last.instruction).to_string()),
-        "taken": Value::from_iter(taken.map(|&operand| value(operand, false))),
-    })
+/// Returns the values that an instruction has removed from the stack, and how many it has added.
+fn taken_and_left(LastStep { instruction, exchange, .. }: LastStep<'_>) -> (&[Operand], usize) {
+    let Some(exchange) = exchange else { return (&[], 0) };
+    let kept = if instruction.opcode.keeps_inputs() { exchange.taken.len() } else { 0 };
+    (&exchange.taken[kept..], exchange.left.len() - kept)
 }
 
-/// Of a long array, the elements around the latest `get` or `put` are shown.
-fn array(
-    run: &Run,
-    (number, array): (usize, &Array),
-    is_changed: &impl Fn(Watch) -> bool,
-) -> Option<Value> {
-    let last_start = array.length().saturating_sub(MAX_ELEMENTS);
-    let start = run.access(number).index.saturating_sub(MAX_ELEMENTS / 2).min(last_start);
-    let element =
-        |index| Some(value(array.get(index)?, is_changed(Watch::Element { array: number, index })));
-    Some(json!({
-        "name": run.view().module.array_names().get(number),
-        "type": array.ty()?.name(),
-        "length": array.length(),
-        "start": start,
-        "values": Value::from_iter((start..start + MAX_ELEMENTS).map_while(element)),
-    }))
+/// `index` counts from the outermost call.
+fn call(run: &Run, index: usize) -> Option<Value> {
+    let view = run.view();
+    let offset = view.return_offsets[index] as usize - LONG_WORDS;
+    let text = view.module.instruction_text(code::decode(view.module.code(), offset)?);
+    let locals = view.locals_of_call(index).into_iter().map(|(number, content)| {
+        let name = view.module.register_text(number).to_string();
+        json!({ "name": name, "value": content.map(|it| value(it, false)) })
+    });
+    Some(
+        json!({ "text": text.to_string(), "line": view.module.line(offset), "locals": Value::from_iter(locals) }),
+    )
 }

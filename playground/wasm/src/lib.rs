@@ -7,6 +7,7 @@ mod analysis;
 mod frame;
 mod program;
 mod session;
+mod terminal;
 
 use serde_json::{Value, json};
 use shared::Type;

@@ -5,7 +5,6 @@ use avmc::Assembler;
 use avmc::internal::{Source, show, split_lines};
 use avmrt::Program;
 use avmrt::internal::load_failure;
-use shared::internal::is_bytecode;
 use wasm_bindgen::prelude::wasm_bindgen;
 
 /// More would bury the first.
@@ -28,6 +27,11 @@ pub fn assemble(name: &str, text: &str, is_strict: bool) -> Result<Vec<u8>, Stri
         Ok(assembly) => Ok(assembly.bytecode),
         Err(errors) => Err(Console::record(|console| show(&errors, &mut source, console))),
     }
+}
+
+#[wasm_bindgen]
+pub fn is_bytecode(file: &[u8]) -> bool {
+    shared::internal::is_bytecode(file)
 }
 
 /// Returns the text of a file: a source in any encoding that the language allows, or the

@@ -2,7 +2,7 @@
 
 import { analyser } from "./analyser";
 import { fill, find, make, setText } from "./dom";
-import type { Work } from "./work";
+import type { Program } from "./program";
 import { messageOf } from "./workers/remote";
 
 /** A longer text would make the page slow. */
@@ -27,11 +27,11 @@ export function setUpReference(): void {
 }
 
 /** Returns the function to call when the program changes. */
-export function setUpDisassembly(work: () => Work): () => void {
+export function setUpDisassembly(program: () => Program): () => void {
   const box = find("disassembly-box", HTMLDetailsElement);
   const show = async () => {
     if (!box.open) return;
-    const text = await analyser.call("disassembly", work()).catch(messageOf);
+    const text = await analyser.call("disassembly", program()).catch(messageOf);
     const lines = text.split("\n", MAX_DISASSEMBLY_LINES + 1);
     if (lines.length > MAX_DISASSEMBLY_LINES) lines.push("; `avmrt --disassemble` shows the rest");
     setText("disassembly", lines.join("\n"));

@@ -1,6 +1,6 @@
 // A program with all that belongs to it. This is what is kept, shared and run.
 
-export interface Work {
+export interface Program {
   /** The name of its file. */
   name: string;
   source: string;
@@ -9,7 +9,7 @@ export interface Work {
   isStrict: boolean;
 }
 
-export const BLANK: Work = {
+export const BLANK: Program = {
   name: "program.avm",
   source: "",
   input: "",
@@ -20,8 +20,8 @@ export const BLANK: Work = {
 /** The most that a file or a link may hold. */
 export const MAX_BYTES = 16 << 20;
 
-/** Returns the work in data from a link or from storage, which may be anything. */
-export function toWork(data: unknown): Work | undefined {
+/** Returns the program in data from a link or from storage, which may be anything. */
+export function toProgram(data: unknown): Program | undefined {
   const { name, source, input, flags, isStrict } = { ...(data as Record<string, unknown>) };
   const isValid =
     typeof name === "string" &&
@@ -32,6 +32,6 @@ export function toWork(data: unknown): Work | undefined {
   return isValid ? { name: name.slice(0, 255), source, input, flags, isStrict } : undefined;
 }
 
-export function isSameWork(a: Work, b: Work): boolean {
-  return (Object.keys(BLANK) as (keyof Work)[]).every((key) => a[key] === b[key]);
+export function isSameProgram(a: Program, b: Program): boolean {
+  return (Object.keys(BLANK) as (keyof Program)[]).every((key) => a[key] === b[key]);
 }

@@ -2,16 +2,19 @@
 //
 // Each has a key of its own. A sample, a file or a link gets a new key when it is first edited. So
 // opening one overwrites nothing, and the earlier program stays in the menu.
+//
+// Another tab can change the storage, and a write can fail. So only a look at the storage says
+// whether a program is kept.
 
-import { toWork, type Work } from "./work";
+import { isSameProgram, type Program, toProgram } from "./program";
 
 const PREFIX = "avm-program-";
 const TAB = "avm-tab";
 
-/** A program, and its key if it is on the shelf. */
+/** A program, and its key once the visitor has edited it. Browsers have these fields in store. */
 export interface Entry {
   key?: string;
-  work: Work;
+  work: Program;
   savedAt: number;
 }
 
@@ -26,7 +29,7 @@ function attempt<T>(action: () => T): T | undefined {
 
 function read(storage: () => Storage, key: string): Entry | undefined {
   const entry = attempt(() => JSON.parse(storage().getItem(key) ?? "") as Entry | null);
-  const work = toWork(entry?.work);
+  const work = toProgram(entry?.work);
   return entry && work ? { ...entry, work } : undefined;
 }
 
@@ -51,17 +54,21 @@ export function remember(entry: Entry): void {
   });
 }
 
-/** Keeps the next version of a program. Returns its entry, unless the browser refused. */
-export function keep(earlier: Entry, work: Work): Entry | undefined {
+/** Makes sure that the present version of a program is kept. Returns its entry, unless refused. */
+export function keep(earlier: Entry, work: Program): Entry | undefined {
+  const isEdited = !isSameProgram(earlier.work, work);
+  if (!isEdited && earlier.key === undefined) return earlier;
+  const copies = entries().filter((entry) => isSameProgram(entry.work, earlier.work));
   // If another tab has changed this program meanwhile, both versions stay.
-  const stored = earlier.key === undefined ? undefined : read(() => localStorage, earlier.key);
-  const ownKey = stored?.savedAt === earlier.savedAt ? earlier.key : undefined;
-  const key = ownKey ?? PREFIX + Math.random().toString(36).slice(2);
-  const entry = { key, work, savedAt: Date.now() };
+  const own = copies.find(({ key }) => key === earlier.key);
+  if (!isEdited && copies.length) return own ?? copies[0];
+
+  const key = own?.key ?? PREFIX + Math.random().toString(36).slice(2);
+  const entry = { key, work, savedAt: isEdited ? Date.now() : earlier.savedAt };
   remember(entry);
   return attempt(() => {
-    if (work.source === "") localStorage.removeItem(key);
-    else localStorage.setItem(key, JSON.stringify(entry));
+    if (work.source || work.input || work.flags) localStorage.setItem(key, JSON.stringify(entry));
+    else localStorage.removeItem(key);
     return entry;
   });
 }
