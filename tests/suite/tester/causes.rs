@@ -105,7 +105,7 @@ fn a_prompt_may_count_the_lines() {
 #[test]
 fn the_example_has_only_the_comment_that_fails() {
     let text = report("comment-needs-blank", "--filter lexing/comment --via file", 1);
-    assert!(text.contains(" 2 | dump;note\n") && text.matches("note\n").count() == 1, "{text}");
+    assert!(text.contains(" 2 | dump;\n") && text.matches(";\n").count() == 1, "{text}");
 }
 
 #[test]
@@ -197,4 +197,30 @@ fn a_wrong_dump_does_not_hide_the_cause_of_a_crash() {
 fn a_crash_on_every_error_is_one_cause_also_where_the_error_is_optional() {
     assert_only_cause("aborts", "--filter lexing/indentation", "crashes where it should stop");
     assert_only_cause("uncaught", "--filter lexing/indentation", "nothing catches");
+}
+
+#[test]
+fn a_cause_comes_with_a_program_that_passes() {
+    let text = report("ascii-comments", "--filter comment-with-symbols --via file", 1);
+    assert!(text.contains(" 1 | push int32(6);é\n"), "{text}");
+    assert!(text.contains("passes:   push int32(6);note / dump / exit\n"), "{text}");
+}
+
+#[test]
+fn a_remark_of_an_instruction_is_not_a_message_about_its_fault() {
+    let text = report("remarks-on-real-mod,mod-misses-padded-real", "--filter float-mod-padded", 1);
+    assert!(matches!(fixes(&text)[..], [only] if only.contains("misses other cases")), "{text}");
+}
+
+#[test]
+fn an_error_for_a_lone_exit_is_shown_and_hides_no_other() {
+    let text = report("lone-exit,errors-on-stdout", "--filter exit-alone", 1);
+    assert!(text.contains("got:      Error: nothing to do\n"), "{text}");
+}
+
+#[test]
+fn numbers_that_the_grammar_forbids_take_one_note() {
+    let text = report("none", "--filter literal-with", 0);
+    assert_eq!(text.matches("\nnote ").count(), 1, "{text}");
+    assert!(text.contains("`float(5)`, `float(.5)`") && !text.contains("+1"), "{text}");
 }

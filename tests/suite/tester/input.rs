@@ -26,7 +26,7 @@ fn a_report_shows_the_input() {
     let sandbox = wrapper("program | sed 's/^1 2/1 5/' | avm");
     sandbox.write("s.avm", SUM);
     let text = report(&sandbox, "s.avm --extensions --via stdin", 1);
-    assert!(text.contains("| ; avm-input: 1 2\\n\n") && text.contains("got:      36"), "{text}");
+    assert!(text.contains("| ; avm-input: 1 2\\n\n") && text.contains("got:      5\n"), "{text}");
 }
 
 #[test]

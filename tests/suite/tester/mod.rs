@@ -107,14 +107,20 @@ fn a_message_without_words_does_not_mean_that_exit_is_ignored() {
 
 #[test]
 fn failures_without_a_known_cause_take_few_lines() {
-    // It is wrong only on programs that are longer than any probe.
-    let sandbox = wrapper("[ $(program | wc -l) -gt 11 ] && echo 5; program | avm");
-    for number in 1..=5 {
-        let pushes = "push int8(1)\npop\n".repeat(6);
-        sandbox.write(format!("k/{number}.avm"), format!("; rule: Rule {number}.\n{pushes}exit"));
+    // It is wrong where one operation stands twice.
+    let sandbox = wrapper(
+        "program | grep -E '^(add|sub|mul|div|mod)' | sort | uniq -d | grep -q . && echo 5; program | avm",
+    );
+    for (mnemonic, result) in [("add", 10), ("sub", 4), ("mul", 21), ("div", 2), ("mod", 1)] {
+        let twice = format!("push int8(7)\npush int8(3)\n{mnemonic}\n").repeat(2);
+        sandbox
+            .write(format!("k/{mnemonic}.avm"), format!("{twice}pop\ndump ; out: {result}\nexit"));
     }
     let text = report(&sandbox, "k --via file", 1);
-    assert!(text.ends_with("other rules fail in 2 cases.\n") && !text.contains("Rule 4"), "{text}");
+    assert!(
+        text.ends_with("it fails 2 cases in other ways.\n") && !text.contains("Cause 4"),
+        "{text}"
+    );
 }
 
 #[test]

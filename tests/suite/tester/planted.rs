@@ -185,7 +185,7 @@ bugs! {
         "goes-on-after-assert", "--filter traps/assert", "goes on after an error";
     names_silence_on_one_error: "silent-zero", "--filter by-int", "without an error message";
     names_a_crash_on_every_error: "aborts", "--filter traps/", "crashes where it should stop";
-    names_a_parenthesis_in_a_comment: "last-parenthesis", "--filter lexing/", "such as a `)`";
+    names_a_parenthesis_in_a_comment: "last-parenthesis", "--filter lexing/", "such as `)`";
     names_a_semicolon_in_a_comment: "last-semicolon", "--filter lexing/", "holds certain text";
     names_exit_in_a_comment: "exit-in-comment", "--filter comment", "holds certain text";
     names_an_empty_comment: "comment-needs-text", "--filter lexing/", "comment is not ignored";
@@ -199,5 +199,21 @@ bugs! {
     names_an_assert_in_double: "assert-in-double", "--filter assert", "`assert` fails";
     names_a_crash_on_crlf: "crashes-on-cr", "--filter input/", "ends in CRLF";
     names_an_extra_operand: "ignores-extra-operand", "--filter errors/", "no syntax error";
+    names_a_word_after_exit: "exit-takes-a-word", "--filter extra-word", "such as `exit f`";
+    names_an_error_for_a_lone_exit: "lone-exit", "--filter exit", "with only `exit`";
+    names_an_error_for_a_lone_exit_on_stdout:
+        "lone-exit,errors-on-stdout", "--filter exit", "with only `exit`";
+    names_an_error_after_every_program: "error-at-the-end", "--filter pop", "yet gives an error";
+    names_a_letter_in_a_comment: "ascii-comments", "--filter lexing/", "such as `é`.";
+    names_the_line_after_the_last:
+        "reads-past-the-end,no-empty-lines,errors-on-stdout,parses-first", "--filter lexing/", "end of a file";
+    names_a_remark_on_a_right_result: "remarks-on-real-mod", "--filter pairs/mod", "other text";
+    names_a_number_that_print_joins_to_the_next:
+        "prints-others-as-numbers", "--filter print", "`print` does not check";
+    names_a_crash_on_minus_one: "mul-traps-on-minus-one", "--filter mul-plain", "crashes. Look at `mul`.";
+    names_a_crash_after_the_message: "crashes-after-overflow", "--filter int8-a", "but then it crashes";
+    names_a_remark_of_assert: "praises-assert,goes-on,errors-on-stdout", "--filter assert-each", "other text";
+    names_going_on_after_garbage: "goes-on,dangling,errors-on-stdout", "--filter ranges/int8", "goes on";
+    names_a_word_after_dump: "ignores-extra-operand", "--filter extra-word", "no syntax error";
     names_a_longer_mnemonic: "matches-prefix", "--filter errors/", "no syntax error";
 }

@@ -11,18 +11,18 @@ fn a_random_difference_is_repeatable_and_shrunk() {
 }
 
 #[test]
-fn a_difference_that_no_probe_explains_is_shrunk() {
+fn a_difference_without_a_name_is_shrunk() {
     let drops_third_push =
         r#"program | awk '/^push/ && ++count == 3 && !/int32/ { next } 1' | avm"#;
     let sandbox = wrapper(&format!(
         "program | grep -q mul && {{ {drops_third_push}; exit; }}; program | avm"
     ));
     let text = report(&sandbox, "--random 12 --seed 2 --via file", 1);
-    assert!(text.contains("breaks this rule") && !text.contains(" 7 | "), "{text}");
+    assert!(text.contains("cannot name") && !text.contains(" 7 | "), "{text}");
 }
 
 #[test]
-fn a_crash_that_no_probe_explains_is_shrunk() {
+fn a_crash_without_a_name_is_shrunk() {
     let sandbox = wrapper("[ $(program | grep -c ^pop) -gt 1 ] && kill -FPE $$; program | avm");
     let text = report(&sandbox, "--random 12 --seed 2 --via file", 1);
     assert!(text.starts_with("Cause 1: The VM crashes.") && !text.contains(" 8 | "), "{text}");

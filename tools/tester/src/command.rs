@@ -175,10 +175,11 @@ fn select(
     built_in: &Dir<'_>,
     console: &Console,
 ) -> Result<(Vec<Script>, Vec<Case>), Failure> {
+    let loose = if arguments.extensions { Vec::new() } else { generated::loose_literals() };
     let (mut scripts, mut others) = match &arguments.paths[..] {
         [] if arguments.against.is_some() => (
             suite::built_in(built_in)?,
-            [generated::input_cases(), generated::combinations()].concat(),
+            [generated::input_cases(), generated::combinations(), loose].concat(),
         ),
         [] => (suite::built_in(built_in)?, Vec::new()),
         paths => (suite::read(paths, console)?, Vec::new()),

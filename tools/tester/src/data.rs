@@ -1,5 +1,5 @@
 //! The *data* of a program is what its `read` instructions get. It stands in the program's own
-//! comments, so it follows the program into every probe, twin and report.
+//! comments, so it follows the program into every experiment, twin and report.
 
 use avmc::internal::split_lines;
 use shared::internal::{Opcode, escape};

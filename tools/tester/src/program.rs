@@ -131,8 +131,3 @@ pub fn shown(literal: &str) -> String {
 pub fn pushes(values: &[Operand]) -> String {
     values.iter().map(|&value| format!("push {}\n", literal(value))).collect()
 }
-
-/// Returns a whole program that shows what one instruction does with these values.
-pub fn single_instruction(values: &[Operand], opcode: Opcode) -> String {
-    format!("{}{opcode}\ndump\nexit\n", pushes(values))
-}

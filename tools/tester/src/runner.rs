@@ -16,17 +16,14 @@ use crate::compare::exact;
 use crate::compare::tested_vm::TestedVm;
 use crate::diagnosis::basics::Basics;
 use crate::diagnosis::cause::{Cause, Diagnosis};
-use crate::diagnosis::diagnose::{diagnose, shrink};
-use crate::diagnosis::probe::Prober;
+use crate::diagnosis::lab::Lab;
+use crate::diagnosis::naming::diagnose;
 use crate::launch::process::is_interrupted;
 use crate::program::{Input, Route};
-use crate::verdict::{CaseResult, Finding, SkipReason, Verdict, blame_silence_on_garbage};
+use crate::verdict::{CaseResult, Finding, SkipReason, Verdict, merge_causes};
 
 /// After this many hangs the other cases are skipped, or a run could take hours.
 const MAX_HANGS: usize = 4;
-
-/// Shrinking takes many runs, and the report shows only one program for each cause.
-const MAX_SHRUNK_PROGRAMS: usize = 4;
 
 /// Runs scripts on this implementation.
 pub fn test_this_vm(
@@ -46,15 +43,15 @@ pub fn test_this_vm(
 pub struct Runner<'a> {
     vm: &'a TestedVm,
     basics: Basics,
-    probers: [Prober<'a>; 2],
+    labs: [Lab<'a>; 2],
     jobs: usize,
 }
 
 impl<'a> Runner<'a> {
     /// Checks the basics, which decide the routes that the cases can use.
     pub fn new(vm: &'a TestedVm, jobs: usize) -> Result<Self, Failure> {
-        let probers = [Route::File, Route::Stdin].map(|route| Prober::new(vm, route));
-        Ok(Self { vm, basics: Basics::check(vm)?, probers, jobs })
+        let labs = [Route::File, Route::Stdin].map(|route| Lab::new(vm, route));
+        Ok(Self { vm, basics: Basics::check(vm)?, labs, jobs })
     }
 
     pub fn test(self, scripts: &[Script], others: &[Case]) -> Result<Vec<CaseResult>, Failure> {
@@ -75,25 +72,12 @@ impl<'a> Runner<'a> {
 
     pub fn test_random(self, count: usize, seed: u64) -> Result<Vec<CaseResult>, Failure> {
         let seeds = random::seeds(count, seed);
-        let mut results = in_parallel(0..count, self.jobs, |index| {
+        let results = in_parallel(0..count, self.jobs, |index| {
             attempt(&random::label(index + 1), || {
                 let case = random::case(index + 1, seeds[index]);
                 Ok(CaseResult::new(&case, self.verdict(&case)?))
             })
         })?;
-        let is_unexplained = |cause| matches!(cause, Cause::Other | Cause::Crash);
-        let unexplained = results.iter_mut().filter_map(|each| match &mut each.verdict {
-            Verdict::Failed(found) if is_unexplained(found.diagnosis.cause) => Some(found),
-            _ => None,
-        });
-        for found in unexplained.take(MAX_SHRUNK_PROGRAMS) {
-            let example = &mut found.diagnosis.example;
-            if let Some(short) =
-                unless_interrupted(|| shrink(self.prober(example.input), example.clone()))?
-            {
-                *example = short;
-            }
-        }
         Ok(self.finish(results))
     }
 
@@ -113,7 +97,7 @@ impl<'a> Runner<'a> {
         let input = script.case.inputs.iter().find(|input| self.basics.works(input.route()));
         let Some(&input) = input.filter(|_| self.vm.hangs() < MAX_HANGS) else { return Ok(None) };
         for &feature in &script.optional_features {
-            if self.prober(input).lacks(feature)? {
+            if self.lab(input).lacks(feature)? {
                 return Ok(Some(feature));
             }
         }
@@ -140,22 +124,32 @@ impl<'a> Runner<'a> {
             if input.is_usual() && self.vm.hangs() >= MAX_HANGS {
                 return Ok(Verdict::Skipped(SkipReason::TooManyHangs));
             }
-            // Many twins are the same program, and a prober runs each only once.
+            // Many twins are the same program, and a lab runs each only once.
             let difference = if case.needs_one_route && input.is_usual() {
-                self.prober(input).outcome(&case.program)?
+                self.lab(input).outcome(&case.program)?
             } else {
                 self.vm.compare(&case.program, input)?
             };
+            if let Some(literal) = case.loose_literal {
+                match &difference {
+                    None => return Ok(self.note_of_loose_literal(case, literal, input)),
+                    Some(found) if !found.symptom.is_fatal() => return Ok(Verdict::Passed),
+                    Some(_) => {}
+                }
+            }
             let Some(difference) = difference else {
                 if let Verdict::Skipped(_) = verdict {
                     verdict = Verdict::Passed;
                 }
                 continue;
             };
-            let diagnosis = unless_interrupted(|| diagnose(self.prober(input), &difference))?
+            let diagnosis = unless_interrupted(|| diagnose(self.lab(input), &difference))?
                 .unwrap_or_else(|| Diagnosis::new(Cause::Unfinished, difference.clone()));
-            let is_note = diagnosis.cause == Cause::LongComment
-                || (!difference.symptom.is_fatal() && (case.is_open || diagnosis.cause.is_open()));
+            // Whatever is open about a calculation, its right result must not come with a remark.
+            let has_remark = diagnosis.cause == Cause::ExtraText && diagnosis.opcode.is_some();
+            let is_open = case.is_open && !has_remark || diagnosis.cause.is_open();
+            let is_note =
+                diagnosis.cause == Cause::LongComment || !difference.symptom.is_fatal() && is_open;
             let finding = Box::new(Finding { difference, diagnosis });
             if !is_note {
                 return Ok(Verdict::Failed(finding));
@@ -167,13 +161,25 @@ impl<'a> Runner<'a> {
         Ok(verdict)
     }
 
-    fn prober(&self, input: Input) -> &Prober<'a> {
-        &self.probers[input.route() as usize]
+    fn note_of_loose_literal(&self, case: &Case, literal: &str, input: Input) -> Verdict {
+        let difference = Difference {
+            symptom: Symptom::MissedError,
+            input,
+            program: case.program.clone(),
+            expected: "(a syntax error)".into(),
+            got: "(the number, as this project prints it too)".into(),
+        };
+        let diagnosis =
+            Diagnosis::new(Cause::LooseNumbers, difference.clone()).such_as(Some(literal));
+        Verdict::Noted(Box::new(Finding { difference, diagnosis }))
+    }
+
+    fn lab(&self, input: Input) -> &Lab<'a> {
+        &self.labs[input.route() as usize]
     }
 
     /// Returns the results to report, after a failed case for each basic check that failed.
     fn finish(self, mut results: Vec<CaseResult>) -> Vec<CaseResult> {
-        blame_silence_on_garbage(&mut results);
         let failures = self.basics.failures.into_iter().map(|diagnosis| CaseResult {
             group: "basics".into(),
             name: if diagnosis.example.input == Input::File { "file" } else { "stdin" }.into(),
@@ -182,6 +188,7 @@ impl<'a> Runner<'a> {
             time: Duration::ZERO,
         });
         results.splice(..0, failures);
+        merge_causes(&mut results);
         results
     }
 }

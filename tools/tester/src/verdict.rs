@@ -76,16 +76,25 @@ impl Verdict {
     }
 }
 
-/// Freed memory sometimes reads as an empty text, which must not be a second cause in some runs.
-pub fn blame_silence_on_garbage(results: &mut [CaseResult]) {
-    let is_garbage = |found: &&Finding| found.diagnosis.cause == Cause::GarbledMessage;
-    let garbage = results.iter().filter_map(CaseResult::finding).find(is_garbage);
-    let Some(diagnosis) = garbage.map(|found| found.diagnosis.clone()) else { return };
-    for result in results {
-        if let Verdict::Failed(found) = &mut result.verdict
-            && found.diagnosis.cause == Cause::NoMessage
-        {
-            found.diagnosis = diagnosis.clone();
+/// In each pair the first cause also shows as the second, which then says nothing more.
+const SAME_BUG: [(Cause, Cause); 3] = [
+    // Freed memory sometimes reads as an empty text.
+    (Cause::GarbledMessage, Cause::NoMessage),
+    (Cause::FinalNewline, Cause::BlankLines),
+    (Cause::ResultType, Cause::Conversion),
+];
+
+pub fn merge_causes(results: &mut [CaseResult]) {
+    for (first, second) in SAME_BUG {
+        let found =
+            results.iter().filter_map(CaseResult::finding).find(|it| it.diagnosis.cause == first);
+        let Some(diagnosis) = found.map(|found| found.diagnosis.clone()) else { continue };
+        for result in &mut *results {
+            if let Verdict::Failed(found) = &mut result.verdict
+                && found.diagnosis.cause == second
+            {
+                found.diagnosis = diagnosis.clone();
+            }
         }
     }
 }

@@ -26,6 +26,7 @@ pub fn input_cases() -> Vec<Case> {
         needs_one_route: false,
         // A VM may run such a program or give an error, but it must end.
         is_open: input == Input::StdinWithoutTerminator,
+        loose_literal: None,
     };
     vec![
         case("directory", Input::Directory, "", "A directory as the argument is an error."),
@@ -53,7 +54,54 @@ pub fn input_cases() -> Vec<Case> {
 /// for only some of these.
 pub fn combinations() -> Vec<Case> {
     let families = [literals, operands, results, zero_divisors];
-    families.iter().flat_map(|family| CORE_TYPES.into_iter().flat_map(family)).collect()
+    let by_type = families.iter().flat_map(|family| CORE_TYPES.into_iter().flat_map(family));
+    by_type.chain(extra_words()).collect()
+}
+
+/// Returns the cases that a VM should refuse, although this project runs them.
+pub fn loose_literals() -> Vec<Case> {
+    let literals = [
+        ("no-point", "float(5)"),
+        ("no-whole-part", "float(.5)"),
+        ("no-fraction", "float(5.)"),
+        ("plus", "int8(+1)"),
+        ("exponent", "double(1.0e3)"),
+    ];
+    let loose = |(name, literal)| Case {
+        loose_literal: Some(literal),
+        ..case(
+            format!("literal-with-{name}"),
+            "A number has only the forms of the grammar.",
+            format!("push {literal}\ndump\n"),
+        )
+    };
+    literals.map(loose).into()
+}
+
+/// Each instruction with a word after it.
+fn extra_words() -> Vec<Case> {
+    let lines = [
+        "push int8(66)",
+        "assert int8(3)",
+        "pop",
+        "dump",
+        "add",
+        "sub",
+        "mul",
+        "div",
+        "mod",
+        "print",
+        "exit",
+    ];
+    let with_word = |line: &str| {
+        let name = format!("{}-with-an-extra-word", line.split(' ').next().unwrap_or(line));
+        case(
+            name,
+            "Nothing but a comment may follow an instruction.",
+            format!("push int8(6)\npush int8(3)\n{line} foo\n"),
+        )
+    };
+    lines.map(with_word).into()
 }
 
 /// A mnemonic, a name for the signs of the operands, and the operands.
@@ -142,8 +190,12 @@ fn operands(ty: Type) -> Vec<Case> {
 fn arithmetic(ty: Type) -> Vec<Case> {
     const RULE: &str = "Arithmetic is right for operands of any sign, and for zero.";
     let signs = [(12.0, 4.0), (-12.0, 4.0), (12.0, -4.0), (-12.0, -4.0), (0.0, 4.0), (4.0, 4.0)];
-    let with_zero = [&signs[..], &[(-4.0, 0.0), (0.0, 0.0), (25.0, 5.0)]].concat();
-    let quotients = [&signs[..], &[(19.0, 4.0), (3.0, 4.0), (120.0, 4.0), (7.0, -1.0)]].concat();
+    // A check for overflow often divides by an operand, and so has a special case for these.
+    let ones = [(-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (7.0, -1.0), (0.0, -1.0)];
+    let with_zero =
+        [&signs[..], &ones, &[(-4.0, 0.0), (-1.0, 0.0), (0.0, 0.0), (25.0, 5.0), (-1.0, 7.0)]]
+            .concat();
+    let quotients = [&signs[..], &ones, &[(19.0, 4.0), (3.0, 4.0), (120.0, 4.0)]].concat();
     let mut rows = vec![
         ("add", &with_zero[..]),
         ("sub", &with_zero),

@@ -24,6 +24,8 @@ pub struct Case {
     pub needs_one_route: bool,
     /// Whether the assignment leaves the result open, so that a difference is only a note.
     pub is_open: bool,
+    /// A literal in it that this project accepts, and the assignment's grammar forbids.
+    pub loose_literal: Option<&'static str>,
 }
 
 impl Case {

@@ -92,7 +92,7 @@ fn is_short(value: f64) -> bool {
 }
 
 /// Returns whether a correct implementation of the assignment might get another result.
-pub fn is_open(operation: Operation, left: Operand, right: Operand) -> bool {
+fn is_open(operation: Operation, left: Operand, right: Operand) -> bool {
     let ty = left.ty().max(right.ty());
     let a = left.to_f64();
     let b = right.to_f64();

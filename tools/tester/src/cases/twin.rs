@@ -36,7 +36,8 @@ pub fn of(case: &Case, timeout: Duration) -> Option<Case> {
     None
 }
 
-fn repaired(program: &str, expected: &Expected) -> Option<String> {
+/// Returns the program without its first fault.
+pub fn repaired(program: &str, expected: &Expected) -> Option<String> {
     let error = expected.error.as_ref()?;
     if error.code == TrapKind::NoExit.code() {
         let end = terminator_index(program).unwrap_or(program.lines().count());

@@ -36,7 +36,7 @@ pub enum Match {
 }
 
 impl Boilerplate {
-    /// Learns the boilerplate from a run of a program that only exits.
+    /// Learns the boilerplate from a run of a program that prints nothing.
     pub fn of(run: &Run) -> Self {
         let text = [&run.stdout[..], b"\n", &run.stderr].concat();
         let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);

@@ -45,6 +45,8 @@ pub enum Symptom {
     GarbledMessage,
     #[error("it crashed")]
     Crash,
+    #[error("it crashed after its error message")]
+    CrashAfterMessage,
     #[error("it crashed with an uncaught exception")]
     UncaughtException,
     #[error("it did not end in time")]
@@ -58,16 +60,12 @@ pub enum Symptom {
 impl Symptom {
     /// Returns whether it is wrong even where the assignment leaves the result open.
     pub fn is_fatal(self) -> bool {
-        self.is_endless() || matches!(self, Self::Crash | Self::UncaughtException)
+        self.is_endless()
+            || matches!(self, Self::Crash | Self::CrashAfterMessage | Self::UncaughtException)
     }
 
     pub fn is_endless(self) -> bool {
         matches!(self, Self::Hang | Self::EndlessOutput)
-    }
-
-    /// Returns whether the VM raised an error of its own, given that the program is valid.
-    pub fn is_rejection(self) -> bool {
-        matches!(self, Self::Rejected | Self::UncaughtException)
     }
 }
 

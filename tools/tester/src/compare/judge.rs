@@ -26,6 +26,11 @@ pub fn judge(
 ) -> Option<Symptom> {
     match run.ending {
         Ending::Exited(_) => {}
+        Ending::Signalled(_)
+            if expected.error.is_some() && has_own_message(run, expected, boilerplate) =>
+        {
+            return Some(Symptom::CrashAfterMessage);
+        }
         Ending::Signalled(_) | Ending::CrashedOnWindows(_) | Ending::SanitizerReport => {
             return Some(Symptom::Crash);
         }
@@ -48,8 +53,24 @@ pub fn judge(
     let has_message = uses_stderr || is_message(stdout);
 
     if expected.error.is_some() {
-        if program.contains(MARKER_LINES) && was_marker_printed(stdout, expected) {
-            return Some(if has_message { Symptom::WentOn } else { Symptom::MissedError });
+        if program.contains(MARKER_LINES) && was_marker_printed(stdout) {
+            // A message need have no word: before the marker, any line but a number is one.
+            let before = stdout
+                .split_inclusive(|&byte| byte == b'\n')
+                .take_while(|line| !was_marker_printed(line));
+            let has_printed = expected
+                .trapped_step()
+                .is_some_and(|step| step.opcode == Opcode::Print && step.depth > 0);
+            let is_no_number =
+                |line: &&[u8]| number::length(line.trim_ascii()) < line.trim_ascii().len();
+            let others = before.filter(is_no_number).collect::<Vec<_>>().concat();
+            let is_more =
+                expected.output.is_empty() && !has_printed && find(&others) == Match::Different;
+            return Some(if has_message || is_more {
+                Symptom::WentOn
+            } else {
+                Symptom::MissedError
+            });
         }
         // The output before an error may be missing: the error may be found before anything runs.
         return (!uses_stderr && find(stdout) != Match::Different).then_some(Symptom::NoMessage);
@@ -73,6 +94,24 @@ pub fn judge(
     })
 }
 
+/// Returns whether a run that crashed has words that come neither from the system nor from its program.
+fn has_own_message(run: &Run, expected: &Expected, boilerplate: &Boilerplate) -> bool {
+    const OF_THE_SYSTEM: [&str; 9] = [
+        "segmentation",
+        "abort",
+        "floating point",
+        "bus error",
+        "trap",
+        "()",
+        "malloc",
+        "corrupt",
+        "assertion",
+    ];
+    let is_of_system = |line: &[u8]| OF_THE_SYSTEM.iter().any(|words| mentions(line, words));
+    let text = without_lines(&[&run.stdout[..], b"\n", &run.stderr].concat(), is_of_system);
+    boilerplate.has_message(&text, &letter_runs(&expected.output).collect())
+}
+
 /// Returns the program with a marker after the line that must stop it, or before an `exit` that
 /// would otherwise look the same as an early stop. There is none if it would show nothing more.
 pub fn insert_marker(program: &str, expected: &Expected) -> Option<String> {
@@ -94,12 +133,11 @@ pub fn insert_marker(program: &str, expected: &Expected) -> Option<String> {
     Some(with_lines_replaced(program, place..place, MARKER_LINES))
 }
 
-/// Returns whether `output` has the marker. After `write` or `print`, it may be the end of a longer
-/// number.
-pub fn was_marker_printed(output: &[u8], expected: &Expected) -> bool {
-    let may_be_joined = expected.output.last().is_some_and(|&byte| byte != b'\n');
-    number::appears(MARKER, output)
-        || (may_be_joined && String::from_utf8_lossy(output).contains(&MARKER.to_string()))
+/// Returns whether `output` has the marker. It may be the end of a longer number, since a VM can
+/// print digits with no line end after them.
+pub fn was_marker_printed(output: &[u8]) -> bool {
+    let digits = String::from_utf8_lossy(output).replace('.', "");
+    digits.contains(&MARKER.to_string())
 }
 
 /// Returns the number of the marker's first line, if the program has one.

@@ -24,7 +24,7 @@ pub struct Noise {
 }
 
 impl Noise {
-    /// Learns from a run of a program that only exits.
+    /// Learns from a run of a program that prints nothing.
     pub fn of(run: &Run) -> Self {
         let is_noise = |line: &&[u8]| {
             line.ends_with(b"\n")
@@ -42,6 +42,10 @@ impl Noise {
         self.stderr.extend(lines(&run.stderr).map(shape));
     }
 
+    pub fn has_on_stdout(&self, line: &[u8]) -> bool {
+        self.stdout.contains(&shape(line))
+    }
+
     pub fn removed_from(&self, run: &Run) -> Run {
         let without = |shapes: &HashSet<_>, text| {
             lines(text).filter(|line| !shapes.contains(&shape(line))).flatten().copied().collect()
@@ -52,6 +56,20 @@ impl Noise {
             ending: run.ending,
         }
     }
+}
+
+/// Returns whether `text` calls itself an error. Such a line is never learnt as harmless.
+pub fn is_error(text: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(text).to_lowercase();
+    let is_denied =
+        ["no error", "0 error", "without error", "errors: 0"].iter().any(|it| text.contains(it));
+    (text.contains("error") || text.contains("exception")) && !is_denied
+}
+
+/// Returns the run without the lines that are errors.
+pub fn without_errors(run: &Run) -> Run {
+    let without = |text| lines(text).filter(|line| !is_error(line)).flatten().copied().collect();
+    Run { stdout: without(&run.stdout), stderr: without(&run.stderr), ending: run.ending }
 }
 
 /// Returns the bytes of `text` that are control characters or not UTF-8, except `known` ones.

@@ -1,14 +1,15 @@
 //! Running a program here and on the tested VM, and comparing the two runs.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use avm_console::Failure;
 
-use crate::compare::boilerplate::Boilerplate;
-use crate::compare::difference::{Difference, Symptom, at_difference, shortened, transcript};
+use crate::compare::boilerplate::{Boilerplate, letter_runs};
+use crate::compare::difference::{Difference, Line, Symptom, at_difference, shortened, transcript};
 use crate::compare::judge::{first_marker_line, insert_marker, judge, was_marker_printed};
-use crate::compare::noise::{Noise, has_garbage, odd_bytes};
+use crate::compare::noise::{Noise, has_garbage, odd_bytes, without_errors};
 use crate::compare::number::slack_for;
 use crate::launch::ending::Ending;
 use crate::launch::launcher::Launcher;
@@ -17,16 +18,17 @@ use crate::launch::start_failure;
 use crate::oracle::{Expected, TOO_LONG};
 use crate::program::{Input, Route};
 
-/// What a VM writes for this program is its boilerplate.
-const ONLY_EXIT: &str = "exit\n";
+/// What a VM writes for these is its boilerplate. It may have an error for one of them, so the run
+/// with the fewest words counts.
+const QUIET_PROGRAMS: [&str; 3] = ["push int32(1)\nexit\n", "exit\n", "push int32(1)\nexit"];
 
 /// Some VMs write their noise only once they have work to do.
-const SOME_WORK: &str = "push int32(1)\npush int32(2)\nadd\ndump\npop\nexit\n";
+const SOME_WORK: &str = "push int32(1)\npush int32(2)\nadd\ndump\nexit\n";
 
 /// An implementation that is known to start.
 pub struct TestedVm {
     pub launcher: Launcher,
-    /// Each route to test, and how a program that only exits went wrong there, if it did.
+    /// Each route to test, and how the first program crashed or hung there, if it did.
     pub routes: Vec<(Route, Option<Difference>)>,
     /// For a file, and for standard input.
     boilerplate: [Boilerplate; 2],
@@ -42,7 +44,8 @@ impl TestedVm {
     pub fn start(launcher: Launcher, via: Option<Route>) -> Result<Self, Failure> {
         process::prepare().map_err(|error| Failure::new("io", error))?;
         let routes = via.map_or(vec![Route::File, Route::Stdin], |route| vec![route]);
-        let run = |&route: &Route| launcher.run_and_confirm(ONLY_EXIT, route.into(), |_| true);
+        let run =
+            |&route: &Route| launcher.run_and_confirm(QUIET_PROGRAMS[0], route.into(), |_| true);
         let start = Instant::now();
         let runs = routes.iter().map(run).collect::<Result<Vec<_>, _>>()?;
         let time_of_a_run = start.elapsed() / runs.len() as u32;
@@ -62,25 +65,39 @@ impl TestedVm {
             has_written_garbage: false.into(),
         };
         for (route, run) in routes.into_iter().zip(runs) {
-            vm.boilerplate[route as usize] = Boilerplate::of(&run);
-            let nothing = Expected::default();
-            let fault =
-                vm.judge(&run, ONLY_EXIT, route.into(), &nothing).filter(|it| it.is_fatal());
-            let fault = fault.map(|it| vm.difference(it, &run, ONLY_EXIT, route.into(), &nothing));
+            let (program, input, nothing) = (QUIET_PROGRAMS[0], route.into(), Expected::default());
+            let fault = vm.judge(&run, program, input, &nothing).filter(|it| it.is_fatal());
+            let fault = fault.map(|it| vm.difference(it, &run, program, input, &nothing));
             if fault.is_none() {
-                vm.learn_noise(route, &run)?;
+                vm.learn(route, run)?;
             }
             vm.routes.push((route, fault));
         }
         Ok(vm)
     }
 
-    fn learn_noise(&mut self, route: Route, only_exit: &Run) -> Result<(), Failure> {
-        self.noise[route as usize] = Noise::of(only_exit);
+    fn learn(&mut self, route: Route, mut quietest: Run) -> Result<(), Failure> {
         let input = route.into();
+        let words = |run: &Run| {
+            letter_runs(&[&run.stdout[..], b" ", &run.stderr].concat())
+                .collect::<HashSet<_>>()
+                .len()
+        };
+        // On standard input, `;;` follows the last line.
+        for program in
+            QUIET_PROGRAMS[1..].iter().filter(|it| route == Route::File || it.ends_with('\n'))
+        {
+            let run = self.launcher.run_and_confirm(program, input, |_| true)?;
+            if matches!(run.ending, Ending::Exited(_)) && words(&run) < words(&quietest) {
+                quietest = run;
+            }
+        }
+        let quietest = without_errors(&quietest);
+        self.boilerplate[route as usize] = Boilerplate::of(&quietest);
+        self.noise[route as usize] = Noise::of(&quietest);
         let run = self.launcher.run_and_confirm(SOME_WORK, input, |_| true)?;
         if self.judge(&run, SOME_WORK, input, &self.expected(SOME_WORK, input)).is_none() {
-            self.noise[route as usize].add(&run);
+            self.noise[route as usize].add(&without_errors(&run));
         }
         Ok(())
     }
@@ -105,8 +122,7 @@ impl TestedVm {
         if let Some(marked) = insert_marker(program, &plain) {
             let expected = self.expected(&marked, input);
             // In a loop, the marker may run before the error, and may even change the outcome.
-            let runs_early =
-                plain.error.is_some() && was_marker_printed(&expected.output, &expected);
+            let runs_early = plain.error.is_some() && was_marker_printed(&expected.output);
             if !runs_early && expected.error_code() == plain.error_code() {
                 return self.compare_with(&marked, input, &expected);
             }
@@ -149,6 +165,7 @@ impl TestedVm {
         let has_written_garbage = || self.has_written_garbage.load(Ordering::Relaxed);
         let may_mislead = |run: &Run| match judge(run) {
             Some(Symptom::NoMessage) => true,
+            Some(Symptom::MissedError) => run.stdout.starts_with(b"\n"),
             Some(Symptom::WrongResult | Symptom::WrongResultWithMessage) => {
                 has_written_garbage() || !odd_bytes(&run.stdout, &expected.output).is_empty()
             }
@@ -161,7 +178,10 @@ impl TestedVm {
             }
             let again = self.launcher.run_and_confirm(program, input, |_| true)?;
             let before = std::mem::replace(&mut run, again);
-            if before.stdout == run.stdout && !has_written_garbage() {
+            if before.stdout == run.stdout
+                && !has_written_garbage()
+                && !run.stdout.starts_with(b"\n")
+            {
                 break;
             }
         }
@@ -210,9 +230,6 @@ impl TestedVm {
         input: Input,
         expected: &Expected,
     ) -> Difference {
-        // Where there is nothing else, noise such as a usage line may say what went wrong.
-        let quiet = self.without_noise(run, input);
-        let run = if quiet.stdout.is_empty() && quiet.stderr.is_empty() { run } else { &quiet };
         let error = expected.error.as_ref().map(|error| match first_marker_line(program) {
             Some(_) => format!("(an error for line {}, then stop: {})", error.line, error.message),
             None => format!("(an error: {})", error.message),
@@ -222,7 +239,12 @@ impl TestedVm {
         let remarks = stderr.map(|line| format!("stderr: {line}"));
         let boilerplate = self.boilerplate(input);
         let slack = slack_for(program);
-        let compare = |expected: &[u8], got: &[u8]| boilerplate.compare_line(expected, got, slack);
+        let compare = |expected: &[u8], got: &[u8]| match self.noise[input.route() as usize]
+            .has_on_stdout(got)
+        {
+            true => Line::Extra,
+            false => boilerplate.compare_line(expected, got, slack),
+        };
         let [expected_output, stdout] = at_difference(&expected.output, &run.stdout, compare);
         let stdout = boilerplate.without_banner(&stdout);
         Difference {

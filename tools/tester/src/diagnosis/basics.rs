@@ -3,6 +3,7 @@
 use avm_console::Failure;
 
 use crate::compare::difference::Difference;
+use crate::compare::noise::is_error;
 use crate::compare::number;
 use crate::compare::tested_vm::TestedVm;
 use crate::diagnosis::cause::{Cause, Diagnosis};
@@ -22,8 +23,8 @@ impl Basics {
     pub fn check(vm: &TestedVm) -> Result<Self, Failure> {
         let program = format!("push int32({VALUE})\ndump\nexit\n");
         let mut basics = Self { failures: Vec::new(), working_routes: Vec::new() };
-        for (route, fault_on_exit) in &vm.routes {
-            let difference = match fault_on_exit {
+        for (route, first_fault) in &vm.routes {
+            let difference = match first_fault {
                 Some(found) => Some(found.clone()),
                 None => vm.compare(&program, (*route).into())?,
             };
@@ -31,7 +32,17 @@ impl Basics {
                 basics.working_routes.push(*route);
                 continue;
             };
+            let unended = program.trim_end();
             let cause = match cause_of(&found) {
+                _ if *route == Route::File
+                    && !found.symptom.is_endless()
+                    && vm.compare(unended, found.input)?.is_none() =>
+                {
+                    basics
+                        .failures
+                        .push(Diagnosis::new(Cause::FinalNewline, found).beside(unended));
+                    continue;
+                }
                 Cause::DumpFormat if is_right_without_dump(vm, *route)? => Cause::DumpFormat,
                 Cause::DumpFormat if basics.works(Route::File) => Cause::Prompt,
                 Cause::DumpFormat => Cause::ChangingText,
@@ -70,6 +81,7 @@ fn cause_of(difference: &Difference) -> Cause {
     let with_value = lines.filter(|line| number::appears(VALUE, line.as_bytes())).last();
     match with_value.filter(|_| !difference.symptom.is_fatal()) {
         Some(line) if line.starts_with("stderr: ") => Cause::DumpToStderr,
+        Some(_) if is_error(difference.got.as_bytes()) => Cause::AlwaysError,
         Some(_) => Cause::DumpFormat,
         None if difference.input.route() == Route::File => Cause::NoFile,
         None => Cause::NoStdin,

@@ -4,6 +4,7 @@ use shared::Type;
 use shared::internal::Opcode;
 
 use crate::compare::difference::Difference;
+use crate::oracle::Step;
 
 /// A cause, with the evidence for it.
 #[derive(Clone)]
@@ -11,22 +12,35 @@ pub struct Diagnosis {
     pub cause: Cause,
     /// The simplest program that was found to show it.
     pub example: Difference,
-    /// The instruction and the type that go wrong, where the cause covers several.
+    /// A program that differs from the example in just that, and passes.
+    pub passing: Option<String>,
+    /// The instruction, the type and the text that go wrong, where the cause covers several.
     pub opcode: Option<Opcode>,
     pub ty: Option<Type>,
+    pub text: Option<String>,
 }
 
 impl Diagnosis {
     pub fn new(cause: Cause, example: Difference) -> Self {
-        Self { cause, example, opcode: None, ty: None }
+        Self { cause, example, passing: None, opcode: None, ty: None, text: None }
     }
 
-    pub fn with_opcode(self, opcode: Opcode) -> Self {
+    pub fn beside(self, passing: &str) -> Self {
+        Self { passing: Some(passing.into()), ..self }
+    }
+
+    pub fn in_instruction(self, opcode: Opcode) -> Self {
         Self { opcode: Some(opcode), ..self }
     }
 
-    pub fn with_type(self, ty: Type) -> Self {
-        Self { ty: Some(ty), ..self }
+    /// Takes the instruction and the type from a step, unless it has an instruction already.
+    pub fn at(self, step: Option<&Step>) -> Self {
+        let Some(step) = step.filter(|_| self.opcode.is_none()) else { return self };
+        Self { ty: step.inputs.iter().map(|it| it.ty()).max(), ..self.in_instruction(step.opcode) }
+    }
+
+    pub fn such_as(self, text: Option<impl Into<String>>) -> Self {
+        Self { text: text.map(Into::into), ..self }
     }
 }
 
@@ -63,8 +77,11 @@ causes! {
     DoesNotRun: "The VM does not run even the simplest program.";
     NoFile: "The VM does not run a program from the file that is its argument.",
         "`--via stdin` tests standard input only.";
+    FinalNewline: "The VM takes the end of a file for an empty line, and does not ignore empty lines.",
+        "Skip an empty line. Test the result of `getline` itself, and not `eof()` before it.";
     NoStdin: "The VM does not read a program from standard input.",
         "Without an argument, read lines until `;;`. `--via file` tests files only.";
+    AlwaysError: "The VM runs the simplest program, and yet gives an error message.";
     ChangingText: "The VM prints extra text that changes with the program, such as a trace.",
         "Write such text to standard error, or only when a flag asks for it.";
     Prompt: "On standard input, the VM prints extra text that changes with the program.",
@@ -94,6 +111,7 @@ causes! {
         "`dump` must show at least six significant digits, or six decimals.";
     Pop: "`pop` does not remove exactly the top value.";
     Exit: "`exit` does not stop the program.";
+    LoneExit: "A program with only `exit` gives an error, though it is valid.";
 
     GoesOn: "The VM goes on after an error, where it must stop.",
         "Catch the exception outside the loop that runs the instructions.";
@@ -103,6 +121,8 @@ causes! {
     UncaughtException: "The VM crashes with an exception that nothing catches.",
         "Catch it in `main`, print its message, and return.";
     CrashOnError: "The VM crashes where it should stop with an error message.";
+    CrashAfterMessage: "The VM finds an error and reports it, but then it crashes.",
+        "Stop at the first error. It may be going on with a value that it could not make.";
 
     RejectsInstruction: "An arithmetic instruction is rejected, even with small integers.",
         "Check that the parser knows its name.";
@@ -116,7 +136,7 @@ causes! {
         "Convert both to the more precise type first, and compute in that.";
     LostDigits: "Values lose digits between instructions, as if stored as text with six digits.",
         "Only printing may round. `to_string`, `<<`, `%g` and `%f` all round by default.";
-    NotTruncated: "The quotient of an integer `div` is not truncated: 15 by 4 must be exactly 3.",
+    NotTruncated: "The quotient of an integer `div` is not truncated: 17 by 6 must be exactly 2.",
         "Drop the fraction before the result is stored, and do not round.";
     WrongArithmetic: "Arithmetic gives a wrong result.";
     RejectsArithmetic: "Arithmetic whose result fits its type is rejected.",
@@ -135,7 +155,7 @@ causes! {
 
     Comments: "A comment is not ignored.",
         "It runs from `;` to the end of its line. It may follow an instruction, with or without a blank.";
-    CommentText: "A comment is not ignored if it holds certain text, such as a `)`.",
+    CommentText: "A comment is not ignored if it holds certain text.",
         "Cut the line at its first `;`, before anything else looks at it.";
     BlankLines: "Empty lines are not ignored.";
 
@@ -168,8 +188,10 @@ causes! {
     Crash: "The VM crashes.";
     Extension: "An instruction beyond the assignment does not behave as it does here.";
     Unfinished: "The VM fails a case, and the tests were interrupted before its cause was found.";
-    Other: "The VM breaks a rule.";
+    Other: "The VM fails this program, for a reason that the tester cannot name.";
 
+    LooseNumbers: "The VM accepts numbers that the assignment's grammar forbids.";
+    AssertTypes: "`assert` does not compare types; here it does.";
     EmptyDump: "`dump` of an empty stack gives an error or a message; here it prints nothing.";
     RealByZero: "A real divided by zero gives `inf` or `nan`; here it is an error.";
     RealMod: "`mod` of reals differs; here it is C's `fmod`.";
@@ -187,11 +209,6 @@ impl Cause {
     /// Returns whether it is found before the cases are run, and would fail them all.
     pub fn is_basic(self) -> bool {
         (Self::DoesNotRun..=Self::DumpToStderr).contains(&self)
-    }
-
-    /// Returns whether it is an open question about what stands around the instructions.
-    pub fn is_open_layout(self) -> bool {
-        self >= Self::IndentedComment
     }
 
     /// Returns whether students can fairly read the assignment either way. These causes come last.

@@ -1,70 +1,46 @@
-//! Causes in what stands around the instructions: comments, empty lines and the end of the input.
+//! What stands around the instructions: comments, blanks, empty lines and line ends.
 
-use avm_console::Failure;
+use crate::data;
+use crate::diagnosis::cause::Cause;
 
-use crate::cases::generated::LONG_COMMENT_CHARACTERS;
-use crate::compare::difference::Difference;
-use crate::diagnosis::cause::{Cause, Diagnosis};
-use crate::diagnosis::probe::{Prober, return_if_found};
-use crate::program::{Input, terminator_index};
+/// Rewrites one line, with its end, so that it does not have some kind of layout.
+type Avoidance = fn(&str) -> String;
 
-/// Lines that each have one kind of layout, the cause if a VM fails on them, and a test of whether
-/// a line has that kind. The example then shows which kind is the problem.
-type Kind = (&'static str, Cause, fn(&str) -> bool);
-
-const KINDS: [Kind; 11] = [
-    ("dump\r", Cause::CarriageReturn, |line| line.ends_with('\r')),
-    ("; note", Cause::Comments, |line| line.starts_with(';')),
-    ("dump ; note", Cause::Comments, follows_code),
-    ("dump;note", Cause::Comments, follows_code),
-    ("push int32(2) ; note", Cause::Comments, follows_code),
-    ("dump ;", Cause::Comments, |line| line.ends_with(';')),
-    ("push int32(2) ; (note)", Cause::CommentText, |line| follows_code(line) && line.contains(')')),
-    ("", Cause::BlankLines, str::is_empty),
-    ("  ; note", Cause::IndentedComment, |line| {
-        is_indented(line) && !follows_code(line) && line.contains(';')
+/// The narrower of two kinds comes first.
+const KINDS: [(Cause, Avoidance); 8] = [
+    (Cause::LastLine, |line| format!("{}\n", line.trim_end_matches('\n'))),
+    (Cause::CarriageReturn, |line| line.replace("\r\n", "\n")),
+    (Cause::LineOfBlanks, |line| if line.trim().is_empty() { "\n" } else { line }.into()),
+    (Cause::IndentedComment, |line| {
+        Some(line.trim_start()).filter(|rest| rest.starts_with(';')).unwrap_or(line).into()
     }),
-    ("  ", Cause::LineOfBlanks, |line| is_indented(line) && line.trim().is_empty()),
-    ("  dump  ", Cause::Indentation, |line| is_indented(line) && !line.contains(';')),
+    (Cause::Indentation, |line| match line.split_once(';') {
+        Some((code, _)) if code.trim().is_empty() => line.into(),
+        Some(_) => line.trim_start().into(),
+        None => format!("{}\n", line.trim()),
+    }),
+    (Cause::BlankLines, |line| if line == "\n" { "" } else { line }.into()),
+    (Cause::CommentText, |line| match line.split_once(';') {
+        Some((code, text)) if !text.trim().is_empty() => format!("{code};note\n"),
+        _ => line.into(),
+    }),
+    (Cause::Comments, |line| match line.split_once(';') {
+        Some((code, _)) if code.trim().is_empty() => String::new(),
+        Some((code, _)) => format!("{}\n", code.trim_end()),
+        None => line.into(),
+    }),
 ];
 
-/// Returns the cause of a difference that goes away when the program is plain text.
-pub fn diagnose(prober: &Prober, difference: &Difference) -> Result<Diagnosis, Failure> {
-    if let Some(cause) = cause_in_reading(difference) {
-        return Ok(Diagnosis::new(cause, difference.clone()));
-    }
-    let program = &difference.program;
-    for (lines, cause, is_of_kind) in KINDS {
-        if program.split_terminator('\n').any(is_of_kind) {
-            return_if_found!(prober.blame(cause, &format!("push int32(1)\n{lines}\nexit\n")));
-        }
-    }
-    let cause = if program.lines().any(str::is_empty) {
-        Cause::BlankLines
-    } else if program.contains(';') {
-        Cause::CommentText
-    } else {
-        Cause::Other
-    };
-    Ok(Diagnosis::new(cause, difference.clone()))
-}
-
-fn follows_code(line: &str) -> bool {
-    line.split_once(';').is_some_and(|(code, _)| !code.trim().is_empty())
-}
-
-fn is_indented(line: &str) -> bool {
-    line.starts_with([' ', '\t'])
-}
-
-/// Returns a cause that is in how the VM gets its lines, and not in what they hold.
-fn cause_in_reading(Difference { program, input, symptom, .. }: &Difference) -> Option<Cause> {
-    Some(match input {
-        Input::StdinWithoutTerminator if symptom.is_fatal() => Cause::EndOfInput,
-        Input::StdinWithoutTerminator => Cause::Other,
-        Input::Stdin if terminator_index(program).is_some() => Cause::Terminator,
-        _ if program.lines().any(|line| line.len() > LONG_COMMENT_CHARACTERS) => Cause::LongComment,
-        _ if !program.ends_with('\n') => Cause::LastLine,
-        _ => return None,
-    })
+/// Returns each kind of layout that `program` has, and the program without it.
+pub fn controls(program: &str) -> impl Iterator<Item = (Cause, String)> {
+    let controls = KINDS.into_iter().map(move |(cause, avoid)| {
+        // A `;` in quotes starts no comment, and the input of a program stands in comments.
+        let is_kept = |line: &str| {
+            line.contains(data::KEY)
+                || line.split(';').next().is_some_and(|it| it.contains(['"', '\'']))
+        };
+        let lines = program.split_inclusive('\n');
+        (cause, lines.map(|line| if is_kept(line) { line.into() } else { avoid(line) }).collect())
+    });
+    controls.filter(move |(_, control)| control != program)
 }

@@ -7,7 +7,7 @@ use shared::internal::{Printable, counted};
 
 use crate::compare::difference::Difference;
 use crate::compare::judge::{MARKER, MARKER_LINES, first_marker_line};
-use crate::diagnosis::cause::Cause;
+use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::program::Input;
 use crate::report::totals::{RED, YELLOW, write_table, write_totals};
 use crate::verdict::{CaseResult, Finding};
@@ -84,6 +84,22 @@ pub fn details(headings: &[(&str, &str)], difference: &Difference, limits: LineL
     }
     write_section(&mut text, "expected:", &difference.expected, limits.output);
     write_section(&mut text, "got:", &difference.got, limits.output);
+    text
+}
+
+/// Returns the section with the similar program that passes, on one line.
+pub fn passing(Diagnosis { example, passing, .. }: &Diagnosis) -> String {
+    let mut text = String::new();
+    if let Some(passing) = passing {
+        let lines = passing.lines().collect::<Vec<_>>().join(" / ");
+        let is_same = passing.lines().eq(example.program.lines());
+        let remark = match passing.ends_with('\n') {
+            _ if !is_same => "",
+            true => " (each line ends in LF)",
+            false => " (with no line end after it)",
+        };
+        write_section(&mut text, "passes:", &(lines + remark), 1);
+    }
     text
 }
 
