@@ -60,6 +60,7 @@ pub struct Pass<'a> {
     diagnostics: Diagnostics,
     /// The position of each instruction, if the checks are on.
     positions: Vec<Position>,
+    spellings: check::Spellings,
     /// The last line with an error.
     last_faulty_line: u32,
     /// A fragment needs no `exit`. Neither does a source whose `exit` already has an error.
@@ -75,6 +76,7 @@ impl<'a> Pass<'a> {
             emitter: if options.is_temporary { Emitter::temporary() } else { Emitter::default() },
             diagnostics: Diagnostics::with_limit(options.max_errors),
             positions: Vec::new(),
+            spellings: check::Spellings::default(),
             last_faulty_line: 1,
             needs_exit: !is_fragment,
             has_exit_in_comment: false,
@@ -138,6 +140,9 @@ impl<'a> Pass<'a> {
         }
         let offset = self.emitter.offset();
         let position = |span| Position::of(span, line.number, text);
+        if self.options.check {
+            self.spellings.note(&statement, &self.emitter, |name| position(name.span));
+        }
         if let Some(label) = statement.label
             && let Err(first) = self.emitter.labels.define(label.text, offset, position(label.span))
         {
@@ -200,6 +205,7 @@ impl<'a> Pass<'a> {
             diagnostics
                 .merge(|found| check::report(&flow, &self.positions, has_exit_in_comment, found));
             diagnostics.merge(|found| emitter.labels.report_unused(found));
+            diagnostics.merge(|found| self.spellings.report(found));
         } else if self.needs_exit
             && !Opcode::ALL.iter().any(|&it| it.ends_run() && emitter.has_emitted(it))
         {

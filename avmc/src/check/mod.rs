@@ -10,12 +10,15 @@ mod blocks;
 mod effects;
 mod flow;
 mod junction;
+mod spelling;
 mod state;
 mod value;
+mod values;
 mod warnings;
 
 pub use self::blocks::Gaps;
 pub use self::flow::Flow;
+pub use self::spelling::Spellings;
 pub use self::state::AbstractState;
 pub use self::value::AbstractValue;
 pub use self::warnings::{no_exit, report};

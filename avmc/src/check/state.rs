@@ -1,10 +1,9 @@
 //! What is certain about the stack and the registers at one place.
 
-use std::rc::Rc;
-
 use shared::internal::{MAX_ARRAYS, REGISTERS};
 
 use super::value::{ARGUMENTS, AbstractValue};
+use super::values::Values;
 
 /// The values near the top that are followed. Deeper ones may be anything.
 const FOLLOWED_VALUES: usize = 32;
@@ -16,10 +15,9 @@ pub struct AbstractState {
     pub max_depth: usize,
     /// The top values if they exist, oldest first.
     top: Vec<AbstractValue>,
-    /// Shared between states until a `store` changes it.
-    registers: Rc<[AbstractValue]>,
+    registers: Values,
     /// The type of the elements of each array.
-    arrays: Rc<[AbstractValue]>,
+    arrays: Values,
     /// Only while a function is followed on its own. `top` then starts where its arguments did.
     frame: Option<Box<Frame>>,
 }
@@ -27,8 +25,7 @@ pub struct AbstractState {
 impl AbstractState {
     /// The stack is empty. A host can put anything in a register or an array.
     pub fn at_start(registers: usize, arrays: usize) -> Self {
-        let registers = vec![AbstractValue::ANYTHING; registers].into();
-        let arrays = vec![AbstractValue::ANYTHING; arrays].into();
+        let [registers, arrays] = [registers, arrays].map(Values::unknown);
         Self { max_depth: 0, top: Vec::new(), registers, arrays, frame: None }
     }
 
@@ -87,22 +84,22 @@ impl AbstractState {
     }
 
     pub(super) fn register(&self, register: usize) -> AbstractValue {
-        self.registers[register]
+        self.registers.get(register)
     }
 
     pub(super) fn set_register(&mut self, register: usize, value: AbstractValue) {
-        set(&mut self.registers, register, value);
+        self.registers.set(register, value);
         if let Some(frame) = &mut self.frame {
             frame.registers.insert(register);
         }
     }
 
     pub(super) fn array(&self, array: usize) -> AbstractValue {
-        self.arrays[array]
+        self.arrays.get(array)
     }
 
     pub(super) fn set_array(&mut self, array: usize, element: AbstractValue) {
-        set(&mut self.arrays, array, element);
+        self.arrays.set(array, element);
         if let Some(frame) = &mut self.frame {
             frame.arrays.insert(array);
         }
@@ -123,9 +120,7 @@ impl AbstractState {
 
     pub fn forget_registers_and_arrays(&mut self) {
         for values in [&mut self.registers, &mut self.arrays] {
-            for number in 0..values.len() {
-                set(values, number, AbstractValue::ANYTHING);
-            }
+            (0..values.len()).for_each(|number| values.set(number, AbstractValue::ANYTHING));
         }
         if let Some(frame) = &mut self.frame {
             frame.registers = Numbers::ALL;
@@ -136,11 +131,10 @@ impl AbstractState {
     /// Gives up the bounds of each value that differs from the one in `earlier`.
     pub(super) fn forget_changes_since(&mut self, earlier: &Self) {
         let tops = self.top.iter_mut().rev().zip(earlier.top.iter().rev());
-        let registers = Rc::make_mut(&mut self.registers).iter_mut().zip(earlier.registers.iter());
-        let arrays = Rc::make_mut(&mut self.arrays).iter_mut().zip(earlier.arrays.iter());
-        for (value, _) in tops.chain(registers).chain(arrays).filter(|(new, old)| *new != *old) {
-            *value = AbstractValue::ANYTHING;
-        }
+        let if_same = |new, old| if new == old { new } else { AbstractValue::ANYTHING };
+        tops.for_each(|(new, &old)| *new = if_same(*new, old));
+        self.registers = self.registers.combined(&earlier.registers, if_same);
+        self.arrays = self.arrays.combined(&earlier.arrays, if_same);
     }
 
     /// Returns the bounds that hold for both.
@@ -153,8 +147,8 @@ impl AbstractState {
         Self {
             max_depth: self.max_depth.max(other.max_depth),
             top: ours.iter().zip(theirs).map(|(ours, theirs)| ours.or(*theirs)).collect(),
-            registers: combine(&self.registers, &other.registers, AbstractValue::or),
-            arrays: combine(&self.arrays, &other.arrays, AbstractValue::or),
+            registers: self.registers.combined(&other.registers, AbstractValue::or),
+            arrays: self.arrays.combined(&other.arrays, AbstractValue::or),
             frame: frames.map(|(ours, theirs)| Box::new(ours.or(theirs))),
         }
     }
@@ -164,8 +158,8 @@ impl AbstractState {
         let known = self.top.len().max(other.top.len().min(self.max_depth));
         self.top = (0..known).rev().map(|depth| self.peek(depth).and(other.peek(depth))).collect();
         self.max_depth = self.max_depth.min(other.max_depth).max(known);
-        self.registers = combine(&self.registers, &other.registers, AbstractValue::and);
-        self.arrays = combine(&self.arrays, &other.arrays, AbstractValue::and);
+        self.registers = self.registers.combined(&other.registers, AbstractValue::and);
+        self.arrays = self.arrays.combined(&other.arrays, AbstractValue::and);
         self
     }
 
@@ -198,10 +192,10 @@ impl AbstractState {
         let certain = (self.top.len() + results.len()).saturating_sub(taken);
         after.top.drain(..after.top.len().saturating_sub(certain));
         for register in (0..self.registers.len()).filter(|&it| frame.registers.contains(it)) {
-            after.set_register(register, for_us(effect.registers[register]));
+            after.set_register(register, for_us(effect.registers.get(register)));
         }
         for array in (0..self.arrays.len()).filter(|&it| frame.arrays.contains(it)) {
-            after.set_array(array, for_us(effect.arrays[array]));
+            after.set_array(array, for_us(effect.arrays.get(array)));
         }
         Some(after)
     }
@@ -255,26 +249,4 @@ impl Numbers {
     fn or(self, other: Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
-}
-
-/// Copies shared values only if one of them changes.
-fn set(values: &mut Rc<[AbstractValue]>, number: usize, value: AbstractValue) {
-    if values[number] != value {
-        Rc::make_mut(values)[number] = value;
-    }
-}
-
-fn combine(
-    ours: &Rc<[AbstractValue]>,
-    theirs: &Rc<[AbstractValue]>,
-    operation: impl Fn(AbstractValue, AbstractValue) -> AbstractValue,
-) -> Rc<[AbstractValue]> {
-    let mut combined = Rc::clone(ours);
-    if !Rc::ptr_eq(ours, theirs) {
-        let pairs = ours.iter().zip(theirs.iter()).enumerate();
-        for (number, (&ours, &theirs)) in pairs.filter(|(_, (ours, theirs))| ours != theirs) {
-            set(&mut combined, number, operation(ours, theirs));
-        }
-    }
-    combined
 }

@@ -9,7 +9,7 @@ use crate::interner::Names;
 
 #[derive(Default)]
 pub struct Labels {
-    names: Names,
+    pub names: Names,
     /// For each name, where it is defined.
     definitions: Vec<Option<Site>>,
     /// Each jump, with the number of its label.

@@ -26,6 +26,9 @@ fn finds_what_is_bound_to_fail() {
         ("top: jmp top|exit", &[(2, "unreachable"), (2, "no-exit")]),
         ("load a|dup|jeq on|exit|on: dump", &[(5, "no-exit")]),
         ("exit|pop|pop", &[(2, "unreachable")]),
+        ("load n|store N|load N|exit", &[(2, "two-spellings")]),
+        ("len Big|len Big|len big|load big|exit", &[(3, "two-spellings")]),
+        ("call F|exit|f: local a|load A|ret", &[(3, "two-spellings"), (4, "two-spellings")]),
         ("idle: exit", &[(1, "unused-label")]),
         ("pop|pop|exit", &[(1, "empty-stack"), (2, "empty-stack")]),
         // Across jumps: on both paths, and around a loop.
