@@ -1,7 +1,7 @@
 //! A trap as a diagnostic.
 
 use avm_console::{Console, Excerpt, Place, Report, Severity};
-use shared::internal::counted;
+use shared::internal::{Module, code, counted};
 
 use crate::program::Program;
 use crate::trap::{Caller, Trap};
@@ -24,7 +24,7 @@ pub fn report_trap(
         help: trap_help(trap, excerpt.as_ref().map(|it| it.text.as_str())).as_deref(),
         excerpt,
         related: None,
-        notes: &backtrace(trap, program.source_name().unwrap_or(name)),
+        notes: &backtrace(trap, program.module(), program.source_name().unwrap_or(name)),
     });
 }
 
@@ -34,14 +34,17 @@ pub fn trap_help(trap: &Trap, line: Option<&str>) -> Option<String> {
 }
 
 /// A line for each caller, innermost first. Of very many, those in the middle are only counted.
-fn backtrace(trap: &Trap, file: &str) -> Vec<String> {
+fn backtrace(trap: &Trap, module: &Module, file: &str) -> Vec<String> {
     let describe = |caller: &Caller| {
         let place = caller
             .line
             .map_or_else(|| format!(", offset {}", caller.offset), |line| format!(":{line}"));
         let repeats =
             if caller.count > 1 { format!(" ({} times)", caller.count) } else { String::new() };
-        format!("called from {file}{place}{repeats}")
+        let label =
+            code::decode(module.code(), caller.offset).and_then(|call| module.label(call.argument));
+        let function = label.map_or(String::new(), |label| format!("in `{label}`, "));
+        format!("{function}called from {file}{place}{repeats}")
     };
     let [innermost, outermost] = trap.ends_of_backtrace();
     let listed: usize = innermost.iter().chain(outermost).map(|caller| caller.count).sum();

@@ -25,7 +25,12 @@ pub fn show_code(console: &Console, machine: &Machine, engine: Engine) {
         Engine::Step => "`--engine step` makes no code: it runs the bytecode as it is",
         Engine::Dispatch if text.is_empty() => "no code was decoded, as none was repeated enough",
         _ if machine.hot.engine == Engine::Dispatch => "",
-        _ => "no code was lowered; `--compile-after 1` lowers and compiles at once",
+        _ if machine.hot.tuning.compile_after.is_some() => {
+            "no code was lowered, as none was repeated enough"
+        }
+        _ => {
+            "no code was lowered; `--compile-after 1` does that at the first backward jump or call"
+        }
     };
     console.note((text + &machine.hot.statistics.native_listing).trim_end());
 }

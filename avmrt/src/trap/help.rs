@@ -2,8 +2,8 @@
 
 use shared::internal::code::{self, Instruction};
 use shared::internal::{
-    EXACT_WHOLE_LIMIT, NUMBERED_REGISTERS, Opcode, TrapKind, cast, describe_range, misspelt_names,
-    type_bits, wider_types,
+    EXACT_WHOLE_LIMIT, Group, NUMBERED_REGISTERS, Opcode, TrapKind, cast, describe_range,
+    misspelt_names, type_bits, wider_types,
 };
 use shared::{Operand, Type};
 
@@ -90,6 +90,7 @@ impl Trap {
             TrapKind::StackLimit if opcode == Opcode::Call => {
                 flag_help("if the recursion does end, raise `--max-stack`")?
             }
+            TrapKind::StackLimit if let Some(help) = self.leak_help() => help,
             TrapKind::StackLimit => flag_help("if the program needs more, raise `--max-stack`")?,
             TrapKind::CallLimit => flag_help("if the recursion does end, raise `--max-calls`")?,
             TrapKind::MemoryLimit if !self.is_too_long() => {
@@ -97,6 +98,44 @@ impl Trap {
             }
             _ => return None,
         })
+    }
+
+    /// If the stack holds more values than the code has instructions that add one, a loop has left them.
+    fn leak_help(&self) -> Option<String> {
+        let module = self.program.module();
+        let all = || code::instructions(module.code());
+        let adds_value = |it: &Instruction| {
+            it.opcode.stack_effect().is_some_and(|(inputs, outputs)| outputs > inputs)
+        };
+        if self.depth
+            < all().filter(|(_, it)| adds_value(it)).count().saturating_mul(self.calls + 1)
+        {
+            return None;
+        }
+        let is_backward = |&(offset, it): &(usize, Instruction)| {
+            it.opcode.info().group == Group::Jump && it.argument <= offset
+        };
+        let looped = all()
+            .filter(is_backward)
+            .map(|(end, it)| (it.argument, end))
+            .reduce(|a, b| (a.0.min(b.0), b.1))?;
+        let mut in_loops = all()
+            .filter(|(offset, it)| {
+                (self.calls > 0 || (looped.0..=looped.1).contains(offset))
+                    && it.opcode != Opcode::Text
+            })
+            .peekable();
+        // The usual cause is a value that is only looked at, and that nothing after takes.
+        while let Some((offset, Instruction { opcode, .. })) = in_loops.next() {
+            let is_look = opcode.keeps_inputs() && opcode.stack_effect() == Some((1, 1));
+            if is_look && in_loops.peek().is_some_and(|(_, next)| next.opcode.inputs() == 0) {
+                let place = module.place(offset);
+                return Some(format!(
+                    "a loop leaves values behind on the stack; `{opcode}` at {place} keeps its value, so it may need a `pop` after it"
+                ));
+            }
+        }
+        Some("a loop leaves values behind on the stack; `pop` them, or raise `--max-stack` if it needs them all".into())
     }
 
     /// Returns a clause on the narrowest type in which the instruction would have succeeded. It says

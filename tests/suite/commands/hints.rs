@@ -66,7 +66,7 @@ fn a_long_backtrace_counts_its_middle() {
         let source = format!("{calls}f{depth}: pop\nexit");
         let said = Sandbox::with(&[]).pipe("avm", &source).stderr;
         let notes = said.lines().filter_map(|line| line.split_once("note: ")).map(|it| it.1);
-        let called = |line| format!("called from <stdin>:{line}");
+        let called = |line| format!("in `f{line}`, called from <stdin>:{line}");
         let middle = (depth > 20).then(|| format!("and {}", counted(depth - 20, "more call")));
         let inner = (depth - 9..=depth).rev().map(called);
         assert!(notes.eq(inner.chain(middle).chain((1..=10).rev().map(called))), "{said}");
@@ -89,4 +89,86 @@ fn a_setting_in_the_wrong_form_gets_the_right_one() {
     }
     sandbox.write("n=3", "exit");
     sandbox.run("avm n=3").prints("");
+}
+
+/// Adds up the input.
+const SUM: &str = "push double(0)\nagain: read double else done\nadd\njmp again\ndone: dump\nexit";
+
+#[test]
+#[cfg(unix)]
+fn the_command_for_a_table_gives_one_column() {
+    for (table, flags) in [
+        ("year,value\n2020,1.5\n2021,2.5\n", ""),
+        ("\"year\";\"value, in m\"\r\n2020;1,5\r\n2021;2,5\r\n", "--comma decimal"),
+        ("name\tQ1\tnote\nann\t1.5\tok\nbob\t2.5\tok\n", ""),
+        ("  year  value\n  2020    1.5\n  2021    2.5\n", ""),
+        ("x1|y1\n1|1.5\n2|2.5\n", ""),
+        ("2024-01-31,1.5\n2024-02-01,2.5\n", ""),
+        ("ann,1.5\nbob,2.5\n", ""),
+        ("2020,1\n2021,3\n", ""),
+    ] {
+        let sandbox = Sandbox::with(&[("p.avm", SUM), ("FILE", table)]);
+        let finished = sandbox.run(&format!("avm p.avm --input FILE {flags}"));
+        let (_, advice) = finished.stderr.split_once("read as one list").expect(table);
+        let command = advice.split('`').nth(1).unwrap();
+        sandbox.shell(&format!("{command} | avm p.avm {flags}")).prints("4\n");
+    }
+}
+
+#[test]
+fn a_word_in_the_input_gets_the_advice_that_fits_it() {
+    for (input, advice) in [
+        ("NA", "missing value"),
+        ("1\nn/a", "missing value"),
+        ("1\n2024-01-31", "a date"),
+        ("1\n31.01.2024", "a date"),
+        ("1/31/24", "a date"),
+        ("12:30", "or a time"),
+        ("1\nabc", "give only numbers, like"),
+        ("Total sales\n1\n2", "if this is a header"),
+        ("1\n$5", "currency"),
+    ] {
+        let sandbox = Sandbox::with(&[("p.avm", SUM), ("in", input)]);
+        let finished = sandbox.run("avm p.avm --input in");
+        let text = &finished.says(1, &[advice]).stderr;
+        assert!(
+            !text.contains("columns") && text.contains("currency") == (advice == "currency"),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_full_stack_is_blamed_on_a_loop_only_if_one_fills_it() {
+    let help = |source: &str| {
+        let sandbox = Sandbox::with(&[("p.avm", &source.replace('|', "\n"))]);
+        sandbox.run("avm p.avm --max-stack 3").says(1, &["stack-limit"]).stderr.clone()
+    };
+    let forgotten = help("again: push int8(1)|write|text \" \"|jmp again|exit");
+    assert!(
+        forgotten.contains("leaves values behind") && forgotten.contains("`write` at line 2"),
+        "{forgotten}"
+    );
+    assert!(!forgotten.contains("--max-stack"), "{forgotten}");
+    assert!(help("again: push int8(1)|jmp again|exit").contains("`pop` them, or raise"));
+    assert!(!help("again: push int8(1)|dup|dup|dup|clear|jmp again|exit").contains("loop"));
+}
+
+#[test]
+fn a_backtrace_names_each_function() {
+    let sandbox =
+        Sandbox::with(&[("p.avm", "call outer\nexit\nouter: call inner\nret\ninner: pop")]);
+    sandbox
+        .run("avm p.avm")
+        .says(1, &["in `inner`, called from p.avm:3", "in `outer`, called from p.avm:1"]);
+}
+
+#[test]
+fn a_flag_that_is_given_is_not_advised() {
+    let sandbox = Sandbox::with(&[("p.avm", "exit")]);
+    for engine in ["step", "dispatch", "typed"] {
+        let finished =
+            sandbox.run(&format!("avm p.avm --engine {engine} --show-code --compile-after 1"));
+        assert!(!finished.says(0, &["no code"]).stderr.contains("--compile-after"), "{engine}");
+    }
 }

@@ -51,6 +51,15 @@ impl Buffer {
         1 + self.dropped_lines + count_lines(self.last_dropped, &self.bytes[..self.position])
     }
 
+    /// Returns the bytes from the start of the present line on, as far as they are here, and no
+    /// further away than `reach`.
+    pub fn rest_from_line_start(&self, reach: usize) -> &[u8] {
+        let first = self.position.saturating_sub(reach);
+        let line_end = self.bytes[first..self.position].iter().rposition(|it| b"\r\n".contains(it));
+        let start = first + line_end.map_or(0, |end| end + 1);
+        &self.bytes[start..self.bytes.len().min(self.position + reach)]
+    }
+
     /// A program that starts by reading a byte gets every byte unchanged.
     #[inline(always)]
     pub fn settle_for_bytes(&mut self) {

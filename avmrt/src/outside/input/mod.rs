@@ -8,6 +8,7 @@ mod buffer;
 mod comma;
 mod explain;
 mod scan;
+mod table;
 
 use std::collections::VecDeque;
 use std::fmt;

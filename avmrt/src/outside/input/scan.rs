@@ -12,6 +12,7 @@ use shared::{Operand, Type};
 use super::buffer::Buffer;
 use super::comma::{Comma, Readings};
 use super::explain::{Fault, explain};
+use super::table::Table;
 use crate::halt::Cause;
 
 /// How far ahead the end of a word is looked for. Two of the longest numbers fit, with their blanks.
@@ -163,7 +164,11 @@ impl Scanner {
 
     #[cold]
     fn refuse(&self, fault: Fault, text: &str) -> Scanned {
-        Scanned::Bad(Box::new(explain(fault, text, self.buffer.line())))
+        let table = Table::of(
+            &decode(self.buffer.rest_from_line_start(MAX_AHEAD)),
+            self.comma == Comma::Decimal,
+        );
+        Scanned::Bad(Box::new(explain(fault, text, self.buffer.line(), table)))
     }
 }
 
