@@ -161,3 +161,14 @@ fn diagnostics_are_coloured_unless_that_is_turned_off() {
         assert_eq!(first.fgcolor() != vt100::Color::Default, is_coloured);
     }
 }
+
+#[test]
+fn a_paste_at_the_prompt_for_input_is_input() {
+    for paste in ["1\r2\r3\r", "\x1b[200~1\r\n2\r\n3\x1b[201~\r"] {
+        let sandbox = Sandbox::with(&[]);
+        let mut terminal = repl(&sandbox, "exec avm --repl");
+        terminal.send("read int8\r").wait_for_end("input>").send(paste).wait_for("[int8(1)]");
+        enter(&mut terminal, "read int8\rread int8", "[int8(1), int8(2), int8(3)]");
+        assert!(!terminal.text().contains("error"), "{}", terminal.text());
+    }
+}

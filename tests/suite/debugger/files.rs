@@ -66,7 +66,7 @@ fn wrong_input_is_explained_before_the_screen_opens() {
         ("avm-debug cut.avmb", 2, "error[bad-bytecode]"),
         ("avm-debug p.avm --set m=1", 2, "there is no register `m`"),
         ("avm-debug p.avm --break 19", 2, "there is no instruction from line 19 on"),
-        ("avm-debug p.avm --break x", 2, "invalid value 'x'"),
+        ("avm-debug p.avm --break x", 2, "nor a label"),
         ("avm-debug p.avm --watch m", 2, "there is no register `m`"),
         ("avm-debug p.avm --input none", 2, "cannot read `none`"),
         ("avm-debug p.avm --input .", 2, "cannot read `.`"),

@@ -102,3 +102,21 @@ fn it_steps_through_mathematics_and_stops_at_a_host_function() {
     press(terminal, "s", &["error[no-host]", "!6 host plot"]);
     press(terminal, "uu", &["Step 3 ", "Stack: 2"]);
 }
+
+#[test]
+fn a_paste_at_the_prompt_is_input_and_never_keys() {
+    let source = "a: read byte else b\nprint\njmp a\nb: exit";
+    for paste in ["one\rq\rs\r", "one\r\nq\r\ns", "one\nq\ns\n", "\x1b[200~one\rq\rs\x1b[201~"] {
+        let terminal = &mut debug(source, "");
+        press(terminal, "s", &[ASKS]);
+        press(terminal, paste, &["Step 1 "]);
+        press(terminal, "\x1b[200~q\x1b[201~", &["A paste goes only into a prompt"]);
+        press(terminal, "c", &["Step 24 ", ASKS]);
+    }
+}
+
+#[test]
+fn a_breakpoint_can_be_given_by_its_label() {
+    let terminal = &mut debug("dump\nunused:\n; note\nclear\nexit", "--break UNUSED");
+    press(terminal, "c", &["Stopped at the breakpoint at line 4"]);
+}

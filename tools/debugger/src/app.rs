@@ -5,7 +5,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use avm_timeline::Move;
-use crossterm::event::KeyEvent;
+use crossterm::event::{KeyCode, KeyEvent};
 
 use crate::input::Supply;
 use crate::keys::{self, Command, Prompt, Question, Reply};
@@ -24,6 +24,8 @@ struct App<'a, 'options> {
     prompt: Option<Prompt>,
     /// Keys that were typed during a move, and wait for its end or for its prompt.
     waiting: VecDeque<KeyEvent>,
+    /// How many of those, from the newest on, arrived together.
+    arrived_together: usize,
     /// When the move under way is drawn next.
     next_frame: Instant,
     /// Whether that move has been drawn. A shorter one looks instant to the user.
@@ -46,6 +48,7 @@ pub fn run(session: &mut Session, supply: &mut Supply<'_>, is_coloured: bool) ->
         screen: Screen::open()?,
         prompt: None,
         waiting: VecDeque::new(),
+        arrived_together: 0,
         next_frame: Instant::now(),
         is_move_shown: false,
         must_quit: false,
@@ -74,14 +77,44 @@ impl App<'_, '_> {
 
     fn receive(&mut self, event: Event) -> io::Result<()> {
         match event {
-            Event::Key(key) => {
-                self.waiting.extend(keys::separate(key));
+            Event::Keys(keys) => {
+                let before = self.waiting.len();
+                self.waiting.extend(keys.into_iter().flat_map(keys::separate));
+                self.arrived_together = self.waiting.len() - before;
                 self.obey_urgent_key()
+            }
+            Event::Paste(text) => {
+                self.paste(&text);
+                Ok(())
             }
             Event::Resize => self.screen.clear(),
             #[cfg(unix)]
             Event::Signal(signal) => self.screen.obey_signal(signal),
         }
+    }
+
+    /// A paste is never taken as keys. At the prompt for input, all its lines are input.
+    fn paste(&mut self, text: &str) {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let Some(prompt) = &mut self.prompt else {
+            return self.session.tell("A paste goes only into a prompt, such as that of `read`.");
+        };
+        match prompt.question {
+            Question::Input if text.contains('\n') => {
+                prompt.text += text.strip_suffix('\n').unwrap_or(&text);
+                self.waiting.push_front(KeyCode::Enter.into());
+            }
+            _ => prompt.text += text.lines().next().unwrap_or_default(),
+        }
+    }
+
+    /// Takes the keys that arrived together with this Enter, if they make more lines.
+    fn rest_of_paste(&mut self) -> Option<String> {
+        let rest: String =
+            self.waiting.iter().map(|&key| keys::character(key)).collect::<Option<_>>()?;
+        let rest = rest.strip_prefix('\n').filter(|it| it.contains('\r')).unwrap_or(&rest);
+        let is_paste = self.waiting.len() < self.arrived_together && rest.contains(['\r', '\n']);
+        is_paste.then(|| self.waiting.clear()).map(|()| format!("\n{rest}"))
     }
 
     /// Keys keep their order, except those that must work during an endless loop.
@@ -129,6 +162,14 @@ impl App<'_, '_> {
         // The key may start a move, or let one go on.
         self.next_frame = Instant::now() + FRAME_TIME;
         self.is_move_shown = false;
+        let is_at_input = self.prompt.as_ref().is_some_and(|it| it.question == Question::Input);
+        if is_at_input
+            && matches!(keys::character(key), Some('\r' | '\n'))
+            && let Some(rest) = self.rest_of_paste()
+        {
+            self.paste(&rest);
+            return Ok(());
+        }
         match (keys::command(key), &mut self.prompt) {
             (command @ (Command::Redraw | Command::Suspend), _) | (command, None) => {
                 self.obey(command)?;

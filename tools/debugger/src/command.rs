@@ -26,9 +26,9 @@ pub struct Arguments {
     /// The program: a source file, or the .avmb file that avmc wrote
     file: PathBuf,
 
-    /// Set a breakpoint on this line, or at this offset in a stripped file
-    #[arg(long = "break", value_name = "LINE")]
-    breakpoints: Vec<u32>,
+    /// Set a breakpoint on this line or label, or at this offset in a stripped file
+    #[arg(long = "break", value_name = "PLACE")]
+    breakpoints: Vec<String>,
 
     /// Stop where this register or element changes: total, 'items[3]'
     #[arg(long, value_name = "NAME")]
@@ -99,11 +99,21 @@ pub fn main(arguments: &Arguments, console: &Console) -> Result<Status, Failure>
 /// Applies `--break` and `--watch`.
 fn set_stops(arguments: &Arguments, session: &mut Session) -> Result<(), Failure> {
     let Session { listing, timeline, .. } = session;
-    for &number in &arguments.breakpoints {
-        let offset = listing.offset_from_number(number).ok_or_else(|| {
-            let why = format!("there is no instruction from {} {number} on", listing.unit);
-            Failure::new("usage", format!("cannot use `--break {number}`: {why}"))
-        })?;
+    for place in &arguments.breakpoints {
+        let offset = match place.parse() {
+            Ok(number) => listing.offset_from_number(number).ok_or_else(|| {
+                format!("there is no instruction from {} {number} on", listing.unit)
+            }),
+            Err(_) => match listing.row_of_label(place.trim_end_matches(':')) {
+                Some(row) => {
+                    listing.offset_from_row(row).ok_or("no instruction follows that label".into())
+                }
+                None => Err("it is neither a number nor a label of the program".into()),
+            },
+        };
+        let flag = format!("--break {place}");
+        let offset = offset
+            .map_err(|why| Failure::new("usage", format!("cannot use {}: {why}", Quoted(&flag))))?;
         timeline.set_breakpoint(offset, true);
     }
     for text in &arguments.watch {

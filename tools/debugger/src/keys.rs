@@ -68,6 +68,17 @@ pub fn separate(key: KeyEvent) -> impl Iterator<Item = KeyEvent> {
     escape.into_iter().chain([KeyEvent::new(key.code, modifiers - KeyModifiers::ALT)])
 }
 
+/// Returns the character of a text that arrives as this key.
+pub fn character(key: KeyEvent) -> Option<char> {
+    match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
+        (KeyCode::Enter, _) => Some('\r'),
+        (KeyCode::Char('j'), true) => Some('\n'),
+        (KeyCode::Tab, _) => Some('\t'),
+        (KeyCode::Char(character), false) => Some(character),
+        _ => None,
+    }
+}
+
 /// Returns the place of the first key that must not wait for the end of a move.
 pub fn first_urgent<'a>(keys: impl IntoIterator<Item = &'a KeyEvent>) -> Option<usize> {
     let mut is_in_prompt = false;
@@ -151,17 +162,14 @@ impl Prompt {
     pub fn press(&mut self, key: KeyEvent) -> Option<Reply> {
         let has_control = key.modifiers.contains(KeyModifiers::CONTROL);
         match (key.code, has_control) {
-            // A pasted line feed arrives as Ctrl-J.
-            (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => return Some(Reply::Answer),
+            _ if matches!(character(key), Some('\r' | '\n')) => return Some(Reply::Answer),
             (KeyCode::Char('d'), true) if self.question == Question::Input => {
                 return Some(Reply::EndOfInput);
             }
             (KeyCode::Esc, _) | (KeyCode::Char('c'), true) => return Some(Reply::Cancel),
             (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => drop(self.text.pop()),
             (KeyCode::Char('u'), true) => self.text.clear(),
-            (KeyCode::Char(character), false) => self.text.push(character),
-            (KeyCode::Tab, _) => self.text.push('\t'),
-            _ => {}
+            _ => self.text.extend(character(key)),
         }
         None
     }

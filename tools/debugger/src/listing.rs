@@ -2,7 +2,7 @@
 
 use avmrt::Program;
 use avmrt::internal::module_of;
-use shared::internal::code;
+use shared::internal::{code, is_blank};
 
 /// A source, or else a disassembly.
 pub struct Listing {
@@ -121,6 +121,16 @@ impl Listing {
     /// Returns the first row whose number in the margin is this one or higher.
     pub fn row_from_number(&self, number: u32) -> Option<usize> {
         self.rows.iter().position(|row| row.number >= Some(number))
+    }
+
+    /// Returns the row that defines this label, in any letter case.
+    pub fn row_of_label(&self, label: &str) -> Option<usize> {
+        let defines = |row: &Row| {
+            row.code
+                .split_once(':')
+                .is_some_and(|(name, _)| name.trim_matches(is_blank).eq_ignore_ascii_case(label))
+        };
+        self.rows.iter().position(defines)
     }
 
     /// Returns the highest number in the margin.

@@ -10,7 +10,7 @@ use std::{panic, thread};
 
 use avm_console::Stdout;
 use crossterm::cursor::Show;
-use crossterm::event::{self, KeyEvent};
+use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, KeyEvent};
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{execute, style};
 use ratatui_core::buffer::Buffer;
@@ -21,11 +21,16 @@ use ratatui_crossterm::CrosstermBackend;
 /// `SIGHUP` may be ignored or go to another process.
 const CHECK_INTERVAL: Duration = Duration::from_millis(500);
 
+/// Nobody types this fast.
+const GAP_IN_A_PASTE: Duration = Duration::from_millis(5);
+
 /// Whether the terminal has to be restored. It is global because the panic hook needs it.
 static IS_OPEN: AtomicBool = AtomicBool::new(false);
 
 pub enum Event {
-    Key(KeyEvent),
+    /// Keys that arrived together. A terminal that does not mark a paste sends it in this way.
+    Keys(Vec<KeyEvent>),
+    Paste(String),
     Resize,
     #[cfg(unix)]
     Signal(i32),
@@ -51,7 +56,13 @@ impl Events {
         // The first call starts the watch for resizes, which must happen before the first drawing.
         event::poll(Duration::ZERO)?;
         let sender = self.sender.clone();
-        thread::Builder::new().spawn(move || while sender.send(read()).is_ok() {})?;
+        let send = move |event| sender.send(event).is_ok();
+        thread::Builder::new().spawn(move || {
+            while read()
+                .map_or_else(|error| send(Err(error)), |all| all.into_iter().map(Ok).all(&send))
+            {
+            }
+        })?;
         let sender = self.sender.clone();
         thread::Builder::new().spawn(move || {
             while io::stdin().is_terminal() {
@@ -128,6 +139,8 @@ impl Screen {
         terminal::enable_raw_mode()?;
         IS_OPEN.store(true, Ordering::SeqCst);
         execute!(Stdout, EnterAlternateScreen)?;
+        // An old console of Windows cannot do this.
+        let _ = execute!(Stdout, EnableBracketedPaste);
         self.clear()
     }
 }
@@ -138,12 +151,25 @@ impl Drop for Screen {
     }
 }
 
-fn read() -> io::Result<Event> {
+/// Waits for an event, and returns it with all that come right after it.
+fn read() -> io::Result<Vec<Event>> {
+    let mut events = Vec::new();
+    // A long paste comes in pieces. A single key does not wait for more.
+    let mut patience = Duration::ZERO;
     loop {
-        match event::read()? {
-            event::Event::Key(key) if !key.is_release() => return Ok(Event::Key(key)),
-            event::Event::Resize(..) => return Ok(Event::Resize),
+        match (event::read()?, events.last_mut()) {
+            (event::Event::Key(key), _) if key.is_release() => {}
+            (event::Event::Key(key), Some(Event::Keys(keys))) => {
+                keys.push(key);
+                patience = GAP_IN_A_PASTE;
+            }
+            (event::Event::Key(key), _) => events.push(Event::Keys(vec![key])),
+            (event::Event::Paste(text), _) => events.push(Event::Paste(text)),
+            (event::Event::Resize(..), _) => events.push(Event::Resize),
             _ => {}
+        }
+        if !event::poll(patience)? {
+            return Ok(events);
         }
     }
 }
@@ -160,7 +186,8 @@ fn forward_signals(sender: Sender<io::Result<Event>>) -> io::Result<()> {
 /// Failures are ignored, since they mean that the terminal is gone.
 fn leave() {
     if IS_OPEN.swap(false, Ordering::SeqCst) {
-        let _ = execute!(Stdout, style::ResetColor, LeaveAlternateScreen, Show);
+        let _ =
+            execute!(Stdout, style::ResetColor, LeaveAlternateScreen, Show, DisableBracketedPaste);
         let _ = terminal::disable_raw_mode();
     }
 }

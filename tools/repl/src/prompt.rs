@@ -36,7 +36,12 @@ impl<'a> Prompt<'a> {
         })
     }
 
-    /// Returns the next line, without its line end.
+    pub fn is_terminal(&self) -> bool {
+        !matches!(self, Self::Redirected(_))
+    }
+
+    /// Returns the next line, without its line end. A paste at the prompt for input is one answer,
+    /// however many lines it has.
     ///
     /// # Errors
     ///
@@ -48,6 +53,9 @@ impl<'a> Prompt<'a> {
                     && let Some(text) = editor.read(question)?
                 {
                     let text = text.strip_suffix('\n').unwrap_or(&text);
+                    if question == Question::Input {
+                        return Ok(Some(text.into()));
+                    }
                     *waiting = text.rsplit(['\r', '\n']).map(Vec::from).collect();
                 }
                 Ok(waiting.pop())

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
 
 use avm_console::{Console, Failure, Place, Report, Status, Stdout};
 use avmc::internal::{ReplLine, Source, SourceOptions, build};
@@ -19,6 +20,9 @@ use crate::prompt::Prompt;
 const NAME: &str = "<repl>";
 const MAX_SHOWN_VALUES: usize = 20;
 
+/// Nobody types a line this fast.
+const GAP_IN_A_PASTE: Duration = Duration::from_millis(250);
+
 struct Repl<'a> {
     source_options: &'a SourceOptions,
     run_options: &'a RunOptions,
@@ -28,6 +32,8 @@ struct Repl<'a> {
     file: Option<CommandInput>,
     /// Without that, the lines that were typed for `read`.
     typed: Input<Feed>,
+    /// When the latest of those came, unless an instruction has come since.
+    answered_at: Option<Instant>,
     /// Made for the first line that assembles.
     machine: Option<Machine>,
     /// Each line gives its registers new numbers, so between lines they are kept by name.
@@ -62,12 +68,19 @@ pub fn run(
         file: has_file.then(|| run_options.input.open()).transpose()?,
         prompt: Prompt::open(console)?,
         typed: run_options.input.wrap(Feed::default()),
+        answered_at: None,
         machine: None,
         registers,
         arrays: HashMap::new(),
     };
     let mut number = 0_u32;
     while let Some(line) = repl.prompt.next_line(Question::Instruction)? {
+        // A terminal that does not mark a paste sends it line by line, at once.
+        let follows_input = repl.answered_at.take().is_some_and(|it| it.elapsed() < GAP_IN_A_PASTE);
+        if follows_input && repl.prompt.is_terminal() && is_data(&line) {
+            repl.answer(&line);
+            continue;
+        }
         number = number.saturating_add(1);
         if repl.enter(number, &line)?.is_break() {
             break;
@@ -136,7 +149,7 @@ impl Repl<'_> {
             match (self.execute(program, out), &self.file) {
                 (Err(RunError::Input(error)), Some(file)) => return Err(file.failure(&error)),
                 (Err(RunError::Input(_)), None) => match self.prompt.next_line(Question::Input)? {
-                    Some(line) => self.typed.get_mut().push(&[&line[..], b"\n"].concat()),
+                    Some(line) => self.answer(&line),
                     None => {
                         self.typed.get_mut().end();
                         has_ended = true;
@@ -151,6 +164,11 @@ impl Repl<'_> {
                 }
             }
         }
+    }
+
+    fn answer(&mut self, line: &[u8]) {
+        self.typed.get_mut().push(&[line, b"\n"].concat());
+        self.answered_at = Some(Instant::now());
     }
 
     fn execute(&mut self, program: &Program, out: &mut Vec<u8>) -> Result<(), RunError> {
@@ -186,6 +204,13 @@ impl Repl<'_> {
         writeln!(output, "{}", stack_text(stack, MAX_SHOWN_VALUES))?;
         Stdout.write_all(&output)
     }
+}
+
+/// Whether a line is neither an instruction nor a way to leave.
+fn is_data(line: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(line);
+    let first_word = text.split([' ', '\t', ';']).find(|word| !word.is_empty()).unwrap_or_default();
+    Opcode::from_mnemonic(first_word).is_none() && !ReplLine::of(line).is_last
 }
 
 fn is_refused_input(outcome: &Result<(), RunError>, program: &Program) -> bool {
