@@ -75,3 +75,32 @@ fn zeros_that_are_never_used_take_no_memory() {
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
     assert!(peak.unwrap().trim().parse::<u32>().unwrap() < 60_000, "{peak:?}");
 }
+
+#[test]
+fn the_language_server_says_that_a_file_is_too_large_and_goes_on() {
+    let frame = |body: String| format!("Content-Length: {}\r\n\r\n{body}", body.len());
+    let request = |method: &str| {
+        frame(format!(
+            r#"{{"id":1,"method":"{method}","params":{{"textDocument":{{"uri":"a:a"}}}}}}"#
+        ))
+    };
+    let open = |text: &str| {
+        frame(format!(
+            r#"{{"method":"textDocument/didOpen","params":{{"textDocument":{{"uri":"a:a","text":"{text}"}}}}}}"#
+        ))
+    };
+    // The second is too large even to read.
+    for lines in [400_000, 4_000_000] {
+        let colours = request("textDocument/semanticTokens/full");
+        let session = [
+            request("initialize"),
+            open(&r"load abc\n".repeat(lines)),
+            colours,
+            open("psuh"),
+            request("shutdown"),
+        ];
+        let sandbox = Sandbox::with(&[("in", &session.concat())]);
+        let text = sandbox.shell("ulimit -v 100000; avm-lsp < in").says(0, &[]).stdout.clone();
+        assert!(text.contains("too large") && text.contains("psuh"), "{text}");
+    }
+}

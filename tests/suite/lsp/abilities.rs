@@ -77,3 +77,13 @@ fn a_client_that_can_apply_no_fix_gets_none() {
     client.set_text("dmup\nexit");
     assert_eq!(client.ask("codeAction", everywhere()), json!([]));
 }
+
+#[test]
+fn a_hover_has_the_format_that_the_client_prefers() {
+    for formats in [["plaintext", "markdown"], ["markdown", "plaintext"]] {
+        let abilities = json!({ "textDocument": { "hover": { "contentFormat": formats } } });
+        let mut client = Client::start("avm-lsp", abilities);
+        client.set_text("exit");
+        assert_eq!(client.ask_at("hover", 0, 1)["contents"]["kind"], formats[0]);
+    }
+}

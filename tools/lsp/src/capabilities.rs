@@ -35,6 +35,8 @@ impl Client {
     pub fn of(params: &Value) -> Self {
         let abilities = &params["capabilities"]["textDocument"];
         let formats = abilities["hover"]["contentFormat"].as_array();
+        let preferred =
+            formats.into_iter().flatten().find(|&it| it == "markdown" || it == "plaintext");
         let completion = &abilities["completion"];
         let kinds = completion["completionItemKind"]["valueSet"].as_array();
         let fix_form = if abilities["codeAction"]["codeActionLiteralSupport"].is_object() {
@@ -43,7 +45,7 @@ impl Client {
             (params["capabilities"]["workspace"]["applyEdit"] == true).then_some(FixForm::Command)
         };
         Self {
-            has_markdown: formats.is_some_and(|formats| formats.contains(&json!("markdown"))),
+            has_markdown: preferred.is_some_and(|format| format == "markdown"),
             has_snippets: completion["completionItem"]["snippetSupport"] == true,
             has_insert_replace: completion["completionItem"]["insertReplaceSupport"] == true,
             fix_form,

@@ -9,8 +9,13 @@ use std::cell::OnceCell;
 use avmc::Diagnostics;
 use avmc::internal::analysis::{self, Outline, Step, Word};
 use lsp_types::{Position, Range, TextDocumentContentChangeEvent};
+use shared::internal::check_available;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// The most memory that the analysis and one answer take, as measured on the worst files.
+const BYTES_PER_LINE: usize = 1500;
+const BYTES_PER_BYTE: usize = 8;
 
 /// One version of an open document. Each part of its analysis is made when it is first needed.
 pub struct Document {
@@ -18,6 +23,8 @@ pub struct Document {
     pub version: Option<i64>,
     pub text: Text,
     pub is_strict: bool,
+    /// Whether there is memory to analyse it. An allocation that fails would end the process.
+    pub fits: bool,
     diagnostics: OnceCell<Result<Diagnostics, avmc::Error>>,
     outline: OnceCell<Outline>,
     steps: OnceCell<Vec<Step>>,
@@ -25,7 +32,13 @@ pub struct Document {
 
 impl Document {
     pub fn new(uri: String, version: Option<i64>, text: Text, is_strict: bool) -> Self {
+        let bytes = text
+            .line_starts
+            .len()
+            .saturating_mul(BYTES_PER_LINE)
+            .saturating_add(text.string.len() * BYTES_PER_BYTE);
         Self {
+            fits: check_available(bytes).is_ok(),
             uri,
             version,
             text,

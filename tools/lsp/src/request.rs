@@ -47,14 +47,14 @@ impl<'a> Request<'a> {
         self.try_answer(|document, params| Ok(feature(document, params)))
     }
 
-    /// The result is null for a document that is not open.
+    /// The result is null for a document that is not open, or is too large.
     fn try_answer<P: DeserializeOwned, R: Serialize>(
         &self,
         feature: impl FnOnce(&'a Document, P) -> Result<R, RpcError>,
     ) -> Body {
         let outcome = read::<About>(self.params).and_then(|about| {
             let params = read(self.params)?;
-            let document = self.documents.get(&about.text_document.uri);
+            let document = self.documents.get(&about.text_document.uri).filter(|it| it.fits);
             document.map(|document| feature(document, params)).transpose()
         });
         rpc::response(self.id, outcome)

@@ -8,10 +8,14 @@ use std::io::{self, BufRead, Read, Write};
 use lsp_types::error_codes::{REQUEST_CANCELLED, REQUEST_FAILED, SERVER_NOT_INITIALIZED};
 use serde::Serialize;
 use serde_json::{Value, json};
+use shared::internal::check_available;
 
 const VERSION: &str = "2.0";
 
 const MAX_BODY_BYTES: u64 = 64 << 20;
+
+/// A text is copied as it is decoded, and its lines get an index.
+const COPIES_OF_A_BODY: usize = 8;
 
 /// Only this much of the end of a header line is kept, so a line of any length takes little memory.
 const KEPT_LINE_BYTES: usize = 1024;
@@ -34,6 +38,10 @@ pub enum Message {
     },
     /// This server only asks for edits, and has no use for the answer.
     Response,
+    /// There was no memory to read a message about this document.
+    TooLarge {
+        uri: String,
+    },
     /// The id is null unless it could be read.
     Malformed {
         id: Value,
@@ -164,9 +172,30 @@ pub fn read_message(input: &mut impl BufRead) -> io::Result<Option<Message>> {
     let Some(length) = length.filter(|&length| length <= MAX_BODY_BYTES) else {
         return Ok(Some(Message::Malformed { id: Value::Null, error: RpcError::BadHeader }));
     };
-    let mut body = Vec::new();
+    if check_available(length as usize * COPIES_OF_A_BODY).is_err() {
+        return skip_body(input, length).map(Some);
+    }
+    let mut body = Vec::with_capacity(length as usize);
     input.by_ref().take(length).read_to_end(&mut body)?;
     Ok((body.len() as u64 == length).then(|| Message::parse(&body)))
+}
+
+/// Looks only at the two ends of a body, where the URI stands beside the long text.
+fn skip_body(input: &mut impl BufRead, length: u64) -> io::Result<Message> {
+    const END_BYTES: u64 = 4096;
+    let mut body = input.take(length);
+    let mut ends = Vec::new();
+    body.by_ref().take(END_BYTES).read_to_end(&mut ends)?;
+    io::copy(&mut body.by_ref().take(length.saturating_sub(2 * END_BYTES)), &mut io::sink())?;
+    body.read_to_end(&mut ends)?;
+    let uri = String::from_utf8_lossy(&ends).split_once("\"uri\"").and_then(|(_, rest)| {
+        serde_json::Deserializer::from_str(rest.trim_start().strip_prefix(':')?)
+            .into_iter()
+            .next()?
+            .ok()
+    });
+    let error = RpcError::InvalidRequest("the message is too large for the memory");
+    Ok(uri.map_or(Message::Malformed { id: Value::Null, error }, |uri| Message::TooLarge { uri }))
 }
 
 pub fn write_frame(output: &mut impl Write, body: &[u8]) -> io::Result<()> {

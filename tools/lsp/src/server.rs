@@ -74,6 +74,13 @@ impl<W: Write> Server<W> {
                     self.send(rpc::notification("window/logMessage", log))?;
                 }
             }
+            Message::TooLarge { uri } => {
+                let mut document =
+                    Document::new(uri.clone(), None, Text::new(String::new()), self.is_strict);
+                document.fits = false;
+                self.changed.insert(uri.clone());
+                self.documents.insert(uri, document);
+            }
             Message::Malformed { id, error } => self.send(failure(&id, error))?,
             Message::Notification { .. } | Message::Response => {}
         }

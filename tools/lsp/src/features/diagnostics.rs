@@ -87,6 +87,10 @@ pub fn edit_of_command(
 }
 
 fn all(document: &Document) -> Vec<Diagnostic> {
+    if !document.fits {
+        let message = "this file is too large for the memory that avm-lsp may use, so it is not analysed\nhelp: `avmc --check` needs less";
+        return vec![Diagnostic::new_simple(Range::default(), message.into())];
+    }
     let found = match document.diagnostics() {
         Ok(found) => found,
         Err(error) => return vec![Diagnostic::new_simple(Range::default(), error.to_string())],

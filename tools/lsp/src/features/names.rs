@@ -1,14 +1,21 @@
 //! Finding and renaming labels, registers and arrays.
 
+use std::collections::HashMap;
+
 use avmc::internal::analysis::{SymbolKind, Word, WordKind};
 use lsp_types::{DocumentHighlight, DocumentHighlightKind, Position, Range, TextEdit};
 use serde::Serialize;
-use serde_json::{Value, json};
 use shared::internal::{NAME_RULE, Quoted, is_name};
 
 use crate::document::Document;
 use crate::params::{At, References, Rename, Whole};
 use crate::rpc::RpcError;
+
+/// As a `Value`, its edits would take many times the memory.
+#[derive(Serialize)]
+pub struct WorkspaceEdit<'a> {
+    changes: HashMap<&'a str, Vec<TextEdit>>,
+}
 
 /// The protocol's `Location`, with the URI exactly as the client wrote it.
 #[derive(Serialize)]
@@ -54,7 +61,7 @@ pub fn prepare_rename(document: &Document, At { position }: At) -> Option<Range>
 }
 
 /// Refuses a name that is not valid, or that would join two symbols into one.
-pub fn rename(document: &Document, params: Rename) -> Result<Value, RpcError> {
+pub fn rename(document: &Document, params: Rename) -> Result<WorkspaceEdit<'_>, RpcError> {
     let Rename { position, new_name } = params;
     let Some(symbol) = document.word_at(position).and_then(Word::symbol) else {
         return Err(RpcError::Refused("only a label, a register or an array has a name".into()));
@@ -69,7 +76,7 @@ pub fn rename(document: &Document, params: Rename) -> Result<Value, RpcError> {
     }
     let edit = |word: &Word| TextEdit::new(document.text.range(word.position), new_name.clone());
     let edits: Vec<_> = document.outline().mentions(symbol).map(edit).collect();
-    Ok(json!({ "changes": { &document.uri: edits } }))
+    Ok(WorkspaceEdit { changes: HashMap::from([(document.uri.as_str(), edits)]) })
 }
 
 /// Returns each label, with the code up to the next one as its range.
