@@ -3,7 +3,7 @@
 use std::io;
 use std::thread;
 
-use avmrt::internal::inspect;
+use avmrt::internal::{Tuning, inspect, tuned_machine};
 use avmrt::{ArrayError, Engine, Machine, Operand, Program, RunError, Trap, TrapKind};
 
 use crate::support::tiers::HAS_NATIVE_TIER;
@@ -219,7 +219,9 @@ fn the_library_starts_with_little_room_for_arrays_and_calls() {
 fn a_run_pauses_inside_calls_in_every_engine() {
     let program = program(include_str!("../../../benches/programs/fib.avm"));
     for &engine in Engine::ALL {
-        let mut machine = Machine::with_engine(&program, engine);
+        // For a listing the run waits for the compiler, so a busy machine cannot end it first.
+        let mut machine =
+            tuned_machine(&program, engine, Tuning { keeps_listing: true, ..Tuning::default() });
         machine.set("n", 27).unwrap();
         machine.set_fuel(0);
         let mut stops = 0;
