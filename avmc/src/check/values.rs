@@ -13,7 +13,8 @@ pub struct Values(Rc<[Rc<[AbstractValue; CHUNK]>]>);
 
 impl Values {
     pub fn unknown(count: usize) -> Self {
-        Self(vec![Rc::new([AbstractValue::ANYTHING; CHUNK]); count.div_ceil(CHUNK)].into())
+        let shared = Rc::new([AbstractValue::ANYTHING; CHUNK]);
+        Self(vec![shared; count.div_ceil(CHUNK)].into())
     }
 
     /// It includes the unused ones in the last chunk.

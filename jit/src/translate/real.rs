@@ -106,27 +106,45 @@ impl Builder<'_> {
     /// A call for those rare cases would make the loop around this keep all its reals in memory.
     fn remainder(&mut self, dividend: Value, divisor: Value) -> Value {
         let [a, b] = [dividend, divisor].map(|value| self.ins().fabs(value));
-        let negated = self.ins().fneg(b);
-        let [round, in_doubt, done] = [(); 3].map(|()| self.new_block());
-        let before = self.cursor.func.dfg.append_block_param(round, F64);
-        self.ins().jump(round, &[a.into()]);
+        let [again, in_doubt, too_large, done] = [(); 4].map(|()| self.new_block());
+        let [before, step, result] =
+            [again, again, done].map(|block| self.cursor.func.dfg.append_block_param(block, F64));
+        let (rest, is_less) = self.reduce(a, b, b);
+        self.ins().brif(is_less, done, &[rest.into()], again, &[a.into(), b.into()]);
 
-        self.continue_in(round);
-        let quotient = self.ins().fdiv(before, b);
-        let whole = self.ins().floor(quotient);
-        let rest = self.ins().fma(whole, negated, before);
-        // As bits, a negative number and a NaN are above every divisor.
-        let [bits, limit] = [rest, b].map(|value| self.bits_of(Type::Double, value));
-        let is_less = self.ins().icmp(IntCC::UnsignedLessThan, bits, limit);
-        self.ins().brif(is_less, done, &[], in_doubt, &[]);
+        self.continue_in_cold(again);
+        let (rest, is_less) = self.reduce(before, step, b);
+        self.ins().brif(is_less, done, &[rest.into()], in_doubt, &[]);
 
         self.continue_in_cold(in_doubt);
         let zero_or_nan = self.ins().fsub(rest, rest);
         let is_finite = self.ins().fcmp(FloatCC::Ordered, zero_or_nan, zero_or_nan);
+        self.ins().brif(is_finite, again, &[rest.into(), b.into()], too_large, &[]);
+
+        // A larger multiple of the divisor brings the quotient into range, unless an operand is at fault.
+        self.continue_in_cold(too_large);
+        let factor = self.ins().f64const(2_f64.powi(512));
+        let larger = self.ins().fmul(step, factor);
+        let size = self.ins().fabs(before);
+        let has_grown = self.ins().fcmp(FloatCC::LessThan, step, larger);
+        let fits = self.ins().fcmp(FloatCC::LessThan, larger, size);
+        let helps = self.ins().band(has_grown, fits);
         let exit = self.bail_out_block();
-        self.ins().brif(is_finite, round, &[rest.into()], exit, &[]);
+        self.ins().brif(helps, again, &[before.into(), larger.into()], exit, &[]);
+
         self.continue_in(done);
-        self.ins().fcopysign(rest, dividend)
+        self.ins().fcopysign(result, dividend)
+    }
+
+    /// Returns `value` less a whole number of `step`s, and whether that is from zero up to `limit`.
+    fn reduce(&mut self, value: Value, step: Value, limit: Value) -> (Value, Value) {
+        let quotient = self.ins().fdiv(value, step);
+        let whole = self.ins().floor(quotient);
+        let negated = self.ins().fneg(step);
+        let rest = self.ins().fma(whole, negated, value);
+        // As bits, a negative number and a NaN are above every limit.
+        let [bits, limit] = [rest, limit].map(|value| self.bits_of(Type::Double, value));
+        (rest, self.ins().icmp(IntCC::UnsignedLessThan, bits, limit))
     }
 
     pub fn cast_to_real(&mut self, ty: Type, a: Cell, from: Type, range: Range) -> Value {

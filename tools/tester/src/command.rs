@@ -10,13 +10,13 @@ use clap::{Parser, value_parser};
 use include_dir::Dir;
 use shared::internal::Printable;
 
-use crate::cases::random::MAX_PROGRAMS;
 use crate::cases::script::{Requirement, Script};
 use crate::cases::{Case, generated, suite};
 use crate::compare::tested_vm::TestedVm;
 use crate::launch::launcher::Launcher;
 use crate::launch::process;
 use crate::program::Route;
+use crate::random::MAX_PROGRAMS;
 use crate::report::{by_case, by_cause, junit};
 use crate::runner::{Runner, test_this_vm};
 use crate::verdict::CaseResult;

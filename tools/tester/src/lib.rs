@@ -11,6 +11,7 @@
 //! | `cases` | test scripts, and generated programs |
 //! | `compare` | decides whether the two runs differ |
 //! | `diagnosis` | finds the cause of a difference |
+//! | `random` | makes up programs |
 //! | `verdict`, `runner` | run every case, and decide which ones fail |
 //! | `report` | writes the results |
 //! | `command` | the command line |
@@ -23,6 +24,7 @@ mod diagnosis;
 mod launch;
 mod oracle;
 mod program;
+mod random;
 mod report;
 mod runner;
 mod verdict;

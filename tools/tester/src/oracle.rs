@@ -131,6 +131,11 @@ impl Expected {
         expected
     }
 
+    /// Runs only the start of a long program. One that was made up may have lost the end of its loop.
+    pub fn briefly(program: &str, input: Input) -> Self {
+        Self::of(program, input, Duration::ZERO)
+    }
+
     pub fn error_code(&self) -> Option<&'static str> {
         self.error.as_ref().map(|error| error.code)
     }

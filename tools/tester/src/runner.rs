@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::cases::feature::Feature;
 use crate::cases::order::most_telling_first;
 use crate::cases::script::Script;
-use crate::cases::{Case, random, twin};
+use crate::cases::{Case, twin};
 use crate::compare::difference::{Difference, Symptom};
 use crate::compare::exact;
 use crate::compare::tested_vm::TestedVm;
@@ -20,6 +20,7 @@ use crate::diagnosis::lab::Lab;
 use crate::diagnosis::naming::diagnose;
 use crate::launch::process::is_interrupted;
 use crate::program::{Input, Route};
+use crate::random;
 use crate::verdict::{CaseResult, Finding, SkipReason, Verdict, merge_causes};
 
 /// After this many hangs the other cases are skipped, or a run could take hours.
@@ -130,12 +131,8 @@ impl<'a> Runner<'a> {
             } else {
                 self.vm.compare(&case.program, input)?
             };
-            if let Some(literal) = case.loose_literal {
-                match &difference {
-                    None => return Ok(self.note_of_loose_literal(case, literal, input)),
-                    Some(found) if !found.symptom.is_fatal() => return Ok(Verdict::Passed),
-                    Some(_) => {}
-                }
+            if case.is_loose && difference.as_ref().is_none_or(|it| !it.symptom.is_fatal()) {
+                return Ok(difference.map_or_else(|| loose_note(case, input), |_| Verdict::Passed));
             }
             let Some(difference) = difference else {
                 if let Verdict::Skipped(_) = verdict {
@@ -161,19 +158,6 @@ impl<'a> Runner<'a> {
         Ok(verdict)
     }
 
-    fn note_of_loose_literal(&self, case: &Case, literal: &str, input: Input) -> Verdict {
-        let difference = Difference {
-            symptom: Symptom::MissedError,
-            input,
-            program: case.program.clone(),
-            expected: "(a syntax error)".into(),
-            got: "(the number, as this project prints it too)".into(),
-        };
-        let diagnosis =
-            Diagnosis::new(Cause::LooseNumbers, difference.clone()).such_as(Some(literal));
-        Verdict::Noted(Box::new(Finding { difference, diagnosis }))
-    }
-
     fn lab(&self, input: Input) -> &Lab<'a> {
         &self.labs[input.route() as usize]
     }
@@ -191,6 +175,19 @@ impl<'a> Runner<'a> {
         merge_causes(&mut results);
         results
     }
+}
+
+fn loose_note(case: &Case, input: Input) -> Verdict {
+    let difference = Difference {
+        symptom: Symptom::MissedError,
+        input,
+        program: case.program.clone(),
+        expected: "(a syntax error)".into(),
+        got: "(the number, as this project prints it too)".into(),
+    };
+    let literal = case.program.split_whitespace().nth(1);
+    let diagnosis = Diagnosis::new(Cause::LooseNumbers, difference.clone()).such_as(literal);
+    Verdict::Noted(Box::new(Finding { difference, diagnosis }))
 }
 
 /// Returns the result of `run` with its time, or else that the case was interrupted.

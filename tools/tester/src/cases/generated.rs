@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use shared::Type;
-use shared::internal::type_bits;
+use shared::internal::{ArgumentKind, Group, Opcode, type_bits};
 
 use crate::cases::Case;
 use crate::program::{CORE_TYPES, Input, written};
@@ -23,10 +23,9 @@ pub fn input_cases() -> Vec<Case> {
         rule: rule.into(),
         program: program.into(),
         inputs: vec![input],
-        needs_one_route: false,
         // A VM may run such a program or give an error, but it must end.
         is_open: input == Input::StdinWithoutTerminator,
-        loose_literal: None,
+        ..Case::default()
     };
     vec![
         case("directory", Input::Directory, "", "A directory as the argument is an error."),
@@ -53,13 +52,14 @@ pub fn input_cases() -> Vec<Case> {
 /// computed operands, and values just past and far past each limit. A student's check often works
 /// for only some of these.
 pub fn combinations() -> Vec<Case> {
-    let families = [literals, operands, results, zero_divisors];
+    let families = [literals, arithmetic, assertions, misuses, results, zero_divisors];
     let by_type = families.iter().flat_map(|family| CORE_TYPES.into_iter().flat_map(family));
     by_type.chain(extra_words()).collect()
 }
 
 /// Returns the cases that a VM should refuse, although this project runs them.
 pub fn loose_literals() -> Vec<Case> {
+    const RULE: &str = "A number has only the forms of the grammar.";
     let literals = [
         ("no-point", "float(5)"),
         ("no-whole-part", "float(.5)"),
@@ -67,45 +67,22 @@ pub fn loose_literals() -> Vec<Case> {
         ("plus", "int8(+1)"),
         ("exponent", "double(1.0e3)"),
     ];
-    let loose = |(name, literal)| Case {
-        loose_literal: Some(literal),
-        ..case(
-            format!("literal-with-{name}"),
-            "A number has only the forms of the grammar.",
-            format!("push {literal}\ndump\n"),
-        )
+    let loose = |(name, literal)| {
+        case(format!("literal-with-{name}"), RULE, format!("push {literal}\ndump\n"))
     };
-    literals.map(loose).into()
+    literals.map(|it| Case { is_loose: true, ..loose(it) }).into()
 }
 
 /// Each instruction with a word after it.
 fn extra_words() -> Vec<Case> {
-    let lines = [
-        "push int8(66)",
-        "assert int8(3)",
-        "pop",
-        "dump",
-        "add",
-        "sub",
-        "mul",
-        "div",
-        "mod",
-        "print",
-        "exit",
-    ];
-    let with_word = |line: &str| {
-        let name = format!("{}-with-an-extra-word", line.split(' ').next().unwrap_or(line));
-        case(
-            name,
-            "Nothing but a comment may follow an instruction.",
-            format!("push int8(6)\npush int8(3)\n{line} foo\n"),
-        )
+    const RULE: &str = "Nothing but a comment may follow an instruction.";
+    let with_word = |opcode: &Opcode| {
+        let operand = if opcode.info().argument == ArgumentKind::None { "" } else { " int8(3)" };
+        let lines = format!("push int8(6)\npush int8(3)\n{opcode}{operand} foo\n");
+        case(format!("{opcode}-with-an-extra-word"), RULE, lines)
     };
-    lines.map(with_word).into()
+    Opcode::ALL.iter().filter(|it| it.info().group == Group::Core).map(with_word).collect()
 }
-
-/// A mnemonic, a name for the signs of the operands, and the operands.
-type Row = (&'static str, &'static str, f64, f64);
 
 /// Literals on both sides of each limit, and in each way that the assignment's grammar allows.
 fn literals(ty: Type) -> Vec<Case> {
@@ -181,11 +158,6 @@ fn valid_literals(ty: Type) -> Vec<Case> {
     rows.into_iter().map(shown).collect()
 }
 
-/// Each instruction on operands of either sign, on zero, and on the result of another one.
-fn operands(ty: Type) -> Vec<Case> {
-    [arithmetic(ty), assertions(ty), misuses(ty)].concat()
-}
-
 /// The assignment decides all of these: a negative quotient is exact, and `mod` has no negatives.
 fn arithmetic(ty: Type) -> Vec<Case> {
     const RULE: &str = "Arithmetic is right for operands of any sign, and for zero.";
@@ -257,85 +229,44 @@ fn misuses(ty: Type) -> Vec<Case> {
     binary.into_iter().chain(unary).map(used_up).collect()
 }
 
-/// Results that are out of range. The scripts have those that pass a limit by one, from literals.
+/// Results that are out of range, from operands of each sign. The scripts have those that pass a
+/// limit by one, from literals.
 fn results(ty: Type) -> Vec<Case> {
+    const SIGNS: [(&str, f64); 2] = [("plus", 1.0), ("minus", -1.0)];
     let rule = format!("A result beyond the range of {ty} is an error.");
     let mut cases = Vec::new();
-    let mut add = |kind: &str, (mnemonic, signs, ..): Row, operands: String| {
-        let name = format!("{ty}-{mnemonic}-{signs}-{kind}");
-        cases.push(case(name, &rule, format!("{operands}{mnemonic}\n")));
-    };
-    for row @ (_, _, left, right) in just_past(ty) {
-        add("just-past-from-sums", row, compute(ty, left) + &compute(ty, right));
-    }
-    for row @ (_, _, left, right) in far_past(ty) {
-        add("far-past", row, push(ty, left) + &push(ty, right));
-    }
-    for row @ (_, _, left, right) in
-        with_a_small_operand(ty).into_iter().filter(|_| ty != Type::Int8)
-    {
-        let operand = |number: f64| push(if number.abs() <= 2.0 { Type::Int8 } else { ty }, number);
-        add("past-with-an-int8", row, operand(left) + &operand(right));
+    for ((left, a), (right, b)) in SIGNS.into_iter().flat_map(|it| SIGNS.map(|other| (it, other))) {
+        let mut add = |mnemonic: &str, kind: &str, operands: String| {
+            let name = format!("{ty}-{mnemonic}-{left}-{right}-{kind}");
+            cases.push(case(name, &rule, format!("{operands}{mnemonic}\n")));
+        };
+        let [edge_a, edge_b] = [a, b].map(|sign| edge(ty, sign));
+        let step = if ty.is_integer() { 1.0 } else { edge(ty, 1.0) / 4.0 };
+        let sum = if a == b { "add" } else { "sub" };
+        let half = (edge(ty, a * b).abs() / 2.0 + step).floor();
+        add(sum, "just-past-from-sums", compute(ty, edge_a) + &compute(ty, step * b));
+        add("mul", "just-past-from-sums", compute(ty, 2.0 * a) + &compute(ty, half * b));
+        add(sum, "far-past", push(ty, edge_a) + &push(ty, edge_b));
+        add("mul", "far-past", push(ty, edge_a) + &push(ty, edge_b));
+        if !ty.is_integer() {
+            add("div", "far-past", push(ty, edge_a) + &push(ty, 0.001 * b));
+        }
+        if ty != Type::Int8 {
+            add(sum, "past-with-an-int8", push(Type::Int8, 2.0 * a) + &push(ty, edge_b));
+            add("mul", "past-with-an-int8", push(ty, edge_a) + &push(Type::Int8, 2.0 * b));
+        }
     }
     cases
 }
 
-/// Returns the two ends of the range. For reals they are round numbers near the ends, which
-/// survive being stored as text.
-fn edges(ty: Type) -> (f64, f64) {
+/// Returns one end of the range. For reals it is a round number near the end, which survives being
+/// stored as text.
+fn edge(ty: Type, sign: f64) -> f64 {
     match ty {
-        Type::Float => (-3e38, 3e38),
-        Type::Double => (-1.6e308, 1.6e308),
-        _ => (ty.lowest().to_f64(), ty.largest().to_f64()),
+        Type::Float => 3e38 * sign,
+        Type::Double => 1.6e308 * sign,
+        _ => if sign < 0.0 { ty.lowest() } else { ty.largest() }.to_f64(),
     }
-}
-
-fn just_past(ty: Type) -> Vec<Row> {
-    let (low, high) = edges(ty);
-    let step = if ty.is_integer() { 1.0 } else { high / 4.0 };
-    let half = high / 2.0 + step / 2.0;
-    vec![
-        ("add", "plus-plus", step, high),
-        ("add", "minus-minus", -step, low),
-        ("sub", "plus-minus", step - 1.0, low),
-        ("sub", "minus-plus", -step - 1.0, high),
-        ("mul", "plus-plus", 2.0, half),
-        ("mul", "minus-minus", -half, -2.0),
-        ("mul", "plus-minus", 2.0, -half - 1.0),
-        ("mul", "minus-plus", -half - 1.0, 2.0),
-    ]
-}
-
-fn far_past(ty: Type) -> Vec<Row> {
-    let (low, high) = edges(ty);
-    let mut rows = vec![
-        ("add", "plus-plus", high, high),
-        ("add", "minus-minus", low, low),
-        ("sub", "plus-minus", high, low),
-        ("sub", "minus-plus", low, high),
-        ("mul", "plus-plus", high, high),
-        ("mul", "minus-minus", low, low),
-        ("mul", "plus-minus", high, low),
-        ("mul", "minus-plus", low, high),
-    ];
-    if !ty.is_integer() {
-        rows.extend([("div", "minus-minus", low, -0.001), ("div", "minus-plus", low, 0.001)]);
-    }
-    rows
-}
-
-fn with_a_small_operand(ty: Type) -> Vec<Row> {
-    let (low, high) = edges(ty);
-    let mut rows = vec![("mul", "plus-plus", 2.0, high), ("mul", "plus-minus", high, -2.0)];
-    if ty.is_integer() {
-        rows.extend([
-            ("add", "plus-plus", high, 1.0),
-            ("add", "minus-minus", -1.0, low),
-            ("sub", "plus-minus", 1.0, low),
-            ("sub", "minus-plus", low, 1.0),
-        ]);
-    }
-    rows
 }
 
 /// A zero divisor, in every form.

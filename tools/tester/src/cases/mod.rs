@@ -3,7 +3,6 @@
 pub mod feature;
 pub mod generated;
 pub mod order;
-pub mod random;
 pub mod script;
 pub mod suite;
 pub mod twin;
@@ -24,8 +23,8 @@ pub struct Case {
     pub needs_one_route: bool,
     /// Whether the assignment leaves the result open, so that a difference is only a note.
     pub is_open: bool,
-    /// A literal in it that this project accepts, and the assignment's grammar forbids.
-    pub loose_literal: Option<&'static str>,
+    /// Whether it has a literal that this project accepts, and the assignment's grammar forbids.
+    pub is_loose: bool,
 }
 
 impl Case {

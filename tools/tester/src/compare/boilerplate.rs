@@ -38,7 +38,7 @@ pub enum Match {
 impl Boilerplate {
     /// Learns the boilerplate from a run of a program that prints nothing.
     pub fn of(run: &Run) -> Self {
-        let text = [&run.stdout[..], b"\n", &run.stderr].concat();
+        let text = run.both_streams();
         let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
         let words = text.split(u8::is_ascii_whitespace);
         // A number is skipped only with the rest of its line, or it could hide a wrong result.

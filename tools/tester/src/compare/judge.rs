@@ -2,11 +2,12 @@
 //!
 //! The *marker* is a number that the tester makes a program print, to see how far a VM gets.
 
+use bstr::ByteSlice;
 use shared::internal::Opcode;
 
 use crate::compare::boilerplate::{Boilerplate, Match, letter_runs};
 use crate::compare::difference::Symptom;
-use crate::compare::noise::odd_bytes;
+use crate::compare::noise::{odd_bytes, without_lines};
 use crate::compare::number::{self, slack_for};
 use crate::launch::ending::{Ending, without_leak_report};
 use crate::launch::process::Run;
@@ -55,9 +56,7 @@ pub fn judge(
     if expected.error.is_some() {
         if program.contains(MARKER_LINES) && was_marker_printed(stdout) {
             // A message need have no word: before the marker, any line but a number is one.
-            let before = stdout
-                .split_inclusive(|&byte| byte == b'\n')
-                .take_while(|line| !was_marker_printed(line));
+            let before = stdout.lines_with_terminator().take_while(|it| !was_marker_printed(it));
             let has_printed = expected
                 .trapped_step()
                 .is_some_and(|step| step.opcode == Opcode::Print && step.depth > 0);
@@ -66,11 +65,8 @@ pub fn judge(
             let others = before.filter(is_no_number).collect::<Vec<_>>().concat();
             let is_more =
                 expected.output.is_empty() && !has_printed && find(&others) == Match::Different;
-            return Some(if has_message || is_more {
-                Symptom::WentOn
-            } else {
-                Symptom::MissedError
-            });
+            let has_noticed = has_message || is_more;
+            return Some(if has_noticed { Symptom::WentOn } else { Symptom::MissedError });
         }
         // The output before an error may be missing: the error may be found before anything runs.
         return (!uses_stderr && find(stdout) != Match::Different).then_some(Symptom::NoMessage);
@@ -96,19 +92,10 @@ pub fn judge(
 
 /// Returns whether a run that crashed has words that come neither from the system nor from its program.
 fn has_own_message(run: &Run, expected: &Expected, boilerplate: &Boilerplate) -> bool {
-    const OF_THE_SYSTEM: [&str; 9] = [
-        "segmentation",
-        "abort",
-        "floating point",
-        "bus error",
-        "trap",
-        "()",
-        "malloc",
-        "corrupt",
-        "assertion",
-    ];
-    let is_of_system = |line: &[u8]| OF_THE_SYSTEM.iter().any(|words| mentions(line, words));
-    let text = without_lines(&[&run.stdout[..], b"\n", &run.stderr].concat(), is_of_system);
+    const SIGNALS: [&str; 5] = ["segmentation", "abort", "floating point", "bus error", "trap"];
+    const C_LIBRARY: [&str; 4] = ["()", "malloc", "corrupt", "assertion"];
+    let is_of_system = |line: &[u8]| SIGNALS.iter().chain(&C_LIBRARY).any(|it| mentions(line, it));
+    let text = without_lines(&run.both_streams(), is_of_system);
     boilerplate.has_message(&text, &letter_runs(&expected.output).collect())
 }
 
@@ -147,9 +134,4 @@ pub fn first_marker_line(program: &str) -> Option<usize> {
 
 fn mentions(text: &[u8], word: &str) -> bool {
     String::from_utf8_lossy(text).to_lowercase().contains(word)
-}
-
-fn without_lines(text: &[u8], is_dropped: impl Fn(&[u8]) -> bool) -> Vec<u8> {
-    let lines = text.split_inclusive(|&byte| byte == b'\n');
-    lines.filter(|line| !is_dropped(line)).flatten().copied().collect()
 }

@@ -7,6 +7,8 @@
 
 use std::collections::HashSet;
 
+use bstr::ByteSlice;
+
 use crate::compare::boilerplate::letter_runs;
 use crate::launch::process::Run;
 
@@ -32,14 +34,14 @@ impl Noise {
                 && letter_runs(line).count() >= MIN_WORDS_ON_STDOUT
         };
         Self {
-            stdout: lines(&run.stdout).filter(is_noise).map(shape).collect(),
-            stderr: lines(&run.stderr).map(shape).collect(),
+            stdout: run.stdout.lines_with_terminator().filter(is_noise).map(shape).collect(),
+            stderr: run.stderr.lines_with_terminator().map(shape).collect(),
         }
     }
 
     /// Learns from another run, which was judged to be right.
     pub fn add(&mut self, run: &Run) {
-        self.stderr.extend(lines(&run.stderr).map(shape));
+        self.stderr.extend(run.stderr.lines_with_terminator().map(shape));
     }
 
     pub fn has_on_stdout(&self, line: &[u8]) -> bool {
@@ -47,15 +49,16 @@ impl Noise {
     }
 
     pub fn removed_from(&self, run: &Run) -> Run {
-        let without = |shapes: &HashSet<_>, text| {
-            lines(text).filter(|line| !shapes.contains(&shape(line))).flatten().copied().collect()
-        };
         Run {
-            stdout: without(&self.stdout, &run.stdout),
-            stderr: without(&self.stderr, &run.stderr),
+            stdout: without_lines(&run.stdout, |line| self.has_on_stdout(line)),
+            stderr: without_lines(&run.stderr, |line| self.stderr.contains(&shape(line))),
             ending: run.ending,
         }
     }
+}
+
+pub fn without_lines(text: &[u8], is_dropped: impl Fn(&[u8]) -> bool) -> Vec<u8> {
+    text.lines_with_terminator().filter(|line| !is_dropped(line)).flatten().copied().collect()
 }
 
 /// Returns whether `text` calls itself an error. Such a line is never learnt as harmless.
@@ -68,7 +71,7 @@ pub fn is_error(text: &[u8]) -> bool {
 
 /// Returns the run without the lines that are errors.
 pub fn without_errors(run: &Run) -> Run {
-    let without = |text| lines(text).filter(|line| !is_error(line)).flatten().copied().collect();
+    let without = |text| without_lines(text, is_error);
     Run { stdout: without(&run.stdout), stderr: without(&run.stderr), ending: run.ending }
 }
 
@@ -88,8 +91,7 @@ pub fn has_garbage<E>(
     known: &[u8],
     again: impl FnOnce() -> Result<Run, E>,
 ) -> Result<bool, E> {
-    let text_of = |run: &Run| [&run.stdout[..], b"\n", &run.stderr].concat();
-    let text = text_of(run);
+    let text = run.both_streams();
     let odd = odd_bytes(&text, known);
     if odd.is_empty() {
         return Ok(false);
@@ -99,11 +101,7 @@ pub fn has_garbage<E>(
         odd.len() >= MIN_BYTES_IN_A_WORD && odd.iter().any(u8::is_ascii_control)
     };
     Ok(text.split(u8::is_ascii_whitespace).any(is_garbage)
-        || odd_bytes(&text_of(&again()?), known) != odd)
-}
-
-fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split_inclusive(|&byte| byte == b'\n')
+        || odd_bytes(&again()?.both_streams(), known) != odd)
 }
 
 /// Returns the line with `0` for each word that has a digit, such as a time or an address.

@@ -65,9 +65,10 @@ impl TestedVm {
             has_written_garbage: false.into(),
         };
         for (route, run) in routes.into_iter().zip(runs) {
-            let (program, input, nothing) = (QUIET_PROGRAMS[0], route.into(), Expected::default());
-            let fault = vm.judge(&run, program, input, &nothing).filter(|it| it.is_fatal());
-            let fault = fault.map(|it| vm.difference(it, &run, program, input, &nothing));
+            let nothing = Expected::default();
+            let trial = vm.trial(QUIET_PROGRAMS[0], route.into(), &nothing);
+            let fault = trial.judge(&run).filter(|it| it.is_fatal());
+            let fault = fault.map(|it| trial.difference(it, &run));
             if fault.is_none() {
                 vm.learn(route, run)?;
             }
@@ -78,11 +79,7 @@ impl TestedVm {
 
     fn learn(&mut self, route: Route, mut quietest: Run) -> Result<(), Failure> {
         let input = route.into();
-        let words = |run: &Run| {
-            letter_runs(&[&run.stdout[..], b" ", &run.stderr].concat())
-                .collect::<HashSet<_>>()
-                .len()
-        };
+        let words = |run: &Run| letter_runs(&run.both_streams()).collect::<HashSet<_>>().len();
         // On standard input, `;;` follows the last line.
         for program in
             QUIET_PROGRAMS[1..].iter().filter(|it| route == Route::File || it.ends_with('\n'))
@@ -96,7 +93,7 @@ impl TestedVm {
         self.boilerplate[route as usize] = Boilerplate::of(&quietest);
         self.noise[route as usize] = Noise::of(&quietest);
         let run = self.launcher.run_and_confirm(SOME_WORK, input, |_| true)?;
-        if self.judge(&run, SOME_WORK, input, &self.expected(SOME_WORK, input)).is_none() {
+        if self.trial(SOME_WORK, input, &self.expected(SOME_WORK, input)).judge(&run).is_none() {
             self.noise[route as usize].add(&without_errors(&run));
         }
         Ok(())
@@ -124,63 +121,73 @@ impl TestedVm {
             // In a loop, the marker may run before the error, and may even change the outcome.
             let runs_early = plain.error.is_some() && was_marker_printed(&expected.output);
             if !runs_early && expected.error_code() == plain.error_code() {
-                return self.compare_with(&marked, input, &expected);
+                return self.trial(&marked, input, &expected).compare();
             }
         }
-        self.compare_with(program, input, &plain)
+        self.trial(program, input, &plain).compare()
     }
 
-    /// Returns how the VM's run of exactly this `program` differs from `expected`.
-    pub fn compare_with(
-        &self,
-        program: &str,
+    pub fn trial<'a>(
+        &'a self,
+        program: &'a str,
         input: Input,
-        expected: &Expected,
-    ) -> Result<Option<Difference>, Failure> {
-        let run = self.clearest_run(program, input, expected)?;
-        let symptom = match self.judge(&run, program, input, expected) {
+        expected: &'a Expected,
+    ) -> Trial<'a> {
+        Trial { vm: self, route: input.route() as usize, program, input, expected }
+    }
+}
+
+/// Exactly this program on the tested VM, with what it should do.
+pub struct Trial<'a> {
+    vm: &'a TestedVm,
+    route: usize,
+    program: &'a str,
+    input: Input,
+    expected: &'a Expected,
+}
+
+impl Trial<'_> {
+    pub fn compare(&self) -> Result<Option<Difference>, Failure> {
+        let run = self.clearest_run()?;
+        // A message may quote the program.
+        let known = [self.program.as_bytes(), &self.expected.output].concat();
+        let symptom = match self.judge(&run) {
             Some(symptom) => symptom,
-            None if self.has_garbled_message(&run, program, input, expected)? => {
-                self.has_written_garbage.store(true, Ordering::Relaxed);
+            None if self.expected.error.is_some()
+                && has_garbage(&run, &known, || self.rerun())? =>
+            {
+                self.vm.has_written_garbage.store(true, Ordering::Relaxed);
                 Symptom::GarbledMessage
             }
             None => return Ok(None),
         };
-        let has_hung = symptom == Symptom::Hang && input.is_usual();
-        self.hangs.fetch_add(has_hung.into(), Ordering::Relaxed);
-        Ok(Some(self.difference(symptom, &run, program, input, expected)))
+        let has_hung = symptom == Symptom::Hang && self.input.is_usual();
+        self.vm.hangs.fetch_add(has_hung.into(), Ordering::Relaxed);
+        Ok(Some(self.difference(symptom, &run)))
     }
 
     /// A message that is garbage changes from run to run. Now and then it looks like a wrong result,
     /// or starts with a zero byte and is empty. Such a run is repeated, so that the cause does not
     /// depend on chance.
-    fn clearest_run(
-        &self,
-        program: &str,
-        input: Input,
-        expected: &Expected,
-    ) -> Result<Run, Failure> {
+    fn clearest_run(&self) -> Result<Run, Failure> {
         const MAX_REPEATS: usize = 5;
-        let judge = |run: &Run| self.judge(run, program, input, expected);
-        let has_written_garbage = || self.has_written_garbage.load(Ordering::Relaxed);
-        let may_mislead = |run: &Run| match judge(run) {
+        let has_written_garbage = self.vm.has_written_garbage.load(Ordering::Relaxed);
+        let may_mislead = |run: &Run| match self.judge(run) {
             Some(Symptom::NoMessage) => true,
             Some(Symptom::MissedError) => run.stdout.starts_with(b"\n"),
             Some(Symptom::WrongResult | Symptom::WrongResultWithMessage) => {
-                has_written_garbage() || !odd_bytes(&run.stdout, &expected.output).is_empty()
+                has_written_garbage || !odd_bytes(&run.stdout, &self.expected.output).is_empty()
             }
             _ => false,
         };
-        let mut run = self.launcher.run_and_confirm(program, input, |run| judge(run).is_none())?;
+        let is_right = |run: &Run| self.judge(run).is_none();
+        let mut run = self.vm.launcher.run_and_confirm(self.program, self.input, is_right)?;
         for _ in 0..MAX_REPEATS {
             if !may_mislead(&run) {
                 break;
             }
-            let again = self.launcher.run_and_confirm(program, input, |_| true)?;
-            let before = std::mem::replace(&mut run, again);
-            if before.stdout == run.stdout
-                && !has_written_garbage()
-                && !run.stdout.starts_with(b"\n")
+            let before = std::mem::replace(&mut run, self.rerun()?);
+            if before.stdout == run.stdout && !has_written_garbage && !run.stdout.starts_with(b"\n")
             {
                 break;
             }
@@ -188,48 +195,17 @@ impl TestedVm {
         Ok(run)
     }
 
-    fn boilerplate(&self, input: Input) -> &Boilerplate {
-        &self.boilerplate[input.route() as usize]
+    fn rerun(&self) -> Result<Run, Failure> {
+        self.vm.launcher.run_and_confirm(self.program, self.input, |_| true)
     }
 
-    fn without_noise(&self, run: &Run, input: Input) -> Run {
-        self.noise[input.route() as usize].removed_from(run)
+    fn judge(&self, run: &Run) -> Option<Symptom> {
+        let run = self.vm.noise[self.route].removed_from(run);
+        judge(&run, self.program, self.expected, &self.vm.boilerplate[self.route])
     }
 
-    fn judge(
-        &self,
-        run: &Run,
-        program: &str,
-        input: Input,
-        expected: &Expected,
-    ) -> Option<Symptom> {
-        judge(&self.without_noise(run, input), program, expected, self.boilerplate(input))
-    }
-
-    fn has_garbled_message(
-        &self,
-        run: &Run,
-        program: &str,
-        input: Input,
-        expected: &Expected,
-    ) -> Result<bool, Failure> {
-        if expected.error.is_none() {
-            return Ok(false);
-        }
-        // A message may quote the program.
-        let known = [program.as_bytes(), &expected.output].concat();
-        let again = || self.launcher.run_and_confirm(program, input, |_| true);
-        has_garbage(run, &known, again)
-    }
-
-    fn difference(
-        &self,
-        symptom: Symptom,
-        run: &Run,
-        program: &str,
-        input: Input,
-        expected: &Expected,
-    ) -> Difference {
+    fn difference(&self, symptom: Symptom, run: &Run) -> Difference {
+        let &Self { vm, route, program, input, expected } = self;
         let error = expected.error.as_ref().map(|error| match first_marker_line(program) {
             Some(_) => format!("(an error for line {}, then stop: {})", error.line, error.message),
             None => format!("(an error: {})", error.message),
@@ -237,16 +213,13 @@ impl TestedVm {
         let stderr = shortened(&run.stderr);
         let stderr = stderr.lines().filter(|line| !line.trim().is_empty());
         let remarks = stderr.map(|line| format!("stderr: {line}"));
-        let boilerplate = self.boilerplate(input);
         let slack = slack_for(program);
-        let compare = |expected: &[u8], got: &[u8]| match self.noise[input.route() as usize]
-            .has_on_stdout(got)
-        {
+        let compare = |expected: &[u8], got: &[u8]| match vm.noise[route].has_on_stdout(got) {
             true => Line::Extra,
-            false => boilerplate.compare_line(expected, got, slack),
+            false => vm.boilerplate[route].compare_line(expected, got, slack),
         };
         let [expected_output, stdout] = at_difference(&expected.output, &run.stdout, compare);
-        let stdout = boilerplate.without_banner(&stdout);
+        let stdout = vm.boilerplate[route].without_banner(&stdout);
         Difference {
             symptom,
             input,

@@ -38,9 +38,8 @@ impl Basics {
                     && !found.symptom.is_endless()
                     && vm.compare(unended, found.input)?.is_none() =>
                 {
-                    basics
-                        .failures
-                        .push(Diagnosis::new(Cause::FinalNewline, found).beside(unended));
+                    let diagnosis = Diagnosis::new(Cause::FinalNewline, found);
+                    basics.failures.push(diagnosis.beside(unended));
                     continue;
                 }
                 Cause::DumpFormat if is_right_without_dump(vm, *route)? => Cause::DumpFormat,
@@ -72,7 +71,7 @@ impl Basics {
 fn is_right_without_dump(vm: &TestedVm, route: Route) -> Result<bool, Failure> {
     let program = format!("push int32({VALUE})\nexit\n");
     let expected = vm.expected(&program, route.into());
-    Ok(vm.compare_with(&program, route.into(), &expected)?.is_none())
+    Ok(vm.trial(&program, route.into(), &expected).compare()?.is_none())
 }
 
 fn cause_of(difference: &Difference) -> Cause {

@@ -140,7 +140,7 @@ impl<'a> Lab<'a> {
         let result = match &experiment {
             (program, None) => self.vm.compare(program, self.input)?,
             (program, Some(other)) => {
-                self.vm.compare_with(program, self.input, &self.expected(other))?
+                self.vm.trial(program, self.input, &self.expected(other)).compare()?
             }
         };
         results().insert(experiment, result.clone());

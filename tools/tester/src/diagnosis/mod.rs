@@ -16,4 +16,4 @@ pub mod lab;
 mod layout;
 pub mod naming;
 mod shrink;
-mod specimen;
+pub mod specimen;

@@ -12,7 +12,7 @@ use crate::compare::difference::Symptom;
 use crate::data::plain_text;
 use crate::diagnosis::cause::Cause;
 use crate::diagnosis::layout;
-use crate::diagnosis::specimen::{Specimen, briefly_expected, hazards};
+use crate::diagnosis::specimen::{Specimen, hazards};
 use crate::oracle::{Expected, Step};
 use crate::program::{
     code_lines, literal, literal_of, literals, pushes, shown, with_lines_replaced, written,
@@ -91,12 +91,12 @@ fn is_same_failure(best: &Specimen, symptom: Symptom) -> Result<bool, Failure> {
 
 /// Other operands give another result, so an `assert` of a valid program must follow.
 fn with_true_assertions(best: &Specimen, candidate: String) -> (String, Expected) {
-    let expected = briefly_expected(best.lab, &candidate);
+    let expected = Expected::briefly(&candidate, best.lab.input);
     let has_failed = expected.error_code() == Some(TrapKind::AssertFailed.code());
     match twin::repaired(&candidate, &expected)
         .filter(|_| has_failed && best.expected.error.is_none())
     {
-        Some(repaired) => (repaired.clone(), briefly_expected(best.lab, &repaired)),
+        Some(repaired) => (repaired.clone(), Expected::briefly(&repaired, best.lab.input)),
         None => (candidate, expected),
     }
 }

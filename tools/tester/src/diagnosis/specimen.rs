@@ -1,7 +1,6 @@
 //! A program that the tested VM fails, and what is known about it.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use avmc::Assembler;
 use shared::ArithmeticError;
@@ -56,18 +55,13 @@ impl<'a> Specimen<'a> {
     }
 }
 
-/// Runs a program that the tester has made up. One that lost the end of its loop is cut short.
-pub fn briefly_expected(lab: &Lab, program: &str) -> Expected {
-    Expected::of(program, lab.input, Duration::ZERO)
-}
-
 /// Returns what a VM could stumble over in a program, besides the plain rules of the assignment. A
 /// simpler program must add none of these, or it could fail for a reason of its own.
 pub fn hazards(program: &str, expected: &Expected) -> BTreeSet<Cause> {
     let is_strict = || Assembler::new().strict(true).assemble(program.as_bytes()).is_ok();
     // A VM that misses the first fault would stop at a second one, and seem to have gone on.
     let has_second_fault = match twin::repaired(program, expected) {
-        Some(repaired) => Expected::of(&repaired, Input::File, Duration::ZERO).error.is_some(),
+        Some(repaired) => Expected::briefly(&repaired, Input::File).error.is_some(),
         None => !program.contains("exit"),
     };
     let in_text = [

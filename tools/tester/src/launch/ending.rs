@@ -2,6 +2,7 @@
 
 use std::process::ExitStatus;
 
+use bstr::ByteSlice;
 use signal_hook::consts::signal;
 use signal_hook::low_level::signal_name;
 
@@ -125,10 +126,7 @@ fn is_sanitizer_report(line: &str) -> bool {
 
 /// Standard error without a leak report at its end, which would count as an error message.
 pub fn without_leak_report(stderr: &[u8]) -> &[u8] {
-    const TITLE: &[u8] = b"ERROR: LeakSanitizer";
-    let Some(start) = stderr.windows(TITLE.len()).position(|text| text == TITLE) else {
-        return stderr;
-    };
+    let Some(start) = stderr.find("ERROR: LeakSanitizer") else { return stderr };
     // A row of `=` and the process's number come before the title.
     let is_decoration = |byte: &u8| *byte == b'=' || *byte == b'\n' || byte.is_ascii_digit();
     let decoration = stderr[..start].iter().rev().take_while(|byte| is_decoration(byte)).count();

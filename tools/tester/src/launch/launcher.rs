@@ -9,6 +9,7 @@ use std::sync::{PoisonError, RwLock};
 use std::time::Duration;
 
 use avm_console::Failure;
+use bstr::ByteSlice;
 
 use crate::data;
 use crate::launch::ending::Ending;
@@ -107,18 +108,8 @@ impl Launcher {
         let mut run = spawn(Some(&file), data::of(program))?;
         // The folder's name differs from run to run, so a banner that quotes it would not be constant.
         for text in [&mut run.stdout, &mut run.stderr] {
-            *text = replaced(text, file.as_os_str().as_encoded_bytes(), FILE_NAME.as_bytes());
+            *text = text.replace(file.as_os_str().as_encoded_bytes(), FILE_NAME);
         }
         Ok(run)
     }
-}
-
-fn replaced(mut text: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
-    let mut result = Vec::new();
-    while let Some(start) = text.windows(old.len()).position(|found| found == old) {
-        result.extend([&text[..start], new].concat());
-        text = &text[start + old.len()..];
-    }
-    result.extend(text);
-    result
 }

@@ -26,6 +26,12 @@ pub struct Run {
     pub ending: Ending,
 }
 
+impl Run {
+    pub fn both_streams(&self) -> Vec<u8> {
+        [&self.stdout[..], b"\n", &self.stderr].concat()
+    }
+}
+
 /// Call before any [`run`]. A child has its own process group, which Ctrl-C does not reach, so this
 /// process has to outlive the signal and end the children itself.
 pub fn prepare() -> io::Result<()> {

@@ -12,20 +12,14 @@ pub const RED: Style = AnsiColor::Red.on_default().bold();
 pub const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 const GREEN: Style = AnsiColor::Green.on_default().bold();
 
-#[derive(Default)]
-struct Counts {
-    passed: usize,
-    failed: usize,
-    notes: usize,
-}
-
-fn count<'a>(results: impl IntoIterator<Item = &'a CaseResult>) -> Counts {
-    let mut counts = Counts::default();
+/// Returns how many cases passed, failed and got a note.
+fn count<'a>(results: impl IntoIterator<Item = &'a CaseResult>) -> [usize; 3] {
+    let mut counts = [0; 3];
     for result in results {
         match result.verdict {
-            Verdict::Passed => counts.passed += 1,
-            Verdict::Failed(_) => counts.failed += 1,
-            Verdict::Noted(_) => counts.notes += 1,
+            Verdict::Passed => counts[0] += 1,
+            Verdict::Failed(_) => counts[1] += 1,
+            Verdict::Noted(_) => counts[2] += 1,
             Verdict::Skipped(_) => {}
         }
     }
@@ -42,14 +36,14 @@ pub fn write_table(out: &mut impl Write, results: &[CaseResult]) -> io::Result<(
     writeln!(out, "{:width$}  passed  failed  notes", "group")?;
     for (group, results) in groups {
         let group = Printable(group).to_string();
-        let Counts { passed, failed, notes } = count(results);
+        let [passed, failed, notes] = count(results);
         writeln!(out, "{group:width$}  {passed:6}  {failed:6}  {notes:5}")?;
     }
     writeln!(out)
 }
 
 pub fn write_totals(out: &mut impl Write, results: &[CaseResult]) -> io::Result<()> {
-    let Counts { passed, failed, notes } = count(results);
+    let [passed, failed, notes] = count(results);
     let (style, word) = match failed {
         0 if results.iter().any(|each| each.is_skipped(SkipReason::Interrupted)) => {
             (YELLOW, "unfinished")
