@@ -160,6 +160,19 @@ fn remainders_of_reals_are_exact_around_the_multiples() {
 }
 
 #[test]
+fn remainders_of_reals_are_exact_where_the_quotient_is_too_large_for_a_double() {
+    let mut rng = Rng::with_seed(2);
+    let values: Vec<_> =
+        (0..300).map(|power| format!("double({}e{power})", rng.f64() - 0.5)).collect();
+    for divisor in ["5e-324", "-3.7e-315", "1.3e-200", "7.1e-30"] {
+        let source = for_each("double", &values, &format!("load x\npush double({divisor})\nmod"));
+        for tier in HOT_TIERS {
+            assert_eq!(compare(&source, tier, 999).0, None);
+        }
+    }
+}
+
+#[test]
 fn code_that_expects_zero_products_still_finds_an_underflow() {
     // The product is 0 in three turns of four, and the factor shrinks until the fourth vanishes too.
     let source = "push double(1)\nstore small\npush int32(0)\nstore i\nagain:\n\
