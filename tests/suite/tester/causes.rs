@@ -2,6 +2,7 @@
 //! come with what its author needs.
 
 use super::student::{assert_only_cause, fixes, report, report_in};
+use super::wrapper::{self, wrapper};
 use crate::support::Sandbox;
 
 #[test]
@@ -223,4 +224,28 @@ fn numbers_that_the_grammar_forbids_take_one_note() {
     let text = report("none", "--filter literal-with", 0);
     assert_eq!(text.matches("\nnote ").count(), 1, "{text}");
     assert!(text.contains("`float(5)`, `float(.5)`") && !text.contains("+1"), "{text}");
+}
+
+#[test]
+fn a_stray_line_with_no_long_word_is_not_a_wrong_result() {
+    let vm = wrapper("program | grep -q ^div && echo 'rv: 6'; program | avm");
+    let text = wrapper::report(&vm, "--filter pairs/div-int8-int8", 1);
+    assert!(matches!(fixes(&text)[..], [only] if only.contains("prints other text")), "{text}");
+}
+
+#[test]
+fn an_exit_that_stops_only_on_the_last_line_fails() {
+    let vm = wrapper("program | sed '$!s/^exit$//' | avm");
+    let text = wrapper::report(&vm, "--filter exit-stops --via file", 1);
+    assert!(matches!(fixes(&text)[..], [only] if only.contains("does not stop")), "{text}");
+}
+
+#[test]
+fn lost_digits_do_not_explain_a_crash() {
+    let vm = wrapper(
+        "program | grep -q 2147483648 && program | grep -q ^mod && kill -FPE $$\n\
+         program | sed 's/(1234567)/(1234570)/' | avm",
+    );
+    let text = wrapper::report(&vm, "--filter int32-lowest-mod --via file", 1);
+    assert!(matches!(fixes(&text)[..], [only] if only.contains("crashes")), "{text}");
 }

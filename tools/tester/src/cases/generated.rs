@@ -181,6 +181,10 @@ fn arithmetic(ty: Type) -> Vec<Case> {
         ));
     }
     let mut cases = Vec::new();
+    if !ty.is_integer() {
+        let lines = push(ty, 3) + &push(ty, 0.5) + "div\ndump\n";
+        cases.push(case(format!("{ty}-div-by-a-fraction"), RULE, lines));
+    }
     for (mnemonic, pairs) in rows {
         for (form, operand) in [("plain", push as fn(Type, f64) -> String), ("computed", compute)] {
             let calculation =

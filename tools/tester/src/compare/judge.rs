@@ -60,9 +60,7 @@ pub fn judge(
             let has_printed = expected
                 .trapped_step()
                 .is_some_and(|step| step.opcode == Opcode::Print && step.depth > 0);
-            let is_no_number =
-                |line: &&[u8]| number::length(line.trim_ascii()) < line.trim_ascii().len();
-            let others = before.filter(is_no_number).collect::<Vec<_>>().concat();
+            let others = before.filter(|line| is_no_number(line)).collect::<Vec<_>>().concat();
             let is_more =
                 expected.output.is_empty() && !has_printed && find(&others) == Match::Different;
             let has_noticed = has_message || is_more;
@@ -84,6 +82,7 @@ pub fn judge(
     }
     Some(match find(&without_lines(stdout, is_message)) {
         Match::All => Symptom::ExtraText,
+        _ if find(&without_lines(stdout, is_no_number)) == Match::All => Symptom::ExtraText,
         Match::Start if has_message => Symptom::Rejected,
         _ if has_message => Symptom::WrongResultWithMessage,
         _ => Symptom::WrongResult,
@@ -130,6 +129,10 @@ pub fn was_marker_printed(output: &[u8]) -> bool {
 /// Returns the number of the marker's first line, if the program has one.
 pub fn first_marker_line(program: &str) -> Option<usize> {
     program.split_once(MARKER_LINES).map(|(before, _)| before.lines().count() + 1)
+}
+
+fn is_no_number(line: &[u8]) -> bool {
+    number::length(line.trim_ascii()) < line.trim_ascii().len()
 }
 
 fn mentions(text: &[u8], word: &str) -> bool {

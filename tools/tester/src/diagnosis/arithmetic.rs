@@ -112,6 +112,10 @@ pub fn hidden_fault(it: &Specimen) -> Found {
             return_if_found!(it.shown_by(Cause::NotTruncated, &control));
         }
     }
+    // A lost digit can lead to an error, but it does not explain a crash.
+    if it.found.symptom.is_fatal() && !it.lab.is_refusal(&it.found)? {
+        return Ok(None);
+    }
     lost_digits(it)
 }
 

@@ -103,8 +103,8 @@ causes! {
     RejectsValue: "A value that fits its type is rejected.",
         "Both limits belong to the range. Compare them as numbers, and not as text.";
     WrongValue: "A value that is pushed and then dumped comes out wrong.";
-    LeadingZeros: "A number with leading zeros, such as `00` or `010`, is rejected or misread.",
-        "They are allowed, and decimal. With base 0, `strtol` reads them as octal.";
+    LeadingZeros: "A number is rejected or misread if it has leading zeros.",
+        "Any number of them is allowed, and it stays decimal. With base 0, `strtol` reads them as octal.";
     MinusZero: "The number `-0` is rejected or misread.",
         "The grammar allows a `-` before any digits.";
     FewDigits: "`dump` shows too few digits of a real.",
@@ -134,13 +134,13 @@ causes! {
         "From least to most precise: int8, int16, int32, float, double.";
     Conversion: "Arithmetic goes wrong only if the operands have different types.",
         "Convert both to the more precise type first, and compute in that.";
-    LostDigits: "Values lose digits between instructions, as if stored as text with six digits.",
-        "Only printing may round. `to_string`, `<<`, `%g` and `%f` all round by default.";
+    LostDigits: "Values lose digits between instructions.",
+        "Only printing may round. `to_string`, `<<`, `%g`, `%f` and `stof` all drop digits.";
     NotTruncated: "The quotient of an integer `div` is not truncated: 17 by 6 must be exactly 2.",
         "Drop the fraction before the result is stored, and do not round.";
     WrongArithmetic: "Arithmetic gives a wrong result.";
     RejectsArithmetic: "Arithmetic whose result fits its type is rejected.",
-        "The overflow check may be too strict, or may overflow itself.";
+        "The check for overflow, or for a zero divisor, may be too strict.";
     AssertComparesText:
         "`assert` compares text and not values, so `1.50` may differ from `1.5`, or `07` from `7`.",
         "Convert both sides to numbers, and compare those.";

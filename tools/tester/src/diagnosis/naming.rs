@@ -217,8 +217,8 @@ fn of_valid_program(it: &Specimen) -> Found {
     if let Some((start, rest)) =
         it.program.split_once("exit\n").filter(|_| it.expected.has_code_after_exit)
     {
-        let goes_on =
-            lab.behaves_like(&it.program, &format!("{start}{rest}exit\n"))? && !is_refused;
+        let goes_on = symptom == Symptom::WrongResult
+            || !is_refused && lab.behaves_like(&it.program, &format!("{start}{rest}exit\n"))?;
         return_if_found!(it.shown_by(
             if goes_on { Cause::Exit } else { Cause::CodeAfterExit },
             &format!("{start}exit\n")

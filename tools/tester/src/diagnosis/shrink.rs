@@ -35,6 +35,7 @@ pub fn shrink(mut best: Specimen<'_>) -> Result<(Specimen<'_>, bool), Failure> {
     let mut work = 0;
     loop {
         let allowed = hazards(&best.program, &best.expected);
+        let may_refuse = allowed.contains(&Cause::CodeAfterExit);
         let limit = size(&best.program);
         let mut seen = HashSet::new();
         let mut passing = Vec::from_iter(twin::repaired(&best.program, &best.expected));
@@ -54,7 +55,7 @@ pub fn shrink(mut best: Specimen<'_>) -> Result<(Specimen<'_>, bool), Failure> {
             }
             work += WORK_OF_A_RUN;
             match lab.difference(&candidate)? {
-                Some(found) if is_same_failure(&best, found.symptom)? => {
+                Some(found) if is_same_failure(&best, found.symptom, may_refuse)? => {
                     simpler = Some(found);
                     break;
                 }
@@ -78,10 +79,12 @@ pub fn shrink(mut best: Specimen<'_>) -> Result<(Specimen<'_>, bool), Failure> {
     }
 }
 
-/// A crash stays a crash, unless it is only how this VM refuses anything.
-fn is_same_failure(best: &Specimen, symptom: Symptom) -> Result<bool, Failure> {
+/// A crash stays a crash, unless it is only how this VM refuses anything. Where a VM `may_refuse`
+/// the program, a wrong result stays one too.
+fn is_same_failure(best: &Specimen, symptom: Symptom, may_refuse: bool) -> Result<bool, Failure> {
     let own = best.found.symptom;
-    Ok(if own.is_fatal() || symptom.is_fatal() || own == Symptom::NoMessage {
+    let must_stay = own == Symptom::NoMessage || own == Symptom::WrongResult && may_refuse;
+    Ok(if own.is_fatal() || symptom.is_fatal() || must_stay {
         own == symptom
             || best.expected.error.is_none() && own.is_fatal() && best.lab.habit(own)?.is_some()
     } else {

@@ -92,7 +92,7 @@ pub fn open_question(step: &Step) -> Option<Cause> {
         _ if step.opcode.info().group != Group::Core => Cause::Extension,
         (Opcode::Dump, _) if step.depth == 0 => Cause::EmptyDump,
         (Opcode::Print, &[top])
-            if !step.has_trapped && !(to_bits(top) as u8).is_ascii_graphic() =>
+            if !step.has_trapped && !(b' '..=b'~').contains(&(to_bits(top) as u8)) =>
         {
             Cause::Other
         }
