@@ -99,9 +99,10 @@ fn solve<'a>(input: &Input, shape: &Shape, entry: Ranges<'a>) -> Option<Vec<Opti
                 if target <= block {
                     add_limits(op, &ranges, &mut limits);
                 }
-                // Only a cell that a loop writes can grow for ever, so only that one is widened.
+                // Only a cell that a loop writes can grow for ever, and only on the way back.
                 let written = shape.loops.get(&target).map(|it| it.written).unwrap_or_default();
-                let both = |cell, known: Range, new| match written.contains(cell) {
+                let both = |cell, known: Range, new| match target <= block && written.contains(cell)
+                {
                     true => known.widened(new, &limits),
                     false => known.or(new),
                 };
