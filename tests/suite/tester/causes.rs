@@ -249,3 +249,25 @@ fn lost_digits_do_not_explain_a_crash() {
     let text = wrapper::report(&vm, "--filter int32-lowest-mod --via file", 1);
     assert!(matches!(fixes(&text)[..], [only] if only.contains("crashes")), "{text}");
 }
+
+#[test]
+fn going_on_is_told_from_a_remark_and_from_garbage() {
+    let on_stdout = |switch| format!("{switch},goes-on,errors-on-stdout");
+    assert_only_cause(&on_stdout("praises-assert"), "--filter assert-each", "other text");
+    assert_only_cause(&on_stdout("dangling"), "--filter ranges/int8", "goes on");
+}
+
+#[test]
+fn a_later_effect_of_a_bug_gets_the_name_of_that_bug() {
+    for (switches, filter, cause) in [
+        ("pops-bottom", "sequences/", "`pop` does not remove"),
+        ("result-at-bottom", "int8-div-zero-product", "replace exactly the top two"),
+        ("wider-first", "float-mod-zero-under-an-int8", "operands are reversed"),
+        ("lower-type,assert-ignores-types", "print-promoted", "wrong type"),
+        ("no-check-of-negative-products", "float-mul-plus-minus", "operand is negative"),
+        ("no-check-of-computed-operands", "int8-mul-plus-minus", "of results is missing"),
+        ("results-trim-zeros", "float-add-plus-plus-just", "`10` becomes `1`"),
+    ] {
+        assert_only_cause(switches, &format!("--filter {filter}"), cause);
+    }
+}

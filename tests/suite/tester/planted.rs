@@ -212,8 +212,6 @@ bugs! {
         "prints-others-as-numbers", "--filter print", "`print` does not check";
     names_a_crash_on_minus_one: "mul-traps-on-minus-one", "--filter mul-plain", "crashes. Look at `mul`.";
     names_a_crash_after_the_message: "crashes-after-overflow", "--filter int8-a", "but then it crashes";
-    names_a_remark_of_assert: "praises-assert,goes-on,errors-on-stdout", "--filter assert-each", "other text";
-    names_going_on_after_garbage: "goes-on,dangling,errors-on-stdout", "--filter ranges/int8", "goes on";
     names_a_word_after_dump: "ignores-extra-operand", "--filter extra-word", "no syntax error";
     names_a_longer_mnemonic: "matches-prefix", "--filter errors/", "no syntax error";
 }

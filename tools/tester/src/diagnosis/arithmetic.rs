@@ -77,15 +77,18 @@ pub fn dropped_zeros(it: &Specimen) -> Found {
         return Ok(None);
     };
     let text = value.to_string();
-    let trimmed = text.trim_end_matches('0');
-    let is_shown = trimmed != text
-        && value.to_f64() != 0.0
-        && it.lab.behaves_like(&it.program, &shown(&written(value.ty(), trimmed)))?;
-    Ok(is_shown.then(|| it.shows(Cause::DroppedZeros)))
+    let shortest = text.trim_end_matches('0').len();
+    // The VM may have more digits of a real, and so fewer zeros.
+    for length in [shortest, text.len() - 1].into_iter().filter(|_| shortest < text.len()) {
+        let trimmed = shown(&written(value.ty(), &text[..length]));
+        if value.to_f64() != 0.0 && it.lab.behaves_like(&it.program, &trimmed)? {
+            return Ok(Some(it.shows(Cause::DroppedZeros)));
+        }
+    }
+    Ok(None)
 }
 
-/// Looks for the faults that may show only in a later instruction.
-pub fn hidden_fault(it: &Specimen) -> Found {
+fn reversed(it: &Specimen) -> Found {
     for each in calculations(it) {
         // One order alone would also accuse a `sub` that drops the sign.
         let orders = [each.with_numbers(5.0, 17.0), each.with_numbers(17.0, 5.0)];
@@ -99,6 +102,12 @@ pub fn hidden_fault(it: &Specimen) -> Found {
             return Ok(Some(found.in_instruction(each.opcode)));
         }
     }
+    Ok(None)
+}
+
+/// Looks for the faults that may show only in a later instruction.
+pub fn hidden_fault(it: &Specimen) -> Found {
+    return_if_found!(reversed(it));
     return_if_found!(result_type(it));
     for each in calculations(it) {
         let (a, b) = each.numbers();
@@ -225,6 +234,7 @@ pub fn wrong_step(it: &Specimen, failed: Calculation, is_refused: bool) -> Found
 pub fn missed_error(it: &Specimen, missed: Calculation) -> Found {
     let is_fatal = it.found.symptom.is_fatal();
     if missed.result() == Err(ArithmeticError::DivisionByZero) {
+        return_if_found!(reversed(it));
         let plain = missed.in_type(missed.ty()).unwrap_or(missed).with_numbers(6.0, 0.0);
         return_if_found!(it.shown_by(Cause::SomeZeroDivisors, &plain.program()));
         return Ok(Some(it.shows(if is_fatal || missed.ty().is_integer() {
@@ -263,8 +273,9 @@ fn lowest_by_minus_one(it: &Specimen, failed: Calculation) -> Found {
 
 /// A VM that is just as wrong about a sum with that result, or about a large square, has another fault.
 fn negative_product(it: &Specimen, failed: Calculation) -> Found {
+    let failed = failed.in_type(failed.ty()).unwrap_or(failed);
     let (a, b) = failed.numbers();
-    if failed.opcode != Opcode::Mul || a.min(b) >= 0.0 || failed.left.ty() != failed.right.ty() {
+    if failed.opcode != Opcode::Mul || a.min(b) >= 0.0 || it.lab.copes_with(&failed.program())? {
         return Ok(None);
     }
     let largest = failed.ty().largest().to_f64();

@@ -12,7 +12,7 @@ use crate::diagnosis::arithmetic::{self, Calculation};
 use crate::diagnosis::cause::{Cause, Diagnosis};
 use crate::diagnosis::lab::{Found, Lab, return_if_found};
 use crate::diagnosis::layout;
-use crate::diagnosis::shrink::{alone, shrink, with_literals};
+use crate::diagnosis::shrink::{alone, shrink, starts, with_literals};
 use crate::diagnosis::specimen::{Specimen, hazards, open_question};
 use crate::oracle::Step;
 use crate::program::{Input, code_lines, literal, literals, shown, terminator_index, written};
@@ -143,6 +143,10 @@ fn of_faulty_program(it: &Specimen) -> Found {
         return Ok(arithmetic::missed_error(it, calculation)?.map(|found| found.at(trapped)));
     }
     return_if_found!(arithmetic::result_type(it));
+    if trapped.is_some_and(|step| step.opcode == Opcode::Print) && it.work().len() > 1 {
+        let widened = it.program.replace("int8(", "int32(");
+        return_if_found!(it.shown_by(Cause::ResultType, &widened));
+    }
     let Some(error) = &it.expected.error else { return Ok(None) };
     let is = |kind: TrapKind| error.code == kind.code();
     let cause = match trapped {
@@ -175,6 +179,7 @@ fn of_faulty_program(it: &Specimen) -> Found {
 fn in_valid_part(it: &Specimen) -> Found {
     let lab = it.lab;
     let earlier = it.work().into_iter().filter(|step| !step.has_trapped).filter_map(alone);
+    let earlier = earlier.chain(starts(&it.program).filter(|_| it.work().len() > 1));
     let last =
         it.expected.trapped_step().and_then(|step| match (step.constant, &step.inputs[..]) {
             // Two values that `assert` cannot tell apart may have become the same.

@@ -136,7 +136,8 @@ fn neighbours<'a>(best: &'a Specimen, has_extensions: bool) -> impl Iterator<Ite
     let values = as_written.chain(steps.iter().filter_map(Step::result).map(literal));
     let count = program.lines().count();
     let fewer_lines = pieces(count).map(|range| with_lines_replaced(program, range, ""));
-    let details = folded(program)
+    let details = starts(program)
+        .chain(folded(program))
         .chain(other_literals(program))
         .chain(fewer_characters(program))
         .take(if has_extensions { 0 } else { usize::MAX });
@@ -159,6 +160,12 @@ pub fn alone(step: &Step) -> Option<String> {
     let dump = if step.has_trapped { "" } else { "dump\n" };
     let is_needed = !matches!(step.opcode, Opcode::Push | Opcode::Exit);
     is_needed.then(|| format!("{}{}{operand}\n{dump}exit\n", pushes(&step.inputs), step.opcode))
+}
+
+/// Returns each start of the program, with a `dump` after it. The stack may be wrong there already.
+pub fn starts(program: &str) -> impl Iterator<Item = String> {
+    let count = program.lines().count();
+    (2..count).map(move |end| with_lines_replaced(program, end..count, "dump\nexit\n"))
 }
 
 /// Returns the halves of `0..count`, then its quarters and so on. The last three lengths start anywhere.
