@@ -46,7 +46,7 @@ fn main() {
         let end = rounds * 10 + 5;
         let forward = time("c", end);
         let back = (1..=STEPS_BACK).map(|count| time("u", end - count)).fold(0.0, f64::max);
-        println!("{:>14} {forward:>10.1} {:>18.1}", length * 4, back * 1000.0);
+        println!("{:>14} {forward:>10.2} {:>18.1}", length * 4, back * 1000.0);
     }
 }
 
