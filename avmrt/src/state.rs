@@ -1,6 +1,5 @@
 //! The state of a run. Every tier works on it, so a run can move between them at any instruction.
 
-use avm_ir::MAX_INLINED_CALLS;
 use shared::Operand;
 use shared::internal::{
     Array, Arrays, DEFAULT_FUEL, DEFAULT_MAX_STACK, LIBRARY_MAX_CALLS, LIBRARY_MAX_MEMORY,
@@ -227,19 +226,19 @@ impl CallStack {
     /// Memory that the system refuses is a limit too, and raises the same trap.
     #[inline]
     pub fn push(&mut self, return_offset: u32) -> Result<(), TrapKind> {
-        if self.depth >= self.limit {
-            return Err(TrapKind::CallLimit);
-        }
-        // Inlined calls need room too, and nothing else would make it for them.
-        if self.slots.len() < self.limit.min(self.depth + 1 + MAX_INLINED_CALLS) {
+        self.reserve(1);
+        self.push_if_room(return_offset).ok_or(TrapKind::CallLimit)
+    }
+
+    /// Makes room for this many more, or as many as the limit and the system allow.
+    #[inline]
+    pub fn reserve(&mut self, count: usize) {
+        if self.slots.len() < self.limit.min(self.depth + count) {
             let length = (self.slots.len() * 2).max(FIRST_CALLS).min(self.limit);
-            self.slots
-                .try_reserve_exact(length - self.slots.len())
-                .map_err(|_| TrapKind::CallLimit)?;
-            self.slots.resize(length, 0);
+            if self.slots.try_reserve_exact(length - self.slots.len()).is_ok() {
+                self.slots.resize(length, 0);
+            }
         }
-        self.push_reserved(return_offset);
-        Ok(())
     }
 
     /// Pushes an offset, unless that needs more memory or a trap.

@@ -25,7 +25,7 @@ pub struct MachineCode {
     memory: Executable,
     interface: Interface,
     context: Vec<u64>,
-    /// The fuel that it has used for the zeros that it has counted.
+    /// The fuel that it has used, less what the zeros so far have needed to be rare.
     turns: u64,
 }
 
@@ -77,9 +77,8 @@ impl MachineCode {
             return Err(Refusal::WrongGuess(broken.collect()));
         }
         if (self.context[context::ZEROS_LEFT] as i64) < 0 {
-            if std::mem::take(&mut self.turns) < ZEROS_PER_LOOK * MIN_TURNS_PER_ZERO {
-                return Err(Refusal::ManyZeros);
-            }
+            let turns = self.turns.checked_sub(ZEROS_PER_LOOK * MIN_TURNS_PER_ZERO);
+            self.turns = turns.ok_or(Refusal::ManyZeros)?;
             self.context[context::ZEROS_LEFT] = ZEROS_PER_LOOK;
         }
         let context = std::cell::Cell::from_mut(&mut self.context[..]).as_slice_of_cells();
@@ -100,8 +99,9 @@ impl MachineCode {
         //   `Cell`s, so the session may hold a reference to them meanwhile.
         // - It reaches the three stacks and the arrays only within the bounds in the context. They
         //   come from the exclusive borrows of one frame, and an array of another type than expected
-        //   has length 0. `translate/memory.rs` has all these accesses. Each compares with its bound,
-        //   unless the ranges prove that an index is inside its array. `ranges/mod.rs` has the
+        //   has length 0. `translate/memory.rs` has all these accesses. A push or a pop compares with
+        //   its bound, unless an earlier comparison on the same path has covered its slot. An index is
+        //   compared unless the ranges prove that it is inside its array. `ranges/mod.rs` has the
         //   argument for that. It needs the facts and the lengths that were tested above.
         // - That frame stays valid until the runtime is used again, which only `call_out` does. The
         //   code keeps no address across that call, and goes on only if there is a new frame.

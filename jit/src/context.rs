@@ -28,7 +28,7 @@ pub const ZEROS_LEFT: usize = 13;
 const FIRST_ARRAY: usize = 14;
 
 /// Three words that hold the addresses of a stack.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Bounds(usize);
 
 impl Bounds {

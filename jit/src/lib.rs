@@ -5,8 +5,9 @@
 //! 1. `input.rs` copies the region, so that the run can go on.
 //! 2. `shape.rs` finds its loops, and the cells that each block needs.
 //! 3. `ranges/` finds the checks that cannot fail.
-//! 4. `translate/` writes Cranelift's instructions, and `job.rs` has them compiled.
-//! 5. `code.rs` puts the result where the processor can run it, and calls it.
+//! 4. `counted.rs` finds the loops whose turns can be counted ahead.
+//! 5. `translate/` writes Cranelift's instructions, and `job.rs` has them compiled.
+//! 6. `code.rs` puts the result where the processor can run it, and calls it.
 //!
 //! A call of the program is a jump inside that function, with its return offset on the machine's own
 //! call stack, so recursion never uses the host's stack.
@@ -27,6 +28,7 @@
 
 mod code;
 mod context;
+mod counted;
 mod input;
 mod job;
 mod ranges;

@@ -24,10 +24,29 @@ pub struct Shape {
 /// What is known of a loop, with the loops inside it.
 #[derive(Default)]
 pub struct Loop {
-    /// The cells that it writes.
-    pub written: CellSet,
+    /// Its blocks, in order.
+    pub blocks: Vec<usize>,
+    written: CellSet,
     /// Whether it is entered only at its first block, and never has the first tier execute anything.
     pub is_simple: bool,
+}
+
+impl Loop {
+    /// Returns the operations of one of its blocks, without those that come after it has ended.
+    pub fn ops_of<'a>(&self, block: usize, input: &'a Input) -> impl Iterator<Item = Op> + use<'a> {
+        let ops = input.blocks[block].ops.iter().map(|&(_, op, _)| op);
+        let goes_on = |op| input.targets_of(op).any(|target| self.contains(target));
+        let count = ops.clone().rposition(goes_on).map_or(0, |last| last + 1);
+        ops.take(count)
+    }
+
+    pub fn contains(&self, block: usize) -> bool {
+        self.blocks.binary_search(&block).is_ok()
+    }
+
+    pub fn writes(&self, cell: Cell) -> bool {
+        cell < FIRST_CONSTANT && self.written.contains(cell)
+    }
 }
 
 impl Shape {
@@ -66,16 +85,17 @@ impl Shape {
             return;
         }
         self.outer_loop[head] = self.loop_of[head].replace(head);
-        let mut found = Loop { is_simple: true, ..Loop::default() };
-        let mut blocks = vec![head];
+        let mut found = Loop { blocks: vec![head], is_simple: true, ..Loop::default() };
         while let Some(block) = pending.pop() {
             found.is_simple &= block == head || block > head && !self.is_entry[block];
             if block > head && self.loop_of[block].replace(head) != Some(head) {
-                blocks.push(block);
+                found.blocks.push(block);
                 pending.extend(&predecessors[block]);
             }
         }
-        for &(_, op, _) in blocks.into_iter().flat_map(|block| &input.blocks[block].ops) {
+        found.blocks.sort_unstable();
+        let ops: Vec<_> = found.blocks.iter().flat_map(|&it| found.ops_of(it, input)).collect();
+        for op in ops {
             op.destination().into_iter().for_each(|cell| found.written.set(cell, true));
             found.is_simple &= !matches!(op, Op::Step { .. });
         }

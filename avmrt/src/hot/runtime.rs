@@ -1,7 +1,8 @@
 //! Moving a run into lowered code and back out of it, and the machine as the back ends see it.
 
 use avm_ir::{
-    Cell, FirstTier, Frame, Progress, Request, Runtime, SHADOWS, State, Streams, WINDOW, from_tag,
+    Cell, FirstTier, Frame, MAX_INLINED_CALLS, Progress, Request, Runtime, SHADOWS, State, Streams,
+    WINDOW, from_tag,
 };
 use shared::Operand;
 use shared::internal::code::LONG_WORDS;
@@ -18,8 +19,10 @@ const _: () = assert!(WINDOW <= HEADROOM, "`leave` must have room for a whole wi
 
 /// Copies the registers into their cells, and returns the state that the run is in.
 pub fn enter(core: &mut Core, module: &Module, cache: &mut Cache) -> State {
+    // Lowered code cannot make room itself. If there is none, it bails out. A real call needs room
+    // for the inlined calls around it, and for those inside it.
+    core.calls.reserve(2 * MAX_INLINED_CALLS + 1);
     if module.has_locals() {
-        // Lowered code cannot make room itself. If there is none, it bails out.
         core.saved.reserve(SHADOWS.end.into());
     }
     let mut types = TypeSet::EMPTY;

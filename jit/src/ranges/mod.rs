@@ -13,14 +13,18 @@
 //!    there too, and again after each instruction of the first tier, since only that can change one.
 //! 2. **Each operation.** The range of an integer result holds every result that passes its checks.
 //!    `tests.rs` compares each rule with the real arithmetic. A write replaces the fact of its cell.
+//!    One rule relates two cells: after `a >= b`, and until either is written, `a - b` is not negative.
 //! 3. **No reals.** Their checks come late, so their ranges can be wrong for a while. But no integer
 //!    gets its range from a real, and a real is checked before it is compared.
 //! 4. **The fixed point.** The analysis ends only when the ranges on every edge are within those of
 //!    its target. Otherwise it gives up, and knows nothing.
 //! 5. **The types.** A cell holds a number of the type that its operation names. Lowering sees to that.
+//! 6. **Counted loops.** The ranges count on a loop's test. `translate/countdown.rs` skips that test
+//!    only for the turns in which it has worked out that the test holds.
 //!
-//! With debug assertions, as in every test, machine code tests each such index, and each integer
-//! result against its range. It stops the process if one is wrong.
+//! With debug assertions, as in every test, machine code still tests each such index, each integer
+//! result against its range, each skipped test of a loop, and the room for each push and pop. It stops
+//! the process if one is wrong.
 //!
 //! The test for a zero divisor is left out if the divisor is one known number: the code then multiplies.
 
@@ -100,12 +104,12 @@ fn solve<'a>(input: &Input, shape: &Shape, entry: Ranges<'a>) -> Option<Vec<Opti
                     add_limits(op, &ranges, &mut limits);
                 }
                 // Only a cell that a loop writes can grow for ever, and only on the way back.
-                let written = shape.loops.get(&target).map(|it| it.written).unwrap_or_default();
-                let both = |cell, known: Range, new| match target <= block && written.contains(cell)
-                {
-                    true => known.widened(new, &limits),
-                    false => known.or(new),
-                };
+                let repeated = shape.loops.get(&target).filter(|_| target <= block);
+                let both =
+                    |cell, known: Range, new| match repeated.is_some_and(|it| it.writes(cell)) {
+                        true => known.widened(new, &limits),
+                        false => known.or(new),
+                    };
                 let arriving = ranges.taking(op).of_only(&shape.live[target]);
                 match &mut starts[target] {
                     Some(known) if shape.is_join[target] => {

@@ -262,7 +262,7 @@ impl Range {
         }
     }
 
-    fn magnitude(self) -> f64 {
+    pub fn magnitude(self) -> f64 {
         self.high.max(-self.low)
     }
 

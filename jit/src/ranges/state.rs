@@ -27,12 +27,14 @@ impl Fact {
 pub struct Ranges<'a> {
     /// A cell that is not among these may hold anything.
     pub facts: Vec<Fact>,
+    /// Two integers of which the last comparison in this block has shown that the first is no less.
+    ordered: Option<[Cell; 2]>,
     pub input: &'a Input,
 }
 
 impl<'a> Ranges<'a> {
     pub fn unknown(input: &'a Input) -> Self {
-        Self { facts: Vec::new(), input }
+        Self { facts: Vec::new(), ordered: None, input }
     }
 
     /// Returns the range of a cell that holds a value of type `ty`, or of a narrower type.
@@ -78,7 +80,9 @@ impl<'a> Ranges<'a> {
             Op::Calculate { ty, operation, a, b, .. } => {
                 let range = self.of(a, ty).calculate(ty, operation, self.of(b, ty));
                 let is_square = operation == Operation::Mul && a == b;
-                (ty, if is_square { Range { low: range.low.max(0.0), ..range } } else { range })
+                let is_distance = operation == Operation::Sub && self.ordered == Some([a, b]);
+                let low = if is_square || is_distance { range.low.max(0.0) } else { range.low };
+                (ty, Range { low, ..range })
             }
             Op::Get { ty, .. }
             | Op::Input { ty, .. }
@@ -103,6 +107,7 @@ impl<'a> Ranges<'a> {
         if let (Some(to), Some((ty, range))) = (op.destination(), self.result(op)) {
             let range = range.within(Range::of_type(ty));
             self.set(to, ty, range);
+            self.ordered.take_if(|cells| cells.contains(&to));
         }
     }
 
@@ -115,10 +120,10 @@ impl<'a> Ranges<'a> {
         ranges
     }
 
-    /// Forgets all but the `live` cells.
+    /// Returns what the next block gets: only the facts of the `live` cells.
     pub fn of_only(mut self, live: &CellSet) -> Self {
         self.facts.retain(|fact| live.contains(fact.cell));
-        self
+        Self { ordered: None, ..self }
     }
 
     /// Adds another path to the same place, and returns whether that changed anything.
@@ -143,5 +148,10 @@ impl<'a> Ranges<'a> {
         let right = self.of(b, ty);
         self.set(a, ty, left.given(ty, condition, right));
         self.set(b, ty, right.given(ty, condition.mirrored(), left));
+        self.ordered = match condition {
+            Condition::Greater | Condition::GreaterOrEqual if ty.is_integer() => Some([a, b]),
+            Condition::Less | Condition::LessOrEqual if ty.is_integer() => Some([b, a]),
+            _ => None,
+        };
     }
 }

@@ -2,18 +2,19 @@
 
 use avm_ir::{Cell, OpId, State, Stop, is_temporary};
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
-    Block, Function, InstBuilder, MemFlagsData, SourceLoc, TrapCode, Value,
+    Block, BlockArg, Function, InstBuilder, MemFlagsData, SourceLoc, TrapCode, Value,
 };
 use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::settings::OptLevel;
 use foldhash::HashMap;
 use shared::Type;
-use shared::internal::Operation;
+use shared::internal::{Condition, Operation};
 
 use super::places::{Place, Places};
-use crate::context::{ArrayUse, encode_stop};
+use crate::context::{ArrayUse, Bounds, encode_stop};
 use crate::ranges::{Range, Ranges};
 
 /// Every access is aligned, and was checked before.
@@ -31,7 +32,6 @@ const MAX_KNOWN: usize = 40;
 pub enum Work {
     Integer(Type, Operation, [Source; 2]),
     Address(ArrayUse, Value),
-    RoomForCall(Value, u8),
 }
 
 /// An operand. A constant gets a new `Value` at each use, so it is known by its number.
@@ -41,12 +41,21 @@ pub enum Source {
     Computed(Value),
 }
 
+/// One side of the top of a stack.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Side {
+    Below,
+    Above,
+}
+
 /// What is at hand on one path through the function.
 #[derive(Clone, Default)]
 pub struct Known {
     pub values: HashMap<Place, Value>,
     /// The registers whose cells do not have their values yet.
     pub unstored: Vec<Place>,
+    /// How many slots each stack is known to have.
+    pub slots: HashMap<(Bounds, Side), i64>,
     results: Vec<(Work, Value)>,
 }
 
@@ -61,6 +70,15 @@ struct Exit {
 pub struct Suspect {
     pub result: Value,
     pub operands: [Value; 2],
+    /// It cannot have underflowed if its operands keep to these.
+    pub limits: Vec<(Value, Limit)>,
+}
+
+/// A limit on the magnitude of a real.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    ZeroOrAbove(f64),
+    Below(f64),
 }
 
 pub struct Builder<'a> {
@@ -82,10 +100,10 @@ pub struct Builder<'a> {
     exits: Vec<(Block, Exit)>,
     /// The registers that the present loop does not store at a commit.
     pub deferred: &'a [Place],
+    /// The values that the present loop got before it started.
+    pub invariant: Vec<Value>,
     /// The result of the last operation and its range, if it may not be an `int32`.
     pub unchecked_integer: Option<(Value, Range)>,
-    /// The fuel, if calls have used some since the last commit. It is then below 0 if there was too little.
-    pub unchecked_fuel: Option<Value>,
     /// The reals since the last commit that may be infinite or NaN.
     pub unchecked: Vec<Value>,
     /// Those that may have underflowed.
@@ -118,8 +136,8 @@ impl<'a> Builder<'a> {
             checkpoint: None,
             exits: Vec::new(),
             deferred: &[],
+            invariant: Vec::new(),
             unchecked_integer: None,
-            unchecked_fuel: None,
             unchecked: Vec::new(),
             suspects: Vec::new(),
         };
@@ -128,6 +146,11 @@ impl<'a> Builder<'a> {
 
     pub fn ins(&mut self) -> impl InstBuilder<'_> {
         self.cursor.ins()
+    }
+
+    /// Whether Cranelift will fold constants, and move each computation to where it is needed.
+    pub fn is_optimised(&self) -> bool {
+        self.processor.flags().opt_level() != OptLevel::None
     }
 
     pub fn new_block(&mut self) -> Block {
@@ -168,6 +191,10 @@ impl<'a> Builder<'a> {
         value
     }
 
+    pub fn arguments(&mut self, places: &[Place]) -> Vec<BlockArg> {
+        places.iter().map(|&place| self.value_of(place).into()).collect()
+    }
+
     /// Loads a place for one use. The processor can often do that as part of the use.
     pub fn load(&mut self, place: Place) -> Value {
         let (base, offset) = self.address_of(place);
@@ -186,6 +213,21 @@ impl<'a> Builder<'a> {
             self.known.unstored.retain(|other| other.cell() != Some(cell));
             self.known.unstored.push(place);
         }
+    }
+
+    pub fn compare(&mut self, ty: Type, condition: Condition, a: Value, b: Value) -> Value {
+        let (integer, real) = match condition {
+            Condition::Equal => (IntCC::Equal, FloatCC::UnorderedOrEqual),
+            Condition::NotEqual => (IntCC::NotEqual, FloatCC::OrderedNotEqual),
+            Condition::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+            Condition::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+            Condition::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+            Condition::GreaterOrEqual => {
+                (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
+            }
+        };
+        // No value is NaN, so each test of reals is the one that needs a single branch.
+        if ty.is_integer() { self.ins().icmp(integer, a, b) } else { self.ins().fcmp(real, a, b) }
     }
 
     /// Does some work, unless the same was done just before.
@@ -210,10 +252,6 @@ impl<'a> Builder<'a> {
     /// Finishes the checks and stores the registers. The present operation may then change memory.
     pub fn commit(&mut self) {
         self.check_reals();
-        if let Some(fuel) = self.unchecked_fuel.take() {
-            let is_paid = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
-            self.require(is_paid);
-        }
         self.store_all_but(self.deferred);
         self.checkpoint = None;
         if self.known.values.len() > MAX_KNOWN {

@@ -2,15 +2,18 @@
 
 use avm_ir::{Cell, EdgeId, Op, OpId, State, Stop};
 use cranelift_codegen::cursor::Cursor;
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData, Value};
+use foldhash::HashMap;
 use shared::Type;
 use shared::internal::{Condition, tag_bits};
 
 use super::builder::{Builder, Known};
+use super::countdown::Countdown;
 use super::places::Place;
 use crate::context::{Bounds, CALL_OUT, FUEL, GO_ON, SAVED, STACK};
+use crate::counted::Position;
 use crate::input::Input;
 use crate::shape::Shape;
 
@@ -25,13 +28,15 @@ pub struct Translator<'a> {
     pub starts: Vec<Start>,
     /// The index of the present block. There is none while the entries are written.
     pub block: Option<usize>,
+    /// The counted loops that have begun, by the place of their jump back.
+    pub countdowns: HashMap<Position, Countdown>,
 }
 
 /// The start of a block of the region.
 pub struct Start {
     pub block: Block,
     /// Where paths meet: the places that are passed as arguments.
-    passed: Option<Vec<Place>>,
+    pub passed: Option<Vec<Place>>,
     /// What is at hand there. A block with only one way to it gets that from there.
     pub known: Option<Known>,
     /// For the first block of a loop with invariant places: the block by which the loop is entered.
@@ -59,12 +64,16 @@ impl Translator<'_> {
             }
             Op::Jump { edge } => self.jump(edge),
             Op::Call { return_offset, edge } => {
-                self.builder.begin_call(0);
+                self.builder.require_fuel(1);
+                self.builder.advance(FUEL, -1);
                 self.builder.push_return(return_offset);
                 self.go_to(edge);
             }
             Op::Return { otherwise } => self.return_to_caller(otherwise),
-            Op::Step { edge } => self.call_out(id, state, edge),
+            // A call where the region ends would only cost the loop before it some registers.
+            Op::Step { edge } if self.input.target(edge).is_some() => {
+                self.call_out(id, state, edge)
+            }
             _ => {
                 self.builder.commit();
                 let exit = self.builder.bail_out_block();
@@ -103,6 +112,14 @@ impl Translator<'_> {
         self.starts.push(Start { passed: Some(passed), known: Some(known), ..start });
     }
 
+    /// Returns the values that the loop around a block got before it started.
+    pub fn invariant_values(&self, block: usize) -> Vec<Value> {
+        let preheader = self.shape.loop_of[block].and_then(|head| self.starts[head].preheader);
+        let kept = self.builder.places.kept_in(block, self.shape);
+        let (Some(preheader), Some(kept)) = (preheader, kept) else { return Vec::new() };
+        self.builder.cursor.func.dfg.block_params(preheader)[..kept.invariant.len()].to_vec()
+    }
+
     /// Writes the preheader of a block, if it has one.
     pub fn emit_preheader(&mut self, index: usize) {
         let Start { block, passed: Some(ref passed), preheader: Some(preheader), .. } =
@@ -132,14 +149,7 @@ impl Translator<'_> {
             (Some(preheader), Some(kept)) if !is_inside => (preheader, &kept.invariant[..]),
             _ => (*block, &[][..]),
         };
-        (
-            block,
-            invariant
-                .iter()
-                .chain(&*passed)
-                .map(|&place| self.builder.value_of(place).into())
-                .collect(),
-        )
+        (block, self.builder.arguments(&[invariant, passed].concat()))
     }
 
     /// Goes to the block at `index` among `blocks`, or to `default`.
@@ -177,27 +187,9 @@ impl Translator<'_> {
             .is_some_and(|(from, to)| !self.shape.leaves_loop(from, to));
         let is_likely = self.input.edge(edge).uses_fuel && stays_in_loop;
         let [a, b] = cells.map(|cell| self.builder.read(cell, ty));
-        let holds = self.compare(ty, if is_likely { condition.negated() } else { condition }, a, b);
+        let holds =
+            self.builder.compare(ty, if is_likely { condition.negated() } else { condition }, a, b);
         self.fork(holds, is_likely, |this| this.jump(edge));
-    }
-
-    pub fn compare(&mut self, ty: Type, condition: Condition, a: Value, b: Value) -> Value {
-        let (integer, real) = match condition {
-            Condition::Equal => (IntCC::Equal, FloatCC::UnorderedOrEqual),
-            Condition::NotEqual => (IntCC::NotEqual, FloatCC::OrderedNotEqual),
-            Condition::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
-            Condition::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
-            Condition::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-            Condition::GreaterOrEqual => {
-                (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual)
-            }
-        };
-        // No value is NaN, so each test of reals is the one that needs a single branch.
-        if ty.is_integer() {
-            self.builder.ins().icmp(integer, a, b)
-        } else {
-            self.builder.ins().fcmp(real, a, b)
-        }
     }
 
     /// Has `leave` write the path for when `condition` holds, or with `is_negated`, for when it does
@@ -216,9 +208,7 @@ impl Translator<'_> {
     /// Takes an edge, and pays for it. The test comes first, so that no exit needs the new values.
     fn jump(&mut self, edge: EdgeId) {
         if self.input.edge(edge).uses_fuel {
-            let fuel = self.builder.value_of(Place::Word(FUEL));
-            let has_fuel = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0);
-            self.builder.require(has_fuel);
+            self.builder.require_fuel(1);
             self.builder.advance(FUEL, -1);
         }
         self.builder.commit();
@@ -249,6 +239,7 @@ impl Translator<'_> {
     /// takes the same time for any number.
     fn return_to_caller(&mut self, otherwise: EdgeId) {
         const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+        self.builder.require_reserved_fuel();
         let offset = self.builder.return_offset();
         self.builder.commit();
         let input = self.input;

@@ -10,22 +10,26 @@
 //! - **A loop keeps only the values that it uses most** in the processor's registers (`places.rs`),
 //!   and stores those when it ends. A commit stores each other register in its cell. An exit then
 //!   has little to store, and those registers can be forgotten and loaded again.
-//! - **Fuel is tested once in each turn**, for its inlined calls too.
+//! - **Fuel is tested once in each turn**, for its inlined calls too. A counted loop tests it only
+//!   at its start (`countdown.rs`).
+//! - **A run of pushes or pops has one test** for its room (`memory.rs`).
 //! - **A short `if` has no branch** (`select.rs`).
-//! - **Reals are checked late, and together.** An infinity or a NaN survives arithmetic, and a zero
-//!   survives multiplying. So one test at the commit covers a whole formula.
+//! - **Reals are checked late, and together** (`real_checks.rs`).
 //! - **Every other instruction is a call** to the first tier, which comes back.
 //!
 //! `integer.rs` and `real.rs` restate rules of `shared/src/operand/arithmetic.rs`, because a call
 //! would take several times as long as the instructions. They must agree with that file, and the
 //! tests in `engines/fused.rs` compare them at the edges of each type.
 
+mod address;
 mod builder;
 mod control;
+mod countdown;
 mod integer;
 mod memory;
 mod places;
 mod real;
+mod real_checks;
 mod select;
 mod slow_path;
 
@@ -33,12 +37,14 @@ use avm_ir::{BlockId, Op, OpId, State};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Value};
 use cranelift_codegen::isa::TargetIsa;
+use foldhash::HashMap;
 use shared::internal::tag_bits;
 
 use self::builder::{Builder, Known};
 use self::control::{Start, Translator};
-use self::places::Places;
-use crate::context::{ArrayUse, SAVED, STACK};
+use self::places::{Place, Places};
+use crate::context::{ArrayUse, FUEL, SAVED, STACK};
+use crate::counted::{CountedLoop, counted_loop};
 use crate::input::Input;
 use crate::ranges::{Fact, Range, Ranges};
 use crate::shape::Shape;
@@ -67,7 +73,14 @@ pub fn translate(
     function.signature.returns = vec![AbiParam::new(I32)];
     let places = Places::of(input, shape, ranges);
     let (builder, entry) = Builder::new(function, processor, &places, Ranges::unknown(input));
-    let mut translator = Translator { builder, input, shape, starts: Vec::new(), block: None };
+    let mut translator = Translator {
+        builder,
+        input,
+        shape,
+        starts: Vec::new(),
+        block: None,
+        countdowns: HashMap::default(),
+    };
     for (index, block) in input.blocks.iter().enumerate() {
         match ranges[index].as_ref().filter(|_| shape.is_join[index]) {
             Some(ranges) => {
@@ -82,14 +95,15 @@ pub fn translate(
     let mut entries: Vec<_> = reached().filter(|&(index, _)| shape.is_entry[index]).collect();
     entries.sort_by_key(|&(index, _)| index != input.first_entry);
     translator.enter(entry, entries.iter().map(|&(index, _)| index));
-    for (index, ranges) in reached() {
-        translator.translate_block(index, ranges.clone());
+    for (index, at_start) in reached() {
+        let counted = counted_loop(index, input, shape, ranges);
+        translator.translate_block(index, at_start.clone(), counted);
     }
     translator.builder.emit_exits();
 
     let entries = entries.iter().map(|&(index, it)| (input.blocks[index].id, it.facts.clone()));
     let arrays = places.arrays.iter().map(|&array| (array, input.length_of(array))).collect();
-    Interface { entries: entries.collect(), arrays, reserved_fuel: places.reserved_fuel() }
+    Interface { entries: entries.collect(), arrays, reserved_fuel: places.reserved_fuel }
 }
 
 impl<'a> Translator<'a> {
@@ -101,27 +115,43 @@ impl<'a> Translator<'a> {
             self.builder.continue_in_cold(stub);
             self.builder.known = Known::default();
             let (first_op, _, state) = &self.input.blocks[index].ops[0];
-            self.builder.require_room_for_inlined_calls(*first_op, state);
+            self.builder.begin_op(*first_op, state);
+            self.builder.require_room_for_calls(0);
+            self.builder.require_reserved_fuel();
+            self.builder.commit();
             let (block, arguments) = self.arrive_at(index);
             self.builder.ins().jump(block, &arguments);
         }
     }
 
-    fn translate_block(&mut self, index: usize, ranges: Ranges<'a>) {
+    fn translate_block(&mut self, index: usize, ranges: Ranges<'a>, counted: Option<CountedLoop>) {
         let Some(known) = self.starts[index].known.take() else { return };
         let ops = &self.input.blocks[index].ops;
         // A release build runs without Cranelift's verifier, and safety depends on this.
         assert!(ops.last().is_some_and(|(_, op, _)| op.ends_block()));
         self.block = Some(index);
         self.emit_preheader(index);
+        self.builder.invariant = self.invariant_values(index);
         self.builder.deferred =
             self.builder.places.kept_in(index, self.shape).map_or(&[], |kept| &kept.deferred);
         self.builder.continue_in(self.starts[index].block);
+        let passed = self.starts[index].passed.clone().unwrap_or_default();
+        let is_kept = |it: &CountedLoop| passed.contains(&Place::Integer(it.counter));
+        let counted = counted.filter(|it| is_kept(it) && self.builder.is_optimised());
+        let mut counted = counted.map(|it| (it, passed, known.clone()));
         self.builder.known = known;
         self.builder.ranges = ranges;
         for (position, (id, op, state)) in ops.iter().enumerate() {
+            if let Some((counted, passed, known)) = counted.take_if(|it| it.0.body.1 == position) {
+                let countdown = self.builder.begin_countdown(counted, passed, known);
+                self.countdowns.insert(counted.latch, countdown);
+            }
             self.builder.begin_op(*id, state);
             self.builder.check_integer_unless_index_of(*op);
+            self.builder.require_slots_for(ops[position..].iter().map(|&(_, op, _)| op));
+            if let Some(countdown) = self.countdowns.remove(&(index, position)) {
+                self.builder.end_countdown(&countdown);
+            }
             match (self.builder.ranges.decides(*op), op.edge()) {
                 (Some(true), Some(edge)) => {
                     return self.translate_op(*id, Op::Jump { edge }, state);
@@ -167,7 +197,10 @@ impl<'a> Translator<'a> {
             Op::Save { ty, a, tag } => {
                 return builder.push(SAVED, ty, a, self.input.cells[&tag] as u32);
             }
-            Op::InlineCall { depth } => return builder.begin_call(depth),
+            Op::InlineCall { .. } => {
+                builder.advance(FUEL, -1);
+                return;
+            }
             Op::PushReturn { return_offset } => return builder.push_return(return_offset),
             _ => return self.translate_control(id, op, state),
         };

@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use avm_ir::{Cell, FIRST_CONSTANT, Op, State, is_temporary};
+use avm_ir::{Cell, Op, State, is_temporary};
 use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::{F64, I64};
 use foldhash::HashMap;
@@ -56,8 +56,9 @@ pub struct Places {
     pub arrays: Vec<ArrayUse>,
     /// The greatest depth of an inlined call.
     pub deepest_inlining: Option<u8>,
-    /// How many inlined calls there are.
-    inlined_calls: u64,
+    /// The fuel that is held back, so that inlined calls need not test for it. Every cycle has a backward
+    /// jump, a real call or a return that does test, and each inlined call runs at most once between those.
+    pub reserved_fuel: u64,
     /// The words of the context that the code changes.
     counters: Vec<Place>,
     /// By the first block of a loop.
@@ -78,9 +79,7 @@ pub struct Kept {
 
 impl Kept {
     fn new(all: Vec<Place>, shape: &Loop) -> Self {
-        let is_written = |place: &Place| {
-            place.cell().is_some_and(|cell| cell < FIRST_CONSTANT && shape.written.contains(cell))
-        };
+        let is_written = |place: &Place| place.cell().is_some_and(|cell| shape.writes(cell));
         // A cell that is kept both as an integer and as a real would have two values to store.
         let is_single =
             |place: &Place| all.iter().filter(|it| it.cell() == place.cell()).count() == 1;
@@ -96,19 +95,18 @@ impl Places {
         let mut places = Self {
             arrays: Vec::new(),
             deepest_inlining: None,
-            inlined_calls: 0,
+            reserved_fuel: 0,
             counters: vec![Place::Word(FUEL)],
             kept: HashMap::default(),
         };
         let mut uses: HashMap<usize, HashMap<Place, usize>> = HashMap::default();
         let mut sizes: HashMap<usize, usize> = HashMap::default();
         shape.loop_of.iter().flatten().for_each(|&head| *sizes.entry(head).or_default() += 1);
-        for (block, &head) in input.blocks.iter().zip(&shape.loop_of) {
-            for &(_, op, _) in &block.ops {
-                places.add(op);
-                if let Some(head) = head {
-                    places.count_uses(op, input, uses.entry(head).or_default());
-                }
+        input.ops().for_each(|op| places.add(op));
+        for (block, &head) in shape.loop_of.iter().enumerate() {
+            let Some(head) = head else { continue };
+            for op in shape.loops[&head].ops_of(block, input) {
+                places.count_uses(op, input, uses.entry(head).or_default());
             }
         }
         for (head, uses) in uses {
@@ -159,17 +157,6 @@ impl Places {
         self.kept.get(&shape.loop_of[block]?)
     }
 
-    /// Whether the code pushes or pops the call stack.
-    pub fn has_real_calls(&self) -> bool {
-        self.counters.contains(&Place::Word(CALLS.top()))
-    }
-
-    /// The fuel that is held back, so that inlined calls need not test for it. Without real calls,
-    /// every cycle has a backward jump that does test, and each call runs at most once between those.
-    pub fn reserved_fuel(&self) -> u64 {
-        if self.has_real_calls() { 0 } else { self.inlined_calls }
-    }
-
     /// Returns the places with the address and the length of an array.
     pub fn of_array(&self, array: ArrayUse) -> (Place, Place) {
         let index = self.arrays.iter().position(|&known| known == array);
@@ -194,7 +181,7 @@ impl Places {
             }
             Op::InlineCall { depth } => {
                 self.deepest_inlining = self.deepest_inlining.max(Some(depth));
-                self.inlined_calls += 1;
+                self.reserved_fuel += 1;
             }
             _ => {}
         }

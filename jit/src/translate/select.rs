@@ -48,7 +48,7 @@ impl<'a> Translator<'a> {
 
         self.builder.commit();
         let [a, b] = [a, b].map(|cell| self.builder.read(cell, ty));
-        let holds = self.compare(ty, condition, a, b);
+        let holds = self.builder.compare(ty, condition, a, b);
         let [if_taken, if_not] = paths.map(|(ops, ranges)| self.results(ops, ranges, &cells));
         self.builder.ranges = Ranges::unknown(self.input);
         for ((cell, if_taken), if_not) in cells.into_iter().zip(if_taken).zip(if_not) {

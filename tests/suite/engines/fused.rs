@@ -49,8 +49,9 @@ fn check(body: &str, inputs: &Inputs<'_>) -> BTreeSet<String> {
     let mut threaded_lines = BTreeSet::new();
 
     for combination in 0..combinations {
-        // One in seven has only the fuel to get in.
-        let mut reference = Reference::new(&source, if combination % 7 == 3 { 2 } else { 4 }, 100);
+        // One in seven has only the fuel to get in. The others have some to spare, since machine code
+        // holds back a unit for each inlined call.
+        let mut reference = Reference::new(&source, if combination % 7 == 3 { 2 } else { 5 }, 100);
         let mut rest: usize = combination;
         for (&(name, _), values) in inputs.iter().zip(&choices) {
             reference.registers.insert(name, values[rest % values.len()]);

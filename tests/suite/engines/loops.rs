@@ -85,6 +85,59 @@ fn loops_over_arrays_agree_at_the_ends_of_those() {
     }
 }
 
+/// Rounds of a loop that counts by one, in each of the ways to write that.
+fn counting_loop(rng: &mut Rng) -> String {
+    let (ty, highest) = pick(rng, &[("int32", i64::from(i32::MAX)), ("int64", i64::MAX)]);
+    let first = pick(rng, &[0, 0, -9, highest - 12, -highest + 11]);
+    let step = pick(rng, &[1, -1]);
+    let last = first.saturating_add(step * rng.i64(-2..15)).clamp(-highest - 1, highest);
+    let (goes_on, ends) = match step {
+        1 => pick(rng, &[("jlt", "jge"), ("jle", "jgt"), ("jne", "jeq")]),
+        _ => pick(rng, &[("jgt", "jle"), ("jge", "jlt"), ("jne", "jeq")]),
+    };
+    let literal = format!("push {ty}({last})");
+    let limit = pick(rng, &[literal.as_str(), "load last", "load last\npush int8(1)\nsub"]);
+    let [at_start, at_end] = match rng.u8(..5) {
+        0 | 1 => [format!("load i\n{limit}\n{ends} done\n"), "jmp again".into()],
+        2 | 3 => [String::new(), format!("load i\n{limit}\n{goes_on} again")],
+        _ => {
+            [format!("load i\n{limit}\n{ends} done\n"), "load sum\npush int8(40)\njlt again".into()]
+        }
+    };
+    let statements = [
+        "load i\nload sum\nwadd\nstore sum",
+        "load sum\ncall leaf\nstore sum",
+        "load sum\npush int8(7)\nmod\nload round\njeq done",
+        "load i\npush int8(1)\nand\npush int8(0)\njeq even\nload sum\ncall leaf\nstore sum\neven:",
+        "load last\nload i\njlt past\nload last\nload i\nsub\nget a\npop\npast:",
+        "load i\npush int8(0)\nadd\nstore i",
+        "load i",
+        "jmp second\nfirst:\njmp third\nsecond:\njmp first\nthird:",
+        "load i\ncall deep\npop",
+    ];
+    let mut body: Vec<_> = statements.into_iter().filter(|_| rng.u8(..4) == 0).collect();
+    rng.shuffle(&mut body);
+    format!(
+        "push int8(13)\npush int8(1)\nalloc a\n{literal}\nstore last\n\
+         push {ty}(0)\ndup\nstore round\nstore sum\n\
+         outer:\npush {ty}({first})\nstore i\n\
+         again:\n{at_start}{}\nload i\npush int8({step})\nadd\nstore i\n{at_end}\n\
+         done:\nload round\npush int8(1)\nadd\ndup\nstore round\npush int8(12)\njlt outer\nexit\n\
+         leaf:\npush int8(3)\nwadd\nret\n\
+         deep:\ndup\npush int8(3)\nand\npush int8(0)\njeq back\npush int8(-1)\nwadd\ncall deep\nback:\nret",
+        body.join("\n"),
+    )
+    .replace("\n\n", "\n")
+}
+
+#[test]
+fn counting_loops_agree_on_their_last_turn_and_on_the_fuel() {
+    let endings = endings(counting_loop);
+    for expected in [None, Some("overflow"), Some("out-of-bounds"), Some("out-of-fuel")] {
+        assert!(endings.contains(&expected) || !HAS_NATIVE_TIER, "{expected:?} in {endings:?}");
+    }
+}
+
 /// A loop around an `if` whose paths are so short that both may be run.
 fn short_if(rng: &mut Rng) -> String {
     let ty = pick(rng, &["int8", "int32", "int64"]);
@@ -182,4 +235,28 @@ fn code_that_expects_zero_products_still_finds_an_underflow() {
     let (trap, regions) = compare(source, Tier::Native(9), 99_999);
     assert_eq!(trap, Some("underflow"));
     assert!(regions >= 2 || !HAS_NATIVE_TIER, "{regions}");
+}
+
+#[test]
+fn code_that_expects_zeros_finds_the_first_result_that_vanishes() {
+    for (ty, left, operation, right) in [
+        ("float", 0.99, "mul", 0.99),
+        ("float", 0.99, "div", 1.01),
+        ("float", 1.0, "div", 1.01),
+        ("double", 0.9, "mul", 0.9),
+        ("double", 0.9, "div", 1.1),
+        ("double", 1.0, "div", 1.1),
+    ] {
+        // The operands start to move only when the zeros have had the code compiled again.
+        let source = format!(
+            "push {ty}(1e-20)\nstore x\npush {ty}(1)\nstore y\npush int32(0)\nstore i\nagain:\n\
+             load i\npush int8(1)\nand\nload x\nmul\nload y\n{operation}\nstore result\n\
+             load i\npush int8(1)\nadd\ndup\nstore i\npush int16(20000)\njlt again\n\
+             load x\npush {ty}({left})\nmul\nstore x\nload y\npush {ty}({right})\nmul\nstore y\n\
+             jmp again\nexit"
+        );
+        let (trap, regions) = compare(&source, Tier::Native(9), 99_999);
+        assert_eq!(trap, Some("underflow"), "{source}");
+        assert!(regions >= 2 || !HAS_NATIVE_TIER, "{regions}");
+    }
 }
