@@ -72,6 +72,7 @@ impl Listing<'_> {
             Op::Pull { ty, to, otherwise } => {
                 assign(ty, to, format!("pull, else {}", self.edge(otherwise)))
             }
+            Op::Clear => "clear".into(),
             Op::Save { ty, .. } => format!("set aside {a}  ; {ty}"),
             Op::Restore { ty, to, otherwise, .. } => {
                 assign(ty, to, format!("restore, else {}", self.edge(otherwise)))

@@ -40,6 +40,8 @@ pub enum Op {
     Spill { ty: Type, a: Cell },
     /// A guard: pops the real stack if its top has the type `ty`, and else takes the edge.
     Pull { ty: Type, to: Cell, otherwise: EdgeId },
+    /// Empties the real stack.
+    Clear,
     /// Pushes `a`, with the constant in `tag`, on to the registers that are set aside.
     Save { ty: Type, a: Cell, tag: Cell },
     /// A guard: pops the registers that are set aside if the top one has this tag, and else takes the edge.

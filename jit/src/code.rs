@@ -108,7 +108,7 @@ impl MachineCode {
         // - It only passes the session on, to the `call_out` and the `transfer` for its type that it
         //   put in the context. The code never writes those words, and nothing else uses the session meanwhile.
         // - The only value with invalid bit patterns that it writes is the tag of an `Operand`,
-        //   and that is a constant taken from a real `Type`.
+        //   and that is a constant taken from a real `Type`. A slot that it does not tag keeps its old tag.
         // - It does not recurse, and guards each division. Nothing unwinds through it: those two
         //   catch a panic, and the other function that it calls has none.
         let exit = unsafe {

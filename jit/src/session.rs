@@ -5,13 +5,17 @@ use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use avm_ir::{FirstTier, Frame, Progress, Request, Streams, array_tag};
-use shared::internal::{Array, RawRegister};
+use shared::internal::{Array, RawRegister, from_bits, has_type, to_bits};
 use shared::{Operand, Type};
 
 use crate::context::{
     Bounds, CALL_OUT, CALLS, FUEL, GO_ON, ResultWord, SAVED, STACK, TRANSFER, array_words, deliver,
 };
 use crate::translate::Interface;
+
+/// Code that tests no tags gets to see at most this many of the values that are on the stack already.
+/// Where it needs more, it bails out and is entered again.
+const MAX_UNTAGGED_AT_ENTRY: usize = 64;
 
 /// Why machine code did not start.
 #[derive(Debug)]
@@ -32,6 +36,8 @@ pub struct Session<'a, R, S> {
     interface: &'a Interface,
     /// While the context describes a frame: the fuel that did not fit in its word.
     spare_fuel: Option<u64>,
+    /// How many values at the bottom of the stack are hidden from the code.
+    hidden: usize,
     pub panic: Option<Box<dyn Any + Send>>,
 }
 
@@ -44,7 +50,7 @@ impl<'a, R: FirstTier<S>, S: Streams> Session<'a, R, S> {
     ) -> Self {
         context[CALL_OUT].set((call_out::<R, S> as *const ()).expose_provenance() as u64);
         context[TRANSFER].set((transfer::<R, S> as *const ()).expose_provenance() as u64);
-        Self { runtime, streams, context, interface, spare_fuel: None, panic: None }
+        Self { runtime, streams, context, interface, spare_fuel: None, hidden: 0, panic: None }
     }
 
     /// Takes a frame from the runtime, and writes all its addresses to the context. The runtime is
@@ -56,7 +62,11 @@ impl<'a, R: FirstTier<S>, S: Streams> Session<'a, R, S> {
         let context = self.context;
         let fuel = progress.fuel.min(i64::MAX as u64);
         context[FUEL].set(fuel.wrapping_sub(self.interface.reserved_fuel));
-        describe_stack(context, STACK, stack, progress.depth);
+        if let Some(ty) = self.interface.stack_type {
+            let top = stack[..progress.depth].iter().rev().take(MAX_UNTAGGED_AT_ENTRY);
+            self.hidden = progress.depth - top.take_while(|&&value| has_type(value, ty)).count();
+        }
+        describe_stack(context, STACK, &mut stack[self.hidden..], progress.depth - self.hidden);
         describe_stack(context, CALLS, return_offsets, progress.calls);
         describe_stack(context, SAVED, saved, progress.saved);
         for (index, &((number, ty), guess)) in self.interface.arrays.iter().enumerate() {
@@ -79,8 +89,16 @@ impl<'a, R: FirstTier<S>, S: Streams> Session<'a, R, S> {
         let used_bytes = |bounds: Bounds| {
             (self.context[bounds.top()].get() - self.context[bounds.start()].get()) as usize
         };
+        let depth = self.hidden + used_bytes(STACK) / size_of::<Operand>();
+        if let Some(ty) = self.interface.stack_type {
+            let frame =
+                self.runtime.frame().expect("the runtime has not changed since it lent one");
+            for value in &mut frame.stack[self.hidden..depth] {
+                *value = from_bits(ty, to_bits(*value));
+            }
+        }
         self.runtime.update(Progress {
-            depth: used_bytes(STACK) / size_of::<Operand>(),
+            depth,
             calls: used_bytes(CALLS) / size_of::<u32>(),
             saved: used_bytes(SAVED) / size_of::<RawRegister>(),
             fuel: self.context[FUEL].get().wrapping_add(self.interface.reserved_fuel) + spare_fuel,

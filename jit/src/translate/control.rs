@@ -165,7 +165,9 @@ impl Translator<'_> {
     fn pop(&mut self, stack: Bounds, tag: u32, (to, ty): (Cell, Type), otherwise: EdgeId) {
         let has_other_tag = self.builder.has_other_tag_on_top(stack, tag);
         self.builder.commit();
-        self.fork(has_other_tag, false, |this| this.jump(otherwise));
+        if let Some(has_other_tag) = has_other_tag {
+            self.fork(has_other_tag, false, |this| this.jump(otherwise));
+        }
         let value = self.builder.pop(stack, ty);
         self.builder.write(to, value);
         // The next checkpoint comes after the pop, and expects a register to be stored.

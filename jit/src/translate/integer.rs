@@ -42,6 +42,16 @@ impl Builder<'_> {
 
     fn compute(&mut self, ty: Type, operation: Operation, a: Cell, b: Cell, range: Range) -> Value {
         let [left, right] = [a, b].map(|cell| self.ranges.of(cell, ty));
+        // Lowering has done this for a literal, but an exponent can be known here too.
+        if operation == Operation::Pow && right.constant() == Some(2) {
+            return self.compute(
+                ty,
+                Operation::Mul,
+                a,
+                a,
+                left.calculate(ty, Operation::Mul, left),
+            );
+        }
         let a = self.read(a, ty);
         let b = self.read(b, ty);
         if ty == Type::Int64

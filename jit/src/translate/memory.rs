@@ -72,7 +72,7 @@ impl Builder<'_> {
         let value = self.read(value, ty);
         let element = match element_type(ty) {
             F64 | I64 => value,
-            F32 => self.ins().fdemote(F32, value),
+            F32 => self.narrow(ty, value),
             integer => self.ins().ireduce(integer, value),
         };
         self.commit();
@@ -83,24 +83,40 @@ impl Builder<'_> {
     pub fn push(&mut self, stack: Bounds, ty: Type, value: Cell, tag: u32) {
         let top = self.require_slots(stack, Side::Above, 1);
         let value = self.read(value, ty);
-        let tag = self.ins().iconst(I32, i64::from(tag));
         self.commit();
         self.ins().store(TRUSTED, value, top, BITS_OFFSET as i32);
-        self.ins().store(TRUSTED, tag, top, TAG_OFFSET as i32);
+        if self.has_tags(stack) {
+            let tag = self.ins().iconst(I32, i64::from(tag));
+            self.ins().store(TRUSTED, tag, top, TAG_OFFSET as i32);
+        }
         self.move_top(stack, 1);
     }
 
-    /// Bails out if the stack is empty.
-    pub fn has_other_tag_on_top(&mut self, stack: Bounds, expected: u32) -> Value {
+    fn has_tags(&self, stack: Bounds) -> bool {
+        stack != STACK || self.places.stack_type.is_none()
+    }
+
+    /// Returns `None` if it cannot have. Bails out if the stack is empty.
+    pub fn has_other_tag_on_top(&mut self, stack: Bounds, expected: u32) -> Option<Value> {
         let top = self.require_slots(stack, Side::Below, 1);
-        let tag = self.ins().load(I32, TRUSTED, top, TAG_OFFSET as i32 - slot_bytes(stack) as i32);
-        self.ins().icmp_imm_u(IntCC::NotEqual, tag, i64::from(expected))
+        self.has_tags(stack).then(|| {
+            let offset = TAG_OFFSET as i32 - slot_bytes(stack) as i32;
+            let tag = self.ins().load(I32, TRUSTED, top, offset);
+            self.ins().icmp_imm_u(IntCC::NotEqual, tag, i64::from(expected))
+        })
     }
 
     /// Call [`has_other_tag_on_top`](Self::has_other_tag_on_top) first.
     pub fn pop(&mut self, stack: Bounds, ty: Type) -> Value {
         let top = self.move_top(stack, -1);
         self.ins().load(if ty.is_integer() { I64 } else { F64 }, TRUSTED, top, BITS_OFFSET as i32)
+    }
+
+    pub fn clear_stack(&mut self) {
+        self.commit();
+        let start = self.load(Place::Word(STACK.start()));
+        self.known.values.insert(Place::Word(STACK.top()), start);
+        self.known.slots.remove(&(STACK, Side::Below));
     }
 
     /// An inlined call checks nothing. So wherever the call stack may be deeper than before, this makes

@@ -38,6 +38,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Value};
 use cranelift_codegen::isa::TargetIsa;
 use foldhash::HashMap;
+use shared::Type;
 use shared::internal::tag_bits;
 
 use self::builder::{Builder, Known};
@@ -56,6 +57,8 @@ pub struct Interface {
     pub arrays: Vec<(ArrayUse, Option<usize>)>,
     /// The fuel that is held back from its word in the context.
     pub reserved_fuel: u64,
+    /// See [`Places::stack_type`].
+    pub stack_type: Option<Type>,
     /// Each block at which it can be entered, and what must hold there.
     pub entries: Vec<(BlockId, Vec<Fact>)>,
 }
@@ -103,7 +106,8 @@ pub fn translate(
 
     let entries = entries.iter().map(|&(index, it)| (input.blocks[index].id, it.facts.clone()));
     let arrays = places.arrays.iter().map(|&array| (array, input.length_of(array))).collect();
-    Interface { entries: entries.collect(), arrays, reserved_fuel: places.reserved_fuel }
+    let Places { reserved_fuel, stack_type, .. } = places;
+    Interface { entries: entries.collect(), arrays, reserved_fuel, stack_type }
 }
 
 impl<'a> Translator<'a> {
@@ -194,6 +198,7 @@ impl<'a> Translator<'a> {
                 return;
             }
             Op::Spill { ty, a } => return builder.push(STACK, ty, a, tag_bits(ty)),
+            Op::Clear => return builder.clear_stack(),
             Op::Save { ty, a, tag } => {
                 return builder.push(SAVED, ty, a, self.input.cells[&tag] as u32);
             }

@@ -59,6 +59,9 @@ pub struct Places {
     /// The fuel that is held back, so that inlined calls need not test for it. Every cycle has a backward
     /// jump, a real call or a return that does test, and each inlined call runs at most once between those.
     pub reserved_fuel: u64,
+    /// In recursive code, the values that wait on the stack mostly have one type. The code then neither
+    /// writes nor tests their tags: `session.rs` shows it only values of this type, and tags them afterwards.
+    pub stack_type: Option<Type>,
     /// The words of the context that the code changes.
     counters: Vec<Place>,
     /// By the first block of a loop.
@@ -96,6 +99,7 @@ impl Places {
             arrays: Vec::new(),
             deepest_inlining: None,
             reserved_fuel: 0,
+            stack_type: only_stack_type(input),
             counters: vec![Place::Word(FUEL)],
             kept: HashMap::default(),
         };
@@ -170,7 +174,7 @@ impl Places {
             Op::Get { ty, array, .. } | Op::Put { ty, array, .. } | Op::Len { ty, array, .. } => {
                 add_once(&mut self.arrays, (array, ty));
             }
-            Op::Spill { .. } | Op::Pull { .. } => {
+            Op::Spill { .. } | Op::Pull { .. } | Op::Clear => {
                 add_once(&mut self.counters, Place::Word(STACK.top()));
             }
             Op::Save { .. } | Op::Restore { .. } => {
@@ -201,6 +205,19 @@ impl Places {
             }
         }
     }
+}
+
+fn only_stack_type(input: &Input) -> Option<Type> {
+    let mut types = input.ops().filter_map(|op| match op {
+        Op::Spill { ty, .. } | Op::Pull { ty, .. } => Some(Some(ty)),
+        // These need the whole stack.
+        Op::Clear => Some(None),
+        Op::Step { edge } => input.target(edge).map(|_| None),
+        _ => None,
+    });
+    let first = types.next()?;
+    let has_calls = input.ops().any(|op| matches!(op, Op::Call { .. }));
+    first.filter(|_| has_calls && types.all(|ty| ty == first))
 }
 
 /// An integer that can have only one value becomes part of the instructions that use it.

@@ -3,11 +3,11 @@
 use avm_ir::Cell;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64};
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use shared::Type;
 use shared::internal::Operation;
 
-use super::builder::Builder;
+use super::builder::{Builder, Limit};
 use crate::ranges::Range;
 
 impl Builder<'_> {
@@ -27,11 +27,12 @@ impl Builder<'_> {
             let may_be_nan = operation == Operation::Sqrt && left.may_be_negative();
             return self.pass_on(&[a], result, may_be_nan);
         }
-        let exact = match operation {
-            Operation::Add => self.ins().fadd(a, b),
-            Operation::Sub => self.ins().fsub(a, b),
-            Operation::Mul => self.ins().fmul(a, b),
-            Operation::Div => self.ins().fdiv(a, b),
+        let [x, y] = [a, b].map(|value| self.narrow(ty, value));
+        let rounded = match operation {
+            Operation::Add => self.ins().fadd(x, y),
+            Operation::Sub => self.ins().fsub(x, y),
+            Operation::Mul => self.ins().fmul(x, y),
+            Operation::Div => self.ins().fdiv(x, y),
             // These do not always pass an infinity on, so their operands stay on the list.
             Operation::Min | Operation::Max => {
                 // The processors' own instructions differ on which of two zeros they return.
@@ -46,9 +47,10 @@ impl Builder<'_> {
             Operation::Mod if self.processor.has_round() && self.processor.has_native_fma() => {
                 return self.remainder(a, b);
             }
+            Operation::Pow if let Some(power) = self.small_power(ty, a, right) => return power,
             _ => return self.call_function(ty, operation, a, b),
         };
-        let result = self.round(ty, exact);
+        let result = self.widen(ty, rounded);
         // An infinite divisor gives zero, so it must stay on the list.
         let passed_on = if operation == Operation::Div { &[a][..] } else { &[a, b] };
         self.pass_on(passed_on, result, !range.fits(ty));
@@ -66,8 +68,9 @@ impl Builder<'_> {
             Operation::Neg => self.ins().fneg(a),
             Operation::Abs => self.ins().fabs(a),
             Operation::Sqrt => {
+                let a = self.narrow(ty, a);
                 let root = self.ins().sqrt(a);
-                self.round(ty, root)
+                self.widen(ty, root)
             }
             Operation::Floor if can_round => self.ins().floor(a),
             Operation::Ceil if can_round => self.ins().ceil(a),
@@ -80,6 +83,42 @@ impl Builder<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// Returns the nearest `double` to a second, third or fourth power, rounded to `ty`.
+    ///
+    /// A fused product gives the square exactly, as `high + low`. The power is then a product that is
+    /// not rounded, plus a small correction that is. If a slightly larger correction gives the same
+    /// sum as a slightly smaller one, then so would the true one.
+    fn small_power(&mut self, ty: Type, base: Value, exponent: Range) -> Option<Value> {
+        let is_whole = |&whole: &i64| whole as f64 == exponent.low;
+        let exponent = exponent.constant().filter(is_whole).filter(|it| (2..=4).contains(it))?;
+        if !self.processor.has_native_fma() {
+            return None;
+        }
+        // Above this, neither the result nor the correction is near an underflow.
+        let least = Range::of_type(ty).least.max(1e-270).powf(1.0 / exponent as f64);
+        let is_ordinary = self.keeps_to(base, Limit::ZeroOrAbove(2.0 * least));
+        self.require(is_ordinary);
+        let high = self.ins().fmul(base, base);
+        let power = if exponent == 2 {
+            high
+        } else {
+            let negated = self.ins().fneg(high);
+            let low = self.ins().fma(base, base, negated);
+            let (factor, times) = if exponent == 3 { (base, 1.0) } else { (high, 2.0) };
+            let correction = self.ins().fmul(low, factor);
+            let [first, second] = [-4.0, 4.0].map(|margin| {
+                let scale = self.ins().f64const(times * (1.0 + margin * f64::EPSILON));
+                let correction = self.ins().fmul(correction, scale);
+                self.ins().fma(high, factor, correction)
+            });
+            let is_certain = self.ins().fcmp(FloatCC::Equal, first, second);
+            self.require(is_certain);
+            first
+        };
+        let result = self.round(ty, power);
+        Some(self.pass_on(&[base], result, true))
     }
 
     /// Takes whole multiples of the divisor away until less than one is left. A fused product makes each
@@ -147,13 +186,23 @@ impl Builder<'_> {
         self.pass_on(&[a], result, !range.fits(ty))
     }
 
-    /// An `f64` has more than twice the digits of an `f32`, so a result that is rounded to the one
-    /// and then to the other is as if rounded once.
-    fn round(&mut self, ty: Type, exact: Value) -> Value {
-        if ty != Type::Float {
-            return exact;
+    fn round(&mut self, ty: Type, value: Value) -> Value {
+        let narrow = self.narrow(ty, value);
+        self.widen(ty, narrow)
+    }
+
+    /// A cell holds a `float` as an `F64`, but arithmetic takes it as an `F32`. Within a formula the
+    /// two conversions cancel.
+    pub fn narrow(&mut self, ty: Type, value: Value) -> Value {
+        let dfg = &self.cursor.func.dfg;
+        match dfg.value_def(value).inst().map(|inst| dfg.insts[inst]) {
+            _ if ty != Type::Float => value,
+            Some(InstructionData::Unary { opcode: Opcode::Fpromote, arg }) => arg,
+            _ => self.ins().fdemote(F32, value),
         }
-        let narrow = self.ins().fdemote(F32, exact);
-        self.ins().fpromote(F64, narrow)
+    }
+
+    fn widen(&mut self, ty: Type, value: Value) -> Value {
+        if ty == Type::Float { self.ins().fpromote(F64, value) } else { value }
     }
 }

@@ -97,19 +97,7 @@ impl Builder<'_> {
         }
         let look_closer = self.new_block();
         for &(operand, limit) in suspects.iter().flat_map(|suspect| &suspect.limits) {
-            let bits = self.bits_of(Type::Double, operand);
-            let without_sign = self.ins().iadd(bits, bits);
-            let doubled = |limit: f64| (limit.to_bits() << 1) as i64;
-            let is_ordinary = match limit {
-                Limit::ZeroOrAbove(least) => {
-                    // This makes zero the greatest of all.
-                    let wrapped = self.ins().iadd_imm_s(without_sign, -1);
-                    self.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, wrapped, doubled(least))
-                }
-                Limit::Below(most) => {
-                    self.ins().icmp_imm_s(IntCC::UnsignedLessThan, without_sign, doubled(most))
-                }
-            };
+            let is_ordinary = self.keeps_to(operand, limit);
             let next = self.new_block();
             self.ins().brif(is_ordinary, next, &[], look_closer, &[]);
             self.continue_in(next);
@@ -119,6 +107,22 @@ impl Builder<'_> {
         self.continue_in_cold(look_closer);
         let is_wrong = self.ins().iconst(I8, 0);
         self.finish_closer_look(is_wrong, suspects, next);
+    }
+
+    pub fn keeps_to(&mut self, operand: Value, limit: Limit) -> Value {
+        let bits = self.bits_of(Type::Double, operand);
+        let without_sign = self.ins().iadd(bits, bits);
+        let doubled = |limit: f64| (limit.to_bits() << 1) as i64;
+        match limit {
+            Limit::ZeroOrAbove(least) => {
+                // This makes zero the greatest of all.
+                let wrapped = self.ins().iadd_imm_s(without_sign, -1);
+                self.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, wrapped, doubled(least))
+            }
+            Limit::Below(most) => {
+                self.ins().icmp_imm_s(IntCC::UnsignedLessThan, without_sign, doubled(most))
+            }
+        }
     }
 
     /// Bails out if something `is_wrong` already or a suspect has underflowed, and else goes on in `next`.

@@ -236,6 +236,7 @@ fn check_other_pairs(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
 fn check_moves(ty: &str, check: &mut impl FnMut(&str, &Inputs<'_>)) {
     let one = [("a", ty)];
     check(&format!("load a\nassert {ty}(1)"), &one);
+    check("load a\nclear\nload a", &one);
     check("load a\nwrite\nwrite 20\nread byte\nprint", &one);
     check("load a\ncall leaf\nexit\nleaf:\nstore d\nret", &one);
     check(&format!("load a\n{REAL_CALL}\nstore d\nret"), &one);

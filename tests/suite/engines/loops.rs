@@ -182,16 +182,36 @@ const HOT_TIERS: [Tier; 2] = [Tier::Typed { fuses: true }, Tier::Native(2)];
 #[test]
 fn powers_with_a_constant_exponent_are_those_of_any_other() {
     for ty in ["int8", "int32", "int64", "float", "double"] {
-        for exponent in ["int8(2)", "int8(3)", "int8(7)", "int8(-1)", "float(0.5)", "double(2)"] {
+        let whole = ["int8(2)", "int8(3)", "int8(4)", "int8(7)", "int8(-1)", "double(2)"];
+        for exponent in whole.into_iter().chain(["float(0.5)", "float(2.5)"]) {
             for (base, tier) in edges(ty).into_iter().zip(HOT_TIERS.into_iter().cycle()) {
                 let values = [format!("{ty}(2)"), base];
                 compare(&for_each(ty, &values, &format!("load x\npush {exponent}\npow")), tier, 99);
+                let in_register = for_each(ty, &values, "load x\nload p\npow");
+                compare(&format!("push {exponent}\nstore p\n{in_register}"), Tier::Native(2), 99);
             }
         }
     }
     for tier in HOT_TIERS {
         let root = for_each("double", &["double(-0)".into()], "load x\npush double(0.5)\npow");
         assert_eq!(compare(&root, tier, 99).0, None);
+    }
+}
+
+#[test]
+fn cubes_and_fourth_powers_of_reals_are_the_nearest() {
+    let mut rng = Rng::with_seed(3);
+    for (ty, most_digits, most_scale) in [("double", 53, 250), ("float", 24, 30)] {
+        // With few digits a power is exact, or just between two reals.
+        let mut value = |_| {
+            let digits = rng.i32(1..=most_digits);
+            let scale = 2_f64.powi(rng.i32(-most_scale..most_scale) - digits);
+            let whole = rng.i64(1 << (digits - 1)..1 << digits) * pick(&mut rng, &[1, -1]);
+            format!("{ty}({:e})", whole as f64 * scale)
+        };
+        let values: Vec<_> = (0..2000).map(&mut value).chain([format!("{ty}(-0)")]).collect();
+        let source = for_each(ty, &values, "load x\npush int8(3)\npow\nload x\npush int8(4)\npow");
+        assert_eq!(compare(&source, Tier::Native(2), 9999).0, None);
     }
 }
 

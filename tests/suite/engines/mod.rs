@@ -7,6 +7,7 @@ mod locals;
 mod loops;
 mod native;
 mod processors;
+mod recursion;
 mod specialised;
 mod tiers;
 mod versions;

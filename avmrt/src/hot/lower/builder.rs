@@ -160,6 +160,11 @@ impl<'a> Builder<'a> {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.emit(Op::Clear, self.state.without(self.state.window.len()));
+        self.pulled = None;
+    }
+
     /// Moves the stack's values in the cell of `value` to the cell `to`, which the stack must not use.
     pub fn relocate(&mut self, value: Value, to: Cell) {
         let mut after = self.state;

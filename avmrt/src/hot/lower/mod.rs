@@ -81,6 +81,7 @@ fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
         Opcode::Swap => shuffle(block, |[second, top]| [top, second])?,
         Opcode::Over => shuffle(block, |[second, top]| [second, top, second])?,
         Opcode::Rot => shuffle(block, |[third, second, top]| [second, top, third])?,
+        Opcode::Clear => block.clear(),
 
         _ if let Some(operation) = opcode.operation() => block.calculate(operation)?,
         Opcode::Cast => block.cast(instruction.named_type())?,
@@ -109,7 +110,7 @@ fn lower_next(block: &mut Builder<'_>, start: &State, done: usize) -> Lowered {
         Opcode::Print | Opcode::Write | Opcode::Fixed => block.output(opcode, low_byte)?,
         Opcode::Text => block.text(argument),
 
-        Opcode::Dump | Opcode::Host | Opcode::Sort | Opcode::Clear => {
+        Opcode::Dump | Opcode::Host | Opcode::Sort => {
             block.spill_down_to(0);
             return block.finish_with_step(block.state.at(next));
         }

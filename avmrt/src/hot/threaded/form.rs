@@ -37,9 +37,10 @@ pub enum Tail {
     Call,
     /// Then copies the cell `c` to the cell `target`.
     Copy,
-    // The rest come only after `Head::Read`. The first eight are the operations of these names.
+    // The rest come only after `Head::Read`. The first nine are the operations of these names.
     Spill,
     Pull,
+    Clear,
     Save,
     Restore,
     InlineCall,
@@ -96,7 +97,7 @@ const TAILS: &[Tail] = {
         Reversed(Sub), Reversed(Div),
         If(Equal), If(NotEqual), If(Less), If(LessOrEqual), If(Greater), If(GreaterOrEqual),
         Put, Jump, Call, Copy,
-        Spill, Pull, Save, Restore, InlineCall, PushReturn, Return, BailOut, Transfer,
+        Spill, Pull, Clear, Save, Restore, InlineCall, PushReturn, Return, BailOut, Transfer,
         SpillTwo, PullTwo, SaveTwo, RestoreTwo,
     ]
 };

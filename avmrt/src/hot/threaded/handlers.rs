@@ -253,6 +253,10 @@ fn perform(
             frame.progress.depth -= 1;
             value = to_bits(top);
         }
+        Tail::Clear => {
+            frame.progress.depth = 0;
+            return Some(next);
+        }
         Tail::SpillTwo => {
             let free = frame.stack.get_mut(frame.progress.depth..)?.first_chunk_mut()?;
             *free = [operand(value), operand(cell(slot.c))];

@@ -67,6 +67,7 @@ pub fn select(op: Op, graph: &Graph) -> (Form, Fields) {
         }
         Op::Spill { ty, a } => tail(ty, Tail::Spill, Fields { a, ..none }),
         Op::Pull { ty, to, otherwise } => tail(ty, Tail::Pull, Fields { to, ..jump(otherwise) }),
+        Op::Clear => tail(Type::Int32, Tail::Clear, none),
         Op::Save { a, tag, .. } => tail(Type::Int32, Tail::Save, Fields { a, c: tag, ..none }),
         Op::Restore { to, tag, otherwise, .. } => {
             tail(Type::Int32, Tail::Restore, Fields { to, c: tag, ..jump(otherwise) })
