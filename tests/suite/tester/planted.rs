@@ -200,6 +200,11 @@ bugs! {
     names_a_crash_on_crlf: "crashes-on-cr", "--filter input/", "ends in CRLF";
     names_an_extra_operand: "ignores-extra-operand", "--filter errors/", "no syntax error";
     names_a_word_after_exit: "exit-takes-a-word", "--filter extra-word", "such as `exit f`";
+    names_a_word_after_print: "print-takes-a-word", "--filter extra-word", "such as `print f`";
+    names_dump_order_beside_an_infinity:
+        "dumps-oldest-first,infinity", "--filter float", "from the newest to the oldest";
+    names_a_conversion_with_the_right_type:
+        "integer-divisor-truncates", "--filter pairs/div-float", "different types";
     names_an_error_for_a_lone_exit: "lone-exit", "--filter exit", "with only `exit`";
     names_an_error_for_a_lone_exit_on_stdout:
         "lone-exit,errors-on-stdout", "--filter exit", "with only `exit`";

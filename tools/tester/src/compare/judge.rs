@@ -57,12 +57,11 @@ pub fn judge(
         if program.contains(MARKER_LINES) && was_marker_printed(stdout) {
             // A message need have no word: before the marker, any line but a number is one.
             let before = stdout.lines_with_terminator().take_while(|it| !was_marker_printed(it));
-            let has_printed = expected
-                .trapped_step()
-                .is_some_and(|step| step.opcode == Opcode::Print && step.depth > 0);
-            let others = before.filter(|line| is_no_number(line)).collect::<Vec<_>>().concat();
+            let others = before.filter(|line| is_no_result(line)).collect::<Vec<_>>().concat();
+            let may_print = code_lines(program).iter().any(|code| code.starts_with("print"))
+                && expected.trapped_step().is_none_or(|step| step.depth > 0);
             let is_more =
-                expected.output.is_empty() && !has_printed && find(&others) == Match::Different;
+                expected.output.is_empty() && !may_print && find(&others) == Match::Different;
             let has_noticed = has_message || is_more;
             return Some(if has_noticed { Symptom::WentOn } else { Symptom::MissedError });
         }
@@ -133,6 +132,11 @@ pub fn first_marker_line(program: &str) -> Option<usize> {
 
 fn is_no_number(line: &[u8]) -> bool {
     number::length(line.trim_ascii()) < line.trim_ascii().len()
+}
+
+/// A VM that misses an error may have computed `inf` or `nan`.
+fn is_no_result(line: &[u8]) -> bool {
+    is_no_number(line) && line.trim_ascii().to_str_lossy().parse::<f64>().is_err()
 }
 
 fn mentions(text: &[u8], word: &str) -> bool {

@@ -210,8 +210,10 @@ pub fn wrong_step(it: &Specimen, failed: Calculation, is_refused: bool) -> Found
     if let Some(same) = failed.in_type(failed.ty()).filter(|_| lower != failed.ty()) {
         let in_lower =
             failed.in_type(lower).map(|lower| it.lab.behaves_like(&it.program, &lower.program()));
-        let cause =
-            if in_lower.transpose()? == Some(true) { Cause::ResultType } else { Cause::Conversion };
+        // If its `assert` compares types, `result_type` has shown that the type is right.
+        let has_lower_type = in_lower.transpose()? == Some(true)
+            && !it.lab.copes_with("push int8(6)\nassert int16(6)\nexit\n")?;
+        let cause = if has_lower_type { Cause::ResultType } else { Cause::Conversion };
         return_if_found!(it.shown_by(cause, &same.program()));
     }
     if is_wrong {
