@@ -47,9 +47,11 @@ export class Runner {
       let picture = await this.#remote.call("perform", action);
       // Without a run there is nothing new, and the errors that prevented one must stay.
       while (picture && own === this.#latest) {
+        // The worker goes on while the page draws.
+        const isRunning: boolean = picture.status === "running";
+        const next = isRunning ? this.#remote.call("perform", { kind: "proceed" }) : undefined;
         this.#page.show(picture, "");
-        if (picture.status !== "running") break;
-        picture = await this.#remote.call("perform", { kind: "proceed" });
+        picture = await next;
       }
     } catch (error) {
       if (own === this.#latest) this.#page.show(undefined, messageOf(error));

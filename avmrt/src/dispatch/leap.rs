@@ -35,11 +35,12 @@ impl Dispatcher {
         // The loop may go past its budget by one superinstruction.
         let budget = most.saturating_sub(Pattern::MAX_LENGTH as u64);
         let mut count = 0;
-        if let Some(decoded) = &mut self.decoded
+        // Code is decoded where it is visited. So each place at which the loop ends gets a visit too.
+        while count < budget
+            && let Some(decoded) = &mut self.decoded
             && decoded.visit(core.offset, module, &mut core.registers)
-        {
-            self.run_decoded(core, module, &mut count, budget, Some(accesses));
-        }
+            && !self.run_decoded(core, module, &mut count, budget, Some(accesses))
+        {}
         count
     }
 }

@@ -201,3 +201,21 @@ fn a_long_move_stops_where_single_steps_do_and_as_they_do() {
     }
     assert!(longest > 1000, "{longest}");
 }
+
+#[test]
+fn a_loop_is_leapt_over_whichever_way_it_was_first_entered() {
+    // The outer loop repeats first, so decoding does not start at the inner one.
+    let nested = "push int32(0)|store n|outer: load n|push int8(1)|add|dup|store n|push int16(1500)|jgt end|\
+                  push int32(0)|store i|inner: load i|push int8(1)|add|dup|store i|load n|jge outer|jmp inner|end: exit";
+    let single = "push int32(0)|again: push int8(1)|add|dup|push int32(2000000)|jlt again|exit";
+    let [nested, single] = [nested, single].map(|source| {
+        let mut timeline = timeline(source, MIB);
+        timeline.start(Move::Continue).unwrap();
+        let mut slices = 1;
+        while timeline.proceed(|| true) == Progress::Paused {
+            slices += 1;
+        }
+        timeline.run().steps() / slices
+    });
+    assert!(nested * 10 > single * 8, "{nested} steps in a slice, against {single}");
+}
