@@ -4,7 +4,7 @@
 //! part is *invariant*, so Cranelift computes it before the loop. The processor adds the other two as
 //! part of the access. This only regroups a sum, so the address is always the same.
 
-use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value, ValueDef};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 
 use super::builder::Builder;
 
@@ -28,11 +28,13 @@ impl Builder<'_> {
         is_proved: bool,
     ) -> Value {
         let mut terms = Vec::new();
-        self.find_terms(index, 1, MAX_DEPTH, &mut terms);
+        if is_proved && self.is_optimised() {
+            self.find_terms(index, 1, MAX_DEPTH, &mut terms);
+        }
         terms.sort_by_key(|&(kind, ..)| (kind == Kind::Constant, kind));
         // The processor can add one changing term, and cannot subtract any.
         let changing = terms.iter().filter(|&&(kind, ..)| kind == Kind::Changing);
-        if !is_proved || !self.is_optimised() || !changing.map(|&(.., sign)| sign).eq([1]) {
+        if !changing.map(|&(.., sign)| sign).eq([1]) {
             terms = vec![(Kind::Changing, index, 1)];
         }
         terms.into_iter().fold(start, |sum, (_, term, sign)| {
@@ -80,11 +82,5 @@ impl Builder<'_> {
             } => Some((opcode, args)),
             _ => None,
         }
-    }
-
-    fn instruction_of(&self, value: Value) -> Option<InstructionData> {
-        let dfg = &self.cursor.func.dfg;
-        let ValueDef::Result(instruction, _) = dfg.value_def(value) else { return None };
-        Some(dfg.insts[instruction])
     }
 }

@@ -5,7 +5,8 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
-    Block, BlockArg, Function, InstBuilder, MemFlagsData, SourceLoc, TrapCode, Value,
+    Block, BlockArg, Function, InstBuilder, InstructionData, MemFlagsData, SourceLoc, TrapCode,
+    Value,
 };
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::settings::OptLevel;
@@ -151,6 +152,12 @@ impl<'a> Builder<'a> {
     /// Whether Cranelift will fold constants, and move each computation to where it is needed.
     pub fn is_optimised(&self) -> bool {
         self.processor.flags().opt_level() != OptLevel::None
+    }
+
+    /// Returns the instruction that computes a value. The parameter of a block has none.
+    pub fn instruction_of(&self, value: Value) -> Option<InstructionData> {
+        let dfg = &self.cursor.func.dfg;
+        dfg.value_def(value).inst().map(|instruction| dfg.insts[instruction])
     }
 
     pub fn new_block(&mut self) -> Block {

@@ -12,7 +12,7 @@ use shared::internal::{Condition, tag_bits};
 use super::builder::{Builder, Known};
 use super::countdown::Countdown;
 use super::places::Place;
-use crate::context::{Bounds, CALL_OUT, FUEL, GO_ON, SAVED, STACK};
+use crate::context::{Bounds, CALL_OUT, GO_ON, SAVED, STACK};
 use crate::counted::Position;
 use crate::input::Input;
 use crate::shape::Shape;
@@ -64,8 +64,7 @@ impl Translator<'_> {
             }
             Op::Jump { edge } => self.jump(edge),
             Op::Call { return_offset, edge } => {
-                self.builder.require_fuel(1);
-                self.builder.advance(FUEL, -1);
+                self.builder.use_fuel();
                 self.builder.push_return(return_offset);
                 self.go_to(edge);
             }
@@ -210,8 +209,7 @@ impl Translator<'_> {
     /// Takes an edge, and pays for it. The test comes first, so that no exit needs the new values.
     fn jump(&mut self, edge: EdgeId) {
         if self.input.edge(edge).uses_fuel {
-            self.builder.require_fuel(1);
-            self.builder.advance(FUEL, -1);
+            self.builder.use_fuel();
         }
         self.builder.commit();
         self.go_to(edge);

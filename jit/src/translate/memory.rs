@@ -135,7 +135,13 @@ impl Builder<'_> {
         }
     }
 
-    pub fn require_fuel(&mut self, least: i64) {
+    /// Pays for a backward jump or a real call, or bails out.
+    pub fn use_fuel(&mut self) {
+        self.require_fuel(1);
+        self.advance(FUEL, -1);
+    }
+
+    fn require_fuel(&mut self, least: i64) {
         let fuel = self.value_of(Place::Word(FUEL));
         let has_fuel = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, least);
         self.require(has_fuel);

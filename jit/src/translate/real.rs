@@ -194,8 +194,7 @@ impl Builder<'_> {
     /// A cell holds a `float` as an `F64`, but arithmetic takes it as an `F32`. Within a formula the
     /// two conversions cancel.
     pub fn narrow(&mut self, ty: Type, value: Value) -> Value {
-        let dfg = &self.cursor.func.dfg;
-        match dfg.value_def(value).inst().map(|inst| dfg.insts[inst]) {
+        match self.instruction_of(value) {
             _ if ty != Type::Float => value,
             Some(InstructionData::Unary { opcode: Opcode::Fpromote, arg }) => arg,
             _ => self.ins().fdemote(F32, value),
